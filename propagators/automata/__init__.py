@@ -1,0 +1,1 @@
+"""Automata: how they are declared, run, mirrored and combined."""

@@ -1,0 +1,242 @@
+"""The declaration of an automaton with counters over the signature of a sequence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from enum import Enum
+from typing import Any, Final
+
+import cloudpickle
+
+from glue import Aggregator, Cell, GlueMatrix
+from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
+from propagators.automata.machine import SYMBOLS
+from propagators.values import MAXINT, MININT, is_number, negate, one_of
+
+
+class _Unset(Enum):
+    UNSET = "unset"
+
+    def __repr__(self) -> str:
+        return "..."
+
+
+UNSET: Final = _Unset.UNSET
+SWAP_SYMBOLS = str.maketrans("<>", "><")
+_DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, None: None}
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A move from the value `x` to the next value `y`, when `symbols` holds their comparison.
+
+    `guard`, `weight` and the items of `update` are constants, or functions whose parameters are
+    named after what they read: `x`, `y` and counters, all as they are before the move. An arc with
+    `otherwise=True` is taken when no guard on the same state and symbol holds.
+    """
+
+    source: str
+    symbols: str
+    target: str
+    _: KW_ONLY
+    guard: Any = None
+    update: Mapping[str, Any] = field(default_factory=dict)
+    weight: Any = None
+    otherwise: bool = False
+    label: str = ""
+
+    def __str__(self) -> str:
+        return f"arc {self.source!r} -[{self.symbols}]-> {self.target!r}"
+
+
+class Automaton:
+    """Named states, counters and guarded arcs. A sequence that finds no arc is rejected.
+
+    `start` defaults to the first state, and `accepting` to all of them. `counters` gives each one's
+    initial value, or a function of the first value `x`. With an `aggregator` ("sum", "min" or "max")
+    the automaton has a result: the weights of the arcs taken and the `final` weight of the last
+    state, folded, or `default` if there was none. `glue` joins it to `reverse`, which defaults to the
+    automaton itself. `integers=True` refuses values that are not whole.
+    """
+
+    def __init__(
+        self,
+        states: Iterable[str],
+        arcs: Iterable[Arc],
+        *,
+        start: str | None = None,
+        accepting: Iterable[str] | None = None,
+        counters: Mapping[str, Any] | None = None,
+        aggregator: str | Aggregator | None = None,
+        final: Mapping[str, Any] | None = None,
+        default: Hashable = UNSET,
+        glue: GlueMatrix | None = None,
+        reverse: Automaton | None = None,
+        integers: bool = False,
+    ) -> None:
+        self.states = tuple(states)
+        if not self.states or len(set(self.states)) < len(self.states):
+            raise AutomatonError(f"an automaton needs states, each named once, not {list(self.states)}")
+        self._known = frozenset(self.states)
+        self.start = self._state(self.states[0] if start is None else start, "start")
+        accepting = self.states if accepting is None else [accepting] if type(accepting) is str else accepting
+        self.accepting = frozenset(self._state(state, "accepting") for state in accepting)
+        if aggregator is not None and not isinstance(aggregator, Aggregator):
+            aggregator = Aggregator(one_of(aggregator, ("sum", "min", "max"), "aggregator"))
+        self.aggregator = aggregator
+        self.default = _DEFAULTS[aggregator] if default is UNSET else default
+        self.counters = {name: self._counter(name, initial) for name, initial in (counters or {}).items()}
+        self.arcs = tuple(map(self._arc, arcs))
+        self.final = {
+            self._state(state, "final"): self._weight(weight, "x", f"the final weight of {state!r}")
+            for state, weight in (final or {}).items()
+        }
+        self.glue = glue
+        self.reverse = reverse
+        self.integers = integers
+        self.live = self._live_counters()
+        self._check_overlaps()
+        self._check_glue()
+
+    def mirror(self, *, negate_result: bool = False, rename: Callable[[str], str] = str) -> Automaton:
+        """The automaton for the sequence turned upside down: peaks for valleys, falls for rises.
+
+        Its functions see negated values. Pass `negate_result=True` if the result is one of the values,
+        not a count or a distance. `rename` rewords states, labels and the text of the glue matrix.
+        """
+
+        def mirrored(formula: Formula | None, is_weight: bool = False) -> Formula | None:
+            return formula and formula.mirrored(is_weight and negate_result)
+
+        arcs = [
+            Arc(
+                rename(arc.source),
+                arc.symbols.translate(SWAP_SYMBOLS),
+                rename(arc.target),
+                guard=mirrored(arc.guard),
+                update={name: mirrored(formula) for name, formula in arc.update.items()},
+                weight=mirrored(arc.weight, True),
+                otherwise=arc.otherwise,
+                label=rename(arc.label),
+            )
+            for arc in self.arcs
+        ]
+        return Automaton(
+            map(rename, self.states),
+            arcs,
+            start=rename(self.start),
+            accepting=map(rename, self.accepting),
+            counters={name: mirrored(formula) for name, formula in self.counters.items()},
+            aggregator=self.aggregator.negated if self.aggregator and negate_result else self.aggregator,
+            final={rename(state): mirrored(formula, True) for state, formula in self.final.items()},
+            default=negate(self.default) if negate_result and is_number(self.default) else self.default,
+            glue=self.glue and _mirror_glue(self.glue, negate_result, rename),
+            reverse=self.reverse and self.reverse.mirror(negate_result=negate_result, rename=rename),
+            integers=self.integers,
+        )
+
+    def _live_counters(self) -> dict[str, set[str]]:
+        """For each state, the counters whose value can still affect the outcome."""
+        live = {state: set(self.final[state].reads if state in self.final else ()) for state in self.states}
+        growing = bool(self.counters)
+        while growing:
+            growing = False
+            for arc in self.arcs:
+                needed = {name for formula in (arc.guard, arc.weight) if formula for name in formula.reads}
+                for name in live[arc.target] & self.counters.keys():
+                    needed.update(arc.update[name].reads if name in arc.update else [name])
+                growing |= not needed <= live[arc.source]
+                live[arc.source] |= needed
+        return {state: names & self.counters.keys() for state, names in live.items()}
+
+    def __repr__(self) -> str:
+        return f"<Automaton with {len(self.states)} states and {len(self.arcs)} arcs>"
+
+    # The standard pickle refuses the lambdas that guards and weights usually are.
+    def __getstate__(self) -> bytes:
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Automaton:
+        return self
+
+    def _state(self, state: str, where: object) -> str:
+        if state not in self._known:
+            raise AutomatonError(f"{where} names the unknown state {state!r}")
+        return state
+
+    @staticmethod
+    def _counter(name: str, initial: Any) -> Formula:
+        if not isinstance(name, str) or not name.isidentifier() or name in VALUE_NAMES:
+            raise AutomatonError(f"a counter needs a Python name other than x and y, not {name!r}")
+        if not isinstance(initial, Hashable):
+            raise AutomatonError(f"counter {name!r} must hold hashable values, not {initial!r}")
+        return Formula.of(initial, (), "x", f"the initial value of counter {name!r}")
+
+    def _weight(self, weight: Any, values: str, where: str) -> Formula:
+        if self.aggregator is None:
+            raise AutomatonError(f"{where} needs the automaton to have an aggregator")
+        return Formula.of(weight, self.counters, values, where)
+
+    def _arc(self, arc: Arc) -> Arc:
+        if not isinstance(arc, Arc):
+            raise AutomatonError(f"{arc!r} is not an Arc")
+        self._state(arc.source, arc)
+        self._state(arc.target, arc)
+        if not isinstance(arc.symbols, str) or not arc.symbols or set(arc.symbols) - set(SYMBOLS):
+            raise AutomatonError(f"{arc} must have one or more of the symbols <, = and >")
+        if arc.otherwise and arc.guard is not None:
+            raise AutomatonError(f"{arc} has both a guard and otherwise=True")
+        for name in arc.update:
+            if name not in self.counters:
+                raise AutomatonError(f"{arc} updates the unknown counter {name!r}")
+
+        def formula(source: Any, role: str) -> Formula:
+            return Formula.of(source, self.counters, "xy", f"the {role} of {arc}")
+
+        return replace(
+            arc,
+            guard=None if arc.guard is None else formula(arc.guard, "guard"),
+            update={name: formula(source, f"update of {name!r}") for name, source in arc.update.items()},
+            weight=None if arc.weight is None else self._weight(arc.weight, "xy", f"the weight of {arc}"),
+        )
+
+    def _check_overlaps(self) -> None:
+        rivals: dict[tuple[str, str], list[Arc]] = {}
+        for arc in self.arcs:
+            for symbol in dict.fromkeys(arc.symbols):
+                for other in rivals.setdefault((arc.source, symbol), []):
+                    always = any(one.guard is None and not one.otherwise for one in (arc, other))
+                    if always or (arc.otherwise and other.otherwise):
+                        raise AutomatonError(f"{other} and {arc} overlap on {symbol!r}")
+                rivals[arc.source, symbol].append(arc)
+
+    def _check_glue(self) -> None:
+        if self.glue is None:
+            return
+        reverse = self.reverse or self
+        if reverse.aggregator is not self.aggregator:
+            raise AutomatonError("an automaton and its reverse must have the same aggregator")
+        for side, states, known in (
+            ("row", self.states, self.glue.rows),
+            ("column", reverse.states, self.glue.columns),
+        ):
+            for state in states:
+                if state not in known:
+                    raise AutomatonError(f"the glue matrix has no {side} for the state {state!r}")
+
+
+def _mirror_glue(matrix: GlueMatrix, negate_result: bool, rename: Callable[[str], str]) -> GlueMatrix:
+    def on_negated_value(function: Callable[..., Any] | None) -> Callable[..., Any] | None:
+        return function and (lambda prefix, x, suffix: function(prefix, negate(x), suffix))
+
+    cells = {}
+    for (row, column), cell in matrix.cells.items():
+        weight = on_negated_value(cell.weight)
+        if weight and negate_result:
+            weight = negating(weight)
+        cells[rename(row), rename(column)] = Cell(rename(cell.text), on_negated_value(cell.guard), weight)
+    return GlueMatrix(map(rename, matrix.rows), map(rename, matrix.columns), cells)

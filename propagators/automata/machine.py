@@ -1,0 +1,197 @@
+"""What the engines need of an automaton, and the two ways of building one from others."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from glue import REJECTED, Aggregator
+from propagators.values import Kind
+
+LESS, EQUAL, GREATER, END = range(4)
+SYMBOLS = "<=>"
+READS_X, READS_Y = 1, 2
+
+Move = tuple[Any, Any]
+"""The next configuration, and the weight emitted on the way (`None` for no weight)."""
+
+
+class Sketch(NamedTuple):
+    """An automaton as it is drawn and printed. An arc is (source, label, target)."""
+
+    states: Sequence[Hashable]
+    start: Hashable
+    accepting: frozenset[Hashable]
+    arcs: Sequence[tuple[Hashable, str, Hashable]]
+
+
+class Machine(ABC):
+    """A deterministic automaton with weights. A configuration is a state with its counters."""
+
+    kind: Kind
+    aggregator: Aggregator | None = None
+
+    @abstractmethod
+    def first(self, y: Any) -> Move | None:
+        """The move on the first value; `None` rejects."""
+
+    @abstractmethod
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        """The move from the value `x` to the next value `y`, which `symbol` compares."""
+
+    @abstractmethod
+    def last(self, configuration: Any, x: Any) -> Any:
+        """The weight emitted when the sequence ends at `x`, or `REJECTED`."""
+
+    @abstractmethod
+    def reads(self, configuration: Any, symbol: int) -> int:
+        """Which of x and y the move on `symbol` (or `END`) depends on, as `READS_` flags."""
+
+    @abstractmethod
+    def empty(self) -> Any:
+        """The outcome of the empty sequence. Raises `ValueError` if there is no such thing."""
+
+    @abstractmethod
+    def describe(self, configuration: Any) -> str: ...
+
+    def combine(self, left: Any, right: Any) -> Any:
+        return None if self.aggregator is None else self.aggregator.combine(left, right)
+
+    @property
+    def reverse(self) -> Machine | None:
+        """The machine that reads suffixes backward, if there is a glue matrix."""
+        return None
+
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+        """The weight between two configurations that meet at `x`, or `REJECTED`."""
+        raise TypeError("this automaton has no glue matrix")
+
+    def sketch(self) -> Sketch:
+        raise TypeError("a combined constraint has no single automaton to show; show its parts")
+
+    def move(self, configuration: Any, x: Any, y: Any) -> Move | None:
+        if self.kind is Kind.SYMBOL or x == y:
+            return self.step(configuration, EQUAL, x, y)
+        return self.step(configuration, LESS if x < y else GREATER, x, y)
+
+    def moves(self, values: Iterable[Any]) -> Iterator[Move]:
+        """The moves along canonical values, until one is rejected."""
+        move, x = None, None
+        for y in values:
+            move = self.first(y) if move is None else self.move(move[0], x, y)
+            if move is None:
+                return
+            yield move
+            x = y
+
+
+class Product(Machine):
+    """Several machines in step. Configurations and weights are tuples, with an item for each."""
+
+    def __init__(self, parts: Sequence[Machine]) -> None:
+        self.parts = parts
+        self.kind = max(part.kind for part in parts)
+
+    def first(self, y: Any) -> Move | None:
+        return self._together(part.first(y) for part in self.parts)
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        return self._together(part.step(own, symbol, x, y) for part, own in zip(self.parts, configuration))
+
+    def last(self, configuration: Any, x: Any) -> Any:
+        return self._weight([part.last(own, x) for part, own in zip(self.parts, configuration)])
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        flags = 0
+        for part, own in zip(self.parts, configuration):
+            flags |= part.reads(own, symbol)
+        return flags
+
+    def empty(self) -> Any:
+        return self._weight([part.empty() for part in self.parts])
+
+    def describe(self, configuration: Any) -> str:
+        return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
+
+    def combine(self, left: Any, right: Any) -> Any:
+        if left is None or right is None:
+            return right if left is None else left
+        return tuple(part.combine(one, other) for part, one, other in zip(self.parts, left, right))
+
+    @cached_property
+    def reverse(self) -> Machine | None:
+        reverses = [part.reverse for part in self.parts if part.reverse is not None]
+        return Product(reverses) if len(reverses) == len(self.parts) else None
+
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+        return self._weight(
+            [part.seam(one, x, other) for part, one, other in zip(self.parts, prefix, suffix)]
+        )
+
+    def _together(self, moves: Iterable[Move | None]) -> Move | None:
+        configurations, weights = [], []
+        for move in moves:
+            if move is None:
+                return None
+            configurations.append(move[0])
+            weights.append(move[1])
+        return tuple(configurations), self._weight(weights)
+
+    @staticmethod
+    def _weight(weights: list[Any]) -> Any:
+        if REJECTED in weights:
+            return REJECTED
+        return None if weights.count(None) == len(weights) else tuple(weights)
+
+
+FAILED = (False, None)
+
+
+class Total(Machine):
+    """A machine that never rejects. Weights are (True, inner weight), or `FAILED` for a rejection."""
+
+    def __init__(self, inner: Machine) -> None:
+        self.inner = inner
+        self.kind = inner.kind
+
+    def first(self, y: Any) -> Move:
+        return self._move(self.inner.first(y))
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move:
+        return self._move(self.inner.step(configuration[0], symbol, x, y)) if configuration else ((), None)
+
+    def last(self, configuration: Any, x: Any) -> Any:
+        return self._weight(self.inner.last(configuration[0], x)) if configuration else None
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        return self.inner.reads(configuration[0], symbol) if configuration else 0
+
+    def empty(self) -> Any:
+        return self._weight(self.inner.empty())
+
+    def describe(self, configuration: Any) -> str:
+        return self.inner.describe(configuration[0]) if configuration else "failed"
+
+    def combine(self, left: Any, right: Any) -> Any:
+        if left is None or right is None:
+            return right if left is None else left
+        return (True, self.inner.combine(left[1], right[1])) if left[0] and right[0] else FAILED
+
+    @cached_property
+    def reverse(self) -> Machine | None:
+        return None if self.inner.reverse is None else Total(self.inner.reverse)
+
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+        return self._weight(self.inner.seam(prefix[0], x, suffix[0])) if prefix and suffix else None
+
+    def sketch(self) -> Sketch:
+        return self.inner.sketch()
+
+    def _move(self, move: Move | None) -> Move:
+        return ((), FAILED) if move is None else ((move[0],), self._weight(move[1]))
+
+    @staticmethod
+    def _weight(weight: Any) -> Any:
+        return None if weight is None else FAILED if weight is REJECTED else (True, weight)

@@ -1,0 +1,221 @@
+"""A model is the meaning of a constraint: a machine, and what its outcome says of the result variables.
+
+The values of the result variables, which stand first in the scope, are called the head.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, product
+from typing import Any
+
+from glue import REJECTED, GlueMatrix, Interval
+from propagators.automata.machine import FAILED, Machine, Product, Total
+from propagators.automata.results import Allowed, Reducer
+from propagators.values import is_number
+
+Head = tuple[Any, ...]
+HeadDomains = Sequence[Collection[Any]]
+
+
+class Model(ABC):
+    machine: Machine
+    arity: int
+    glue: GlueMatrix | None = None
+
+    @abstractmethod
+    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+        """The heads within `domains` that make a solution with a sequence of this outcome."""
+
+    @abstractmethod
+    def head(self, outcome: Any) -> Head | None:
+        """The head that an outcome determines, or `None` if the constraint fails whatever the head."""
+
+    @abstractmethod
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+        """Merges the aggregates that these head domains (`None` for all) cannot tell apart."""
+
+    def evaluator(self) -> Model:
+        """The model whose head is what `evaluate` reports."""
+        return self
+
+    def result(self, outcome: Any) -> Any:
+        """What `evaluate` reports: a bool for no head, else its one value or its tuple, or `None`."""
+        head = self.head(outcome)
+        if not self.arity:
+            return head is not None
+        return head[0] if head is not None and self.arity == 1 else head
+
+    def report(self, outcome: Any) -> Any:
+        """What an explanation says that an outcome amounts to."""
+        return self.result(outcome)
+
+
+class Single(Model):
+    """One machine. Its result, if it has one, is a variable unless `allowed` is given."""
+
+    def __init__(
+        self, machine: Machine, allowed: Allowed | None, default: Any, glue: GlueMatrix | None = None
+    ) -> None:
+        self.machine = machine
+        self.allowed = allowed
+        self.default = default
+        self.glue = glue
+        self.arity = int(machine.aggregator is not None and allowed is None)
+
+    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+        head = self.head(outcome)
+        return [] if head is None or (head and head[0] not in domains[0]) else [head]
+
+    def head(self, outcome: Any) -> Head | None:
+        if outcome is REJECTED:
+            return None
+        result = self.default if outcome is None else outcome
+        if self.arity:
+            return (result,)
+        return () if self.allowed is None or result in self.allowed else None
+
+    def wanted(self, domains: HeadDomains) -> Allowed:
+        return Allowed(domains[0]) if self.allowed is None else self.allowed
+
+    def results_within(self, intervals: Collection[Interval], domains: HeadDomains) -> list[set[Any]]:
+        """The head domains, cut down to the results of aggregates in the intervals."""
+        aggregator = self.machine.aggregator
+        if not self.arity or aggregator is None:
+            return []
+        nothing = any(aggregator.contains(interval, None) for interval in intervals)
+        return [
+            {
+                result
+                for result in domains[0]
+                if (nothing and result == self.default)
+                or (
+                    is_number(result) and any(aggregator.contains(interval, result) for interval in intervals)
+                )
+            }
+        ]
+
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+        if self.machine.aggregator is None or (self.arity and domains is None):
+            return lambda aggregate: aggregate
+        return self.wanted(domains or []).reducer(self.machine.aggregator, self.default, weights)
+
+    def report(self, outcome: Any) -> Any:
+        return self.evaluator().result(outcome)
+
+    def evaluator(self) -> Model:
+        return self if self.allowed is None else Single(self.machine, None, self.default, self.glue)
+
+
+class Both(Model):
+    """Several models on one sequence. The head is theirs, one after the other."""
+
+    def __init__(self, models: Sequence[Model]) -> None:
+        self.parts: list[Model] = [
+            part for model in models for part in (model.parts if isinstance(model, Both) else [model])
+        ]
+        self.machine = Product([part.machine for part in self.parts])
+        self.arity = sum(part.arity for part in self.parts)
+
+    def spans(self) -> Iterator[tuple[Model, slice]]:
+        """Each part, with its stretch of the head."""
+        start = 0
+        for part in self.parts:
+            yield part, slice(start, start + part.arity)
+            start += part.arity
+
+    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+        if outcome is REJECTED:
+            return []
+        choices = [
+            part.heads(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
+        ]
+        return [tuple(chain(*heads)) for heads in product(*choices)]
+
+    def evaluator(self) -> Model:
+        for part in self.parts:
+            part.evaluator()  # raises for a part that the sequence does not decide
+        return self
+
+    def report(self, outcome: Any) -> Any:
+        if outcome is REJECTED:
+            return None
+        return tuple(part.report(own) for part, own in zip(self.parts, self._split(outcome)))
+
+    def head(self, outcome: Any) -> Head | None:
+        if outcome is REJECTED:
+            return None
+        joined: Head = ()
+        for part, own in zip(self.parts, self._split(outcome)):
+            head = part.head(own)
+            if head is None:
+                return None
+            joined += head
+        return joined
+
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+        reducers = [
+            part.reducer(None if domains is None else domains[span], _component(weights, index))
+            for index, (part, span) in enumerate(self.spans())
+        ]
+
+        def reduce(aggregate: Any) -> Any:
+            reduced = tuple(own(part) for own, part in zip(reducers, self._split(aggregate)))
+            return REJECTED if REJECTED in reduced else reduced
+
+        return reduce
+
+    def _split(self, outcome: Any) -> Sequence[Any]:
+        return outcome or [None] * len(self.parts)
+
+
+class Reified(Model):
+    """A model behind a 0/1 variable that says whether it holds."""
+
+    def __init__(self, inner: Model) -> None:
+        self.inner = inner
+        self.machine = Total(inner.machine)
+        self.arity = 1 + inner.arity
+        self.glue = inner.glue
+
+    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+        flags, rest = domains[0], domains[1:]
+        good = self.inner.heads(self._unwrap(outcome), rest)
+        excluded = set(good)
+        failing = [(0, *head) for head in product(*rest) if head not in excluded] if 0 in flags else []
+        return failing + ([(1, *head) for head in good] if 1 in flags else [])
+
+    def head(self, outcome: Any) -> Head | None:
+        return (int(self.inner.head(self._unwrap(outcome)) is not None),)
+
+    def report(self, outcome: Any) -> Any:
+        return self.inner.report(self._unwrap(outcome))
+
+    def evaluator(self) -> Model:
+        if self.inner.arity:
+            raise ValueError(
+                "the sequence alone does not decide a reified constraint whose result is a variable; "
+                "give it a fixed result, or use holds()"
+            )
+        return self
+
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+        inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 1))
+        failure = FAILED if domains is None or 0 in domains[0] else REJECTED
+
+        def reduce(aggregate: Any) -> Any:
+            reduced = self._unwrap(aggregate)
+            if reduced is not REJECTED:
+                reduced = inner(reduced)
+            return failure if reduced is REJECTED else (True, reduced)
+
+        return reduce
+
+    @staticmethod
+    def _unwrap(outcome: Any) -> Any:
+        return None if outcome is None else outcome[1] if outcome[0] else REJECTED
+
+
+def _component(weights: Collection[Any] | None, index: int) -> set[Any] | None:
+    return None if weights is None else {weight[index] for weight in weights} - {None}

@@ -1,0 +1,240 @@
+"""Running a declared automaton. Compiled, because tables and `evaluate` spend their time here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from glue import REJECTED, Aggregator, Half
+from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
+from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.limits import breathe
+from propagators.values import Kind, canonical, is_number, negate
+
+if TYPE_CHECKING:
+    from propagators import uncompiled as cython
+else:
+    try:
+        import cython
+    except ImportError:
+        from propagators import uncompiled as cython
+
+
+@cython.final
+@cython.cclass
+class _Call:
+    """A formula bound to a layout: slots 0 to 3 are `VALUE_NAMES`, and the counters follow."""
+
+    function: Any
+    slots: tuple[int, ...]
+
+    def __init__(self, formula: Formula, names: list[str]) -> None:
+        self.function = formula.function
+        self.slots = tuple([names.index(name) for name in formula.reads])
+
+    @cython.ccall
+    def apply(self, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
+        count: cython.Py_ssize_t = len(self.slots)
+        if count == 0:
+            return self.function()
+        first = _read(self.slots[0], configuration, x, y)
+        if count == 1:
+            return self.function(first)
+        if count == 2:
+            return self.function(first, _read(self.slots[1], configuration, x, y))
+        return self.function(*[_read(slot, configuration, x, y) for slot in self.slots])
+
+
+@cython.cfunc
+def _read(slot: cython.Py_ssize_t, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
+    if slot > 3:
+        return configuration[slot - 3]
+    value = y if slot & 1 else x
+    if slot < 2:
+        return value
+    return -value if type(value) is int or type(value) is float else negate(value)
+
+
+@cython.final
+@cython.cclass
+class _Transition:
+    arc: Any
+    guard: _Call
+    guarded: cython.bint
+    weight: _Call
+    weighted: cython.bint
+    blank: tuple[Any, ...]
+    fills: list[tuple[int, _Call | None]]
+
+    def __init__(self, arc: Any, blank: tuple[Any, ...], live: set[str], names: list[str]) -> None:
+        self.arc = arc
+        self.guarded = arc.guard is not None
+        if self.guarded:
+            self.guard = _Call(arc.guard, names)
+        self.weighted = arc.weight is not None
+        if self.weighted:
+            self.weight = _Call(arc.weight, names)
+        self.blank = blank
+        self.fills = [
+            (names.index(name) - 3, _Call(arc.update[name], names) if name in arc.update else None)
+            for name in live
+        ]
+
+    @cython.cfunc
+    def target(self, configuration: tuple[Any, ...], x: Any, y: Any) -> tuple[Any, ...]:
+        update: _Call | None
+        if not self.fills:
+            return self.blank
+        fields = list(self.blank)
+        for index, update in self.fills:
+            fields[index] = configuration[index] if update is None else update.apply(configuration, x, y)
+        return tuple(fields)
+
+
+class Stepper(Machine):
+    """The machine of an `Automaton`. A configuration is (state, *counters), dead counters blanked."""
+
+    def __init__(self, automaton: Automaton, needs_values: bool = False) -> None:
+        self.automaton = automaton
+        self.needs_values = needs_values
+        self.kind = Kind.INTEGER if automaton.integers else Kind.REAL
+        self.aggregator = automaton.aggregator
+        self._sums = automaton.aggregator is Aggregator.SUM
+        names = [*VALUE_NAMES, *automaton.counters]
+        self._blanks = tuple(
+            [None if start.reads else start.function() for start in automaton.counters.values()]
+        )
+        self._initial = {name: _Call(start, names) for name, start in automaton.counters.items()}
+        self._final = {state: _Call(weight, names) for state, weight in automaton.final.items()}
+        self._choices: dict[str, list[list[_Transition]]] = {
+            state: [[], [], []] for state in automaton.states
+        }
+        self._reads = {state: [0, 0, 0, 0] for state in automaton.states}
+        for state, weight in automaton.final.items():
+            self._reads[state][END] = _value_flags([weight])
+        for arc in sorted(automaton.arcs, key=lambda arc: arc.otherwise):
+            live = automaton.live[arc.target]
+            transition = _Transition(arc, (arc.target, *self._blanks), live, names)
+            for symbol in map(SYMBOLS.index, set(arc.symbols)):
+                self._choices[arc.source][symbol].append(transition)
+                self._reads[arc.source][symbol] |= _value_flags(
+                    [arc.guard, arc.weight, *map(arc.update.get, live)]
+                )
+
+    def first(self, y: Any) -> Move:
+        start = self.automaton.start
+        counters = [
+            call.apply((), y, y) if name in self.automaton.live[start] else blank
+            for (name, call), blank in zip(self._initial.items(), self._blanks)
+        ]
+        return (start, *counters), None
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        transition: _Transition
+        chosen: _Transition | None = None
+        choices: list[_Transition] = self._choices[configuration[0]][symbol]
+        for transition in choices:
+            if not transition.guarded:
+                if chosen is None:
+                    chosen = transition
+            elif transition.guard.apply(configuration, x, y):
+                if chosen is not None:
+                    raise AutomatonError(
+                        f"the guards of {chosen.arc} and {transition.arc} overlap: both hold in "
+                        f"{self.describe(configuration)} for x={x!r}, y={y!r}"
+                    )
+                chosen = transition
+        if chosen is None:
+            return None
+        weight = None
+        if chosen.weighted:
+            weight = chosen.weight.apply(configuration, x, y)
+            if weight is not None and type(weight) is not int:
+                weight = self._checked(weight, chosen.arc)
+        return chosen.target(configuration, x, y), weight
+
+    def last(self, configuration: Any, x: Any) -> Any:
+        state = configuration[0]
+        if state not in self.automaton.accepting:
+            return REJECTED
+        weight = self._final[state].apply(configuration, x, x) if state in self._final else None
+        return weight if weight is None or type(weight) is int else self._checked(weight, f"state {state!r}")
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        return self._reads[configuration[0]][symbol]
+
+    def empty(self) -> Any:
+        if self.needs_values:
+            raise ValueError("this constraint needs a sequence of at least one value, but it is empty")
+        return None if self.automaton.start in self.automaton.accepting else REJECTED
+
+    def describe(self, configuration: Any) -> str:
+        half = self.half(configuration)
+        live = self.automaton.live[half.state]
+        counters = [f"{name}={value!r:.40}" for name, value in half.counters.items() if name in live]
+        return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
+
+    def half(self, configuration: Any, aggregate: Any = None) -> Half:
+        return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)
+
+    @cached_property
+    def backward(self) -> Stepper:
+        return self if self.automaton.reverse is None else Stepper(self.automaton.reverse)
+
+    @property
+    def reverse(self) -> Machine | None:
+        return None if self.automaton.glue is None else self.backward
+
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+        if self.automaton.glue is None:
+            return super().seam(prefix, x, suffix)
+        return self.automaton.glue.seam(self.half(prefix), x, self.backward.half(suffix))
+
+    def sketch(self) -> Sketch:
+        automaton = self.automaton
+        arcs = [(arc.source, f"{arc.symbols} {arc.label}".strip(), arc.target) for arc in automaton.arcs]
+        return Sketch(automaton.states, automaton.start, automaton.accepting, arcs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Stepper, (self.automaton, self.needs_values)
+
+    def _checked(self, weight: Any, where: Arc | str) -> Any:
+        if not is_number(weight) or (self._sums and weight % 1 != 0):
+            needed = "an integer" if self._sums else "a number"
+            raise AutomatonError(f"{where} has the weight {weight!r}, which is not {needed}")
+        return int(weight) if self._sums else canonical(weight, Kind.REAL)
+
+
+def _value_flags(formulas: Iterable[Formula | None]) -> int:
+    names = {name.lstrip("-") for formula in formulas if formula for name in formula.reads}
+    return (READS_X if "x" in names else 0) | (READS_Y if "y" in names else 0)
+
+
+def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0) -> Any:
+    """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
+    kind, step, combine = machine.kind, machine.step, machine.combine
+    ordered: cython.bint = kind is not Kind.SYMBOL
+    takes_floats: cython.bint = kind is not Kind.INTEGER
+    position: cython.Py_ssize_t = 0
+    move: Move | None = None
+    x: Any = None
+    aggregate = None
+    for y in sequence:
+        if type(y) is not int and not (takes_floats and type(y) is float and y == y):
+            y = canonical(y, kind, position + offset)
+        if move is not None:
+            move = step(move[0], 1 if not ordered or x == y else 0 if x < y else 2, x, y)
+        elif position == 0:  # after a rejection the loop goes on, to check the other values
+            move = machine.first(y)
+        if move is not None and move[1] is not None:
+            aggregate = combine(aggregate, move[1])
+        x = y
+        position += 1
+        if position & 0xFFFF == 0:
+            breathe()
+    if position == 0:
+        return machine.empty()
+    weight = REJECTED if move is None else machine.last(move[0], x)
+    return REJECTED if weight is REJECTED else combine(aggregate, weight)

@@ -1,0 +1,1 @@
+"""The constraints of the Global Constraint Catalog, as declarations."""

@@ -1,0 +1,42 @@
+"""The features of an occurrence, each as a summary that grows one value at a time."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from glue import Aggregator
+from propagators.values import difference
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`merge` joins the summaries of two stretches; a value's own summary is 1, or else the value."""
+
+    merge: Callable[[Any, Any], Any]
+    aggregator: Aggregator | None  # the aggregator that does just what `merge` does
+    reads_values: bool = True
+
+    def of(self, value: Any) -> Any:
+        return value if self.reads_values else 1
+
+    def merged(self, summaries: Iterable[Any]) -> Any:
+        present = [summary for summary in summaries if summary is not None]
+        return reduce(self.merge, present) if present else None
+
+
+# "range" belongs to monotone patterns, where it is the distance from the first value to the last.
+FEATURES = {
+    "width": Feature(operator.add, Aggregator.SUM, reads_values=False),
+    "surf": Feature(operator.add, Aggregator.SUM),
+    "min": Feature(min, Aggregator.MIN),
+    "max": Feature(max, Aggregator.MAX),
+    "range": Feature(lambda first, later: first, None),
+}
+
+
+def distance(one: Any, other: Any) -> Any:
+    return difference(one, other) if one > other else difference(other, one)

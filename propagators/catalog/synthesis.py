@@ -1,0 +1,107 @@
+"""Makes the automaton of a time-series constraint from its pattern, feature and aggregator."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from glue import Aggregator
+from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.formula import Formula
+from propagators.catalog.derived_glue import counting_glue, feature_glue
+from propagators.catalog.features import FEATURES, Feature, distance
+from propagators.catalog.patterns import PATTERNS, Pattern, Update
+
+
+@cache
+def counting_automaton(name: str) -> Automaton:
+    pattern = PATTERNS[name]
+
+    def automaton(pattern: Pattern, **gluing: Any) -> Automaton:
+        arcs = [
+            Arc(state, symbols, target, weight=1 if label.startswith("found") else None, label=label)
+            for state, symbols, label, target in _moves(pattern)
+        ]
+        return Automaton(pattern.transducer, arcs, aggregator="sum", **gluing)
+
+    return automaton(pattern, glue=counting_glue(pattern), reverse=automaton(PATTERNS[pattern.reverse]))
+
+
+@cache
+def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Automaton:
+    pattern, feature, aggregator = PATTERNS[name], FEATURES[feature_name], Aggregator(aggregator_name)
+    common: dict[str, Any] = {
+        "counters": {"current": None, "pending": None},
+        "aggregator": aggregator,
+        "integers": feature.reads_values and Aggregator.SUM in (aggregator, feature.aggregator),
+    }
+    if aggregator is Aggregator.MAX and feature_name in ("width", "range"):
+        common["default"] = 0
+
+    def automaton(pattern: Pattern, **gluing: Any) -> Automaton:
+        builder = _Builder(pattern, feature, aggregator)
+        return Automaton(pattern.transducer, builder.arcs(), final=builder.final(), **common, **gluing)
+
+    if not pattern.reversible:
+        return automaton(pattern)
+    glue = feature_glue(pattern, feature_name, aggregator)
+    return automaton(pattern, glue=glue, reverse=automaton(PATTERNS[pattern.reverse]))
+
+
+def _moves(pattern: Pattern) -> list[tuple[str, str, str, str]]:
+    """(state, symbols, label, target), with the symbols that act alike together."""
+    moves = []
+    for state, row in pattern.transducer.items():
+        for label, target in dict.fromkeys(row.values()):
+            moves.append(
+                (state, "".join(symbol for symbol in row if row[symbol] == (label, target)), label, target)
+            )
+    return moves
+
+
+class _Builder:
+    """Turns the shared table's lists of parts into formulas."""
+
+    def __init__(self, pattern: Pattern, feature: Feature, aggregator: Aggregator) -> None:
+        self.pattern, self.feature = pattern, feature
+        self.is_range = feature.aggregator is None
+        # Where the aggregator merges as the feature does, the parts of an occurrence can go straight
+        # to the result, and `current` drops out of the configuration.
+        self.streams = feature.aggregator is aggregator
+
+    def arcs(self) -> list[Arc]:
+        arcs = []
+        for state, symbols, label, target in _moves(self.pattern):
+            current, pending, emit = self._adapted(self.pattern.updates[label])
+            update = {"current": self._merge(current), "pending": self._merge(pending)}
+            weight = self._measure(emit) if emit else None
+            arcs.append(Arc(state, symbols, target, update=update, weight=weight, label=label))
+        return arcs
+
+    def final(self) -> dict[str, Formula]:
+        """An occurrence that is still being read ends with the sequence."""
+        inside = {
+            target for _, _, label, target in _moves(self.pattern) if self.pattern.updates[label].current
+        }
+        return {} if self.streams else dict.fromkeys(sorted(inside), self._measure(["current"]))
+
+    def _adapted(self, update: Update) -> Update:
+        if not self.streams:
+            return update
+        return Update(
+            (), update.pending, tuple(part for part in update.current + update.emit if part != "current")
+        )
+
+    def _merge(self, parts: Sequence[str]) -> Formula:
+        feature = self.feature
+        if self.is_range:  # only the first value counts, and nothing is pending before it
+            parts = [part for part in parts if part != "pending"][:1]
+        reads = tuple(part for part in parts if feature.reads_values or part not in ("x", "y"))
+        constant = len(parts) - len(reads) or None
+        return Formula(reads, lambda *summaries: feature.merged((*summaries, constant)))
+
+    def _measure(self, parts: Sequence[str]) -> Formula:
+        if self.is_range:  # until an occurrence ends, the sequence stays at its last value
+            return Formula((*self._merge(parts).reads, "y" if "y" in parts else "x"), distance)
+        return self._merge(parts)

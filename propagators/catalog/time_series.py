@@ -1,0 +1,77 @@
+"""The 304 time-series constraints: an aggregator over a feature of all occurrences of a pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, Unpack
+
+from propagators.automata.automaton import UNSET, Automaton
+from propagators.catalog.features import FEATURES
+from propagators.catalog.patterns import PATTERNS
+from propagators.catalog.synthesis import counting_automaton, feature_automaton
+from propagators.catalog.valleys import deepest_valley, upside_down
+from propagators.host.constraints import AutomatonConstraint, Options
+from propagators.values import one_of
+
+AGGREGATORS = ("min", "max", "sum")
+
+TIME_SERIES: dict[str, tuple[str, str, str]] = {
+    f"nb_{pattern}": ("sum", "one", pattern) for pattern in PATTERNS
+} | {
+    f"{aggregator}_{feature}_{pattern}": (aggregator, feature, pattern)
+    for pattern in PATTERNS
+    for feature in FEATURES
+    for aggregator in AGGREGATORS
+    if feature != "range" or PATTERNS[pattern].monotone
+}
+
+# Where the catalog's first volume has the same constraint, its smaller automaton and its default stand.
+_DEEPEST_VALLEY = deepest_valley()
+_DECLARED = {
+    ("min", "min", "valley"): _DEEPEST_VALLEY,
+    ("max", "max", "peak"): upside_down(_DEEPEST_VALLEY, negate_result=True),
+}
+_ZERO_BY_DEFAULT = {("min", "width", "valley"), ("min", "width", "peak")}
+
+
+class TimeSeriesConstraint(AutomatonConstraint):
+    """`aggregator` folded over the `feature` of each occurrence of `pattern`.
+
+    To count occurrences, pass "sum" and "one", or "nb" and `None`.
+    """
+
+    def __init__(
+        self,
+        aggregator: str,
+        feature: str | None,
+        pattern: str,
+        result: Any = None,
+        *,
+        default: Hashable = UNSET,
+        **options: Unpack[Options],
+    ) -> None:
+        self.pattern = one_of(pattern, PATTERNS, "pattern")
+        self.aggregator = one_of(aggregator, [*AGGREGATORS, "nb"], "aggregator")
+        self.feature = "one" if feature in (None, "nb") else one_of(feature, [*FEATURES, "one"], "feature")
+        if (self.aggregator, self.feature) == ("nb", "one"):
+            self.aggregator = "sum"
+        key = self.aggregator, self.feature, self.pattern
+        if self.feature == "range" and not PATTERNS[pattern].monotone:
+            raise ValueError(
+                f"the feature 'range' belongs to the increasing and decreasing patterns, not to {pattern!r}"
+            )
+        if self.aggregator == "nb" or (self.feature == "one" and self.aggregator != "sum"):
+            raise ValueError(f"the aggregator {aggregator!r} does not go with the feature {feature!r}")
+        automaton = (
+            counting_automaton(pattern)
+            if self.feature == "one"
+            else _DECLARED.get(key) or feature_automaton(*key)
+        )
+        super().__init__(automaton, result, default=default, **options)
+
+    def _arguments(self) -> list[str]:
+        return list(map(repr, (self.aggregator, self.feature, self.pattern)))
+
+    def _default(self, automaton: Automaton | None) -> Hashable:
+        zero = (self.aggregator, self.feature, self.pattern) in _ZERO_BY_DEFAULT
+        return 0 if zero else super()._default(automaton)

@@ -1,0 +1,108 @@
+"""Comparing the strengths of filtering on the same instances."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
+from random import Random
+from time import perf_counter
+from typing import Any
+
+from propagators.domains import as_lists
+from propagators.filtering import CONSISTENCIES
+from propagators.host.base import DomainList, SequenceConstraint, seeded
+from propagators.host.search import Goal, Search, Statistics
+from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.values import natural, one_of
+
+
+def random_domains(
+    length: int, values: Iterable[Any], density: float = 0.6
+) -> Callable[[Random], list[list[Any]]]:
+    """An instance generator for `compare`: each domain has each value with probability `density`.
+
+    A domain that would be empty gets one value at random.
+    """
+    length, pool = natural(length, "length"), list(values)
+    if not pool or not 0 <= density <= 1:
+        raise ValueError(f"random domains need some values and a density from 0 to 1, not {density!r}")
+
+    def generate(random: Random) -> list[list[Any]]:
+        return [
+            [value for value in pool if random.random() < density] or [random.choice(pool)]
+            for _ in range(length)
+        ]
+
+    return generate
+
+
+def compare(
+    constraints: SequenceConstraint | Iterable[SequenceConstraint] | Mapping[str, SequenceConstraint],
+    domains: DomainList | Callable[[Random], DomainList],
+    *,
+    instances: int = 1,
+    seed: Any = 0,
+    strengths: Sequence[str] = CONSISTENCIES,
+    all_solutions: bool = False,
+    time_limit: float | None = 10.0,
+) -> list[dict[str, Any]]:
+    """One row for each instance, constraint and strength: what filtering removes, and what search costs.
+
+    `domains` is a list in scope order, or a function that makes one from a `random.Random`. Each run
+    searches for one solution, or for all, with the same branching and without reading any graph.
+    """
+    if isinstance(constraints, SequenceConstraint):
+        constraints = [constraints]
+    labelled = (
+        list(constraints.items())
+        if isinstance(constraints, Mapping)
+        else [(repr(one), one) for one in constraints]
+    )
+    strengths = [one_of(strength, CONSISTENCIES, "consistency") for strength in strengths]
+    time_limit, random = check_seconds(time_limit), seeded(seed)
+    limit = max((constraint.memory_limit for _, constraint in labelled), default=0)
+    fixed = None if callable(domains) else as_lists(domains, 0, limit)
+    rows = []
+    for instance in range(natural(instances, "instances")):
+        lists = as_lists(domains(random), 0, limit) if callable(domains) else fixed or []
+        for label, constraint in labelled:
+            for strength in strengths:
+                variant = copy.copy(constraint)
+                variant.consistency = strength
+                row = {"instance": instance, "constraint": label, "consistency": strength}
+                rows.append(
+                    row
+                    | _filter_once(variant, lists)
+                    | _search_once(variant, lists, all_solutions, time_limit)
+                )
+    return rows
+
+
+def _filter_once(constraint: SequenceConstraint, lists: list[list[Any]]) -> dict[str, Any]:
+    constraint.filter(lists)  # builds the tables, which are not timed
+    started = perf_counter()
+    filtered = constraint.filter(lists)
+    elapsed = perf_counter() - started
+    values = sum(len(set(domain)) for domain in lists)
+    return {"values": values, "removed": values - sum(map(len, filtered or [])), "filter_time": elapsed}
+
+
+def _search_once(
+    constraint: SequenceConstraint, lists: list[list[Any]], exhaust: bool, time_limit: float | None
+) -> dict[str, Any]:
+    statistics, solutions, timed_out = Statistics(), 0, False
+    domains = dict(enumerate(lists))
+    started = perf_counter()
+    try:
+        with time_limited(time_limit):
+            for leaf in Search(domains, [(constraint, list(domains))], Goal.BRANCH, statistics).leaves(
+                domains
+            ):
+                solutions += leaf.count if exhaust else 1
+                if not exhaust:
+                    break
+    except TimeLimitError:
+        timed_out = True
+    statistics.time = perf_counter() - started
+    return {"solutions": solutions, **asdict(statistics), "timed_out": timed_out}

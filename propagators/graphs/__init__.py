@@ -1,0 +1,1 @@
+"""The unrolled layered graph in networkx, and what is worked out directly on it."""

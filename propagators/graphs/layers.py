@@ -1,0 +1,90 @@
+"""Unrolling a machine over domains into a layered networkx graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import networkx as nx
+
+from glue import REJECTED
+from propagators.automata.machine import Machine
+from propagators.automata.models import Model
+from propagators.domains import Domains
+from propagators.limits import Budget
+
+if TYPE_CHECKING:
+    Graph: TypeAlias = nx.DiGraph[Any]
+
+_NODE_BYTES, _EDGE_BYTES = 1000, 400
+
+
+class Node(NamedTuple):
+    layer: int
+    configuration: Any
+    value: Any
+    aggregate: Any = None
+
+
+SOURCE = Node(-1, "source", None)
+
+
+def unroll(
+    machine: Machine,
+    domains: Sequence[Collection[Any]],
+    budget: Budget,
+    keep_aggregate: Callable[[Any, Any], Any] = lambda aggregate, weight: None,
+) -> tuple[Graph, list[list[Node]]]:
+    """The graph of all prefixes, with weights on its edges, and its nodes by layer."""
+    graph: Graph = nx.DiGraph()
+    graph.add_node(SOURCE)
+    budget.cause = lambda: f"the layered graph ({len(graph)} nodes so far)"
+    layers = [[SOURCE]]
+    for layer in budget.stages(len(domains)):
+        reached: dict[Node, None] = {}
+        for node in budget.paced(layers[-1], len(layers[-1])):
+            for y in domains[layer]:
+                move = machine.first(y) if node is SOURCE else machine.move(node.configuration, node.value, y)
+                if move is not None:
+                    successor = Node(layer, move[0], y, keep_aggregate(node.aggregate, move[1]))
+                    budget.take(_EDGE_BYTES + (0 if successor in reached else _NODE_BYTES))
+                    reached[successor] = None
+                    graph.add_edge(node, successor, weight=move[1])
+        layers.append(list(reached))
+    return graph, layers[1:]
+
+
+def solution_graph(model: Model, domains: Domains, memory_limit: int, pruned: bool) -> Graph:
+    """See `SequenceConstraint.graph`. Nodes hold their aggregate, so that every path is a solution."""
+    machine, length = model.machine, len(domains.items)
+    budget = Budget(memory_limit)
+    graph, layers = unroll(machine, domains.items, budget, machine.combine)
+    graph.add_node(SOURCE, layer=-1, kind="source")
+    for layer, nodes in enumerate(layers):
+        for node in nodes:
+            value, state = domains.items[layer][node.value], machine.describe(node.configuration)
+            graph.add_node(
+                node, layer=layer, kind="value", value=value, state=state, aggregate=node.aggregate
+            )
+
+    sink = Node(length + bool(model.arity), "sink", None)
+    graph.add_node(sink, layer=sink.layer, kind="sink")
+    for node in layers[-1] if layers else [SOURCE]:
+        weight = machine.last(node.configuration, node.value) if layers else machine.empty()
+        outcome = REJECTED if weight is REJECTED else machine.combine(node.aggregate, weight)
+        for head in domains.solution_heads(model, outcome):
+            budget.take(_EDGE_BYTES)
+            end = Node(length, "results", head) if head else sink
+            graph.add_edge(node, end, weight=weight)
+            if head:
+                graph.add_node(end, layer=length, kind="results", value=head)
+                graph.add_edge(end, sink, weight=None)
+
+    alive = nx.ancestors(graph, sink)
+    if alive:
+        alive.add(sink)
+    if pruned:
+        graph.remove_nodes_from([node for node in graph if node not in alive])
+    for node, attributes in graph.nodes.items():
+        attributes["alive"] = node in alive
+    return graph

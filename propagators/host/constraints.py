@@ -1,0 +1,123 @@
+"""Constraints from users' own automata, transition lists and regular expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypedDict, Unpack
+
+from propagators.automata.automaton import UNSET, Automaton
+from propagators.automata.machine import Machine
+from propagators.automata.models import Single
+from propagators.automata.regular import regular_machine, signature_automaton
+from propagators.automata.results import Allowed
+from propagators.automata.stepper import Stepper
+from propagators.host.base import SequenceConstraint
+from propagators.limits import DEFAULT_MEMORY_LIMIT
+from propagators.values import one_of
+
+
+class Options(TypedDict, total=False):
+    """The keywords of every constraint."""
+
+    consistency: str
+    memory_limit: int
+
+
+class _MachineConstraint(SequenceConstraint):
+    def __init__(
+        self,
+        machine: Machine,
+        automaton: Automaton | None,
+        result: Any,
+        default: Hashable,
+        arguments: Iterable[str],
+        options: Options,
+    ) -> None:
+        name = type(self).__name__
+        for option in options:
+            one_of(option, [*Options.__annotations__, "result", "default"], f"option of {name}")
+        if machine.aggregator is None and (result is not None or default is not UNSET):
+            raise ValueError(f"this {name} has no result, so it takes neither result= nor default=")
+        try:
+            hash(default)
+            several = isinstance(result, Iterable) and not isinstance(result, (str, bytes))
+            several = several and getattr(result, "shape", None) != ()
+            allowed = None if result is None else Allowed(result if several else [result])
+        except TypeError as error:
+            raise TypeError(f"the result and default of {name} must be hashable: {error}") from None
+        shown = [*arguments]
+        shown += [] if allowed is None else [f"result={allowed!r:.60}"]
+        shown += [] if default is UNSET else [f"default={default!r}"]
+        if default is UNSET:
+            default = self._default(automaton)
+        model = Single(machine, allowed, default, None if automaton is None else automaton.glue)
+        super().__init__(model, f"{name}({', '.join(shown)})", **options)
+
+    def _default(self, automaton: Automaton | None) -> Hashable:
+        return 0 if automaton is None else automaton.default
+
+
+class AutomatonConstraint(_MachineConstraint):
+    """The sequences that an `Automaton` accepts.
+
+    If it has an aggregator, `result=None` makes the first variable of the scope its result, and a
+    number or a collection gives the allowed results. `default` is the result when no weight is emitted.
+    """
+
+    _needs_values = False
+
+    def __init__(
+        self,
+        automaton: Automaton,
+        result: Any = None,
+        *,
+        default: Hashable = UNSET,
+        **options: Unpack[Options],
+    ) -> None:
+        if not isinstance(automaton, Automaton):
+            raise TypeError(f"expected an Automaton, not {automaton!r}")
+        self.automaton = automaton
+        machine = Stepper(automaton, self._needs_values)
+        super().__init__(machine, automaton, result, default, self._arguments(), options)
+
+    def _arguments(self) -> list[str]:
+        """What `repr` shows besides the result and the default."""
+        return []
+
+
+class SignatureConstraint(AutomatonConstraint):
+    """The whole signature matches a regular expression over `<`, `=` and `>`."""
+
+    _needs_values = True
+
+    def __init__(self, expression: str, **options: Unpack[Options]) -> None:
+        self.expression = expression
+        super().__init__(
+            signature_automaton(expression, options.get("memory_limit", DEFAULT_MEMORY_LIMIT)), **options
+        )
+
+    def _arguments(self) -> list[str]:
+        return [repr(self.expression)]
+
+
+class RegularConstraint(_MachineConstraint):
+    """The sequence, of any hashable symbols, is a word of an automaton, deterministic or not.
+
+    A transition is (state, symbol, state), with an integer cost as a fourth item or in `costs`. With
+    costs the constraint has a result: the total of the cheapest accepting run.
+    """
+
+    def __init__(
+        self,
+        transitions: Iterable[tuple[Any, ...]],
+        start: Hashable,
+        accepting: Iterable[Hashable],
+        result: Any = None,
+        *,
+        costs: Mapping[tuple[Hashable, Hashable, Hashable], int] | None = None,
+        default: Hashable = UNSET,
+        **options: Unpack[Options],
+    ) -> None:
+        limit = options.get("memory_limit", DEFAULT_MEMORY_LIMIT)
+        machine = regular_machine(transitions, start, accepting, costs, limit)
+        super().__init__(machine, None, result, default, [f"start={start!r}"], options)

@@ -1,0 +1,74 @@
+"""A leaf of the search: independent choices, every combination of which is a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import prod
+from typing import Any
+
+from propagators.enumeration import Solutions
+from propagators.limits import breathe
+
+Solution = dict[Any, Any]
+
+
+@dataclass
+class Leaf:
+    values: dict[Any, list[Any]]  # the variables that may take any of these values
+    graphs: list[tuple[list[Any], Solutions]]  # the scopes that may take any of these solutions
+
+    @property
+    def count(self) -> int:
+        return prod(map(len, self.values.values())) * prod(solutions.count for _, solutions in self.graphs)
+
+    def numbered(self, numbers: Sequence[int]) -> list[Solution]:
+        """The solutions with these numbers, each below `count`."""
+        found: list[Solution] = [{} for _ in numbers]
+        for name, values in self.values.items():
+            for solution, number in zip(found, numbers):
+                solution[name] = values[number % len(values)]
+            numbers = [number // len(values) for number in numbers]
+        for names, solutions in self.graphs:
+            for solution, chosen in zip(
+                found, solutions.numbered([number % solutions.count for number in numbers])
+            ):
+                solution.update(zip(names, chosen))
+            numbers = [number // solutions.count for number in numbers]
+        return found
+
+    def batches(self, template: Solution) -> Iterator[list[Solution]]:
+        """All solutions, as copies of `template` with the leaf's variables filled in."""
+        solution = template | {name: values[0] for name, values in self.values.items()}
+        wheels: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]] = [
+            ([name], partial(zip, values)) for name, values in self.values.items() if len(values) > 1
+        ]
+        wheels += [(names, solutions.slice) for names, solutions in self.graphs]
+        if not wheels:
+            yield [solution]
+            return
+        names, innermost = wheels.pop()
+        for _ in _odometer(wheels, solution):
+            breathe()
+            if self.graphs:
+                yield from self.graphs[-1][1].dict_batches(solution, names)
+            else:
+                yield [solution | {names[0]: value} for (value,) in innermost()]
+
+
+def _odometer(
+    wheels: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]], solution: Solution
+) -> Iterator[None]:
+    """Writes each combination into `solution`. Unlike `itertools.product`, it stores no wheel."""
+    turning: list[Iterator[tuple[Any, ...]]] = []
+    while True:
+        if len(turning) < len(wheels):
+            turning.append(wheels[len(turning)][1]())
+        else:
+            yield
+        while turning and (values := next(turning[-1], None)) is None:
+            turning.pop()
+        if not turning or values is None:
+            return
+        solution.update(zip(wheels[len(turning) - 1][0], values))

@@ -1,0 +1,197 @@
+"""Propagators: a constraint posted on one scope, for the length of one solve."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container
+from threading import Lock
+from typing import Any
+
+from propagators.automata.models import Model
+from propagators.domains import Domains, read_head
+from propagators.filtering import bounds, filter_domains, holds
+from propagators.kernel.compiler import Compiler
+from propagators.limits import TooLargeError
+
+HostDomains = dict[Any, Any]
+Assignments = dict[Any, Any]
+
+
+class Propagator(ABC):
+    """Answers python-constraint's calls. It hides values only when asked to, and only unassigned ones."""
+
+    def __init__(self, model: Model, scope: list[Any]) -> None:
+        self.model, self.scope = model, scope
+
+    @abstractmethod
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool: ...
+
+    def current(self, domains: HostDomains, assignments: Assignments) -> list[list[Any]]:
+        return [[assignments[name]] if name in assignments else list(domains[name]) for name in self.scope]
+
+
+class Checking(Propagator):
+    """Plain forward checking."""
+
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        free = {name for name in self.scope if name not in assignments}
+        if not free:
+            return holds(self.model, [assignments[name] for name in self.scope])
+        if len(free) > 1 or not forwardcheck:
+            return True
+        domain = domains[free.pop()]
+        for value in list(domain):
+            if not holds(self.model, [assignments.get(name, value) for name in self.scope]):
+                domain.hideValue(value)
+        return bool(domain)
+
+
+class Refiltering(Propagator):
+    """Runs a filtering function from scratch at each call."""
+
+    def __init__(self, model: Model, scope: list[Any], function: Callable[[list[list[Any]]], Any]) -> None:
+        super().__init__(model, scope)
+        self.function = function
+
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        before = self.current(domains, assignments)
+        after = self.function(before) if all(before) else None
+        if after is None or not forwardcheck:
+            return after is not None
+        return all(
+            _hide(domains[name], set(kept))
+            for name, values, kept in zip(self.scope, before, after)
+            if len(kept) < len(values)
+        )
+
+
+class Decomposed(Propagator):
+    """The parts of a product, each on its own."""
+
+    def __init__(self, model: Model, scope: list[Any], parts: list[Propagator]) -> None:
+        super().__init__(model, scope)
+        self.parts = parts
+
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        return all(part.revise(domains, assignments, forwardcheck) for part in self.parts)
+
+
+class Incremental(Propagator):
+    """Exact filtering on the kernel, which redoes only what differs from its earlier calls."""
+
+    def __init__(self, compiler: Compiler, scope: list[Any], domains: Domains) -> None:
+        super().__init__(compiler.model, scope)
+        self.compiler, self.root = compiler, domains
+        self.program = compiler.filter(domains)
+        self.binding = self.program.bind()
+        self.results, self.sequence = scope[: self.model.arity], scope[self.model.arity :]
+        self.lock = Lock()
+
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        if self.lock.acquire(False):
+            try:
+                binding = self.binding
+                if binding.look(self.sequence, domains, assignments):
+                    if not self.results:
+                        return binding.propagate() and (
+                            not forwardcheck or binding.hide(self.sequence, domains)
+                        )
+                    heads = [
+                        read_head([assignments[name]] if name in assignments else domains[name], name)
+                        for name in self.results
+                    ]
+                    if self.program.covers_heads(heads):
+                        return self._revise_with_results(heads, domains, forwardcheck)
+            finally:
+                self.lock.release()
+        # Another thread has the state, or a value is new to the tables.
+        return unposted(self.compiler, self.scope, "domain", assignments).revise(
+            domains, assignments, forwardcheck
+        )
+
+    def _revise_with_results(
+        self, heads: list[dict[Any, Any]], domains: HostDomains, forwardcheck: object
+    ) -> bool:
+        possible, outcomes = self.program.possible_heads(heads)
+        self.binding.want_outcomes(outcomes)
+        if not self.binding.propagate():
+            return False
+        if not forwardcheck:
+            return True
+        supported = self.program.supported_heads(possible, self.binding.kept_outcomes())
+        # The sequence goes first: `hide` relies on the domains being those that `look` saw, or fewer.
+        return self.binding.hide(self.sequence, domains) and all(
+            _hide(domains[name], kept)
+            for name, head, kept in zip(self.results, heads, supported)
+            if len(kept) < len(head)
+        )
+
+
+def _hide(domain: Any, kept: Container[Any]) -> bool:
+    for value in [value for value in domain if value not in kept]:
+        domain.hideValue(value)
+    return bool(domain)
+
+
+def post(
+    compiler: Compiler,
+    scope: list[Any],
+    domains: Domains,
+    consistency: str,
+    warn: Callable[[TooLargeError], None],
+) -> Propagator:
+    """The strongest propagator up to `consistency` that fits the memory limit."""
+    model = compiler.model
+    if not domains.items or domains.has_empty:
+        return Refiltering(model, scope, lambda lists: filter_domains(compiler, lists, "domain", "kernel"))
+    has_bounds = model.machine.aggregator is not None
+    try:
+        if consistency == "domain" or (consistency == "bounds" and not has_bounds and not compiler.parts):
+            return Incremental(compiler, scope, domains)
+    except TooLargeError as error:
+        warn(error)
+    if compiler.parts and consistency != "check":
+        sequence = scope[model.arity :]
+        parts = [
+            post(
+                part,
+                scope[span] + sequence,
+                Domains(domains.heads[span], domains.items, domains.types),
+                consistency,
+                warn,
+            )
+            for part, span in compiler.parts
+        ]
+        return Decomposed(model, scope, parts)
+    try:
+        if has_bounds and consistency != "check":
+            own = Compiler(model, compiler.memory_limit)  # so that other scopes cannot evict its tables
+            own.weighted(domains)
+            return Refiltering(
+                model, scope, lambda lists: bounds(own, Domains.read(model, lists, scope), "kernel")
+            )
+    except TooLargeError as error:
+        warn(error)
+    return Checking(model, scope)
+
+
+def unposted(compiler: Compiler, scope: list[Any], consistency: str, assignments: Assignments) -> Propagator:
+    """A propagator with no state, for one call that cannot use a posted one."""
+    if consistency == "check" or all(name in assignments for name in scope):
+        return Checking(compiler.model, scope)
+    return Refiltering(
+        compiler.model, scope, lambda lists: filter_domains(compiler, lists, consistency, "kernel")
+    )
+
+
+class PostedScope(list[Any]):
+    """A scope that carries its propagator. In the host's lists for one solve, it lives just as long."""
+
+    __slots__ = ("revise",)
+
+    def __init__(self, propagator: Propagator) -> None:
+        super().__init__(propagator.scope)
+        self.revise = propagator.revise
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)

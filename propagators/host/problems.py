@@ -1,0 +1,194 @@
+"""Counting, sampling and optimising whole problems, which are left exactly as they were."""
+
+from __future__ import annotations
+
+import copy
+from bisect import bisect_left
+from collections.abc import Callable
+from contextlib import closing
+from itertools import islice
+from random import Random
+from typing import Any, TypeVar
+
+from constraint import Domain, Problem, Solver
+
+from propagators.host.base import seeded
+from propagators.host.leaves import Leaf, Solution
+from propagators.host.posting import HostDomains
+from propagators.host.search import Goal, Search, Statistics
+from propagators.limits import breathe, check_seconds, time_limited
+from propagators.values import natural
+
+_T = TypeVar("_T")
+
+
+def count_solutions(problem: Problem, *, time_limit: float | None = None) -> int:
+    """The exact number of solutions."""
+    with time_limited(check_seconds(time_limit)):
+        search = _search(problem, Goal.COUNT)
+        if search is None:
+            return 0
+        total = 1
+        for component in search.components():
+            total *= sum(leaf.count for leaf in search.leaves(component))
+            if not total:
+                break
+        return total
+
+
+def sample_solutions(
+    problem: Problem, k: int, *, seed: Any = None, time_limit: float | None = None
+) -> list[Solution]:
+    """`k` solutions, drawn independently and exactly uniformly."""
+    k, random = natural(k, "k"), seeded(seed)
+    with time_limited(check_seconds(time_limit)):
+        search = _search(problem, Goal.COUNT)
+        if search is None:
+            raise ValueError("there is no solution to sample")
+        samples = [dict.fromkeys(search.domains) | search.assignments for _ in range(k)]
+        for component in search.components():
+            for sample, part in zip(samples, _sample_component(search, component, k, random)):
+                sample.update(part)
+        return samples
+
+
+def minimize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
+    """A solution in which `variable` is as low as it can be, or `None` if there is no solution."""
+    return _optimise(problem, variable, False, time_limit)
+
+
+def maximize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
+    """A solution in which `variable` is as high as it can be, or `None` if there is no solution."""
+    return _optimise(problem, variable, True, time_limit)
+
+
+def _optimise(problem: Problem, variable: Any, highest: bool, time_limit: float | None) -> Solution | None:
+    with time_limited(check_seconds(time_limit)):
+        search = _search(problem, Goal.FIRST, variable)
+        best = None if search is None else _first(search)
+        if search is None or best is None:
+            return None
+        try:
+            order = sorted(search.domains[variable], reverse=highest)
+        except TypeError as error:
+            raise TypeError(f"the values of variable {variable!r} cannot be ordered: {error}") from None
+        # Bisection, after one try at the very best value, which exact filtering often makes right.
+        low, high, middle = 0, order.index(best[variable]), 0
+        while low < high:
+            mark = len(search.trail)
+            better = _first(search) if search.restrict(variable, order[low : middle + 1]) else None
+            search.undo(mark)
+            if better is None:
+                low = middle + 1
+            else:
+                best, high = better, order.index(better[variable])
+            middle = (low + high - 1) // 2
+        return best
+
+
+def _first(search: Search) -> Solution | None:
+    template = dict.fromkeys(search.domains) | search.assignments
+    with closing(search.leaves(search.domains)) as leaves:
+        return next((next(leaf.batches(template))[0] for leaf in leaves), None)
+
+
+def _sample_component(search: Search, names: list[Any], k: int, random: Random) -> list[Solution]:
+    """Rejection is quick under loose side constraints, and counting under tight ones, so they take turns.
+
+    Each is exactly uniform, and which of them finishes does not depend on the values drawn.
+    """
+    proposals = _accepted_proposals(search, names, random)
+    samples: list[Solution] = []
+    total, turn = 0, 16
+    with closing(search.leaves(names)) as leaves:
+        while len(counts := [leaf.count for leaf in islice(leaves, turn)]) == turn:
+            total += sum(counts)
+            samples += proposals(8 * turn)
+            if samples and len(samples) >= k:
+                return samples[:k]
+            turn = min(2 * turn, 1024)
+    total += sum(counts)
+    if not total:
+        raise ValueError("there is no solution to sample")
+
+    numbers = [random.randrange(total) for _ in range(k - len(samples))]
+    ascending = sorted(set(numbers))
+    found: dict[int, Solution] = {}
+    passed = 0
+    for leaf in search.leaves(names):
+        here = ascending[len(found) : bisect_left(ascending, passed + leaf.count)]
+        if here:
+            found.update(zip(here, leaf.numbered([number - passed for number in here])))
+        passed += leaf.count
+    return samples + [found[number] for number in numbers]
+
+
+def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Callable[[int], list[Solution]]:
+    """A function that draws from some disjoint graphs, and keeps the draws that satisfy the rest."""
+    domains = {name: Domain(domain) for name, domain in search.domains.items()}
+    fixed = dict(search.assignments)
+    proposal = Leaf({name: domains[name] for name in names}, [])
+    checks = []
+    links = {link: None for name in names for link in search.domains[name].links if link.free > 1}
+    for link in sorted(links, key=lambda link: -link.free):
+        free = [name for name in link.scope if name not in fixed]
+        disjoint = len(free) == link.free and all(name in proposal.values for name in free)
+        if disjoint and (solutions := search.readable(link)) is not None:
+            proposal.graphs.append((link.scope, solutions))
+            for name in free:
+                del proposal.values[name]
+        else:
+            checks.append(link)
+
+    def satisfies(solution: Solution) -> bool:
+        breathe()
+        return all(link.revise(domains, solution, False) for link in checks)
+
+    def draw(tries: int) -> list[Solution]:
+        count = proposal.count
+        drawn = proposal.numbered([random.randrange(count) for _ in range(tries)])
+        return [solution for solution in drawn if satisfies(fixed | solution)]
+
+    return draw
+
+
+class _Receiver(Solver):
+    """Being handed the model is the one public way to get at it."""
+
+    def getSolution(self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]) -> Any:
+        return domains, constraints
+
+
+def _search(problem: Problem, goal: Goal, *needed: Any) -> Search | None:
+    """The propagated root of the search, or `None` if that already shows there is no solution."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a python-constraint Problem, not {problem!r}")
+    # Solving makes the host prune domains for good and add its string constraints again, so use a copy.
+    twin = _detached(problem)
+    twin.setSolver(_Receiver())
+    for variable in needed:
+        try:
+            twin.addVariable(variable, [0])
+        except ValueError:  # the host's way of saying that it has the variable
+            continue
+        raise ValueError(f"the problem has no variable {variable!r}")
+    model = twin.getSolution()
+    search = None if model is None else Search(model[0], model[1], goal, Statistics())
+    return search if search is not None and search.consistent else None
+
+
+def _detached(original: _T) -> _T:
+    """A copy with lists, dicts and domains of its own, but the same variables, values and constraints."""
+    twin = copy.copy(original)
+    for name, part in vars(original).items():
+        if type(part) is list:
+            setattr(twin, name, list(part))
+        elif type(part) is dict:
+            setattr(
+                twin,
+                name,
+                {key: _detached(item) if isinstance(item, Domain) else item for key, item in part.items()},
+            )
+    if isinstance(twin, Domain):
+        Domain.resetState(twin)
+    return twin

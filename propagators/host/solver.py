@@ -1,0 +1,77 @@
+"""`PropagatingSolver`, a solver for any python-constraint problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from time import perf_counter
+from typing import Any
+
+from constraint import Solver
+
+from propagators.host.leaves import Solution
+from propagators.host.posting import HostDomains
+from propagators.host.search import Goal, Search, Statistics
+from propagators.limits import TimeLimitError, check_seconds, time_limited
+
+
+class PropagatingSolver(Solver):
+    """Propagates to a fixpoint, branches by dom/wdeg, and reads what it can straight off the graphs.
+
+    `statistics` describes the latest solve. After `time_limit` seconds of its own work (an iterator's
+    consumer is not counted) it raises `TimeLimitError`.
+    """
+
+    def __init__(self, *, time_limit: float | None = None) -> None:
+        self.time_limit = check_seconds(time_limit)
+        self.statistics = Statistics()
+
+    def getSolution(
+        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+    ) -> Solution | None:
+        return next(chain.from_iterable(self._batches(domains, constraints, Goal.FIRST)), None)
+
+    def getSolutions(
+        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+    ) -> list[Solution]:
+        solutions: list[Solution] = []
+        try:
+            for batch in self._batches(domains, constraints, Goal.LIST):
+                solutions += batch
+        except TimeLimitError as error:
+            error.solutions = solutions
+            raise
+        return solutions
+
+    def getSolutionIter(
+        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+    ) -> Iterator[Solution]:
+        # Copied now: another solve of the problem may hide values before the first is asked for.
+        copies = {name: list(domain) for name, domain in domains.items()}
+        return chain.from_iterable(self._batches(copies, constraints, Goal.LIST))
+
+    def _batches(self, domains: HostDomains, constraints: list[Any], goal: Goal) -> Iterator[list[Solution]]:
+        self.statistics = Statistics()
+        return timed_batches(domains, constraints, goal, self.statistics, self.time_limit)
+
+
+def timed_batches(
+    domains: HostDomains, constraints: list[Any], goal: Goal, statistics: Statistics, time_limit: float | None
+) -> Iterator[list[Solution]]:
+    def batches() -> Iterator[list[Solution]]:
+        search = Search(domains, constraints, goal, statistics)
+        template = dict.fromkeys(domains) | search.assignments
+        for leaf in search.leaves(domains):
+            yield from leaf.batches(template)
+
+    found = batches()
+    while True:
+        started = perf_counter()
+        try:
+            with time_limited(None if time_limit is None else time_limit - statistics.time):
+                batch = next(found, None)
+        finally:
+            statistics.time += perf_counter() - started
+        if batch is None:
+            return
+        yield batch

@@ -1,0 +1,1 @@
+"""Flat tables made from an automaton, and the compiled sweeps over them."""

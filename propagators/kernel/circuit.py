@@ -1,0 +1,121 @@
+"""A table as flat lists of edges between slots, for what flows through single nodes: sets and counts.
+
+With N nodes, slots 0..N-1 are the layer before, N..2N-1 the layer after, and the rest are links. A
+link feeds one node and the next link, so "every value above x" is one edge into a chain, and nodes
+that fan out alike share it. Edges are in topological order, and paths match moves one to one.
+"""
+
+from __future__ import annotations
+
+from array import array
+from typing import Any
+
+from propagators.kernel.bitsets import ABOVE, ANY, SAME, bits, spread
+from propagators.kernel.tables import Rule, Table
+from propagators.limits import Budget
+
+_EDGE_BYTES = 150
+
+Edge = tuple[int, int, Any]
+Fan = tuple[tuple[int, int, Any], ...]
+
+
+class Circuit:
+    """The origin is slot 0 of the first block, and every end leads to slot N of the last."""
+
+    def __init__(self, table: Table, budget: Budget) -> None:
+        self._budget = budget
+        self._table = table
+        self._full = (1 << table.width) - 1
+        budget.cause = lambda: "the edges between the automaton's configurations"
+        self.nodes = max(1, sum(mask.bit_count() for mask in table.reach))
+        budget.take(self.nodes * 4 * _EDGE_BYTES)
+        self.node: list[dict[int, int]] = []  # by row and rank
+        self.ranks = array("q")
+        for mask in table.reach:
+            ranks = list(bits(mask))
+            self.node.append({rank: len(self.ranks) + offset for offset, rank in enumerate(ranks)})
+            self.ranks.extend(ranks)
+        self.ranks = self.ranks or array("q", [0])
+        self.slots = 2 * self.nodes
+
+        blocks = [
+            [
+                (0, self.nodes + self.node[row][y], weight)
+                for row, ys, weight in table.starts
+                for y in bits(ys)
+            ]
+        ]
+        blocks += [self._wire(rules) for rules in table.steps]
+        blocks.append(
+            [(self.node[row][x], self.nodes, weight) for row, xs, weight in table.ends for x in bits(xs)]
+        )
+        self.ends = [(node, weight) for node, _, weight in blocks[-1]]
+        self.schedule = array("q", table.schedule())
+        self.offsets = array("q", [0])
+        for block in blocks:
+            self.offsets.append(self.offsets[-1] + len(block))
+        edges = [edge for block in blocks for edge in block] or [(0, 0, None)]
+        self.sources = array("q", [edge[0] for edge in edges])
+        self.targets = array("q", [edge[1] for edge in edges])
+        self.weights = [edge[2] for edge in edges]
+        del self._budget, self._table
+
+    def _wire(self, rules: list[Rule]) -> list[Edge]:
+        reach = self._table.reach
+        edges: list[Edge] = []
+        fans: dict[tuple[int, int, int], list[tuple[int, int, Any]]] = {}
+        for source, xs, relation, target, ys, weight in self._budget.paced(rules, len(rules)):
+            # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
+            here, known, there = self.node[source], reach[target], self.node[target]
+            count = len(edges) + len(fans)
+            if relation == SAME:
+                edges += [
+                    (here[x], self.nodes + there[x], weight) for x in bits(xs & reach[source] & ys & known)
+                ]
+            elif xs & (xs - 1) == 0 and ys != self._full:
+                if xs & reach[source]:
+                    node, ys = here[xs.bit_length() - 1], ys & known & spread(xs, relation, self._full)
+                    edges += [(node, self.nodes + there[y], weight) for y in bits(ys)]
+            else:
+                for x in bits(xs & reach[source]):
+                    fans.setdefault((here[x], x, relation), []).append((target, ys & known, weight))
+            added = len(edges) + len(fans) - count
+            self._budget.take(added * _EDGE_BYTES, items=1 + added // 8)
+
+        links: dict[tuple[int, Any, int], int] = {}
+        chains: dict[tuple[int, Fan], list[int]] = {}
+        for (node, x, relation), arms in self._budget.paced(fans.items(), len(fans)):
+            fan, weight = tuple(arms), None
+            if len(fan) == 1:  # with the weight on the way in, one chain serves every weight
+                fan, weight = ((*fan[0][:2], None),), fan[0][2]
+            chain = chains.get((relation, fan))
+            if chain is None:
+                chain = chains[relation, fan] = self._chain(relation, fan, links)
+            if (entry := chain[-1 if relation == ANY else x]) >= 0:
+                edges.append((node, entry, weight))
+        for (node, weight, rest), link in reversed(links.items()):
+            edges.append((link, node, weight))
+            if rest >= 0:
+                edges.append((link, rest, None))
+        self.slots = max(self.slots, 2 * self.nodes + len(links))
+        return edges
+
+    def _chain(self, relation: int, fan: Fan, links: dict[tuple[int, Any, int], int]) -> list[int]:
+        """For each x, the slot that feeds all of the fan beyond x (-1 for none); then for the whole fan."""
+        reached = {
+            y: (self.nodes + self.node[target][y], weight) for target, ys, weight in fan for y in bits(ys)
+        }
+        width = self._full.bit_length()
+        entries, rest, count = [-1] * (width + 1), -1, len(links)
+        for y in reversed(range(width)) if relation == ABOVE else range(width):
+            entries[y] = rest
+            if y in reached:
+                node, weight = reached[y]
+                if rest < 0 and weight is None:
+                    rest = node
+                else:
+                    rest = links.setdefault((node, weight, rest), 2 * self.nodes + len(links))
+        entries[-1] = rest
+        self._budget.take(8 * width + (len(links) - count) * 3 * _EDGE_BYTES, items=1 + width // 8)
+        return entries

@@ -1,0 +1,180 @@
+"""Chooses the cheapest program for a model and some domains, within the memory limit, and keeps it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from propagators.automata.models import Both, Model, Single
+from propagators.domains import Domains
+from propagators.kernel.bitsets import words_for
+from propagators.kernel.circuit import Circuit
+from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
+from propagators.kernel.tables import Table, explore, fold, unroll
+from propagators.limits import Budget, TooLargeError
+from propagators.values import Kind, in_order
+
+_T = TypeVar("_T")
+_CACHED = 8
+
+
+class Weighted(Ranked):
+    """A circuit with its weights, for intervals."""
+
+    def __init__(self, model: Single, table: Table, domains: Domains, budget: Budget) -> None:
+        super().__init__(model, table, domains)
+        assert model.machine.aggregator is not None
+        self.head_domains = []  # intervals serve every result
+        self.coding = Coding(model.machine.aggregator, table)
+        self.circuit = Circuit(table, budget)
+        budget.take(16 * self.length * self.circuit.nodes, "an interval for each node")
+        self.weights = self.coding.of_edges(self.circuit, budget)
+
+
+class Compiler:
+    """Builds a model's programs. The domains given to it have a sequence, and none is empty."""
+
+    def __init__(self, model: Model, memory_limit: int) -> None:
+        self.model = model
+        self.memory_limit = memory_limit
+        self._cache: dict[tuple[str, int], Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Compiler, (self.model, self.memory_limit)
+
+    @cached_property
+    def parts(self) -> list[tuple[Compiler, slice]]:
+        """For a product, each part's compiler and its stretch of the head."""
+        spans = self.model.spans() if isinstance(self.model, Both) else ()
+        return [(Compiler(part, self.memory_limit), span) for part, span in spans]
+
+    def latest_filter(self, length: int) -> Program | None:
+        program: Program | None = self._cache.get(("filter", length))
+        return program
+
+    def filter(self, domains: Domains) -> Program:
+        return self._cached("filter", domains, self._fastest)
+
+    def folded(self, domains: Domains) -> ValueProgram:
+        program = self.latest_filter(len(domains.items))
+        if isinstance(program, ValueProgram) and program.covers(domains):
+            return program
+        return self._cached("folded", domains, self._folded)
+
+    def tally(self, domains: Domains) -> ValueProgram:
+        """A folded program in which every result stays apart, whatever the head domains."""
+        return self._cached("tally", domains, partial(self._folded, exact=True), exact=True)
+
+    def circuit(self, program: ValueProgram) -> Circuit:
+        if program.circuit is None:
+            budget = Budget(self.memory_limit)
+            budget.take(program.used)
+            program.circuit = Circuit(program.table, budget)
+        return program.circuit
+
+    def weighted(self, domains: Domains) -> Weighted:
+        assert isinstance(self.model, Single)
+        program = self._cache.get(("weighted", len(domains.items)))
+        if not isinstance(program, Weighted) or not program.covers(domains):
+            budget = Budget(self.memory_limit)
+            program = Weighted(self.model, self._table(domains, budget), domains, budget)
+            self._remember("weighted", domains, program)
+        return program
+
+    def _cached(
+        self, purpose: str, domains: Domains, shared: Callable[[Domains, int], _T], exact: bool = False
+    ) -> _T | ValueProgram:
+        program: Any = self._cache.get((purpose, len(domains.items)))
+        if program is None or not program.covers(domains):
+            program = _first_that_fits(self._attempts(domains, shared, exact))
+            self._remember(purpose, domains, program)
+        found: _T | ValueProgram = program
+        return found
+
+    def _remember(self, purpose: str, domains: Domains, built: Any) -> None:
+        # Replaced whole, so that other threads see either the old cache or the new one.
+        key = purpose, len(domains.items)
+        others = [entry for entry in self._cache.items() if entry[0] != key]
+        self._cache = dict([*others[1 - _CACHED :], (key, built)])
+
+    def _attempts(
+        self, domains: Domains, shared: Callable[[Domains, int], Any], exact: bool
+    ) -> Iterator[Callable[[], Any]]:
+        sizes = list(map(len, domains.items))
+        if 3 * sum(sizes) <= len(sizes) * len(_universe(domains)):
+            # Shared tables get about the memory that unrolled ones are sure to need.
+            modest = (1 << 20) + 2000 * sum(one * other for one, other in pairwise(sizes))
+            yield lambda: shared(domains, min(modest, self.memory_limit))
+            yield lambda: self._unrolled(domains, exact)
+            if modest >= self.memory_limit:
+                return
+        yield lambda: shared(domains, self.memory_limit)
+
+    def _table(self, domains: Domains, budget: Budget) -> Table:
+        machine, length = self.model.machine, len(domains.items)
+        universe = _universe(domains)
+        types, table = self._cache.get(("table", length), (None, None))
+        if table is not None and types == domains.types and universe == set(table.values[0]):
+            budget.take(table.size)
+            assert isinstance(table, Table)
+            return table
+        budget.take(200 * len(universe), "the distinct values")
+        values = in_order(universe) if machine.kind is Kind.SYMBOL else sorted(universe)
+        explored = explore(machine, values, length, budget)
+        self._remember("table", domains, (domains.types, explored))
+        return explored
+
+    def _folded(self, domains: Domains, limit: int, exact: bool = False) -> ValueProgram:
+        budget = Budget(limit)
+        table = self._table(domains, budget)
+        if weights := table.weights():
+            reduce = self.model.reducer(None if exact else domains.heads, weights)
+            table = fold(table, self.model.machine, reduce, budget)
+        return ValueProgram(self.model, table, domains, budget)
+
+    def _unrolled(self, domains: Domains, exact: bool) -> ValueProgram:
+        budget = Budget(self.memory_limit)
+        reduce = self.model.reducer(None if exact else domains.heads, None)
+        values: list[Sequence[Any]] = [list(domain) for domain in domains.items]
+        return ValueProgram(self.model, unroll(self.model.machine, reduce, values, budget), domains, budget)
+
+    def _fastest(self, domains: Domains, limit: int) -> Program:
+        """Bitsets over values where few aggregates need telling apart, and else over aggregates."""
+        model, aggregator = self.model, self.model.machine.aggregator
+        if not isinstance(model, Single) or aggregator is None:
+            return self._folded(domains, limit)
+        budget = Budget(limit)
+        table = self._table(domains, budget)
+        coding = Coding(aggregator, table)
+        wanted = model.wanted(domains.heads)
+        if coding.sums:
+            lanes = classes = 1 + coding.cap(coding.reach, wanted)
+        else:
+            lanes = len(coding.order)
+            classes = len(set(map(wanted.reducer(aggregator, model.default, None), coding.order)))
+        rules, nodes = len(table.steps[0]), sum(mask.bit_count() for mask in table.reach)
+        by_value = 2 * rules * classes * words_for(table.width)
+        by_aggregate = (6 * nodes + rules) * words_for(lanes)
+        attempts: list[Callable[[], Program]] = [lambda: self._folded(domains, limit)]
+        # A sum's bitset cannot tell "no weight" from 0, and a wide one is mostly holes.
+        if not coding.sums or model.default == 0:
+            few_sums = lanes > 64 * (len(domains.items) + 1) * len(coding.order)
+            place = 1 if by_value <= by_aggregate or few_sums else 0
+            attempts.insert(place, lambda: AggregateProgram(model, table, domains, coding, budget))
+        return _first_that_fits(iter(attempts))
+
+
+def _universe(domains: Domains) -> set[Any]:
+    return set().union(*{id(domain): domain for domain in domains.items}.values())
+
+
+def _first_that_fits(attempts: Iterator[Callable[[], _T]]) -> _T:
+    message = ""
+    for attempt in attempts:
+        try:
+            return attempt()
+        except TooLargeError as error:
+            message = str(error)  # the error itself would keep the failed attempt's memory
+    raise TooLargeError(message)

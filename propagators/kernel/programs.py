@@ -1,0 +1,200 @@
+"""Programs: tables packed into arrays for the compiled sweeps. They never change, so threads share them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Collection, Sequence
+from itertools import accumulate
+from math import gcd
+from typing import Any
+
+from glue import Aggregator
+from propagators.automata.models import Head, Model, Single
+from propagators.automata.results import Allowed
+from propagators.domains import Domains
+from propagators.kernel.binding import Binding
+from propagators.kernel.bitsets import ANY, pack, words_for
+from propagators.kernel.circuit import Circuit
+from propagators.kernel.sweep import AggregateSweep, Sweep, ValueSweep
+from propagators.kernel.tables import Rule, Table
+from propagators.kernel.totals import FAR, Intervals
+from propagators.limits import Budget
+
+_TRAIL_BYTES = 1 << 27
+
+
+class Ranked:
+    """The ranks of a table's values, which serve all domains within those it was built for."""
+
+    def __init__(self, model: Model, table: Table, domains: Domains) -> None:
+        self.kind = model.machine.kind
+        self.arity = model.arity
+        self.types = domains.types
+        self.head_domains = domains.heads
+        self.length = len(table.values)
+        self.width = table.width
+        ranks = {id(values): values for values in table.values}
+        numbered = {key: {value: rank for rank, value in enumerate(values)} for key, values in ranks.items()}
+        self.ranks = [numbered[id(values)] for values in table.values]
+
+    def covers_heads(self, heads: Sequence[Collection[Any]]) -> bool:
+        return all(value in known for known, domain in zip(self.head_domains, heads) for value in domain)
+
+    def covers(self, domains: Domains) -> bool:
+        return (
+            domains.types <= self.types
+            and self.covers_heads(domains.heads)
+            and all(domain.keys() <= ranks.keys() for domain, ranks in zip(domains.items, self.ranks))
+        )
+
+    def presence(self, domains: Sequence[Collection[Any]]) -> list[bytes]:
+        """For each position, a flag for each rank: whether its domain has it."""
+        flags = []
+        for domain, ranks in zip(domains, self.ranks):
+            present = bytearray(self.width)
+            for value in domain:
+                present[ranks[value]] = 1
+            flags.append(bytes(present))
+        return flags
+
+
+class Program(Ranked, ABC):
+    """What both sweeps need. See `Sweep` for the sizes."""
+
+    schedule: array[int]
+    origin = 0
+
+    def _lay_out(
+        self, model: Model, outcomes: Sequence[Any], words: int, size: int, scratch: int, budget: Budget
+    ) -> None:
+        self.outcomes, self.words, self.size, self.scratch = outcomes, words, size, scratch
+        self.span = words_for(max(self.width, len(outcomes)))
+        state = 8 * ((self.length + 2) * (size + 3 * self.span + 1) + scratch)
+        budget.take(state, f"the {self.length} layers of {8 * size} bytes each")
+        self.head_masks: dict[Head, int] = {}  # the outcomes that each head can go with
+        budget.cause = lambda: "the combinations of results"
+        for number, outcome in budget.paced(enumerate(outcomes), len(outcomes)):
+            heads = model.heads(outcome, self.head_domains)
+            budget.take(len(heads) * (200 + 8 * self.span), items=len(heads))
+            for head in heads:
+                self.head_masks[head] = self.head_masks.get(head, 0) | 1 << number
+        # While the trail grows, its old and its new array both exist.
+        self.trail_limit = min((budget.limit - budget.used) // 2, _TRAIL_BYTES) // 8
+
+    @abstractmethod
+    def sweep(self) -> Sweep: ...
+
+    def bind(self, sweep: Sweep | None = None) -> Binding:
+        binding = Binding(self, sweep or self.sweep())
+        binding.want_outcomes(self.head_masks.get((), 0))
+        return binding
+
+    def possible_heads(self, domains: Sequence[Collection[Any]]) -> tuple[list[tuple[Head, int]], int]:
+        """The heads within the domains, each with its mask of outcomes, and the union of those."""
+        heads = list(self.head_masks.items())
+        for index, domain in enumerate(domains):
+            heads = [entry for entry in heads if entry[0][index] in domain]
+        union = 0
+        for _, mask in heads:
+            union |= mask
+        return heads, union
+
+    def supported_heads(self, heads: list[tuple[Head, int]], outcomes: int) -> list[set[Any]]:
+        return [set(column) for column in zip(*(head for head, mask in heads if mask & outcomes))]
+
+
+class ValueProgram(Program):
+    """A folded table. Its first block leads out of row 0, and its last into a row for each outcome."""
+
+    def __init__(self, model: Model, table: Table, domains: Domains, budget: Budget) -> None:
+        super().__init__(model, table, domains)
+        self.table = table
+        self.circuit: Circuit | None = None  # made when counts are first asked for
+        numbers = {outcome: 0 for _, _, outcome in table.ends}
+        numbers = {outcome: number for number, outcome in enumerate(numbers)}
+        self.rows = max(1, len(table.reach), len(numbers))
+        words = words_for(self.width)
+        self._lay_out(model, list(numbers), words, self.rows * words, self.rows * words, budget)
+        blocks: list[list[Rule]] = [
+            [(0, 1, ANY, row, ys, None) for row, ys, _ in table.starts],
+            *(sorted(rules, key=lambda rule: rule[0]) for rules in table.steps),
+            [(row, xs, ANY, numbers[outcome], 1, None) for row, xs, outcome in table.ends],
+        ]
+        budget.take(16 * len(blocks) * self.rows, "the index of the rules")
+        counts = array("q", [0]) * (len(blocks) * self.rows)
+        for number, block in enumerate(blocks):
+            for rule in block:
+                counts[number * self.rows + rule[0]] += 1
+        self.rules = rules = [rule for block in blocks for rule in block]
+        self.schedule = array("q", table.schedule())
+        self.first_rule = array("q", accumulate(counts, initial=0))
+        self.xs, self.ys = (pack((rule[field] for rule in rules), words) for field in (1, 4))
+        self.relations, self.targets = (
+            array("q", [rule[field] for rule in rules] or [0]) for field in (2, 3)
+        )
+        self.used = budget.used
+
+    def sweep(self) -> Sweep:
+        return ValueSweep(self)
+
+
+class Coding:
+    """Aggregates as small integers, with 0 for none: sums in units, min and max by who beats whom."""
+
+    def __init__(self, aggregator: Aggregator, table: Table) -> None:
+        weights = table.weights()
+        self.sums = aggregator is Aggregator.SUM
+        self.unit = (gcd(*weights) or 1) if self.sums else 1
+        self.order: list[Any] = [None, *sorted(weights, reverse=aggregator is Aggregator.MIN)]
+        self.codes = {
+            weight: weight // self.unit if self.sums else code
+            for code, weight in enumerate(self.order)
+            if code
+        }
+        self.reach = max(map(abs, self.codes.values()), default=0) * (len(table.values) + 1)
+
+    def of_edges(self, circuit: Circuit, budget: Budget) -> array[int]:
+        if self.reach >= FAR // 2:  # past a machine word; as a bitset it is past any memory too
+            budget.take(self.reach, "the range of the sums")
+        return array("q", [self.codes.get(weight, 0) for weight in circuit.weights])
+
+    def cap(self, high: int, wanted: Allowed) -> int:
+        """The highest code up to `high` worth keeping: a sum past all results may never come back."""
+        if not wanted.numbers or wanted.numbers[-1] >= high * self.unit:
+            return high
+        return (
+            high if min(self.codes.values(), default=0) < 0 else int(max(0, wanted.numbers[-1])) // self.unit
+        )
+
+    def aggregate(self, code: int) -> Any:
+        return code * self.unit if self.sums else self.order[code]
+
+
+class AggregateProgram(Program):
+    """The circuit of a table with weights. Outcome k is the aggregate with the k-th code."""
+
+    def __init__(self, model: Single, table: Table, domains: Domains, coding: Coding, budget: Budget) -> None:
+        super().__init__(model, table, domains)
+        self.circuit = Circuit(table, budget)
+        self.schedule = self.circuit.schedule
+        self.sums = coding.sums
+        self.weights = coding.of_edges(self.circuit, budget)
+        low, high = 0, len(coding.order) - 1
+        nodes, slots = self.circuit.nodes, self.circuit.slots
+        if self.sums:
+            Budget(budget.limit).take(8 * self.length * nodes, f"the {self.length} layers of {nodes} nodes")
+            everything = [b"\1" * self.width] * self.length
+            low, high = Intervals(self.circuit, self.weights, True, everything).extent()
+            high = coding.cap(high, model.wanted(domains.heads))
+        self.origin = -low
+        words = words_for(high - low + 1)
+        # Checked first, because listing the outcomes takes time and each has a mask.
+        Budget(budget.limit).take(
+            8 * words * (self.length * nodes + high - low), "the range of the aggregates"
+        )
+        outcomes = [coding.aggregate(code) for code in range(low, high + 1)]
+        self._lay_out(model, outcomes, words, nodes * words, slots * words, budget)
+
+    def sweep(self) -> Sweep:
+        return AggregateSweep(self)

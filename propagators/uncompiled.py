@@ -1,0 +1,22 @@
+"""Stands in for the `cython` module, so that the typed sources also run without Cython installed."""
+
+from array import array
+from typing import TypeAlias, TypeVar
+
+_T = TypeVar("_T")
+
+compiled: bool = False
+
+bint: TypeAlias = bool
+Py_ssize_t: TypeAlias = int
+longlong: TypeAlias = int
+ulonglong: TypeAlias = int
+p_longlong: TypeAlias = "array[int]"
+p_ulonglong: TypeAlias = "array[int]"
+
+
+def _unchanged(definition: _T) -> _T:
+    return definition
+
+
+cclass = cfunc = ccall = final = inline = _unchanged

@@ -1,0 +1,146 @@
+"""Single values: checking them, ordering them, and arithmetic that suits every kind of number."""
+
+from __future__ import annotations
+
+import decimal
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from difflib import get_close_matches
+from enum import IntEnum
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+MAXINT = 1_000_000
+MININT = -1_000_000
+
+_UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
+
+
+class Kind(IntEnum):
+    """What a constraint needs its values to be, from the least to the most demanding."""
+
+    SYMBOL = 0
+    REAL = 1
+    INTEGER = 2
+
+
+_SYMBOL, _REAL = Kind.SYMBOL, Kind.REAL
+
+
+def is_number(value: Any) -> bool:
+    convert = _converter(value.__class__)
+    return convert is not None and (number := convert(value)) == number
+
+
+def canonical(value: Any, kind: Kind, variable: Any = None) -> Any:
+    """`value` as a built-in number that cannot overflow, or an error that names it and its variable."""
+    if type(value) is int:
+        return value
+    if kind is _SYMBOL:
+        try:
+            hash(value)
+        except TypeError:
+            raise TypeError(f"variable {variable!r} has the value {value!r}, which is not hashable") from None
+        return value
+    convert = _converter(value.__class__)
+    if convert is None:
+        raise TypeError(f"variable {variable!r} has the value {value!r}, which is not a real number")
+    number = convert(value)
+    if number != number:
+        raise ValueError(f"variable {variable!r} has the value {value!r}, which cannot be ordered")
+    if kind is _REAL:
+        return number
+    if _is_infinite(number) or number != int(number):
+        raise ValueError(f"variable {variable!r} has the value {value!r}, but adding values needs integers")
+    return int(number)
+
+
+@cache
+def _converter(number_type: Any) -> Callable[[Any], Any] | None:
+    if issubclass(number_type, numbers.Integral):
+        return int
+    if issubclass(number_type, float):
+        return float
+    if issubclass(number_type, Decimal):
+        return lambda number: math.nan if number.is_nan() else number
+    if issubclass(number_type, numbers.Rational):
+        return Fraction
+    return _from_other_float if issubclass(number_type, numbers.Real) else None
+
+
+def _from_other_float(number: Any) -> Any:
+    near = float(number)
+    return near if near != near or near == number else Fraction(*number.as_integer_ratio())
+
+
+def _is_infinite(number: Any) -> bool:
+    return number in (math.inf, -math.inf)
+
+
+def rank_of(value: Any, ranks: Mapping[Any, int], kind: Kind) -> int:
+    """The rank of a value that hashes or compares unlike its canonical form; -1 if it has none."""
+    try:
+        return ranks.get(canonical(value, kind), -1)
+    except (TypeError, ValueError):
+        return -1
+
+
+def negate(number: Any) -> Any:
+    return number.copy_negate() if isinstance(number, Decimal) else -number
+
+
+def difference(high: Any, low: Any) -> Any:
+    """`high - low`: as Python computes it for floats, and exact for all other numbers."""
+    if type(high) is type(low) and not isinstance(high, Decimal):
+        return high - low
+    pair = high, low
+    if all(isinstance(number, (int, Decimal)) for number in pair):
+        return _UNROUNDED.subtract(high, low)
+    if any(map(_is_infinite, pair)):
+        return 0 if high == low else math.inf if high > low else -math.inf
+    if all(type(number) is float or (type(number) is int and abs(number) <= 1 << 53) for number in pair):
+        return high - low
+    return Fraction(high) - Fraction(low)
+
+
+def in_order(values: Iterable[Any]) -> list[Any]:
+    """Sorted; where that is impossible, numbers first and the others by type."""
+    numeric: list[Any] = []
+    others: dict[str, list[Any]] = {}
+    for value in values:
+        if type(value) is int or is_number(value):
+            numeric.append(value)
+        else:
+            others.setdefault("str" if isinstance(value, str) else type(value).__name__, []).append(value)
+    numeric.sort(key=lambda number: canonical(number, _REAL))
+    for _, group in sorted(others.items()):
+        group.sort(key=repr)  # a fixed order for those that have none, or only a partial one
+        try:
+            numeric += sorted(group)
+        except TypeError:
+            numeric += group
+    return numeric
+
+
+def one_of(choice: Any, options: Iterable[str], what: str) -> str:
+    """`choice` if it is an option, else a `ValueError` with the close matches."""
+    options = list(options)
+    if isinstance(choice, str) and choice in options:
+        return choice
+    close = get_close_matches(str(choice), options, n=4)
+    if close:
+        raise ValueError(f"unknown {what} {choice!r}; did you mean {' or '.join(map(repr, close))}?")
+    hint = f"; choose from {', '.join(map(repr, options))}" if len(options) <= 25 else ""
+    raise ValueError(f"unknown {what} {choice!r}{hint}")
+
+
+def natural(number: Any, what: str) -> int:
+    """`number` as an int, if it is a whole number and not negative."""
+    if isinstance(number, bool) or not isinstance(number, numbers.Integral):
+        raise TypeError(f"{what} must be an integer, not {number!r}")
+    if int(number) < 0:
+        raise ValueError(f"{what} must not be negative, but is {number!r}")
+    return int(number)

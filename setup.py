@@ -1,0 +1,22 @@
+"""Compiles the hot modules. Where that fails, the install goes on and they run interpreted."""
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+COMPILED_MODULES = [
+    "propagators.automata.stepper",
+    "propagators.kernel.binding",
+    "propagators.kernel.sweep",
+    "propagators.kernel.totals",
+    "propagators.kernel.walk",
+]
+
+extensions = cythonize(
+    [Extension(name, [name.replace(".", "/") + ".py"]) for name in COMPILED_MODULES],
+    build_dir="build/cython",
+    compiler_directives={"language_level": 3, "cdivision": True},
+)
+for extension in extensions:
+    extension.optional = True  # cythonize() does not carry this flag over
+
+setup(ext_modules=extensions, options={"build_ext": {"parallel": True}})

@@ -1,0 +1,84 @@
+"""Random instances that pair a constraint with its checker."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from checkers import CHECKERS, CONDITIONS, TOLERANCE, brute_force
+from constraint import Problem
+from hypothesis import strategies as st
+
+from propagators import SequenceConstraint, by_name
+
+
+def build(name, **arguments):
+    if name.startswith("big_"):
+        arguments.setdefault("tolerance", TOLERANCE)
+    return by_name(name, **arguments)
+
+
+@dataclass
+class Case:
+    constraint: SequenceConstraint
+    holds: Callable
+    heads: list
+    items: list
+
+    @property
+    def domains(self):
+        return self.heads + self.items
+
+    @cached_property
+    def solutions(self):
+        return brute_force(self.holds, self.domains, len(self.heads))
+
+    def __and__(self, other):
+        mine, theirs = len(self.heads), len(other.heads)
+
+        def holds(values):
+            return self.holds(values[:mine] + values[mine + theirs :]) and other.holds(values[mine:])
+
+        return Case(self.constraint & other.constraint, holds, self.heads + other.heads, self.items)
+
+    def reified(self, flags=(0, 1)):
+        def holds(values):
+            return values[0] == self.holds(values[1:])
+
+        return Case(self.constraint.reified(), holds, [list(flags), *self.heads], self.items)
+
+
+def random_items(random, longest=6, values=range(-2, 4), most=3):
+    length = random.choice([*range(1, longest + 1), longest, longest - 1])
+    return [random.sample(values, random.randint(1, most)) for _ in range(length)]
+
+
+def random_case(name, random, items=None, **arguments):
+    """The result is a variable or fixed, and is drawn from results that occur and some that may not."""
+    items = items or random_items(random)
+    checker = cache(CHECKERS[name])
+    if name in CONDITIONS:
+        return Case(build(name, **arguments), checker, [], items)
+    occurring = [checker(tuple(map(random.choice, items))) for _ in range(random.randint(1, 4))]
+    results = sorted(
+        {*occurring[random.random() < 0.1 :], *random.sample(range(-3, 8), random.randint(0, 2))}
+    ) or [1]
+    if random.random() < 0.5:
+        return Case(build(name, result=results, **arguments), lambda xs: checker(xs) in results, [], items)
+    return Case(build(name, **arguments), lambda values: checker(values[1:]) == values[0], [results], items)
+
+
+def cases(name):
+    items = st.lists(st.lists(st.integers(-2, 3), min_size=1, max_size=3), min_size=1, max_size=6)
+    return st.builds(random_case, st.just(name), st.randoms(use_true_random=True), items)
+
+
+def problem_of(constraint, domains, solver=None):
+    problem = Problem(solver)
+    for variable, domain in enumerate(domains):
+        problem.addVariable(variable, list(dict.fromkeys(domain)))
+    problem.addConstraint(constraint, range(len(domains)))
+    return problem
+
+
+def as_tuples(solutions):
+    return sorted(tuple(solution[variable] for variable in sorted(solution)) for solution in solutions)

@@ -1,0 +1,180 @@
+"""One harness for every constraint that `names()` lists, against nothing but its checker."""
+
+from collections import Counter
+from itertools import product
+from random import Random
+
+import networkx as nx
+import pytest
+from cases import as_tuples, build, cases, problem_of, random_case, random_items
+from checkers import CHECKERS, FAMILY, TIME_SERIES, projections
+from hypothesis import given
+from hypothesis import strategies as st
+
+from propagators import PropagatingSolver, names, verify_glue
+
+
+def check_filters(case):
+    constraint, domains, expected = case.constraint, case.domains, projections(case.solutions)
+    assert constraint.filter(domains) == expected
+    assert constraint.filter(domains, engine="networkx") == expected
+    if expected:
+        assert constraint.filter(expected) == expected
+
+    bounds = constraint.filter(domains, consistency="bounds")
+    assert bounds == constraint.filter(domains, consistency="bounds", engine="networkx")
+    for weaker in bounds, constraint.filter(domains, consistency="check"):
+        assert weaker is not None or expected is None
+        assert all(set(kept) <= set(given) for kept, given in zip(weaker or [], domains))
+        assert all(set(exact) <= set(kept) for exact, kept in zip(expected or [], weaker or []))
+
+
+def check_enumeration(case, random):
+    constraint, domains, expected = case.constraint, case.domains, case.solutions
+    assert constraint.count(domains) == len(expected)
+    assert list(constraint.solutions(domains)) == expected
+    start, stop = sorted(random.randrange(len(expected) + 2) for _ in range(2))
+    assert list(constraint.solutions(domains, start=start, stop=stop)) == expected[start:stop]
+    assert constraint.value_counts(domains) == [
+        {value: sum(solution[position] == value for solution in expected) for value in domain}
+        for position, domain in enumerate(domains)
+    ]
+    if expected:
+        assert set(constraint.sample(domains, 5, seed=0)) <= set(expected)
+    candidate = tuple(map(random.choice, domains))
+    assert constraint.holds(candidate) == case.holds(candidate)
+
+
+def check_graph(case):
+    graph = case.constraint.graph(case.domains)
+    ends = sorted(
+        (node for node, kind in graph.nodes(data="kind") if kind in ("source", "sink")), key=lambda n: n.layer
+    )
+    paths = list(nx.all_simple_paths(graph, *ends)) if ends else []
+    spelled = []
+    for path in paths:
+        values = [graph.nodes[node]["value"] for node in path[1:-1]]
+        spelled.append((*values[-1], *values[:-1]) if case.heads else tuple(values))
+    assert sorted(spelled) == sorted(case.solutions)
+    assert set(graph) == {node for path in paths for node in path}
+    assert all(graph.nodes[a]["layer"] + 1 == graph.nodes[b]["layer"] for a, b in graph.edges)
+
+
+def check_solvers(case):
+    for solver in None, PropagatingSolver():
+        found = problem_of(case.constraint, case.domains, solver).getSolutions()
+        assert as_tuples(found) == sorted(case.solutions)
+
+
+def check_everything(case, random):
+    check_filters(case)
+    check_enumeration(case, random)
+    check_graph(case)
+    check_solvers(case)
+
+
+def test_every_name_has_a_checker():
+    assert names() == sorted(CHECKERS)
+    assert (len(FAMILY), len(TIME_SERIES)) == (25, 304)
+
+
+@pytest.mark.parametrize("name", FAMILY)
+@given(data=st.data())
+def test_family_agrees_with_brute_force(name, data):
+    check_everything(data.draw(cases(name)), Random(0))
+
+
+@pytest.mark.parametrize("name", names())
+def test_agrees_with_brute_force(name):
+    random = Random(name)
+    for _ in range(4):
+        check_everything(random_case(name, random, random_items(random, longest=7, most=2)), random)
+    check_everything(random_case(name, random, [random.sample(range(-1, 3), 3) for _ in range(6)]), random)
+
+
+@pytest.mark.parametrize("name", names())
+def test_no_strength_loses_a_solution(name):
+    for consistency in "bounds", "check":
+        random = Random(name)
+        for _ in range(2):
+            check_solvers(random_case(name, random, random_items(random, longest=5), consistency=consistency))
+
+
+@pytest.mark.parametrize("name", names())
+def test_distribution_is_the_histogram_of_the_checker(name):
+    items = [Random(f"{name}{position}").sample(range(-1, 3), 2 + position % 2) for position in range(7)]
+    assert build(name).distribution(items) == Counter(map(CHECKERS[name], product(*items)))
+
+
+@pytest.mark.parametrize("name", names())
+def test_probes_equal_reevaluation(name):
+    random, constraint = Random(name), build(name)
+    for length in 1, 2, 5, 9, 14:
+        xs = [random.randint(-1, 2) for _ in range(length)]
+        probe = constraint.probe(xs)
+        for position, value in product(range(length), range(-2, 4)):
+            assert probe.result(position, value) == CHECKERS[name](
+                [*xs[:position], value, *xs[position + 1 :]]
+            )
+
+
+@pytest.mark.parametrize("name", names())
+def test_glue_matrix_is_right_at_every_split(name):
+    constraint = build(name)
+    if constraint.glue is None:
+        assert name in TIME_SERIES
+        assert name.endswith(("inflexion", "_on_increasing_sequence", "_on_decreasing_sequence"))
+    else:
+        values = range(4) if name in FAMILY else [-1, 2, 3]
+        assert verify_glue(constraint.automaton, values, 6) is None
+
+
+@pytest.mark.parametrize("name", names())
+def test_reified(name):
+    random = Random(name)
+    case = random_case(name, random, random_items(random, longest=5))
+    assignments = len(list(product(*case.domains)))
+    reified = case.constraint.reified()
+    assert reified.count([[1], *case.domains]) == len(case.solutions)
+    assert reified.count([[0], *case.domains]) == assignments - len(case.solutions)
+    check_everything(case.reified(random.choice([[0], [1], [0, 1]])), random)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_products(seed):
+    random = Random(seed)
+    items = random_items(random, longest=5)
+    case, *others = [
+        random_case(random.choice([*FAMILY] if random.random() < 0.7 else names()), random, items)
+        for _ in range(random.choice([2, 2, 3]))
+    ]
+    for other in others:
+        case &= other.reified() if random.random() < 0.2 else other
+    for _ in range(random.choice([0, 0, 0, 1, 2])):
+        case = case.reified()
+    check_everything(case, random)
+
+
+@pytest.mark.parametrize("name", [*FAMILY, "sum_surf_peak", "min_width_zigzag", "max_max_inflexion"])
+def test_domains_that_share_few_values(name):
+    random = Random(name)
+    for _ in range(4):
+        items = [random.sample(range(-500, 500), random.randint(1, 2)) for _ in range(9)]
+        check_everything(random_case(name, random, items), random)
+
+
+@pytest.mark.parametrize("name", [*FAMILY, "sum_max_peak", "sum_surf_increasing", "max_surf_steady"])
+def test_more_than_64_values_and_results(name):
+    random = Random(name)
+    wide = [random.sample(range(-70, 70), 100) for _ in range(2)]
+    items = [random.sample(range(-70, 70), 2), wide[0], [random.randrange(-70, 70)], wide[1]]
+    case = random_case(name, random, items)
+    if case.heads:
+        case.heads[0] = random.sample(range(-80, 140), 130)
+        results = set(case.heads[0])
+        case.solutions = [
+            (r, *xs) for xs in product(*map(sorted, items)) if (r := CHECKERS[name](xs)) in results
+        ]
+    assert case.constraint.filter(case.domains) == projections(case.solutions)
+    assert list(case.constraint.solutions(case.domains)) == case.solutions
+    assert case.constraint.count(case.domains) == len(case.solutions)
