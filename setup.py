@@ -1,18 +1,27 @@
 """Compiles the hot modules. Where that fails, the install goes on and they run interpreted."""
 
+import sys
+
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 COMPILED_MODULES = [
     "propagators.automata.stepper",
     "propagators.kernel.binding",
+    "propagators.kernel.bitsets",
+    "propagators.kernel.circuit",
     "propagators.kernel.sweep",
+    "propagators.kernel.tables",
     "propagators.kernel.totals",
     "propagators.kernel.walk",
 ]
+FLAGS = [] if sys.platform == "win32" else ["-g0"]  # debug information doubles the time to build
 
 extensions = cythonize(
-    [Extension(name, [name.replace(".", "/") + ".py"]) for name in COMPILED_MODULES],
+    [
+        Extension(name, [name.replace(".", "/") + ".py"], extra_compile_args=FLAGS)
+        for name in COMPILED_MODULES
+    ],
     build_dir="build/cython",
     compiler_directives={"language_level": 3, "cdivision": True},
 )

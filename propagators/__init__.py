@@ -46,6 +46,7 @@ from propagators.host.solver import PropagatingSolver
 from propagators.kernel.sweep import COMPILED
 from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 from propagators.parallel import map_solutions
+from propagators.plots import plot_automaton, plot_domains, plot_graph, plot_series
 from propagators.values import MAXINT, MININT
 
 __all__ = [
@@ -100,6 +101,10 @@ __all__ = [
     "minimize",
     "names",
     "occurrences",
+    "plot_automaton",
+    "plot_domains",
+    "plot_graph",
+    "plot_series",
     "random_domains",
     "sample_solutions",
     "verify_glue",
@@ -107,8 +112,8 @@ __all__ = [
 
 if not COMPILED:
     _warnings.warn(
-        "the kernel of propagators is not compiled, so it gives the same answers far more slowly; install the "
-        "package where there is a C compiler, and from a checkout's own folder use `pip install -e .`",
+        "the kernel of propagators is not compiled, so it gives the same answers far more slowly; install "
+        "the package where there is a C compiler, and from a checkout's own folder use `pip install -e .`",
         RuntimeWarning,
         stacklevel=2,
     )

@@ -12,7 +12,7 @@ from propagators.limits import Budget
 from propagators.values import Kind, canonical, in_order
 
 # What a value costs once it is read, ranked and part of an answer.
-_VALUE_BYTES = 200
+VALUE_BYTES = 200
 
 Domain = dict[Any, Any]
 """From each canonical value, in ascending order, to the value as it was given."""
@@ -98,12 +98,12 @@ def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) ->
                 f"the domain of variable {position} must be an iterable of values, not {domain!r}"
             )
         if isinstance(domain, Sized):
-            budget.take(size_of(domain) * _VALUE_BYTES, f"the domain of variable {position}")
+            budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
     expanded = {}
     for key, (position, domain) in distinct.items():
-        expanded[key] = list(islice(domain, memory_limit // _VALUE_BYTES + 1))
+        expanded[key] = list(islice(domain, memory_limit // VALUE_BYTES + 1))
         if not isinstance(domain, Sized):
-            budget.take(len(expanded[key]) * _VALUE_BYTES, f"the domain of variable {position}")
+            budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
     for position in others:
         lists[position] = expanded[id(lists[position])]
     return lists

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
-from math import prod
+from math import log2, prod
 from random import Random
 from typing import Any, TypeVar
 
@@ -43,6 +43,11 @@ class Solutions:
     @cached_property
     def count(self) -> int:
         return len(self.listed) if self.program is None else self._counting.total()
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there may be thousands of solutions; it does not count them."""
+        return sum(log2(len(domain) or 1) for domain in self.domains.items) > 12
 
     def prepare(self, counts: bool) -> bool:
         """Do now what may raise `TooLargeError`, and return whether there is a solution."""
@@ -143,7 +148,7 @@ class Solutions:
         binding = program.bind(sweep)
         binding.read([list(domain.values()) for domain in self.domains.items])
         binding.want_outcomes(program.possible_heads(self.domains.heads)[1])
-        return sweep if binding.propagate() else None
+        return sweep if binding.propagate(True) else None
 
 
 def distribution(compiler: Compiler, items: Domains) -> dict[Any, int]:

@@ -61,10 +61,10 @@ def _on_kernel(compiler: Compiler, lists: Lists) -> Lists | None:
         if not (binding := program.bind()).read(items):
             raise RuntimeError("a domain changed while it was being filtered")
     if not arity:
-        return binding.kept_values(items) if binding.propagate() else None
+        return binding.kept_values(items) if binding.propagate(True) else None
     possible, outcomes = program.possible_heads(heads)
     binding.want_outcomes(outcomes)
-    if not binding.propagate():
+    if not binding.propagate(True):
         return None
     return _keep(heads, program.supported_heads(possible, binding.kept_outcomes())) + binding.kept_values(
         items

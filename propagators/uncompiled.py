@@ -1,6 +1,7 @@
 """Stands in for the `cython` module, so that the typed sources also run without Cython installed."""
 
 from array import array
+from collections.abc import Callable
 from typing import TypeAlias, TypeVar
 
 _T = TypeVar("_T")
@@ -9,6 +10,7 @@ compiled: bool = False
 
 bint: TypeAlias = bool
 Py_ssize_t: TypeAlias = int
+void: TypeAlias = None
 longlong: TypeAlias = int
 ulonglong: TypeAlias = int
 p_longlong: TypeAlias = "array[int]"
@@ -17,6 +19,10 @@ p_ulonglong: TypeAlias = "array[int]"
 
 def _unchanged(definition: _T) -> _T:
     return definition
+
+
+def exceptval(value: int = 0, check: bool = True) -> Callable[[_T], _T]:
+    return _unchanged
 
 
 cclass = cfunc = ccall = final = inline = _unchanged

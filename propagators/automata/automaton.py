@@ -95,6 +95,7 @@ class Automaton:
         self.glue = glue
         self.reverse = reverse
         self.integers = integers
+        self.shown: Callable[[Any], Any] = _abridged  # a counter's value in pictures and errors
         self.live = self._live_counters()
         self._check_overlaps()
         self._check_glue()
@@ -227,6 +228,10 @@ class Automaton:
             for state in states:
                 if state not in known:
                     raise AutomatonError(f"the glue matrix has no {side} for the state {state!r}")
+
+
+def _abridged(value: Any) -> Any:
+    return "a huge number" if isinstance(value, int) and value.bit_length() > 128 else value
 
 
 def _mirror_glue(matrix: GlueMatrix, negate_result: bool, rename: Callable[[str], str]) -> GlueMatrix:

@@ -173,7 +173,8 @@ class Stepper(Machine):
     def describe(self, configuration: Any) -> str:
         half = self.half(configuration)
         live = self.automaton.live[half.state]
-        counters = [f"{name}={value!r:.40}" for name, value in half.counters.items() if name in live]
+        shown = self.automaton.shown
+        counters = [f"{name}={shown(value)!s:.40}" for name, value in half.counters.items() if name in live]
         return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
 
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
@@ -194,7 +195,9 @@ class Stepper(Machine):
 
     def sketch(self) -> Sketch:
         automaton = self.automaton
-        arcs = [(arc.source, f"{arc.symbols} {arc.label}".strip(), arc.target) for arc in automaton.arcs]
+        arcs = [
+            (arc.source, f"{_ordered(arc.symbols)} {arc.label}".strip(), arc.target) for arc in automaton.arcs
+        ]
         return Sketch(automaton.states, automaton.start, automaton.accepting, arcs)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -207,6 +210,10 @@ class Stepper(Machine):
         return int(weight) if self._sums else canonical(weight, Kind.REAL)
 
 
+def _ordered(symbols: str) -> str:
+    return "".join(symbol for symbol in "<>=" if symbol in symbols)
+
+
 def _value_flags(formulas: Iterable[Formula | None]) -> int:
     names = {name.lstrip("-") for formula in formulas if formula for name in formula.reads}
     return (READS_X if "x" in names else 0) | (READS_Y if "y" in names else 0)
@@ -214,7 +221,8 @@ def _value_flags(formulas: Iterable[Formula | None]) -> int:
 
 def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0) -> Any:
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
-    kind, step, combine = machine.kind, machine.step, machine.combine
+    kind, step = machine.kind, machine.step
+    combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
     ordered: cython.bint = kind is not Kind.SYMBOL
     takes_floats: cython.bint = kind is not Kind.INTEGER
     position: cython.Py_ssize_t = 0

@@ -78,9 +78,7 @@ def _feature_cell(groups: list[_Group], feature_name: str, aggregator: Aggregato
 def _measure(feature: Feature, summaries: list[Any], x: Any, shared: int) -> Any:
     if feature.aggregator is None:
         return distance(*summaries, *[x] * shared)
-    if shared < 0:
-        return feature.merged([*summaries, -feature.of(x)])
-    return feature.merged([*summaries, *[feature.of(x)] * shared])
+    return feature.merger(None if not shared else feature.of(x) if shared > 0 else -feature.of(x))(*summaries)
 
 
 @cache

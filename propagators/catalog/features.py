@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from glue import Aggregator
@@ -23,9 +22,18 @@ class Feature:
     def of(self, value: Any) -> Any:
         return value if self.reads_values else 1
 
-    def merged(self, summaries: Iterable[Any]) -> Any:
-        present = [summary for summary in summaries if summary is not None]
-        return reduce(self.merge, present) if present else None
+    def merger(self, initial: Any = None) -> Callable[..., Any]:
+        """A function that merges its arguments into `initial`, passing over each `None`."""
+        merge = self.merge
+
+        def merged(*summaries: Any) -> Any:
+            total = initial
+            for summary in summaries:
+                if summary is not None:
+                    total = summary if total is None else merge(total, summary)
+            return total
+
+        return merged
 
 
 # "range" belongs to monotone patterns, where it is the distance from the first value to the last.

@@ -74,7 +74,8 @@ class _Builder:
         arcs = []
         for state, symbols, label, target in _moves(self.pattern):
             current, pending, emit = self._adapted(self.pattern.updates[label])
-            update = {"current": self._merge(current), "pending": self._merge(pending)}
+            changes = {"current": current, "pending": pending}
+            update = {name: self._merge(parts) for name, parts in changes.items() if parts != (name,)}
             weight = self._measure(emit) if emit else None
             arcs.append(Arc(state, symbols, target, update=update, weight=weight, label=label))
         return arcs
@@ -99,7 +100,7 @@ class _Builder:
             parts = [part for part in parts if part != "pending"][:1]
         reads = tuple(part for part in parts if feature.reads_values or part not in ("x", "y"))
         constant = len(parts) - len(reads) or None
-        return Formula(reads, lambda *summaries: feature.merged((*summaries, constant)))
+        return Formula(reads, feature.merger(constant))
 
     def _measure(self, parts: Sequence[str]) -> Formula:
         if self.is_range:  # until an occurrence ends, the sequence stays at its last value

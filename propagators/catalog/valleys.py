@@ -14,7 +14,7 @@ from typing import Any
 
 from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.automaton import Arc, Automaton
-from propagators.values import difference
+from propagators.values import difference, negate
 
 _STATES = ("level", "falling")
 _DESCENT = [Arc("level", "<=", "level"), Arc("level", ">", "falling"), Arc("falling", ">=", "falling")]
@@ -26,7 +26,10 @@ def upside_down(automaton: Automaton, *, negate_result: bool = False) -> Automat
     def rename(text: str) -> str:
         return re.sub(r"[a-z]+|[<>]=", lambda word: _OPPOSITES.get(word[0], word[0]), text)
 
-    return automaton.mirror(negate_result=negate_result, rename=rename)
+    mirror = automaton.mirror(negate_result=negate_result, rename=rename)
+    # Every number in these automata's counters is one of the values, which a mirror stores negated.
+    mirror.shown = lambda value: value if value is None or isinstance(value, bool) else negate(value)
+    return mirror
 
 
 def _at_a_valley(cell: Cell, otherwise: Cell) -> GlueMatrix:

@@ -41,6 +41,8 @@ class Leaf:
     def batches(self, template: Solution) -> Iterator[list[Solution]]:
         """All solutions, as copies of `template` with the leaf's variables filled in."""
         solution = template | {name: values[0] for name, values in self.values.items()}
+        if self.graphs and self.graphs[-1][1].is_large:
+            solution = _sharing_keys(solution)
         wheels: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]] = [
             ([name], partial(zip, values)) for name, values in self.values.items() if len(values) > 1
         ]
@@ -55,6 +57,23 @@ class Leaf:
                 yield from self.graphs[-1][1].dict_batches(solution, names)
             else:
                 yield [solution | {names[0]: value} for (value,) in innermost()]
+
+
+def _sharing_keys(solution: Solution) -> Solution:
+    """An equal dict whose copies take half the memory, and so less time.
+
+    CPython lets the dicts of one class's instances, and their copies, share up to 30 string keys. It
+    trims their spare room by a slot for each new instance.
+    """
+    if len(solution) >= 30 or set(map(type, solution)) != {str}:
+        return solution
+    holder = type("Holder", (), {})
+    shared: Solution = {}
+    for _ in range(30):
+        shared = vars(holder())
+        for name, value in solution.items():
+            shared[name] = value
+    return shared
 
 
 def _odometer(

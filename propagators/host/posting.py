@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
-from threading import Lock
+from functools import partial
 from typing import Any
 
 from propagators.automata.models import Model
@@ -15,6 +15,7 @@ from propagators.limits import TooLargeError
 
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]
+Revise = Callable[[HostDomains, Assignments, object], bool]
 
 
 class Propagator(ABC):
@@ -25,6 +26,11 @@ class Propagator(ABC):
 
     @abstractmethod
     def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool: ...
+
+    @property
+    def entry(self) -> Revise:
+        """`revise`, or a faster equivalent."""
+        return self.revise
 
     def current(self, domains: HostDomains, assignments: Assignments) -> list[list[Any]]:
         return [[assignments[name]] if name in assignments else list(domains[name]) for name in self.scope]
@@ -83,48 +89,45 @@ class Incremental(Propagator):
         super().__init__(compiler.model, scope)
         self.compiler, self.root = compiler, domains
         self.program = compiler.filter(domains)
-        self.binding = self.program.bind()
         self.results, self.sequence = scope[: self.model.arity], scope[self.model.arity :]
-        self.lock = Lock()
+        self.binding = self.program.bind()
+        self.binding.post(self.sequence, partial(_revise_afresh, compiler, scope))
+
+    @property
+    def entry(self) -> Revise:
+        return self.revise if self.results else self.binding.revise
 
     def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        if self.lock.acquire(False):
-            try:
-                binding = self.binding
-                if binding.look(self.sequence, domains, assignments):
-                    if not self.results:
-                        return binding.propagate() and (
-                            not forwardcheck or binding.hide(self.sequence, domains)
-                        )
-                    heads = [
-                        read_head([assignments[name]] if name in assignments else domains[name], name)
-                        for name in self.results
-                    ]
-                    if self.program.covers_heads(heads):
-                        return self._revise_with_results(heads, domains, forwardcheck)
-            finally:
-                self.lock.release()
-        # Another thread has the state, or a value is new to the tables.
-        return unposted(self.compiler, self.scope, "domain", assignments).revise(
-            domains, assignments, forwardcheck
-        )
+        settle = partial(self._revise_with_results, assignments) if self.results else None
+        return self.binding.revise(domains, assignments, forwardcheck, settle)
 
     def _revise_with_results(
-        self, heads: list[dict[Any, Any]], domains: HostDomains, forwardcheck: object
+        self, assignments: Assignments, domains: HostDomains, forwardcheck: object
     ) -> bool:
+        heads = [
+            read_head([assignments[name]] if name in assignments else domains[name], name)
+            for name in self.results
+        ]
+        if not self.program.covers_heads(heads):
+            return _revise_afresh(self.compiler, self.scope, domains, assignments, forwardcheck)
         possible, outcomes = self.program.possible_heads(heads)
         self.binding.want_outcomes(outcomes)
-        if not self.binding.propagate():
+        if not self.binding.propagate(bool(forwardcheck)):
             return False
         if not forwardcheck:
             return True
         supported = self.program.supported_heads(possible, self.binding.kept_outcomes())
-        # The sequence goes first: `hide` relies on the domains being those that `look` saw, or fewer.
-        return self.binding.hide(self.sequence, domains) and all(
+        return self.binding.hide(domains) and all(
             _hide(domains[name], kept)
             for name, head, kept in zip(self.results, heads, supported)
             if len(kept) < len(head)
         )
+
+
+def _revise_afresh(
+    compiler: Compiler, scope: list[Any], domains: HostDomains, assignments: Assignments, forwardcheck: object
+) -> bool:
+    return unposted(compiler, scope, "domain", assignments).revise(domains, assignments, forwardcheck)
 
 
 def _hide(domain: Any, kept: Container[Any]) -> bool:
@@ -191,7 +194,7 @@ class PostedScope(list[Any]):
 
     def __init__(self, propagator: Propagator) -> None:
         super().__init__(propagator.scope)
-        self.revise = propagator.revise
+        self.revise = propagator.entry
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)

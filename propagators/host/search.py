@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial, reduce
@@ -17,7 +17,7 @@ from propagators.domains import Domains
 from propagators.enumeration import Solutions
 from propagators.host.base import SequenceConstraint
 from propagators.host.leaves import Leaf
-from propagators.host.posting import Assignments, HostDomains, Incremental
+from propagators.host.posting import Assignments, HostDomains, Incremental, Revise
 from propagators.kernel.programs import ValueProgram
 from propagators.limits import TooLargeError, breathe
 
@@ -71,11 +71,11 @@ class _Link:
     def __init__(self, number: int, constraint: Any, scope: list[Any], domains: HostDomains) -> None:
         self.number, self.constraint, self.scope = number, constraint, scope
         self.ours = isinstance(constraint, SequenceConstraint)
-        self.revise: Callable[[HostDomains, Assignments, object], Any] = partial(constraint, scope)
+        self.revise: Revise = partial(constraint, scope)
         self.graph: Incremental | None = None
         if self.ours:
             propagator = constraint._post(scope, domains)
-            self.revise = propagator.revise
+            self.revise = propagator.entry
             self.graph = propagator if isinstance(propagator, Incremental) else None
         self.free = len(set(scope))
         self.exact = self.graph is not None and self.free == len(scope)

@@ -1,27 +1,32 @@
+# cython: boundscheck=False, wraparound=False
 """Compiled traffic between domains, as lists of values, and the masks of a sweep."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from propagators.kernel.bitsets import zeros
 from propagators.limits import breathe
 from propagators.values import rank_of
 
 if TYPE_CHECKING:
     from propagators import uncompiled as cython
-    from propagators.kernel.words import as_ints, as_words, lowest_bit
+    from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
 else:
     try:
         import cython
     except ImportError:
         from propagators import uncompiled as cython
     if cython.compiled:
-        from cython.cimports.propagators.kernel.words import as_ints, as_words, lowest_bit
+        from cython.cimports.propagators.kernel.words import (
+            as_ints,
+            as_words,
+            count_bits,
+            lowest_bit,
+            small_int,
+        )
     else:
-        from propagators.kernel.words import as_ints, as_words, lowest_bit
-
-_NOTHING = object()
+        from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
 
 
 @cython.final
@@ -29,31 +34,39 @@ _NOTHING = object()
 class Binding:
     """A sweep with its program's ranks. The readers return False for a value that has no rank."""
 
-    sweep: Any
     program: Any
+    run: Callable[[bool], bool]  # the sweep's `propagate`, which also keeps its buffers alive
     ranks: list[dict[Any, int]]
     length: cython.Py_ssize_t
     span: cython.Py_ssize_t
     wanted: cython.p_ulonglong
     kept: cython.p_ulonglong
+    least: cython.longlong
+    int_count: cython.longlong
+    int_ranks: cython.p_longlong
     known_type: Any
+
+    variables: list[Any]
+    fallback: Callable[..., bool]
     seen: list[Any]  # what each mask was last read from: a value, or a copy of a domain
-    found: Any
-    found_ranks: cython.p_longlong
+    nothing: Any
+    busy: cython.bint
 
     def __init__(self, program: Any, sweep: Any) -> None:
-        self.sweep = sweep
         self.program = program
+        self.run = sweep.propagate
         self.ranks = program.ranks
         self.length = program.length
         self.span = program.span
         self.wanted = as_words(sweep.buffer("wanted"))
         self.kept = as_words(sweep.buffer("kept"))
+        self.least, self.int_count = program.least, len(program.int_ranks)
+        if self.int_count:
+            self.int_ranks = as_ints(program.int_ranks)
         self.known_type = None
-        self.seen = [_NOTHING] * self.length
 
-    def propagate(self) -> Any:
-        return self.sweep.propagate()
+    def propagate(self, needs_kept: bool) -> bool:
+        return self.run(needs_kept)
 
     def want_outcomes(self, mask: Any) -> None:
         index: cython.Py_ssize_t
@@ -69,84 +82,73 @@ class Binding:
         return mask
 
     def read(self, domains: list[list[Any]]) -> bool:
+        """Read one list for each position of the sequence."""
         position: cython.Py_ssize_t
-        values: list[Any]
-        count: cython.Py_ssize_t = 0
-        self.found = zeros(sum(map(len, domains)), "q")
-        self.found_ranks = as_ints(self.found)
         for position in range(self.length):
-            values = domains[position]
-            self.clear(position)
-            ranks: dict[Any, int] = self.ranks[position]
-            room: cython.Py_ssize_t = len(self.found)
-            for value in values:
-                rank: cython.Py_ssize_t = self.rank(ranks, value)
-                if rank < 0 or count == room:
-                    return False
-                self.want(position, rank)
-                self.found_ranks[count] = rank
-                count += 1
-                if count & 0xFFFFF == 0:
-                    breathe()
+            if not self.want(position, domains[position]):
+                return False
+            if position & 255 == 255:
+                breathe()
         return True
 
     def kept_values(self, domains: list[list[Any]]) -> list[list[Any]]:
-        """What is kept of the domains last given to `read`, sorted, in the caller's own objects."""
+        """What is kept of the domains last given to `read`, sorted, and as they were given."""
         position: cython.Py_ssize_t
         index: cython.Py_ssize_t
-        values: list[Any]
-        start: cython.Py_ssize_t = 0
-        by_rank: list[Any] = [None] * self.program.width
+        by_rank: list[Any] = self.program.values if self.int_count else [None] * self.program.width
         filtered = []
-        if sum(map(len, domains)) > len(self.found):
-            raise RuntimeError("a domain changed size while it was being filtered")
         for position in range(self.length):
-            values = domains[position]
-            for index in range(len(values) - 1, -1, -1):  # so that the first of equal values stays
-                by_rank[self.found_ranks[start + index]] = values[index]
-            start += len(values)
-            kept: list[Any] = []
+            if not self.int_count:
+                for value in reversed(domains[position]):  # so that the first of equal values stays
+                    rank: cython.Py_ssize_t = self.rank(position, value)
+                    if rank >= 0:
+                        by_rank[rank] = value
+            mask: cython.Py_ssize_t = (position + 1) * self.span
+            count: cython.Py_ssize_t = 0
             for index in range(self.span):
-                word: cython.ulonglong = self.kept[(position + 1) * self.span + index]
+                count += count_bits(self.kept[mask + index])
+            kept: list[Any] = [None] * count
+            count = 0
+            for index in range(self.span):
+                word: cython.ulonglong = self.kept[mask + index]
                 while word:
-                    kept.append(by_rank[64 * index + lowest_bit(word)])
+                    kept[count] = by_rank[64 * index + lowest_bit(word)]
+                    count += 1
                     word &= word - 1
             filtered.append(kept)
+            if position & 255 == 255:
+                breathe()
         return filtered
 
-    def look(self, variables: list[Any], domains: Any, assignments: Any) -> bool:
-        """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
-        position: cython.Py_ssize_t
-        rank: cython.Py_ssize_t
-        nothing = _NOTHING
-        for position in range(self.length):
-            variable = variables[position]
-            value = _lookup(assignments, variable, nothing)
-            if value is not nothing:
-                if value is self.seen[position]:
-                    continue
-                self.clear(position)
-                rank = self.rank(self.ranks[position], value)
-                if rank < 0:
-                    return False
-                self.want(position, rank)
-                self.seen[position] = value
-                continue
-            domain, seen = domains[variable], self.seen[position]
-            if type(seen) is list and _same_objects(seen, domain):
-                continue
-            self.clear(position)
-            values: list[Any] = list(domain)
-            for value in values:
-                rank = self.rank(self.ranks[position], value)
-                if rank < 0:
-                    return False
-                self.want(position, rank)
-            self.seen[position] = values
-        return True
+    def post(self, variables: list[Any], fallback: Callable[..., bool]) -> None:
+        """Prepare for `revise` on the variables of the sequence."""
+        self.variables, self.fallback = list(variables), fallback
+        self.nothing = object()
+        self.seen = [self.nothing] * self.length
+        self.busy = False
 
-    def hide(self, variables: list[Any], domains: Any) -> bool:
-        """Hide what `look` saw and the sweep did not keep. False if that empties a domain."""
+    def revise(self, domains: Any, assignments: Any, forwardcheck: Any, settle: Any = None) -> bool:
+        """Answer a solver's call. Once the sequence is read, `settle` takes over if it is given.
+
+        The fallback answers if another thread has the state, or a value is new to the tables.
+        """
+        if not self.busy:
+            self.busy = True  # no other thread can run between the test and this line
+            try:
+                if self.look(domains, assignments):
+                    if settle is not None:
+                        return bool(settle(domains, forwardcheck))
+                    if forwardcheck:
+                        return self.run(True) and self.hide(domains)
+                    return self.run(False)
+            finally:
+                self.busy = False
+        return self.fallback(domains, assignments, forwardcheck)
+
+    @cython.ccall
+    @cython.exceptval(-1, check=False)
+    def hide(self, domains: Any) -> cython.bint:
+        """Hide what was read and not kept. False if that empties a domain."""
         position: cython.Py_ssize_t
         index: cython.Py_ssize_t
         for position in range(self.length):
@@ -155,18 +157,83 @@ class Binding:
             for index in range(mask, mask + self.span):
                 lost |= self.wanted[index] & ~self.kept[index]
             if lost:  # never for an assigned variable: its one value is kept, or there is no solution
-                domain = domains[variables[position]]
+                domain = domains[self.variables[position]]
+                hide_value = domain.hideValue
                 for value in list(domain):
-                    rank: cython.Py_ssize_t = self.rank(self.ranks[position], value)
-                    if not self.kept[mask + (rank >> 6)] >> (rank & 63) & 1:
-                        domain.hideValue(value)
+                    rank: cython.Py_ssize_t = self.rank(position, value)
+                    if rank >= 0 and not self.kept[mask + (rank >> 6)] >> (rank & 63) & 1:
+                        hide_value(value)
                 if not domain:
                     return False
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def look(self, domains: Any, assignments: Any) -> cython.bint:
+        """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
+        position: cython.Py_ssize_t
+        assigned: dict[Any, Any] = assignments if type(assignments) is dict else dict(assignments)
+        nothing = self.nothing
+        for position in range(self.length):
+            variable, seen = self.variables[position], self.seen[position]
+            value = assigned.get(variable, nothing)
+            if value is nothing:
+                domain = domains[variable]
+                if type(seen) is list and seen == domain:
+                    continue
+                self.seen[position] = nothing
+                value = list(domain)
+                if not self.want(position, value):
+                    return False
+                self.seen[position] = value
+            elif value is not seen:
+                self.seen[position] = nothing
+                self.clear(position)
+                if not self.add(position, value):
+                    return False
+                self.seen[position] = value
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def want(self, position: cython.Py_ssize_t, values: list[Any]) -> cython.bint:
+        self.clear(position)
+        for value in values:  # noqa: SIM110 (all() would not compile to C)
+            if not self.add(position, value):
+                return False
+        return True
+
+    @cython.cfunc
     @cython.inline
-    def rank(self, ranks: dict[Any, int], value: Any) -> cython.Py_ssize_t:
+    @cython.exceptval(check=False)
+    def clear(self, position: cython.Py_ssize_t) -> cython.void:
+        index: cython.Py_ssize_t
+        self.wanted[(position + 1) * self.span] = 0
+        for index in range((position + 1) * self.span + 1, (position + 2) * self.span):
+            self.wanted[index] = 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def add(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
+        one: cython.ulonglong = 1
+        rank: cython.Py_ssize_t = self.rank(position, value)
+        if rank >= 0:
+            self.wanted[(position + 1) * self.span + (rank >> 6)] |= one << (rank & 63)
+        return rank >= 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-2, check=False)
+    def rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
+        if not self.int_count:
+            return self.hashed_rank(self.ranks[position], value)
+        offset: cython.longlong = small_int(value) - self.least
+        return self.int_ranks[offset] if 0 <= offset < self.int_count else -1
+
+    @cython.cfunc
+    @cython.exceptval(-2, check=False)
+    def hashed_rank(self, ranks: dict[Any, int], value: Any) -> cython.Py_ssize_t:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.
             if type(value) not in self.program.types:
@@ -176,34 +243,3 @@ class Binding:
             return ranks[value]
         except (KeyError, TypeError):
             return rank_of(value, ranks, self.program.kind)
-
-    @cython.cfunc
-    @cython.inline
-    def clear(self, position: cython.Py_ssize_t) -> cython.bint:
-        index: cython.Py_ssize_t
-        self.seen[position] = _NOTHING
-        for index in range((position + 1) * self.span, (position + 2) * self.span):
-            self.wanted[index] = 0
-        return True
-
-    @cython.cfunc
-    @cython.inline
-    def want(self, position: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.bint:
-        one: cython.ulonglong = 1
-        self.wanted[(position + 1) * self.span + (rank >> 6)] |= one << (rank & 63)
-        return True
-
-
-@cython.cfunc
-@cython.inline
-def _lookup(mapping: Any, key: Any, default: Any) -> Any:
-    if type(mapping) is dict:  # typed, it skips the method call
-        plain: dict[Any, Any] = mapping
-        return plain.get(key, default)
-    return mapping.get(key, default)
-
-
-@cython.cfunc
-@cython.inline
-def _same_objects(seen: list[Any], domain: Any) -> cython.bint:
-    return len(seen) == len(domain) and seen == domain

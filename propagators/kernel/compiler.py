@@ -103,9 +103,10 @@ class Compiler:
         self, domains: Domains, shared: Callable[[Domains, int], Any], exact: bool
     ) -> Iterator[Callable[[], Any]]:
         sizes = list(map(len, domains.items))
-        if 3 * sum(sizes) <= len(sizes) * len(_universe(domains)):
+        pairs = sum(one * other for one, other in pairwise(sizes))
+        if 4 * pairs < (len(sizes) - 1) * len(_universe(domains)) ** 2:
             # Shared tables get about the memory that unrolled ones are sure to need.
-            modest = (1 << 20) + 2000 * sum(one * other for one, other in pairwise(sizes))
+            modest = (1 << 20) + 2000 * pairs
             yield lambda: shared(domains, min(modest, self.memory_limit))
             yield lambda: self._unrolled(domains, exact)
             if modest >= self.memory_limit:
@@ -155,7 +156,7 @@ class Compiler:
             lanes = len(coding.order)
             classes = len(set(map(wanted.reducer(aggregator, model.default, None), coding.order)))
         rules, nodes = len(table.steps[0]), sum(mask.bit_count() for mask in table.reach)
-        by_value = 2 * rules * classes * words_for(table.width)
+        by_value = rules * classes * words_for(table.width)
         by_aggregate = (6 * nodes + rules) * words_for(lanes)
         attempts: list[Callable[[], Program]] = [lambda: self._folded(domains, limit)]
         # A sum's bitset cannot tell "no weight" from 0, and a wide one is mostly holes.

@@ -37,6 +37,17 @@ class Ranked:
         ranks = {id(values): values for values in table.values}
         numbered = {key: {value: rank for rank, value in enumerate(values)} for key, values in ranks.items()}
         self.ranks = [numbered[id(values)] for values in table.values]
+        self.values = table.values[0]
+        # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
+        self.least, self.int_ranks = 0, array("q")
+        if len(ranks) == 1 and self.types == {int}:
+            least, most = self.values[0], self.values[-1]
+            if most - least < 16 * self.width + 256 and max(-least, most) < 1 << 60:
+                known = self.ranks[0]
+                self.least, self.int_ranks = (
+                    least,
+                    array("q", [known.get(n, -1) for n in range(least, most + 1)]),
+                )
 
     def covers_heads(self, heads: Sequence[Collection[Any]]) -> bool:
         return all(value in known for known, domain in zip(self.head_domains, heads) for value in domain)

@@ -46,6 +46,8 @@ class Sweep:
     alive: cython.p_ulonglong
     image: cython.p_ulonglong
     cut: cython.p_ulonglong
+    low: cython.Py_ssize_t  # the first and the last cut layer, or 0
+    high: cython.Py_ssize_t
     valid: cython.bint
     trail: cython.p_ulonglong
     trail_top: cython.Py_ssize_t
@@ -77,8 +79,8 @@ class Sweep:
     def buffer(self, name: str) -> array[int]:
         return self.buffers[name]
 
-    def propagate(self) -> bool:
-        """Whether `wanted` has a solution. Only if so is `kept` up to date."""
+    def propagate(self, needs_kept: cython.bint) -> bool:
+        """Whether `wanted` has a solution. Only if so, and if asked for, is `kept` up to date."""
         reusable: cython.bint = self.valid
         self.valid = False  # until this call completes, so that Ctrl-C leaves nothing half done
         while reusable and self.widened():
@@ -88,6 +90,10 @@ class Sweep:
         if not reusable:
             self.valid = self.build()
             return self.valid
+        self.find_cuts()
+        if not self.high or (self.low == self.high and not needs_kept):
+            self.valid = True  # every kept value is in a solution, so one cut layer decides by itself
+            return not self.high or self.keeps_wanted(self.high)
         solvable: cython.bint = self.narrow()
         self.valid = solvable or len(self.marks) > 0
         if self.valid and not solvable:
@@ -95,21 +101,25 @@ class Sweep:
         return solvable
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Put what the layer before reaches into `image`, and return the work done."""
         raise NotImplementedError
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Put what reaches the layer after into `image`, and return the work done."""
         raise NotImplementedError
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Clear what is not wanted from `image`, and return whether anything is left."""
         raise NotImplementedError
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Set the layer's `kept` from `alive`, and return whether anything is."""
         raise NotImplementedError
@@ -120,6 +130,7 @@ class Sweep:
         return as_words(self.buffers[name])
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def pace(self, work: cython.Py_ssize_t) -> cython.bint:
         self.work += work + self.size
         if self.work > (2_000_000 if cython.compiled else 20_000):
@@ -128,6 +139,7 @@ class Sweep:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def build(self) -> cython.bint:
         layer: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -150,6 +162,7 @@ class Sweep:
         return True
 
     @cython.cfunc
+    @cython.exceptval(check=False)
     def widened(self) -> cython.bint:
         index: cython.Py_ssize_t
         extra: cython.ulonglong = 0
@@ -158,21 +171,36 @@ class Sweep:
         return extra != 0
 
     @cython.cfunc
-    def narrow(self) -> cython.bint:
+    @cython.exceptval(check=False)
+    def find_cuts(self) -> cython.void:
+        """Mark the layers that keep a value which is no longer wanted."""
         layer: cython.Py_ssize_t
         index: cython.Py_ssize_t
-        low: cython.Py_ssize_t = 0
-        high: cython.Py_ssize_t = 0
-        changed: cython.bint = False
+        self.low = self.high = 0
         for layer in range(1, self.last + 1):
-            lost: cython.ulonglong = 0
-            for index in range(layer * self.span, (layer + 1) * self.span):
+            lost: cython.ulonglong = self.kept[layer * self.span] & ~self.wanted[layer * self.span]
+            for index in range(layer * self.span + 1, (layer + 1) * self.span):
                 lost |= self.kept[index] & ~self.wanted[index]
             self.cut[layer] = lost
             if lost:
-                low, high = low or layer, layer
-        if not high:
-            return True
+                self.low, self.high = self.low or layer, layer
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def keeps_wanted(self, layer: cython.Py_ssize_t) -> cython.bint:
+        index: cython.Py_ssize_t
+        both: cython.ulonglong = 0
+        for index in range(layer * self.span, (layer + 1) * self.span):
+            both |= self.kept[index] & self.wanted[index]
+        return both != 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def narrow(self) -> cython.bint:
+        layer: cython.Py_ssize_t
+        low: cython.Py_ssize_t = self.low
+        high: cython.Py_ssize_t = self.high
+        changed: cython.bint = False
         self.marks.append(self.trail_top)
         for layer in range(low, self.last + 1):
             if changed:
@@ -203,6 +231,7 @@ class Sweep:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def meet(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Intersect the layer with `image`, and return whether it changed."""
         index: cython.Py_ssize_t
@@ -219,6 +248,7 @@ class Sweep:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def save(self, layer: cython.Py_ssize_t) -> cython.bint:
         top: cython.Py_ssize_t = self.trail_top
         end: cython.Py_ssize_t = top + self.size + 2 * self.span + 1
@@ -242,6 +272,7 @@ class Sweep:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def undo(self) -> cython.bint:
         mark: cython.Py_ssize_t = self.marks.pop()
         while self.trail_top > mark:
@@ -276,6 +307,7 @@ class ValueSweep(Sweep):
         self.ys = as_words(program.ys)
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         row: cython.Py_ssize_t
         rule: cython.Py_ssize_t
@@ -291,6 +323,7 @@ class ValueSweep(Sweep):
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         row: cython.Py_ssize_t
         rule: cython.Py_ssize_t
@@ -308,6 +341,7 @@ class ValueSweep(Sweep):
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(check=False)
     def apply(
         self,
         source: cython.Py_ssize_t,
@@ -316,7 +350,7 @@ class ValueSweep(Sweep):
         after: cython.p_ulonglong,
         masks: cython.Py_ssize_t,
         target: cython.Py_ssize_t,
-    ) -> cython.bint:
+    ) -> cython.void:
         """image[target] |= spread(alive[source] & before, relation) & after"""
         index: cython.Py_ssize_t
         word: cython.ulonglong
@@ -324,7 +358,14 @@ class ValueSweep(Sweep):
         full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
         words: cython.Py_ssize_t = self.words
         alive, image = self.alive, self.image
-        if relation == 1:
+        if words == 1:  # the usual case, several times as fast without the loops
+            word = alive[source] & before[masks]
+            if word:
+                above: cython.ulonglong = word ^ (~word + 1)
+                below: cython.ulonglong = ~(full << highest_bit(word))
+                word = above if relation == 1 else word if relation == 2 else below if relation == 4 else full
+                image[target] |= word & after[masks]
+        elif relation == 1:
             for index in range(words):
                 word = alive[source + index] & before[masks + index]
                 image[target + index] |= (carry | (word ^ (~word + 1))) & after[masks + index]
@@ -347,9 +388,9 @@ class ValueSweep(Sweep):
             if carry:
                 for index in range(words):
                     image[target + index] |= after[masks + index]
-        return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         row: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -366,6 +407,7 @@ class ValueSweep(Sweep):
         return _any(self.image, 0, self.size)
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         row: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -415,6 +457,7 @@ class AggregateSweep(Sweep):
         self.ranks = as_ints(program.circuit.ranks)
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         block: cython.Py_ssize_t = self.schedule[layer - 1]
         _copy(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
@@ -424,6 +467,7 @@ class AggregateSweep(Sweep):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         block: cython.Py_ssize_t = self.schedule[layer]
         _clear(self.image, 0, self.scratch)
@@ -432,6 +476,7 @@ class AggregateSweep(Sweep):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
+    @cython.exceptval(check=False)
     def flow(
         self,
         sources: cython.p_longlong,
@@ -439,7 +484,7 @@ class AggregateSweep(Sweep):
         edge: cython.Py_ssize_t,
         stop: cython.Py_ssize_t,
         direction: cython.Py_ssize_t,
-    ) -> cython.bint:
+    ) -> cython.void:
         index: cython.Py_ssize_t
         words: cython.Py_ssize_t = self.words
         image, weights = self.image, self.weights
@@ -457,9 +502,9 @@ class AggregateSweep(Sweep):
             else:
                 _lift(image, source, target, words, weights[edge], direction)
             edge += direction
-        return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         node: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -477,6 +522,7 @@ class AggregateSweep(Sweep):
         return _any(self.image, 0, self.size)
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         node: cython.Py_ssize_t
         mask: cython.Py_ssize_t = layer * self.span
@@ -493,13 +539,14 @@ class AggregateSweep(Sweep):
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def _shift(
     image: cython.p_ulonglong,
     source: cython.Py_ssize_t,
     target: cython.Py_ssize_t,
     words: cython.Py_ssize_t,
     distance: cython.longlong,
-) -> cython.bint:
+) -> cython.void:
     index: cython.Py_ssize_t
     full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
     whole: cython.Py_ssize_t = distance >> 6
@@ -509,11 +556,11 @@ def _shift(
     if part:
         for index in range(max(0, -whole - 1), min(words, words - whole - 1)):
             image[target + index + whole + 1] |= image[source + index] >> (64 - part)
-    return True
 
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def _lift(
     image: cython.p_ulonglong,
     source: cython.Py_ssize_t,
@@ -521,7 +568,7 @@ def _lift(
     words: cython.Py_ssize_t,
     weight: cython.longlong,
     direction: cython.Py_ssize_t,
-) -> cython.bint:
+) -> cython.void:
     index: cython.Py_ssize_t
     full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
     whole: cython.Py_ssize_t = weight >> 6
@@ -538,38 +585,38 @@ def _lift(
         image[target + whole] |= bit - 1
         for index in range(whole):
             image[target + index] = full
-    return True
 
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def _any(buffer: cython.p_ulonglong, start: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.bint:
     index: cython.Py_ssize_t
-    union: cython.ulonglong = 0
-    for index in range(start, start + count):
-        union |= buffer[index]
-    return union != 0
+    for index in range(start, start + count):  # noqa: SIM110 (any() would not compile to C)
+        if buffer[index]:
+            return True
+    return False
 
 
 @cython.cfunc
 @cython.inline
-def _clear(buffer: cython.p_ulonglong, start: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.bint:
+@cython.exceptval(check=False)
+def _clear(buffer: cython.p_ulonglong, start: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
     index: cython.Py_ssize_t
     for index in range(start, start + count):
         buffer[index] = 0
-    return True
 
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def _copy(
     source: cython.p_ulonglong,
     start: cython.Py_ssize_t,
     target: cython.p_ulonglong,
     offset: cython.Py_ssize_t,
     count: cython.Py_ssize_t,
-) -> cython.bint:
+) -> cython.void:
     index: cython.Py_ssize_t
     for index in range(count):
         target[offset + index] = source[start + index]
-    return True

@@ -131,23 +131,25 @@ class Intervals:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(check=False)
     def combine(self, left: cython.longlong, right: cython.longlong) -> cython.longlong:
         return left + right if self.sums else max(left, right)
 
     @cython.cfunc
-    def empty(self, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> cython.bint:
+    @cython.exceptval(check=False)
+    def empty(self, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> cython.void:
         slot: cython.Py_ssize_t
         for slot in range(start, stop):
             self.scratch[2 * slot], self.scratch[2 * slot + 1] = self.far, -self.far
-        return True
 
     @cython.cfunc
-    def begin(self, slot: cython.Py_ssize_t) -> cython.bint:
+    @cython.exceptval(check=False)
+    def begin(self, slot: cython.Py_ssize_t) -> cython.void:
         self.empty(0, self.slots)
         self.scratch[2 * slot] = self.scratch[2 * slot + 1] = 0
-        return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def cross(self, gap: cython.Py_ssize_t, backward: cython.bint) -> cython.bint:
         """Carry the intervals over a gap, and leave them in the slots that the next crossing reads."""
         index: cython.Py_ssize_t

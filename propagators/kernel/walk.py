@@ -118,6 +118,7 @@ class Walk:
         return solutions
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def advance(self) -> cython.bint:
         self.ending += 1
         self.changed = self.length
@@ -141,6 +142,7 @@ class Walk:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(check=False)
     def pop(self, position: cython.Py_ssize_t) -> cython.Py_ssize_t:
         index: cython.Py_ssize_t
         for index in range(self.words):
@@ -152,6 +154,7 @@ class Walk:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1, check=False)
     def choose(self, position: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.bint:
         self.current[self.arity + position] = self.values[position][rank]
         if position < self.length - 1 or self.arity:
@@ -161,9 +164,10 @@ class Walk:
         return True
 
     @cython.cfunc
+    @cython.exceptval(check=False)
     def expand(
         self, position: cython.Py_ssize_t, row: cython.Py_ssize_t, x: cython.Py_ssize_t
-    ) -> cython.bint:
+    ) -> cython.void:
         """List the living successors at `position` of the node (row, x) before it."""
         rule: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -188,4 +192,3 @@ class Walk:
                 while word:
                     self.leads[position * self.width + 64 * index + lowest_bit(word)] = target
                     word &= word - 1
-        return True

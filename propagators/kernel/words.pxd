@@ -5,14 +5,26 @@ cdef extern from *:
     #if defined(_MSC_VER)
     #include <intrin.h>
     static int lowest_bit(unsigned long long w) { unsigned long i; _BitScanForward64(&i, w); return i; }
+    #define count_bits(w) ((int)__popcnt64(w))
     static int highest_bit(unsigned long long w) { unsigned long i; _BitScanReverse64(&i, w); return i; }
     #else
     #define lowest_bit(w) __builtin_ctzll(w)
     #define highest_bit(w) (63 - __builtin_clzll(w))
+    #define count_bits(w) __builtin_popcountll(w)
     #endif
     """
     int lowest_bit(unsigned long long word) noexcept
     int highest_bit(unsigned long long word) noexcept
+    int count_bits(unsigned long long word) noexcept
+
+cdef extern from "Python.h":
+    bint PyLong_CheckExact(object value)
+    long long PyLong_AsLongLongAndOverflow(object value, int* overflow)
+
+cdef inline long long small_int(object value) noexcept:
+    cdef int overflow = 1
+    cdef long long number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
+    return number if not overflow and -(1LL << 61) < number < 1LL << 61 else 1LL << 61
 
 cdef inline unsigned long long* as_words(unsigned long long[::1] buffer) except NULL:
     return &buffer[0]

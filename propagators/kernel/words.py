@@ -1,4 +1,4 @@
-"""Machine words, interpreted. Compiled modules take these four functions from words.pxd instead.
+"""Machine words, interpreted. Compiled modules take these functions from words.pxd instead.
 
 There `as_words` and `as_ints` give raw pointers, so the array must be kept, and never be empty.
 """
@@ -14,6 +14,15 @@ def lowest_bit(word: int) -> int:
 
 def highest_bit(word: int) -> int:
     return word.bit_length() - 1
+
+
+def count_bits(word: int) -> int:
+    return word.bit_count()
+
+
+def small_int(value: object) -> int:
+    """The value if it is an int of less than 2**61 either way, and else 2**61."""
+    return value if type(value) is int and abs(value) < 1 << 61 else 1 << 61
 
 
 def as_words(buffer: array[int]) -> array[int]:

@@ -1,0 +1,3 @@
+from propagators.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,31 @@
+"""The `propagators` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from propagators.cli.arguments import parse
+from propagators.cli.commands import COMMANDS
+from propagators.limits import TooLargeError
+
+SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    sys.set_int_max_str_digits(0)  # counts can be longer than Python's default allows
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        solved = COMMANDS[arguments.command](arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Or Python would complain again when it flushes on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SOLVED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (ValueError, TooLargeError, ImportError, OSError) as error:
+        print(f"propagators: {' '.join(str(error).split())}", file=sys.stderr)
+        return BAD_INPUT
+    return SOLVED if solved else NO_SOLUTION

@@ -1,0 +1,145 @@
+"""The command line's grammar: options, numbers and domains."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from decimal import Decimal
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any, NoReturn
+
+from propagators.catalog.lookup import names
+from propagators.domains import VALUE_BYTES, size_of
+from propagators.filtering import CONSISTENCIES, ENGINES
+from propagators.limits import DEFAULT_MEMORY_LIMIT
+from propagators.values import one_of
+
+_SUMMARIES = {
+    "list": "list the names of the constraints",
+    "show": "describe a constraint, its automaton and its glue matrix",
+    "evaluate": "give the result for one sequence",
+    "filter": "remove the values that are in no solution",
+    "count": "count the solutions",
+    "solve": "print the solutions, one on a line",
+    "sample": "draw solutions uniformly at random",
+    "plot": "draw a picture into a file",
+}
+_EPILOG = (
+    "A domain is a list of numbers and ranges, such as 4 or 0,5 or -2..3,7. "
+    "Exit status: 0, 1 for no solution, 2 for bad input."
+)
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    top = _Parser("propagators", description="Constraints on the shape of a sequence.", epilog=_EPILOG)
+    top.add_argument("--version", action="version", version=_version())
+    commands = top.add_subparsers(dest="command", required=True, metavar="command")
+    for command, summary in _SUMMARIES.items():
+        _declare(command, commands.add_parser(command, help=summary, description=summary, epilog=_EPILOG))
+    # With a space before it, argparse takes -3..2 for a value and not for an option.
+    words = [f" {word}" if re.match(r"-[\d.]", word) else word for word in argv]
+    if len(words) > 1 and words[0] == "--json":
+        words = [*words[1:], "--json"]
+    if not words or words[0].startswith("-"):
+        return top.parse_args(words)
+    command = one_of(words[0].lower(), _SUMMARIES, "command")
+    return commands.choices[command].parse_intermixed_args(words[1:], Namespace(command=command))
+
+
+def _declare(command: str, parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print JSON; solutions come one array on a line")
+    if command == "list":
+        add("words", nargs="*", default=[], help="list only the names that contain these")
+        return
+    add("name", help="the constraint, in any letter case, with _ or -")
+    add("--tolerance", help="for big_valley and big_peak")
+    add("--default", help="the result when nothing occurs")
+    add("--result", metavar="DOMAIN", help="the allowed results; without it, any, printed before a |")
+    add(
+        "--memory-limit",
+        type=int,
+        default=DEFAULT_MEMORY_LIMIT >> 20,
+        metavar="MIB",
+        help="default: %(default)s",
+    )
+    if command == "evaluate":
+        add("values", nargs="*", default=[], help="the sequence")
+    elif command != "show":
+        add("domains", nargs="*", default=[], help="a domain for each variable of the sequence")
+        add("--length", "-n", type=int, help="with --domain: this many variables")
+        add("--domain", "-d", help="with --length: the domain of each")
+    if command == "filter":
+        add("--consistency", choices=CONSISTENCIES, default="domain")
+        add("--engine", choices=ENGINES, default="kernel")
+    if command == "count":
+        add("--by-result", action="store_true", help="a count for each result")
+    if command == "solve":
+        add("--start", type=int, default=0, help="skip this many solutions")
+        add("--limit", type=int, help="print at most this many")
+    if command == "sample":
+        add("--samples", "-k", type=int, default=1, help="how many; default: 1")
+        add("--seed", type=int)
+    if command == "plot":
+        add("--output", "-o", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+        kinds = "series", "domains", "graph", "automaton"
+        add(
+            "--kind",
+            choices=kinds,
+            help="default: automaton for no domains, series for single values, else domains",
+        )
+
+
+def _version() -> str:
+    try:
+        return version("sequence-propagators")
+    except PackageNotFoundError:
+        return "not installed"
+
+
+def catalog_name(text: str) -> str:
+    """From no-valley, NO_VALLEY or NoValleyConstraint alike."""
+    letters = re.sub(r"[-_\s]", "", text.lower()).removesuffix("constraint")
+    known = {name.replace("_", ""): name for name in names()}
+    return known.get(letters) or one_of(text.lower().replace("-", "_"), names(), "constraint")
+
+
+def number(text: str) -> int | Decimal:
+    """Decimals stay as typed, so that 0.3 - 0.1 is 0.2."""
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"[-+]?\d+", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?(\d+\.\d*|\.\d+|\d+)([eE][-+]?\d{1,3})?", text):
+        return Decimal(text)
+    hint = "; write a range as low..high" if re.fullmatch(r"-?\d+[-:]-?\d+", text) else ""
+    raise ValueError(f"{text!r} is not a number{hint}")
+
+
+def numbers(text: str, memory_limit: int) -> Sequence[Any]:
+    """The numbers of a comma-separated list with ranges, in the order given."""
+    parts: list[Sequence[Any]] = []
+    for item in re.findall(r"[^,\s]+", re.sub(r"\s*\.\.\s*", "..", text.strip(" {}[]"))):
+        if ".." not in item:
+            parts.append([number(item)])
+            continue
+        ends = re.fullmatch(r"([-+]?\d+)\.\.([-+]?\d+)", item.replace("\N{MINUS SIGN}", "-"))
+        if ends is None or int(ends[1]) > int(ends[2]):
+            raise ValueError(f"{item!r} is not a range of whole numbers, from low..high")
+        parts.append(range(int(ends[1]), int(ends[2]) + 1))
+    if not parts and text.strip() not in ("{}", "[]"):
+        raise ValueError(f"{text!r} has no numbers; write an empty domain as {{}}")
+    refuse_huge(sum(map(size_of, parts)), f"{text.strip()!r} has", memory_limit)
+    return parts[0] if len(parts) == 1 else [value for part in parts for value in part]
+
+
+def refuse_huge(count: int, subject: str, memory_limit: int) -> None:
+    if count * VALUE_BYTES > memory_limit:
+        raise ValueError(
+            f"{subject} {count:,} values, too many for the memory limit of {memory_limit >> 20} MiB"
+        )

@@ -1,0 +1,216 @@
+"""The commands. Each returns whether there was a solution."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from propagators import plots
+from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
+from propagators.catalog.patterns import PATTERNS
+from propagators.catalog.time_series import TimeSeriesConstraint
+from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
+from propagators.cli.output import as_domain, as_json, as_line, progress, stream
+from propagators.domains import size_of
+from propagators.host.constraints import AutomatonConstraint
+from propagators.values import natural
+
+
+def _limit(arguments: Namespace) -> int:
+    return natural(arguments.memory_limit, "--memory-limit") << 20
+
+
+def _constraint(arguments: Namespace) -> AutomatonConstraint:
+    name = catalog_name(arguments.name)
+    keywords: dict[str, Any] = {"memory_limit": _limit(arguments)}
+    for option in "tolerance", "default":
+        if getattr(arguments, option) is not None:
+            keywords[option] = number(getattr(arguments, option))
+    if needs_tolerance(name) and "tolerance" not in keywords:
+        if arguments.command != "show":
+            raise ValueError(f"{name} needs --tolerance")
+        keywords["tolerance"] = 0  # the description is the same for each
+    if not needs_tolerance(name) and "tolerance" in keywords:
+        raise ValueError(f"{name} takes no --tolerance")
+    if arguments.result is not None:
+        keywords["result"] = numbers(arguments.result, _limit(arguments))
+    return by_name(name, **keywords)
+
+
+def _sequence_domains(arguments: Namespace) -> list[Sequence[Any]]:
+    limit = _limit(arguments)
+    if arguments.length is None and arguments.domain is None and arguments.domains:
+        domains = [numbers(text, limit) for text in arguments.domains]
+        refuse_huge(sum(map(size_of, domains)), "the domains have", limit)
+        return domains
+    if arguments.length is None or arguments.domain is None or arguments.domains:
+        raise ValueError("give either a domain for each variable, or both --length and --domain")
+    domain, length = numbers(arguments.domain, limit), natural(arguments.length, "--length")
+    refuse_huge(length * (1 + len(domain) // 8), f"--length {length} makes over", limit)  # one shared list
+    return [domain] * length
+
+
+def _instance(arguments: Namespace) -> tuple[AutomatonConstraint, list[Sequence[Any]]]:
+    """The constraint and its scope's domains. A result that is not given may be any that occurs."""
+    constraint, domains = _constraint(arguments), _sequence_domains(arguments)
+    return constraint, [
+        list(constraint.distribution(domains)),
+        *domains,
+    ] if constraint.result_variables else domains
+
+
+def _no_solution() -> bool:
+    print("no solution", file=sys.stderr)
+    return False
+
+
+def _list(arguments: Namespace) -> bool:
+    words = [word.lower().replace("-", "_") for word in arguments.words]
+    chosen = [name for name in names() if all(word in name for word in words)]
+    if chosen or arguments.json:
+        print(as_json(chosen) if arguments.json else "\n".join(chosen))
+    return bool(chosen)
+
+
+def _show(arguments: Namespace) -> bool:
+    name, constraint = catalog_name(arguments.name), _constraint(arguments)
+    meaning = FAMILY[name].__doc__ if name in FAMILY else None
+    if meaning is None and isinstance(constraint, TimeSeriesConstraint):
+        what = (
+            "number"
+            if constraint.feature == "one"
+            else f"{constraint.aggregator} of the {constraint.feature}"
+        )
+        pattern = PATTERNS[constraint.pattern]
+        meaning = f"The {what} of the occurrences of {pattern.name}, which is {pattern.expression}"
+    automaton, sketch = constraint.automaton, constraint._model.machine.sketch()
+    facts = {
+        "name": name,
+        "meaning": meaning,
+        "aggregator": automaton.aggregator and automaton.aggregator.value,
+        "states": list(sketch.states),
+        "counters": sorted(set().union(*automaton.live.values())),
+        "arcs": list(sketch.arcs),
+        "glue": constraint.glue and str(constraint.glue),
+    }
+    if arguments.json:
+        print(as_json(facts))
+        return True
+    print(f"{name}: {meaning}\n")
+    for key in "aggregator", "states", "counters":
+        if fact := facts[key]:
+            print(f"{key}: {fact if isinstance(fact, str) else ', '.join(map(str, fact))}")
+    print("arcs:", *(f"  {source} -> {target} on {label}" for source, label, target in sketch.arcs), sep="\n")
+    if constraint.glue is not None:
+        legend = "x is the shared value, C an aggregate, and ' marks the reversed suffix"
+        print(f"\nglue matrix ({legend}):\n{constraint.glue}")
+    return True
+
+
+def _evaluate(arguments: Namespace) -> bool:
+    constraint = _constraint(arguments)
+    sequence = [value for text in arguments.values for value in numbers(text, _limit(arguments))]
+    if not arguments.values:
+        raise ValueError("give the values of the sequence")
+    print(as_json(constraint.evaluate(sequence)))
+    return bool(constraint.result_variables) or constraint.holds(sequence)
+
+
+def _filter(arguments: Namespace) -> bool:
+    with progress("filtering"):
+        constraint, domains = _instance(arguments)
+        filtered = constraint.filter(domains, consistency=arguments.consistency, engine=arguments.engine)
+    if arguments.json:
+        print(as_json(filtered))
+    elif filtered is not None:
+        print(as_line(map(as_domain, filtered), constraint.result_variables))
+    return filtered is not None or _no_solution()
+
+
+def _count(arguments: Namespace) -> bool:
+    with progress("counting"):
+        constraint, domains = _constraint(arguments), _sequence_domains(arguments)
+        if arguments.by_result or constraint.result_variables:
+            counts = constraint.distribution(domains)
+            if arguments.result is not None:
+                allowed = numbers(arguments.result, _limit(arguments))
+                counts = {result: count for result, count in counts.items() if result in allowed}
+        else:
+            counts = {True: constraint.count(domains)}
+    if not arguments.by_result:
+        print(sum(counts.values()))
+    elif arguments.json:
+        print(as_json({as_json(result): count for result, count in counts.items()}))
+    else:
+        for result, count in counts.items():
+            print(as_json(result), count)
+    return any(count and result is not False for result, count in counts.items())
+
+
+def _solve(arguments: Namespace) -> bool:
+    start = natural(arguments.start, "--start")
+    stop = None if arguments.limit is None else start + natural(arguments.limit, "--limit")
+    with progress("solving"):
+        constraint, domains = _instance(arguments)
+        solutions = constraint.solutions(domains, start=start, stop=stop)
+    printed = stream(solutions, constraint.result_variables, arguments.json)
+    return printed > 0 or constraint.filter(domains) is not None or _no_solution()
+
+
+def _sample(arguments: Namespace) -> bool:
+    k = natural(arguments.samples, "--samples")
+    with progress("sampling"):
+        constraint, domains = _instance(arguments)
+        samples = (
+            constraint.sample(domains, k, seed=arguments.seed)
+            if constraint.filter(domains) is not None
+            else None
+        )
+    if samples is None:
+        return _no_solution()
+    stream(samples, constraint.result_variables, arguments.json)
+    return True
+
+
+def _plot(arguments: Namespace) -> bool:
+    given = arguments.domains or arguments.length is not None or arguments.domain is not None
+    kind = arguments.kind or ("domains" if given else "automaton")
+    constraint = _constraint(arguments)
+    items = [] if kind == "automaton" else _sequence_domains(arguments)
+    fixed = all(len(domain) == 1 for domain in items)
+    if kind == "automaton":
+        ax = plots.plot_automaton(constraint)
+    elif kind == "series" or (fixed and arguments.kind is None):
+        if not fixed:
+            raise ValueError("a series needs a single value for each variable")
+        name = catalog_name(arguments.name)
+        pattern = (
+            constraint.pattern
+            if isinstance(constraint, TimeSeriesConstraint)
+            else "peak"
+            if "peak" in name
+            else "valley"
+        )
+        ax = plots.plot_series([domain[0] for domain in items], pattern)
+    else:
+        with progress("drawing"):
+            ax = (plots.plot_graph if kind == "graph" else plots.plot_domains)(*_instance(arguments))
+    figure: Any = ax.figure
+    figure.savefig(arguments.output, dpi=130)
+    if arguments.json:
+        print(as_json({"output": arguments.output}))
+    return True
+
+
+COMMANDS: dict[str, Callable[[Namespace], bool]] = {
+    "list": _list,
+    "show": _show,
+    "evaluate": _evaluate,
+    "filter": _filter,
+    "count": _count,
+    "solve": _solve,
+    "sample": _sample,
+    "plot": _plot,
+}

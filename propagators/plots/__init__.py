@@ -1,0 +1,7 @@
+"""Pictures. Each function draws on `ax`, or on a new figure of a fitting size, and returns the Axes."""
+
+from propagators.plots.automata import plot_automaton
+from propagators.plots.grids import plot_domains, plot_graph
+from propagators.plots.series import plot_series
+
+__all__ = ["plot_automaton", "plot_domains", "plot_graph", "plot_series"]

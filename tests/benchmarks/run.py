@@ -1,0 +1,51 @@
+"""Benchmarks the library beside its peers, checks that the answers agree, and prints Markdown tables."""
+
+import argparse
+
+import peers
+from measurements import MEASUREMENTS
+
+import propagators
+
+
+def plot(bars, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 1.2 + 0.27 * len(bars)), layout="constrained")
+    axes = figure.subplots()
+    labels, ours, theirs = zip(*bars[::-1])
+    ours, theirs = ([1000 * seconds for seconds in times] for times in (ours, theirs))
+    axes.hlines(labels, ours, theirs, color="0.8", zorder=1)
+    axes.scatter(ours, labels, label="sequence-propagators")
+    axes.scatter(theirs, labels, label="Gecode", marker="s")
+    axes.set(xscale="log", xlabel="milliseconds (less is better)")
+    axes.grid(axis="x", color="0.92")
+    axes.set_axisbelow(True)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=list(MEASUREMENTS), default=list(MEASUREMENTS))
+    parser.add_argument("--toy", action="store_true", help="tiny sizes, to check that it all works")
+    parser.add_argument("--require-peers", action="store_true", help="fail if Gecode or CP-SAT is missing")
+    parser.add_argument("--plot", metavar="PNG", help="also draw our times beside Gecode's")
+    arguments = parser.parse_args()
+    if missing := peers.missing():
+        print(f"Missing peers: {', '.join(missing)}.\n")
+        if arguments.require_peers:
+            raise SystemExit(1)
+    if not propagators.COMPILED:
+        print("The kernel is not compiled.\n")
+    bars = []
+    for name in arguments.only:
+        table = MEASUREMENTS[name](arguments.toy)
+        bars += table.bars
+        print(table, end="\n\n", flush=True)
+    if arguments.plot and bars:
+        plot(bars, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
