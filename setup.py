@@ -5,13 +5,11 @@ import sys
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+# Not the modules that use Python ints as bitsets: Cython would turn `1 << rank` into a C shift.
 COMPILED_MODULES = [
     "propagators.automata.stepper",
     "propagators.kernel.binding",
-    "propagators.kernel.bitsets",
-    "propagators.kernel.circuit",
     "propagators.kernel.sweep",
-    "propagators.kernel.tables",
     "propagators.kernel.totals",
     "propagators.kernel.walk",
 ]

@@ -106,6 +106,7 @@ def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) ->
             budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
     for position in others:
         lists[position] = expanded[id(lists[position])]
+    budget.take(8 * sum(map(len, lists)), "the domains")
     return lists
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import accumulate
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -60,13 +61,19 @@ def breathe() -> None:
 
 
 class Budget:
-    """Counts the estimated bytes of one piece of work, ahead of their allocation."""
+    """Counts the estimated bytes of one piece of work, ahead of their allocation.
+
+    Reaching a limit of a gigabyte takes many seconds, so work that has gone on for a while is also
+    refused when its growth so far points past the limit.
+    """
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.used = 0
         self.items = 0
+        self.patience = _PATIENCE
         self.cause: Callable[[], str] = lambda: "the tables"
+        self._outlook: Callable[[], float] = float
 
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
         self.used += size
@@ -75,30 +82,51 @@ class Budget:
             raise self._error(what or self.cause(), self.used)
         if self.items & 1023 < items:
             breathe()
-
-    def foresee(self, size: float) -> None:
-        """Refuse long work now if `size` more bytes are on their way and will not fit."""
-        if self.items > _PATIENCE and self.used + size > self.limit:
-            raise self._error(self.cause(), self.used + size)
-
-    def stages(self, count: int) -> Iterator[int]:
-        """`range(count)`, foreseeing that stages which have not shrunk lately will not shrink."""
-        sizes = [0, 0]
-        for stage in range(count):
-            before = self.used
-            yield stage
-            sizes.append(self.used - before)
-            # Two at a time, because what an automaton reaches often alternates.
-            if sizes[-1] >= sizes[-3]:
-                self.foresee((sizes[-1] + sizes[-2]) / 2 * (count - stage - 1))
+            self._foresee(self._outlook())
 
     def paced(self, tasks: Iterable[_T], count: int) -> Iterator[_T]:
-        """The tasks, foreseeing that those to come cost at least half as much as those done."""
-        before = self.used
+        """The tasks, foreseeing that those to come cost at least half as much as the recent ones."""
+        # The first tasks often pay for what the others share, so the rate is that of the latter half.
+        older = newer = 0, self.used
         for done, task in enumerate(tasks, 1):
             yield task
-            if self.items > _PATIENCE and done > 2:
-                self.foresee((self.used - before) / done * (count - done) / 2)
+            if done & (done - 1) == 0:
+                older, newer = newer, (done, self.used)
+            if done >= 16:
+                self._foresee((self.used - older[1]) / (done - older[0]) * (count - done) / 2)
+
+    def waves(self, count: int) -> Iterator[int]:
+        """The depths of a breadth-first search. Most stop growing early, so trust builds up slowly."""
+        return self._stages(count, lambda wave: min(count - wave - 1, max(wave - 2, 0) ** 2))
+
+    def layers(self, widths: Sequence[int]) -> Iterator[int]:
+        """The layers of an unrolling, whose cost goes with the number of values in each."""
+        left = list(accumulate(reversed(widths), initial=0))[::-1]
+        return self._stages(
+            len(widths), lambda layer: left[layer + 1] / (widths[layer] + widths[layer - 1] + 1)
+        )
+
+    def _stages(self, count: int, horizon: Callable[[int], float]) -> Iterator[int]:
+        """`range(count)`, foreseeing `horizon` more stages like the latest unless they are shrinking."""
+        marks = [self.used] * 3
+
+        def outlook() -> float:
+            # Two at a time, because what an automaton reaches often alternates.
+            shrinking = self.used - marks[-1] < marks[-2] - marks[-3]
+            return 0 if shrinking else (self.used - marks[-2]) / 2 * horizon(stage)
+
+        try:
+            self._outlook = outlook
+            for stage in range(count):
+                yield stage
+                self._foresee(outlook())
+                marks = [*marks[1:], self.used]
+        finally:
+            self._outlook = float
+
+    def _foresee(self, size: float) -> None:
+        if self.items > self.patience and self.used + size > self.limit:
+            raise self._error(self.cause(), self.used + size)
 
     def _error(self, what: str, size: float) -> TooLargeError:
         return TooLargeError(

@@ -32,6 +32,7 @@ class Machine(ABC):
 
     kind: Kind
     aggregator: Aggregator | None = None
+    effort = 1  # the time that a step takes, relative to that of a single automaton
 
     @abstractmethod
     def first(self, y: Any) -> Move | None:
@@ -93,6 +94,7 @@ class Product(Machine):
     def __init__(self, parts: Sequence[Machine]) -> None:
         self.parts = parts
         self.kind = max(part.kind for part in parts)
+        self.effort = sum(part.effort for part in parts)
 
     def first(self, y: Any) -> Move | None:
         return self._together(part.first(y) for part in self.parts)
@@ -155,6 +157,7 @@ class Total(Machine):
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
         self.kind = inner.kind
+        self.effort = inner.effort
 
     def first(self, y: Any) -> Move:
         return self._move(self.inner.first(y))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Generator, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -148,10 +149,18 @@ def _check_expression(text: str, expression: str, memory_limit: int) -> None:
         stacked = previous in "*+?}" and character in "*+?{"
         if character not in _REGEX_CHARACTERS or (character == "^" and previous != "[") or stacked:
             raise AutomatonError(f"the signature expression {expression!r} has a stray {character!r}")
-    for repeat in text.split("{")[1:]:
-        for count in repeat.partition("}")[0].split(","):
-            if count.isdigit():
-                Budget(memory_limit).take(int(count) * _ARC_BYTES, f"the repeat count {count}")
+    groups = [[0]]  # the unrolled size of each item in each open group
+    for token in re.findall(r"\{[\d,]*\}|\[.*?\]|.", text):
+        if token == "(":
+            groups.append([0])
+        elif token == ")" and len(groups) > 1:
+            size = sum(groups.pop())
+            groups[-1].append(size)
+        elif token.startswith("{"):
+            groups[-1][-1] *= max(map(int, re.findall(r"\d+", token)), default=1)
+        else:
+            groups[-1].append(1)
+    Budget(memory_limit).take(sum(map(sum, groups)) * _ARC_BYTES, "the expression with its repeats unrolled")
 
 
 def _read_arcs(

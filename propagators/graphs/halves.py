@@ -106,7 +106,7 @@ class Halves(Generic[Summary]):
     ) -> tuple[Any, list[list[Node]], dict[Node, Summary]]:
         graph, layers = unroll(machine, domains, self.budget)
         summaries = {SOURCE: self.algebra.one(None)}
-        for layer in self.budget.stages(len(layers)):
+        for layer in self.budget.layers(list(map(len, layers))):
             for node in layers[layer]:
                 summaries[node] = self._gather(graph.pred[node], summaries)
         return graph, layers, summaries

@@ -40,14 +40,14 @@ def unroll(
     graph.add_node(SOURCE)
     budget.cause = lambda: f"the layered graph ({len(graph)} nodes so far)"
     layers = [[SOURCE]]
-    for layer in budget.stages(len(domains)):
+    for layer in budget.layers(list(map(len, domains))):
         reached: dict[Node, None] = {}
         for node in budget.paced(layers[-1], len(layers[-1])):
             for y in domains[layer]:
                 move = machine.first(y) if node is SOURCE else machine.move(node.configuration, node.value, y)
                 if move is not None:
                     successor = Node(layer, move[0], y, keep_aggregate(node.aggregate, move[1]))
-                    budget.take(_EDGE_BYTES + (0 if successor in reached else _NODE_BYTES))
+                    budget.take(_EDGE_BYTES + (0 if successor in reached else _NODE_BYTES), items=2)
                     reached[successor] = None
                     graph.add_edge(node, successor, weight=move[1])
         layers.append(list(reached))

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 
 # A relation is a set of the ways in which the next rank may compare with this one.
 ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
 
 
-def bits(mask: int) -> Iterator[int]:
-    digits = bin(mask)[:1:-1]
-    rank = digits.find("1")
-    while rank >= 0:
-        yield rank
-        rank = digits.find("1", rank + 1)
+def bits(mask: int) -> Sequence[int]:
+    """The ranks in a mask, ascending."""
+    count, stop = mask.bit_count(), mask.bit_length()
+    if (mask >> stop - count).bit_count() == count:  # one run, as most are
+        return range(stop - count, stop)
+    return [one.start() for one in re.finditer("1", bin(mask)[::-1])]
+
+
+def mask_of(ranks: list[int]) -> int:
+    """The mask of ascending ranks, in time linear in its size."""
+    if ranks[-1] - ranks[0] < len(ranks):
+        return (1 << len(ranks)) - 1 << ranks[0]
+    digits = bytearray(b"0") * (ranks[-1] + 1)
+    for rank in ranks:
+        digits[~rank] = ord("1")
+    return int(digits, 2)
 
 
 def spread(mask: int, relation: int, full: int) -> int:

@@ -8,9 +8,10 @@ that fan out alike share it. Edges are in topological order, and paths match mov
 from __future__ import annotations
 
 from array import array
+from itertools import product
 from typing import Any
 
-from propagators.kernel.bitsets import ABOVE, ANY, SAME, bits, spread
+from propagators.kernel.bitsets import ABOVE, ANY, SAME, bits
 from propagators.kernel.tables import Rule, Table
 from propagators.limits import Budget
 
@@ -26,14 +27,14 @@ class Circuit:
     def __init__(self, table: Table, budget: Budget) -> None:
         self._budget = budget
         self._table = table
-        self._full = (1 << table.width) - 1
+        self._width = table.width
         budget.cause = lambda: "the edges between the automaton's configurations"
-        self.nodes = max(1, sum(mask.bit_count() for mask in table.reach))
+        self.nodes = max(1, table.nodes)
         budget.take(self.nodes * 4 * _EDGE_BYTES)
         self.node: list[dict[int, int]] = []  # by row and rank
         self.ranks = array("q")
         for mask in table.reach:
-            ranks = list(bits(mask))
+            ranks = bits(mask)
             self.node.append({rank: len(self.ranks) + offset for offset, rank in enumerate(ranks)})
             self.ranks.extend(ranks)
         self.ranks = self.ranks or array("q", [0])
@@ -63,25 +64,28 @@ class Circuit:
 
     def _wire(self, rules: list[Rule]) -> list[Edge]:
         reach = self._table.reach
+        # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
+        bundles: dict[tuple[int, int, int], list[tuple[int, int, Any]]] = {}
+        for source, xs, relation, target, ys, weight in rules:
+            bundles.setdefault((source, xs & reach[source], relation), []).append(
+                (target, ys & reach[target], weight)
+            )
+
         edges: list[Edge] = []
         fans: dict[tuple[int, int, int], list[tuple[int, int, Any]]] = {}
-        for source, xs, relation, target, ys, weight in self._budget.paced(rules, len(rules)):
-            # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
-            here, known, there = self.node[source], reach[target], self.node[target]
-            count = len(edges) + len(fans)
-            if relation == SAME:
-                edges += [
-                    (here[x], self.nodes + there[x], weight) for x in bits(xs & reach[source] & ys & known)
-                ]
-            elif xs & (xs - 1) == 0 and ys != self._full:
-                if xs & reach[source]:
-                    node, ys = here[xs.bit_length() - 1], ys & known & spread(xs, relation, self._full)
-                    edges += [(node, self.nodes + there[y], weight) for y in bits(ys)]
+        for (source, xs, relation), arms in self._budget.paced(bundles.items(), len(bundles)):
+            here, count = self.node[source], len(edges) + len(fans)
+            if relation == SAME or (relation == ANY and xs.bit_count() == 1):
+                for target, ys, weight in arms:
+                    pairs = (
+                        zip(bits(xs & ys), bits(xs & ys)) if relation == SAME else product(bits(xs), bits(ys))
+                    )
+                    edges += [(here[x], self.nodes + self.node[target][y], weight) for x, y in pairs]
             else:
-                for x in bits(xs & reach[source]):
-                    fans.setdefault((here[x], x, relation), []).append((target, ys & known, weight))
+                for x in bits(xs):
+                    fans.setdefault((here[x], x, relation), []).extend(arms)
             added = len(edges) + len(fans) - count
-            self._budget.take(added * _EDGE_BYTES, items=1 + added // 8)
+            self._budget.take(added * _EDGE_BYTES + 8 * len(arms) * xs.bit_count(), items=1 + added // 2)
 
         links: dict[tuple[int, Any, int], int] = {}
         chains: dict[tuple[int, Fan], list[int]] = {}
@@ -106,7 +110,7 @@ class Circuit:
         reached = {
             y: (self.nodes + self.node[target][y], weight) for target, ys, weight in fan for y in bits(ys)
         }
-        width = self._full.bit_length()
+        width = self._width
         entries, rest, count = [-1] * (width + 1), -1, len(links)
         for y in reversed(range(width)) if relation == ABOVE else range(width):
             entries[y] = rest

@@ -155,7 +155,7 @@ class Compiler:
         else:
             lanes = len(coding.order)
             classes = len(set(map(wanted.reducer(aggregator, model.default, None), coding.order)))
-        rules, nodes = len(table.steps[0]), sum(mask.bit_count() for mask in table.reach)
+        rules, nodes = len(table.steps[0]), table.nodes
         by_value = rules * classes * words_for(table.width)
         by_aggregate = (6 * nodes + rules) * words_for(lanes)
         attempts: list[Callable[[], Program]] = [lambda: self._folded(domains, limit)]

@@ -187,6 +187,8 @@ class AggregateProgram(Program):
 
     def __init__(self, model: Single, table: Table, domains: Domains, coding: Coding, budget: Budget) -> None:
         super().__init__(model, table, domains)
+        lanes = 1 if coding.sums else len(coding.order)
+        Budget(budget.limit).take(8 * self.length * table.nodes * words_for(lanes), "the sets of aggregates")
         self.circuit = Circuit(table, budget)
         self.schedule = self.circuit.schedule
         self.sums = coding.sums
@@ -194,7 +196,6 @@ class AggregateProgram(Program):
         low, high = 0, len(coding.order) - 1
         nodes, slots = self.circuit.nodes, self.circuit.slots
         if self.sums:
-            Budget(budget.limit).take(8 * self.length * nodes, f"the {self.length} layers of {nodes} nodes")
             everything = [b"\1" * self.width] * self.length
             low, high = Intervals(self.circuit, self.weights, True, everything).extent()
             high = coding.cap(high, model.wanted(domains.heads))

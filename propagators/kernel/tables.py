@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from sys import getsizeof
 from typing import Any
 
 from glue import REJECTED
 from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Machine
 from propagators.automata.results import Reducer
-from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, spread, words_for
-from propagators.limits import Budget, breathe
+from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, mask_of, spread, words_for
+from propagators.limits import Budget
 from propagators.values import Kind
 
 Rule = tuple[int, int, int, int, int, Any]
@@ -24,6 +25,7 @@ Rule = tuple[int, int, int, int, int, Any]
 
 _RULE_BYTES = 500
 _ROW_BYTES = 600
+_COUNTER_BYTES = 1 << 16
 
 
 @dataclass
@@ -40,6 +42,10 @@ class Table:
     @property
     def width(self) -> int:
         return max(map(len, self.values))
+
+    @property
+    def nodes(self) -> int:
+        return sum(mask.bit_count() for mask in self.reach)
 
     def weights(self) -> set[Any]:
         return {entry[-1] for entry in chain(self.starts, *self.steps, self.ends)} - {None}
@@ -73,7 +79,9 @@ class _Rows:
             row = self.numbers[key] = len(self.keys)
             self.keys.append(key)
             self.reach.append(0)
-            self.budget.take(self.row_bytes + sum(map(getsizeof, key)))
+            size = sum(map(getsizeof, key))
+            # A counter that keeps doubling in length would take hours to fill the memory.
+            self.budget.take(self.row_bytes + (size if size < _COUNTER_BYTES else size << 12))
         new = ranks & ~self.reach[row]
         if new:
             self.reach[row] |= new
@@ -82,7 +90,7 @@ class _Rows:
 
     def discoveries(self, gaps: int) -> Iterator[tuple[int, int]]:
         """Each row with its new ranks, for as many steps as the sequence has gaps."""
-        for _ in self.budget.stages(gaps):
+        for _ in self.budget.waves(gaps):
             wave, self.frontier = self.frontier, {}
             if not wave:
                 return
@@ -92,87 +100,99 @@ class _Rows:
 def explore(machine: Machine, values: Sequence[Any], length: int, budget: Budget) -> Table:
     """The table for every sequence of `length` items from the sorted `values`."""
     full = (1 << len(values)) - 1
-    rows = _Rows(len(values), 8 * length, budget, machine.describe)
+    # A row takes a word in each layer at the least, and a bitset of values if it is sure to be folded.
+    words = 1 if machine.aggregator else words_for(len(values))
+    rows = _Rows(len(values), 8 * length * words, budget, machine.describe)
+    budget.patience //= machine.effort
     table = Table([values] * length, rows.reach)
-    firsts: dict[Any, int] = {}
-    for rank, y in enumerate(values):
-        move = machine.first(y)
-        firsts[move] = firsts.get(move, 0) | 1 << rank
-    table.starts = [(rows.arrive(move[0], ys), ys, move[1]) for move, ys in firsts.items() if move]
+    for (configuration, weight), ys in _alike(machine.first, values, full, budget):
+        table.starts.append((rows.arrive(configuration, ys), ys, weight))
 
-    rules: dict[tuple[Any, ...], list[int]] = {}
-    tried: dict[tuple[int, int], int] = {}
+    # Rules that differ only in ys are one rule, and so are those on all ys that differ only in xs.
+    by_xs: dict[tuple[Any, ...], int] = {}
+    by_ys: dict[tuple[Any, ...], int] = {}
 
-    def add(row: int, xs: int, relation: int, move: Any, ys: int, grown: int) -> None:
-        """Record a rule, or grow the one that differs only in xs (`grown` 0) or ys (`grown` 1)."""
-        target = rows.arrive(move[0], ys & spread(xs & rows.reach[row], relation, full))
-        masks = rules.get(key := (row, relation, target, move[1], grown, xs if grown else ys))
-        if masks is None:
-            rules[key] = [xs, ys]
+    def record(rules: dict[tuple[Any, ...], int], key: tuple[Any, ...], mask: int) -> None:
+        if key not in rules:
             budget.take(rows.rule_bytes)
-        else:
-            masks[grown] |= ys if grown else xs
+        rules[key] = rules.get(key, 0) | mask
 
-    def moves_by_y(configuration: Any, symbol: int, x: Any, ys: int) -> Iterator[tuple[Any, int]]:
-        found: dict[Any, int] = {}
-        for rank in bits(ys):
-            move = machine.step(configuration, symbol, x, values[rank])
-            found[move] = found.get(move, 0) | 1 << rank
-        breathe()
-        return ((move, ys) for move, ys in found.items() if move)
+    def fan_out(row: int, xs: int, x: Any, symbol: int, relation: int, ys: int) -> None:
+        for (target, weight), some in _alike(
+            partial(machine.step, rows.keys[row], symbol, x), values, ys, budget
+        ):
+            record(by_xs, (row, xs, relation, rows.arrive(target, some), weight), some)
 
-    relations = (
-        [(EQUAL, ANY)] if machine.kind is Kind.SYMBOL else [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)]
-    )
+    tried: dict[tuple[int, int], int] = {}
+    ordered = machine.kind is not Kind.SYMBOL
+    relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
     for row, new in rows.discoveries(length - 1):
-        configuration = rows.keys[row]
         for symbol, relation in relations:
-            reads = machine.reads(configuration, symbol)
-            if not reads & READS_X and (relation != SAME or not reads):
-                # Any x will do, so each y needs trying only once.
-                ys = spread(new, relation, full) & ~tried.get((row, relation), 0)
-                tried[row, relation] = tried.get((row, relation), 0) | ys
-                if reads:
-                    for move, some in moves_by_y(configuration, symbol, None, ys):
-                        add(row, full, relation, move, some, 1)
-                elif ys and (move := machine.step(configuration, symbol, None, None)):
-                    add(row, full, relation, move, full, 1)
-                continue
-            # A move must be possible before the automaton's functions are asked about it.
+            step = partial(machine.step, rows.keys[row], symbol)
+            reads = machine.reads(rows.keys[row], symbol)
+            # The automaton's functions are asked only about moves that are possible.
             xs = new & (full >> 1 if relation == ABOVE else ~1 if relation == BELOW else full)
-            if reads & READS_Y and relation != SAME:
-                for rank in budget.paced(bits(xs), xs.bit_count()):
-                    ys = spread(1 << rank, relation, full)
-                    for move, some in moves_by_y(configuration, symbol, values[rank], ys):
-                        add(row, 1 << rank, relation, move, some, 1)
+            if not xs:
                 continue
-            by_x: dict[Any, int] = {}
-            for rank in bits(xs):
-                move = machine.step(configuration, symbol, values[rank], values[rank])
-                by_x[move] = by_x.get(move, 0) | 1 << rank
-            for move, some in by_x.items():
-                if move:
-                    add(row, some, relation, move, full, 0)
-        breathe()
+            if not reads:
+                if move := step(None, None):
+                    record(
+                        by_ys,
+                        (row, relation, rows.arrive(move[0], spread(xs, relation, full)), move[1]),
+                        full,
+                    )
+            elif reads == READS_X or relation == SAME:
+                for (target, weight), some in _alike(lambda x, step=step: step(x, x), values, xs, budget):
+                    record(
+                        by_ys,
+                        (row, relation, rows.arrive(target, spread(some, relation, full)), weight),
+                        some,
+                    )
+            elif reads == READS_Y:  # any x will do, so each y needs trying only once
+                ys = spread(xs, relation, full) & ~tried.get((row, relation), 0)
+                tried[row, relation] = tried.get((row, relation), 0) | ys
+                fan_out(row, full, None, symbol, relation, ys)
+            else:
+                for rank in budget.paced(bits(xs), xs.bit_count()):
+                    fan_out(row, 1 << rank, values[rank], symbol, relation, spread(1 << rank, relation, full))
 
-    table.steps = [[(key[0], xs, key[1], key[2], ys, key[3]) for key, (xs, ys) in rules.items()]]
+    rules: list[Rule] = [
+        (row, xs, relation, target, ys, weight) for (row, xs, relation, target, weight), ys in by_xs.items()
+    ]
+    rules += [
+        (row, xs, relation, target, full, weight) for (row, relation, target, weight), xs in by_ys.items()
+    ]
+    table.steps = [rules]
     for row, configuration in enumerate(rows.keys):
-        table.ends += _ends(machine, configuration, row, rows.reach[row], values)
+        table.ends += _ends(machine, configuration, row, rows.reach[row], values, budget)
     table.size = budget.used
     return table
 
 
+def _alike(
+    move: Callable[..., Any], values: Sequence[Any], ranks: int, budget: Budget
+) -> Iterator[tuple[Any, int]]:
+    """Each move that some of the ranks make, with the mask of those ranks."""
+    found: dict[Any, list[int]] = {}
+    for rank in bits(ranks):
+        found.setdefault(move(values[rank]), []).append(rank)
+    found.pop(None, None)
+    budget.take(0, items=1 + ranks.bit_count() // 4)
+    return ((key, mask_of(some)) for key, some in found.items())
+
+
 def _ends(
-    machine: Machine, configuration: Any, row: int, xs: int, values: Sequence[Any]
+    machine: Machine, configuration: Any, row: int, xs: int, values: Sequence[Any], budget: Budget
 ) -> list[tuple[int, int, Any]]:
-    weights: dict[Any, int] = {}
-    if machine.reads(configuration, END):
-        for rank in bits(xs):
-            weight = machine.last(configuration, values[rank])
-            weights[weight] = weights.get(weight, 0) | 1 << rank
-    else:
-        weights[machine.last(configuration, None)] = xs
-    return [(row, some, weight) for weight, some in weights.items() if weight is not REJECTED]
+    if not machine.reads(configuration, END):
+        weight = machine.last(configuration, None)
+        return [] if weight is REJECTED else [(row, xs, weight)]
+    ends = []
+    for (weight,), some in _alike(lambda x: (machine.last(configuration, x),), values, xs, budget):
+        if weight is not REJECTED:
+            budget.take(_RULE_BYTES + some.bit_length() // 4)
+            ends.append((row, some, weight))
+    return ends
 
 
 def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Table:
@@ -198,6 +218,7 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
     rules: dict[tuple[int, int, int, int], int] = {}
     for source, new in rows.discoveries(length - 1):
         row, aggregate = rows.keys[source]
+        budget.take(0, items=1 + len(leaving[row]) // 4)
         for _, xs, relation, target, ys, weight in leaving[row]:
             if not xs & new or not (reached := spread(xs & new, relation, full) & ys):
                 continue
@@ -244,7 +265,7 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
         return targets
 
     table.starts = [(row, ys, None) for row, ys in fan_out(map(machine.first, values[0]), None).items()]
-    for gap in budget.stages(len(values) - 1):
+    for gap in budget.layers([len(one) * len(other) for one, other in pairwise(values)]):
         previous, layer = layer, {}
         rules: list[Rule] = []
         for (configuration, aggregate), (row, xs) in budget.paced(previous.items(), len(previous)):
@@ -256,7 +277,7 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
                 ]
         table.steps.append(rules)
     for (configuration, aggregate), (row, xs) in layer.items():
-        for _, some, weight in _ends(machine, configuration, row, xs, values[-1]):
+        for _, some, weight in _ends(machine, configuration, row, xs, values[-1], budget):
             if (outcome := reduce(machine.combine(aggregate, weight))) is not REJECTED:
                 table.ends.append((row, some, outcome))
     return table

@@ -1,0 +1,292 @@
+"""Users' own automata, glue matrices, transition lists and regular expressions."""
+
+import copy
+import pickle
+import re
+from itertools import pairwise, product
+from random import Random
+
+import pytest
+from cases import Case, build, random_items
+from checkers import CHECKERS, CORE, brute_force, projections, signature
+from test_harness import check_everything
+
+from glue import FAILS, HOLDS, Aggregator, Cell, GlueMatrix, Interval
+from propagators import (
+    Arc,
+    Automaton,
+    AutomatonConstraint,
+    AutomatonError,
+    NoValleyConstraint,
+    RegularConstraint,
+    SignatureConstraint,
+    TooLargeError,
+    verify_glue,
+)
+
+# The longest run of rises, with no jump of more than 3, and not ending on a rise.
+CLIMB = Automaton(
+    ["rest", "climb"],
+    [
+        Arc("rest", "<", "climb", guard=lambda x, y: y - x <= 3, update={"run": 1}),
+        Arc("rest", ">=", "rest"),
+        Arc("climb", "<", "climb", guard=lambda y, x: y - x <= 3, update={"run": lambda run: run + 1}),
+        Arc("climb", ">=", "rest", weight=lambda run: run),
+    ],
+    accepting=["rest"],
+    counters={"run": 0},
+    aggregator="max",
+    default=0,
+)
+
+
+def longest_climb(xs):
+    if signature(xs).endswith("<") or any(b - a > 3 for a, b in pairwise(xs)):
+        return None
+    return max(map(len, re.findall("<*", signature(xs))))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_automaton_gets_everything(seed):
+    random = Random(seed)
+    items, results = random_items(random), random.sample(range(4), 2)
+    constraint = pickle.loads(pickle.dumps(AutomatonConstraint(CLIMB)))
+    case = Case(constraint, lambda values: longest_climb(values[1:]) == values[0], [results], items)
+    mirror = AutomatonConstraint(CLIMB.mirror(), results)
+    mirrored = Case(mirror, lambda xs: longest_climb([-x for x in xs]) in results, [], items)
+    for variant in case, mirrored, case.reified(), case & mirrored:
+        check_everything(variant, random)
+    xs = list(map(random.choice, items))
+    probe = constraint.probe(xs)
+    for position, value in product(range(len(xs)), range(-2, 4)):
+        assert probe.result(position, value) == longest_climb([*xs[:position], value, *xs[position + 1 :]])
+
+
+@pytest.mark.parametrize("aggregator", ["sum", "min", "max"])
+@pytest.mark.parametrize("scale", [1, 37, 10**25])
+def test_weights_of_any_sign_and_size(aggregator, scale):
+    automaton = Automaton(
+        ["on"],
+        [Arc("on", "<>", "on", weight=lambda x, y: scale * (y - 2 * x) + 1), Arc("on", "=", "on")],
+        final={"on": lambda x: x * scale},
+        aggregator=aggregator,
+    )
+
+    def result(xs):
+        weights = [scale * (y - 2 * x) + 1 for x, y in pairwise(xs) if x != y] + [xs[-1] * scale]
+        return {"sum": sum, "min": min, "max": max}[aggregator](weights)
+
+    random = Random(0)
+    for _ in range(10):
+        items = random_items(random)
+        results = sorted({result(list(map(random.choice, items))) for _ in range(3)})
+        check_everything(
+            Case(AutomatonConstraint(automaton), lambda v: result(v[1:]) == v[0], [results], items), random
+        )
+
+
+@pytest.mark.parametrize("name", CORE)
+def test_any_wrong_cell_breaks_filtering_and_yields_a_counterexample(name):
+    right = build(name).automaton
+    for states, cell in right.glue.cells.items():
+        wrong = copy.copy(right)
+        wrong.glue = GlueMatrix(
+            right.glue.rows,
+            right.glue.columns,
+            right.glue.cells | {states: HOLDS if cell is FAILS else FAILS},
+        )
+        counterexample = verify_glue(wrong)
+        assert counterexample.cell == states
+        assert str(list(counterexample.sequence)) in str(counterexample)
+
+        constraint, xs = AutomatonConstraint(wrong), counterexample.sequence
+        domains = [[CHECKERS[name](xs)]] * constraint.result_variables + [[x] for x in xs]
+        expected = domains if constraint.result_variables or CHECKERS[name](xs) else None
+        assert constraint.filter(domains) == expected
+        if expected:
+            assert constraint.filter(domains, engine="networkx") is None
+
+
+def test_a_wrong_weight_in_a_cell_changes_the_filtered_results():
+    wrong = copy.copy(build("deepest_valley").automaton)
+    cells = wrong.glue.cells | {("falling", "falling"): Cell("x + 1", weight=lambda prefix, x, suffix: x + 1)}
+    wrong.glue = GlueMatrix(wrong.states, wrong.states, cells)
+    assert AutomatonConstraint(wrong).filter([[0, 1], [2], [0], [2]], engine="networkx")[0] == [0, 1]
+    assert verify_glue(wrong)[-2:] == (0, 1)
+
+
+def test_a_matrix_prints_as_a_table():
+    assert str(NoValleyConstraint().glue).splitlines() == [
+        "prefix \\ suffix | level | falling",
+        "--------------- | ----- | -------",
+        "level           | holds | holds",
+        "falling         | holds | fails",
+    ]
+
+
+def test_aggregators_on_sets_and_intervals():
+    assert Aggregator.SUM.combine_sets({None, 1}, {None, 5}) == {None, 1, 5, 6}
+    assert Aggregator.MIN.combine_intervals(Interval(2, None), Interval(1, 7)) == (1, 7)
+    assert Aggregator.MAX.hull(Interval(None, 2), Interval(1, 7)) == (None, 7)
+    assert Aggregator.MIN.contains(Interval(2, None), 10**9)
+    assert not Aggregator.MAX.contains(Interval(2, 3), None)
+
+
+@pytest.mark.parametrize(
+    ("arcs", "keywords", "message"),
+    [
+        ([Arc("a", "<", "z")], {}, r"arc 'a' -\[<\]-> 'z' names the unknown state 'z'"),
+        ([], {"start": "z"}, "start names the unknown state 'z'"),
+        ([], {"accepting": ["z"]}, "accepting names the unknown state 'z'"),
+        ([Arc("a", "<=", "a"), Arc("a", "=", "b")], {}, r"-> 'a' and arc 'a' -\[=\]-> 'b' overlap on '='"),
+        ([Arc("a", "<", "a"), Arc("a", "<", "b", guard=lambda x: x)], {}, "overlap on '<'"),
+        ([Arc("a", "!", "a")], {}, "symbols"),
+        (
+            [Arc("a", "<", "a", guard=lambda cnt: cnt)],
+            {"counters": {"count": 0}},
+            "guard of arc 'a'.* reads 'cnt'",
+        ),
+        ([Arc("a", "<", "a", update={"n": 1})], {}, "unknown counter 'n'"),
+        ([Arc("a", "<", "a", weight=1)], {}, "weight of arc 'a'.* aggregator"),
+        ([], {"counters": {"x": 0}}, "other than x and y"),
+        ([], {"glue": GlueMatrix(["a"], ["a", "b"], {}, HOLDS)}, "no row for the state 'b'"),
+    ],
+)
+def test_malformed_automata(arcs, keywords, message):
+    with pytest.raises(AutomatonError, match=message):
+        Automaton(["a", "b"], arcs, **keywords)
+
+
+def test_faults_that_only_values_reveal():
+    arcs = [Arc("a", "<", "a", guard=lambda x: x >= 1), Arc("a", "<", "b", guard=lambda x: x <= 1)]
+    overlapping = AutomatonConstraint(Automaton(["a", "b"], arcs))
+    for fault in lambda: overlapping.evaluate([1, 2]), lambda: overlapping.filter([range(3)] * 2):
+        with pytest.raises(AutomatonError, match=r"-> 'a' and arc 'a' -\[<\]-> 'b' overlap.* x=1"):
+            fault()
+    halves = Automaton(["a"], [Arc("a", "<", "a", weight=0.5)], aggregator="sum")
+    with pytest.raises(AutomatonError, match=r"arc 'a'.* 0\.5, which is not an integer"):
+        AutomatonConstraint(halves).evaluate([1, 2])
+
+
+@pytest.mark.parametrize("update", [lambda total, y: 10 * total + y, lambda total: total * total + 1])
+def test_counters_that_outgrow_the_memory(update):
+    arcs = [Arc("reading", "<=>", "reading", guard=lambda total: total > 0, update={"total": update})]
+    constraint = AutomatonConstraint(
+        Automaton(["reading"], arcs, counters={"total": 1}), memory_limit=1 << 22
+    )
+    with pytest.raises(TooLargeError, match=r"state reading \(total="):
+        constraint.filter([range(10)] * 50)
+
+
+@pytest.mark.parametrize(
+    "expression", ["<+>+", "", "(<>)*", "[^=]{2,3}=?", "<.*|=", "^(?:<=*)+>$", "(<|>=){1,2} ="]
+)
+def test_signature_constraint(expression):
+    random, match = Random(expression), re.compile(expression.replace(" ", "")).fullmatch
+    for items in [[0, 1, 2]] * 4, *(random_items(random) for _ in range(6)):
+        check_everything(
+            Case(SignatureConstraint(expression), lambda xs: bool(match(signature(xs))), [], items), random
+        )
+
+
+def test_a_strict_peak():
+    assert SignatureConstraint("<+>+").holds([1, 2, 1])
+    assert not SignatureConstraint("<+>+").holds([1, 2, 2, 1])
+
+
+@pytest.mark.parametrize(
+    "expression", ["(<", "a+", "<^>", "<&>", "<+?", "*", "<{3,1}", "[<", "<2", "<,>", "<]"]
+)
+def test_bad_expressions(expression):
+    with pytest.raises(AutomatonError, match=re.escape(repr(expression))):
+        SignatureConstraint(expression)
+
+
+@pytest.mark.parametrize("expression", [".*<.{30}", "(<{1000}){1000}"])
+def test_expressions_that_explode(expression):
+    with pytest.raises(TooLargeError):
+        SignatureConstraint(expression, memory_limit=1 << 24)
+
+
+def test_next_to_last_bit():
+    transitions = [("s", 0, "s"), ("s", 1, "s"), ("s", 1, "one"), ("one", 0, "end"), ("one", 1, "end")]
+    constraint = RegularConstraint(transitions, "s", ["end"])
+    assert constraint.count([[0, 1]] * 4) == 8
+    assert list(constraint.solutions([[0, 1]] * 4)) == [xs for xs in product([0, 1], repeat=4) if xs[2] == 1]
+
+
+def run_costs(transitions, state, accepting, word):
+    if not word:
+        return [0] if state in accepting else []
+    return [
+        cost + rest
+        for source, symbol, target, cost in transitions
+        if (source, symbol) == (state, word[0])
+        for rest in run_costs(transitions, target, accepting, word[1:])
+    ]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_nondeterministic_automata(seed):
+    random, symbols = Random(seed), ["", "day", "night"] if seed % 2 else [0, 1, 2]
+    triples = [
+        (0, symbols[0], 1),
+        (1, symbols[1], 2),
+        *random.sample(list(product(range(3), symbols, range(3))), 9),
+    ]
+    costs = {triple: random.randint(-2, 3) for triple in triples}
+    priced, accepting = [(*triple, cost) for triple, cost in costs.items()], random.sample(range(3), 2)
+    items, results = random_items(random, 5, symbols), random.sample(range(-3, 6), 4)
+
+    def cheapest(word):
+        return min(run_costs(priced, 0, accepting, word), default=None)
+
+    plain = Case(RegularConstraint(triples, 0, accepting), lambda xs: cheapest(xs) is not None, [], items)
+    costed = Case(
+        RegularConstraint(priced, 0, accepting), lambda v: cheapest(v[1:]) == v[0], [results], items
+    )
+    fixed = Case(
+        RegularConstraint(triples, 0, accepting, results, costs=costs),
+        lambda xs: cheapest(xs) in results,
+        [],
+        items,
+    )
+    for case in plain, costed, fixed, plain.reified() & costed:
+        check_everything(case, random)
+    if seed % 2 == 0:
+        check_everything(fixed & Case(NoValleyConstraint(), CHECKERS["no_valley"], [], items), random)
+
+
+def test_symbols_that_cannot_be_sorted():
+    symbols = [None, "off", 3, ("late", 1), frozenset()]
+    constraint = RegularConstraint([("a", symbol, "a") for symbol in symbols[:4]], "a", "a")
+    assert constraint.filter([symbols] * 2) == [[3, None, "off", ("late", 1)]] * 2
+    assert constraint.count([symbols] * 3) == 64
+    assert constraint.holds([])
+
+
+def test_a_roster_with_a_shape():
+    constraint = (
+        RegularConstraint([(0, 0, 0), (0, 2, 1), (1, 1, 0), (1, 0, 0)], 0, [0]) & NoValleyConstraint()
+    )
+    solutions = brute_force(
+        lambda xs: re.fullmatch("(0|2[01])*", "".join(map(str, xs))) and CHECKERS["no_valley"](xs),
+        [range(3)] * 5,
+    )
+    assert constraint.filter([range(3)] * 5) == projections(solutions)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords", "message"),
+    [
+        (([("a", 1, "b")], "z", ["b"]), {}, "start state 'z'"),
+        (([("a", 1, "b")], "a", ["z"]), {}, "accepting state 'z'"),
+        (([("a", 1)], "a", ["a"]), {}, r"\('a', 1\) is not"),
+        (([("a", 1, "b", 0.5)], "a", ["b"]), {}, "cost 0.5"),
+        (([("a", 1, "b")], "a", ["b"]), {"costs": {("a", 2, "b"): 1}}, "not a transition"),
+        (([("a", 1, "b")], "a", ["b"], 3), {}, "has no result"),
+    ],
+)
+def test_bad_transitions(arguments, keywords, message):
+    with pytest.raises(ValueError, match=message):
+        RegularConstraint(*arguments, **keywords)

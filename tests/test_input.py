@@ -1,0 +1,249 @@
+"""Kinds of values, bad input, the memory limit and interruption."""
+
+import _thread
+import copy
+import threading
+import tracemalloc
+import warnings
+from decimal import Decimal
+from fractions import Fraction
+from math import inf, nan
+from random import Random
+
+import numpy as np
+import pytest
+from cases import as_tuples, build, problem_of, random_case, random_items
+from checkers import CHECKERS, CORE, brute_force
+from test_harness import check_everything
+
+from propagators import (
+    BigValleyConstraint,
+    DeepestValleyConstraint,
+    HighestPeakConstraint,
+    MaxIncreasingSlopeConstraint,
+    NoValleyConstraint,
+    PropagatingSolver,
+    TooLargeError,
+    ValleyConstraint,
+    WeakerFilteringWarning,
+    by_name,
+    count_solutions,
+)
+
+KINDS = {
+    "huge": lambda n: n * 10**40 + 1,
+    "word edge": lambda n: 2**63 - 1 + n,
+    "float": lambda n: n * 0.75,
+    "fraction": lambda n: Fraction(n * 2, 3),
+    "decimal": lambda n: Decimal(n) * Decimal("0.7"),
+    "float32": lambda n: np.float32(n * 0.75),
+    "int64": np.int64,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.parametrize(
+    "name", [*CORE, "highest_peak", "big_peak", "longest_decreasing_sequence", "min_max_peak"]
+)
+def test_real_numbers_of_any_kind(name, kind):
+    random = Random(name)
+    for _ in range(4):
+        items = [list(map(kind, domain)) for domain in random_items(random)]
+        case = random_case(name, random, items)
+        check_everything(case, random)
+        for domain in (case.constraint.filter(case.domains) or [])[len(case.heads) :]:
+            assert {type(value) for value in domain} == {type(kind(1))}
+
+
+def test_equal_values_come_back_as_each_domain_gave_them():
+    constraint = NoValleyConstraint()
+    constraint.filter([[1, 2]] * 4)
+    domains = [[1.0, 1], [Fraction(1), Decimal(2)], [np.int8(1)], [True]]
+    assert repr(constraint.filter(domains)) == repr([[1.0], *domains[1:]])
+    assert repr(next(constraint.solutions(domains))) == repr(tuple(domain[0] for domain in domains))
+    assert constraint.count(domains) == 2
+
+
+def test_arithmetic_neither_overflows_nor_rounds():
+    assert HighestPeakConstraint().evaluate(np.array([0, 255, 3], dtype=np.uint8)) == 255
+    assert by_name("sum_surf_increasing").evaluate(np.array([100, 127], dtype=np.int8)) == 227
+    long = Decimal("1" + "0" * 40 + ".1")
+    assert HighestPeakConstraint().evaluate([0, long, 0]) == long
+    assert MaxIncreasingSlopeConstraint().evaluate([Decimal("0.05"), long]) == Fraction(long) - Fraction(
+        1, 20
+    )
+    assert MaxIncreasingSlopeConstraint().evaluate([0.1, 0.3]) == 0.3 - 0.1
+    assert (
+        BigValleyConstraint(tolerance=1).evaluate([10**400, 0.5, Decimal(2), -inf, Fraction(1, 3), inf, inf])
+        == 2
+    )
+
+
+def test_domains_are_any_iterables_and_stay_unchanged():
+    domains = [{2, 1}, (3, 0, 3), range(2, 0, -1), np.array([1, 2]), {1: "a"}, [1, 0]]
+    before = copy.deepcopy(domains)
+    expected = [[1, 2], [3], [1, 2], [1, 2], [1], [0, 1]]
+    assert NoValleyConstraint().filter(domains) == NoValleyConstraint().filter(map(iter, domains)) == expected
+    assert repr(domains) == repr(before)
+
+
+def test_results_as_collections():
+    domains = [range(3)] * 5
+    counts = ValleyConstraint().distribution(domains)
+    for result in range(1, 10**30), range(2, 0, -1), {1, 2}, iter([2.0, 1]), np.array([1, 2]):
+        assert ValleyConstraint(result).count(domains) == counts[1] + counts[2]
+    assert ValleyConstraint([]).filter(domains) is None
+    assert ValleyConstraint(np.int64(1)).evaluate([1, 0, 1, 0, 1]) == 2
+    assert DeepestValleyConstraint(range(0, 10**30, 2)).filter([[9], [0.5, 1, 2.0], [9]])[1] == [2.0]
+
+
+@pytest.mark.parametrize(
+    ("value", "error"),
+    [
+        ("7", TypeError),
+        (None, TypeError),
+        (1j, TypeError),
+        ([1], TypeError),
+        (nan, ValueError),
+        (np.float32(nan), ValueError),
+        (Decimal("sNaN"), ValueError),
+    ],
+    ids=repr,
+)
+def test_values_that_are_no_numbers(value, error):
+    constraint, domains = NoValleyConstraint(), [[2], [0], [2], [1, value]]
+    constraint.filter([[0, 1, 2]] * 4)
+    methods = [
+        constraint.filter,
+        constraint.count,
+        constraint.graph,
+        constraint.solutions,
+        constraint.distribution,
+    ]
+    calls = [(method, domains) for method in methods]
+    calls += [
+        (method, [2, 0, 2, value]) for method in (constraint.evaluate, constraint.holds, constraint.probe)
+    ]
+    for method, argument in calls:
+        with pytest.raises(error) as caught:
+            method(argument)
+        assert f"variable 3 has the value {value!r}" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: by_name("no_valey"), ValueError, "'no_valey'; did you mean 'no_valley'"),
+        (lambda: by_name("valley", reslt=1), ValueError, "'reslt'; did you mean 'result'"),
+        (lambda: NoValleyConstraint(memory_limt=1), ValueError, "did you mean 'memory_limit'"),
+        (lambda: by_name("no_valley", result=1), ValueError, "has no result"),
+        (lambda: BigValleyConstraint(tolerance=-1), ValueError, "tolerance.* -1"),
+        (lambda: BigValleyConstraint(tolerance=nan), ValueError, "tolerance"),
+        (lambda: BigValleyConstraint(tolerance="1"), TypeError, "tolerance"),
+        (lambda: BigValleyConstraint(1), TypeError, "tolerance"),
+        (lambda: NoValleyConstraint(consistency="bound"), ValueError, "did you mean 'bounds'"),
+        (lambda: NoValleyConstraint(memory_limit=-1), ValueError, "memory_limit"),
+        (lambda: NoValleyConstraint().filter([[1]], engine="gpu"), ValueError, "unknown engine 'gpu'"),
+        (lambda: NoValleyConstraint().filter([1, 2]), TypeError, "domain of variable"),
+        (lambda: NoValleyConstraint().holds({1, 2}), TypeError, "order matters"),
+        (lambda: NoValleyConstraint().sample([[1]], -1), ValueError, "k must not be negative"),
+        (lambda: NoValleyConstraint().solutions([[1]], start=-1), ValueError, "start"),
+        (lambda: ValleyConstraint().filter([]), ValueError, "1 result variable"),
+        (lambda: ValleyConstraint(default=[]), TypeError, "hashable"),
+        (lambda: ValleyConstraint().reified().evaluate([1]), ValueError, "fixed result"),
+        (lambda: by_name("max_surf_peak").filter([[0], [1.5]]), ValueError, "variable 1 .*1.5.* integers"),
+        (lambda: PropagatingSolver(time_limit=-1), ValueError, "time_limit"),
+    ],
+)
+def test_bad_arguments(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+@pytest.mark.parametrize("domains", [[[0], [1], [], [1]], [[], [1], [0], [1]]])
+def test_an_empty_domain(domains):
+    constraint = DeepestValleyConstraint()
+    for _ in range(2):
+        for options in {}, {"engine": "networkx"}, {"consistency": "bounds"}, {"consistency": "check"}:
+            assert constraint.filter(domains, **options) is None
+        assert (
+            constraint.count(domains),
+            list(constraint.solutions(domains)),
+            len(constraint.graph(domains)),
+        ) == (0, [], 0)
+        with pytest.raises(ValueError, match="no solution"):
+            constraint.sample(domains, 1)
+        constraint.filter([[0, 1]] * 4)
+
+
+LIMIT = 1 << 23
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "domains"),
+    [
+        ("no_valley", "filter", [range(10**30)] * 3),
+        ("no_valley", "count", [iter(int, 1)]),
+        ("all_equal_valley", "filter", [range(100)] * 4000),
+        ("increasing_peak", "filter", [range(500)] * 10),
+        ("increasing_peak", "graph", [range(50)] * 50),
+        ("max_surf_peak", "filter", [range(900), *[range(30)] * 30]),
+        ("valley", "filter", [range(2000), *[range(20)] * 4000]),
+        ("valley", "distribution", [range(20)] * 500),
+    ],
+)
+def test_the_memory_limit_holds(name, method, domains):
+    constraint = by_name(name, memory_limit=LIMIT)
+    tracemalloc.start()
+    try:
+        with pytest.raises(TooLargeError, match=r"would take .* limit of 8 MiB; try"):
+            getattr(constraint, method)(domains)
+        assert tracemalloc.get_traced_memory()[1] < LIMIT
+    finally:
+        tracemalloc.stop()
+    assert constraint.count([[0]] * 3) == constraint.holds([0] * 3)
+
+
+def test_a_long_measured_series_with_gaps_fits():
+    random = Random(0)
+    xs = [random.random() for _ in range(1000)]
+    domains = [[x] for x in xs]
+    domains[500] = [-1.0, xs[500], 2.0]
+    constraint = BigValleyConstraint(tolerance=0.5, memory_limit=LIMIT)
+    results = {constraint.evaluate([*xs[:500], x, *xs[501:]]) for x in domains[500]}
+    assert constraint.filter([range(500), *domains]) == [sorted(results), *domains]
+
+
+@pytest.mark.parametrize("solver", [lambda: None, PropagatingSolver])
+@pytest.mark.parametrize("memory_limit", [1000, 30_000])
+def test_in_a_problem_one_warning_and_the_same_solutions(solver, memory_limit):
+    names, domains = ["all_equal_valley", "increasing_peak"], [range(4)] * 5
+    constraint = build(names[0], memory_limit=memory_limit) & build(names[1]) & ValleyConstraint([1, 2])
+    expected = brute_force(lambda xs: all(CHECKERS[name](xs) for name in [*names, "valley"]), domains)
+    problem = problem_of(constraint, domains, solver())
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert as_tuples(problem.getSolutions()) == expected
+        assert count_solutions(problem) == len(expected)
+    assert [warning.category for warning in caught] == [WeakerFilteringWarning]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda constraint: constraint.filter([range(3000)] * 4),
+        lambda constraint: constraint.count([range(60)] * 20_000),
+        lambda constraint: list(constraint.solutions([range(20)] * 30)),
+        lambda constraint: constraint.evaluate(iter(int, 1)),
+    ],
+    ids=["tables", "counts", "walk", "evaluate"],
+)
+def test_ctrl_c_stops_long_work_and_leaves_the_constraint_usable(work):
+    constraint = by_name("all_equal_valley", memory_limit=1 << 33)
+    timer = threading.Timer(0.2, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        work(constraint)
+        timer.join()
+        pytest.fail("the work ended before it was interrupted")
+    assert constraint.count([range(6)] * 5) == 7330
