@@ -2,12 +2,16 @@
 
 import _thread
 import copy
+import gc
 import threading
 import tracemalloc
 import warnings
+from collections import deque
 from decimal import Decimal
 from fractions import Fraction
+from itertools import repeat
 from math import inf, nan
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -204,6 +208,12 @@ def test_the_memory_limit_holds(name, method, domains):
     assert constraint.count([[0]] * 3) == constraint.holds([0] * 3)
 
 
+def test_earlier_large_work_does_not_get_small_work_refused():
+    constraint = by_name("all_equal_valley", memory_limit=LIMIT)
+    constraint.filter([range(150)] * 5)
+    assert constraint.count([range(6)] * 5) == 7330
+
+
 def test_a_long_measured_series_with_gaps_fits():
     random = Random(0)
     xs = [random.random() for _ in range(1000)]
@@ -233,17 +243,21 @@ def test_in_a_problem_one_warning_and_the_same_solutions(solver, memory_limit):
     [
         lambda constraint: constraint.filter([range(3000)] * 4),
         lambda constraint: constraint.count([range(60)] * 20_000),
-        lambda constraint: list(constraint.solutions([range(20)] * 30)),
-        lambda constraint: constraint.evaluate(iter(int, 1)),
+        lambda constraint: deque(constraint.solutions([range(20)] * 30, stop=10**8), maxlen=0),
+        lambda constraint: constraint.evaluate(repeat(0, 10**8)),
     ],
     ids=["tables", "counts", "walk", "evaluate"],
 )
 def test_ctrl_c_stops_long_work_and_leaves_the_constraint_usable(work):
     constraint = by_name("all_equal_valley", memory_limit=1 << 33)
     timer = threading.Timer(0.2, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        work(constraint)
-        timer.join()
-        pytest.fail("the work ended before it was interrupted")
+    gc.disable()  # Hypothesis has a callback on the collector, which would swallow the interrupt
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            work(constraint)
+    finally:
+        timer.cancel()
+        gc.enable()
+    assert any("propagators" in Path(entry.path).parts for entry in caught.traceback)
     assert constraint.count([range(6)] * 5) == 7330

@@ -81,7 +81,7 @@ def random_problem(seed):
 
 
 def tally(solutions):
-    return Counter(tuple(sorted(solution.items())) for solution in solutions)
+    return Counter(frozenset(solution.items()) for solution in solutions)
 
 
 @pytest.mark.parametrize("seed", range(250))

@@ -30,16 +30,14 @@ from propagators import (
 
 
 def test_the_strengths_differ():
-    # The valley is 0 or 4, never 2, which an interval cannot know beyond the valley's own position.
-    constraint, domains = DeepestValleyConstraint(), [[0, 2, 9], [5], [0, 4, 6], [5], [5, 6]]
-    assert constraint.filter(domains) == [[0], [5], [0], [5], [5, 6]]
-    assert constraint.filter(domains, consistency="bounds") == [[0], [5], [0], [5], [5, 6]]
-    wide = [[2], [5], [0, 4], [5], [0, 4], [5]]
-    assert constraint.filter(wide) is None
-    assert constraint.filter(wide, consistency="check") == wide
-    sums = [[3], [0], [2, 4], [0], [0, 2], [0], [0, 2], [0]]
+    # Four peaks of 2 or 4 never add up to 11, but the interval through each value holds it.
+    sums = [[11, 20], [0], *[[2, 4], [0]] * 4]
     assert build("sum_max_peak").filter(sums) is None
-    assert build("sum_max_peak", consistency="bounds").filter(sums) == [*sums[:2], [2], *sums[3:]]
+    assert build("sum_max_peak").filter(sums, consistency="bounds") == [[11], *sums[1:]]
+    assert build("sum_max_peak", consistency="check").filter(sums) == sums
+    # An interval is enough to rule out a valley below the deepest.
+    depth = [[2], [5], [0, 2], [5], [0, 4], [5]]
+    assert DeepestValleyConstraint().filter(depth, consistency="bounds") == [[2], [5], [2], [5], [4], [5]]
 
 
 def test_check_filters_only_a_last_free_variable():

@@ -5,9 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from glue import REJECTED, Aggregator
+from glue import REJECTED, Aggregator, GlueMatrix
 from propagators.values import Kind
 
 LESS, EQUAL, GREATER, END = range(4)
@@ -57,8 +58,16 @@ class Machine(ABC):
     @abstractmethod
     def describe(self, configuration: Any) -> str: ...
 
+    def sample_weights(self) -> set[Any]:
+        """Weights with every sign that the real ones may have, known without running the machine."""
+        return {-1, 1}
+
     def combine(self, left: Any, right: Any) -> Any:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
+
+    @property
+    def glue(self) -> GlueMatrix | None:
+        return None
 
     @property
     def reverse(self) -> Machine | None:
@@ -116,6 +125,9 @@ class Product(Machine):
 
     def describe(self, configuration: Any) -> str:
         return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
+
+    def sample_weights(self) -> set[Any]:
+        return set(zip_longest(*(part.sample_weights() for part in self.parts)))
 
     def combine(self, left: Any, right: Any) -> Any:
         if left is None or right is None:
@@ -177,10 +189,17 @@ class Total(Machine):
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration[0]) if configuration else "failed"
 
+    def sample_weights(self) -> set[Any]:
+        return {(True, weight) for weight in self.inner.sample_weights()}
+
     def combine(self, left: Any, right: Any) -> Any:
         if left is None or right is None:
             return right if left is None else left
         return (True, self.inner.combine(left[1], right[1])) if left[0] and right[0] else FAILED
+
+    @property
+    def glue(self) -> GlueMatrix | None:
+        return self.inner.glue
 
     @cached_property
     def reverse(self) -> Machine | None:

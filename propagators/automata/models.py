@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, product
 from typing import Any
 
-from glue import REJECTED, GlueMatrix, Interval
+from glue import REJECTED, Interval
 from propagators.automata.machine import FAILED, Machine, Product, Total
 from propagators.automata.results import Allowed, Reducer
 from propagators.values import is_number
@@ -22,7 +22,6 @@ HeadDomains = Sequence[Collection[Any]]
 class Model(ABC):
     machine: Machine
     arity: int
-    glue: GlueMatrix | None = None
 
     @abstractmethod
     def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
@@ -33,7 +32,7 @@ class Model(ABC):
         """The head that an outcome determines, or `None` if the constraint fails whatever the head."""
 
     @abstractmethod
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
         """Merges the aggregates that these head domains (`None` for all) cannot tell apart."""
 
     def evaluator(self) -> Model:
@@ -55,13 +54,10 @@ class Model(ABC):
 class Single(Model):
     """One machine. Its result, if it has one, is a variable unless `allowed` is given."""
 
-    def __init__(
-        self, machine: Machine, allowed: Allowed | None, default: Any, glue: GlueMatrix | None = None
-    ) -> None:
+    def __init__(self, machine: Machine, allowed: Allowed | None, default: Any) -> None:
         self.machine = machine
         self.allowed = allowed
         self.default = default
-        self.glue = glue
         self.arity = int(machine.aggregator is not None and allowed is None)
 
     def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
@@ -96,7 +92,7 @@ class Single(Model):
             }
         ]
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
         if self.machine.aggregator is None or (self.arity and domains is None):
             return lambda aggregate: aggregate
         return self.wanted(domains or []).reducer(self.machine.aggregator, self.default, weights)
@@ -105,7 +101,7 @@ class Single(Model):
         return self.evaluator().result(outcome)
 
     def evaluator(self) -> Model:
-        return self if self.allowed is None else Single(self.machine, None, self.default, self.glue)
+        return self if self.allowed is None else Single(self.machine, None, self.default)
 
 
 class Both(Model):
@@ -154,7 +150,7 @@ class Both(Model):
             joined += head
         return joined
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
         reducers = [
             part.reducer(None if domains is None else domains[span], _component(weights, index))
             for index, (part, span) in enumerate(self.spans())
@@ -177,7 +173,6 @@ class Reified(Model):
         self.inner = inner
         self.machine = Total(inner.machine)
         self.arity = 1 + inner.arity
-        self.glue = inner.glue
 
     def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
         flags, rest = domains[0], domains[1:]
@@ -200,7 +195,7 @@ class Reified(Model):
             )
         return self
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any] | None) -> Reducer:
+    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
         inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 1))
         failure = FAILED if domains is None or 0 in domains[0] else REJECTED
 
@@ -217,5 +212,5 @@ class Reified(Model):
         return None if outcome is None else outcome[1] if outcome[0] else REJECTED
 
 
-def _component(weights: Collection[Any] | None, index: int) -> set[Any] | None:
-    return None if weights is None else {weight[index] for weight in weights} - {None}
+def _component(weights: Collection[Any], index: int) -> set[Any]:
+    return {weight[index] for weight in weights} - {None}

@@ -51,8 +51,8 @@ class Allowed:
         candidate = self.numbers[0] if low is None else self._least_from(low)
         return candidate is not None and aggregator.contains(interval, candidate)
 
-    def reducer(self, aggregator: Aggregator, default: Any, weights: Collection[Any] | None) -> Reducer:
-        """`weights` are all those that can be emitted, or `None` if they are not known."""
+    def reducer(self, aggregator: Aggregator, default: Any, weights: Collection[Any]) -> Reducer:
+        """`weights` must have every sign that an emitted weight can have."""
         if aggregator is Aggregator.SUM:
             return self._sum_reducer(default, weights)
         alike: dict[Any, Any] = {}
@@ -69,9 +69,9 @@ class Allowed:
 
         return reduce
 
-    def _sum_reducer(self, default: Any, weights: Collection[Any] | None) -> Reducer:
-        grows = weights is not None and all(weight >= 0 for weight in weights)
-        shrinks = weights is not None and all(weight <= 0 for weight in weights)
+    def _sum_reducer(self, default: Any, weights: Collection[Any]) -> Reducer:
+        grows = all(weight >= 0 for weight in weights)
+        shrinks = all(weight <= 0 for weight in weights)
 
         def reduce(aggregate: Any) -> Any:
             if aggregate is None:

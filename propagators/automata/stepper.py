@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from glue import REJECTED, Aggregator, Half
+from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
@@ -177,12 +177,25 @@ class Stepper(Machine):
         counters = [f"{name}={shown(value)!s:.40}" for name, value in half.counters.items() if name in live]
         return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
 
+    def sample_weights(self) -> set[Any]:
+        formulas = [
+            *(arc.weight for arc in self.automaton.arcs if arc.weight),
+            *self.automaton.final.values(),
+        ]
+        if any(formula.reads for formula in formulas):
+            return Machine.sample_weights(self)
+        return {weight for formula in formulas if is_number(weight := formula.function())}
+
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
         return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)
 
     @cached_property
     def backward(self) -> Stepper:
         return self if self.automaton.reverse is None else Stepper(self.automaton.reverse)
+
+    @property
+    def glue(self) -> GlueMatrix | None:
+        return self.automaton.glue
 
     @property
     def reverse(self) -> Machine | None:

@@ -65,7 +65,7 @@ class SequenceConstraint(Constraint):
     @property
     def glue(self) -> GlueMatrix | None:
         """The glue matrix, or `None` where suffixes come from a backward sweep."""
-        return self._model.glue
+        return self._model.machine.glue
 
     def holds(self, values: Iterable[Any]) -> bool:
         """Whether these values, in scope order, are a solution."""

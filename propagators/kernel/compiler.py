@@ -59,7 +59,7 @@ class Compiler:
 
     def folded(self, domains: Domains) -> ValueProgram:
         program = self.latest_filter(len(domains.items))
-        if isinstance(program, ValueProgram) and program.covers(domains):
+        if isinstance(program, ValueProgram) and _suits(program, domains):
             return program
         return self._cached("folded", domains, self._folded)
 
@@ -77,7 +77,7 @@ class Compiler:
     def weighted(self, domains: Domains) -> Weighted:
         assert isinstance(self.model, Single)
         program = self._cache.get(("weighted", len(domains.items)))
-        if not isinstance(program, Weighted) or not program.covers(domains):
+        if not isinstance(program, Weighted) or not _suits(program, domains):
             budget = Budget(self.memory_limit)
             program = Weighted(self.model, self._table(domains, budget), domains, budget)
             self._remember("weighted", domains, program)
@@ -87,7 +87,7 @@ class Compiler:
         self, purpose: str, domains: Domains, shared: Callable[[Domains, int], _T], exact: bool = False
     ) -> _T | ValueProgram:
         program: Any = self._cache.get((purpose, len(domains.items)))
-        if program is None or not program.covers(domains):
+        if program is None or not _suits(program, domains):
             program = _first_that_fits(self._attempts(domains, shared, exact))
             self._remember(purpose, domains, program)
         found: _T | ValueProgram = program
@@ -104,14 +104,14 @@ class Compiler:
     ) -> Iterator[Callable[[], Any]]:
         sizes = list(map(len, domains.items))
         pairs = sum(one * other for one, other in pairwise(sizes))
-        if 4 * pairs < (len(sizes) - 1) * len(_universe(domains)) ** 2:
-            # Shared tables get about the memory that unrolled ones are sure to need.
-            modest = (1 << 20) + 2000 * pairs
-            yield lambda: shared(domains, min(modest, self.memory_limit))
-            yield lambda: self._unrolled(domains, exact)
-            if modest >= self.memory_limit:
-                return
-        yield lambda: shared(domains, self.memory_limit)
+        if 4 * pairs >= (len(sizes) - 1) * len(_universe(domains)) ** 2:
+            yield partial(shared, domains, self.memory_limit)
+            return
+        # Either kind may be the far smaller one, so both first get a few times what unrolling must take.
+        modest = (1 << 20) + 8000 * pairs
+        for limit in [modest, self.memory_limit] if modest < self.memory_limit else [self.memory_limit]:
+            yield partial(shared, domains, limit)
+            yield partial(self._unrolled, domains, limit, exact)
 
     def _table(self, domains: Domains, budget: Budget) -> Table:
         machine, length = self.model.machine, len(domains.items)
@@ -135,9 +135,9 @@ class Compiler:
             table = fold(table, self.model.machine, reduce, budget)
         return ValueProgram(self.model, table, domains, budget)
 
-    def _unrolled(self, domains: Domains, exact: bool) -> ValueProgram:
-        budget = Budget(self.memory_limit)
-        reduce = self.model.reducer(None if exact else domains.heads, None)
+    def _unrolled(self, domains: Domains, limit: int, exact: bool) -> ValueProgram:
+        budget = Budget(limit)
+        reduce = self.model.reducer(None if exact else domains.heads, self.model.machine.sample_weights())
         values: list[Sequence[Any]] = [list(domain) for domain in domains.items]
         return ValueProgram(self.model, unroll(self.model.machine, reduce, values, budget), domains, budget)
 
@@ -154,7 +154,7 @@ class Compiler:
             lanes = classes = 1 + coding.cap(coding.reach, wanted)
         else:
             lanes = len(coding.order)
-            classes = len(set(map(wanted.reducer(aggregator, model.default, None), coding.order)))
+            classes = len(set(map(wanted.reducer(aggregator, model.default, ()), coding.order)))
         rules, nodes = len(table.steps[0]), table.nodes
         by_value = rules * classes * words_for(table.width)
         by_aggregate = (6 * nodes + rules) * words_for(lanes)
@@ -165,6 +165,11 @@ class Compiler:
             place = 1 if by_value <= by_aggregate or few_sums else 0
             attempts.insert(place, lambda: AggregateProgram(model, table, domains, coding, budget))
         return _first_that_fits(iter(attempts))
+
+
+def _suits(program: Ranked, domains: Domains) -> bool:
+    """Tables for far more values would be right too, but slow, and their counts might not fit."""
+    return program.covers(domains) and (program.width <= 64 or program.width <= 4 * len(_universe(domains)))
 
 
 def _universe(domains: Domains) -> set[Any]:

@@ -6,9 +6,9 @@ stands for all the edges from `xs` in one row to `ys` in another whose ranks are
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, pairwise
 from sys import getsizeof
 from typing import Any
@@ -202,13 +202,7 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
     rows = _Rows(width, 8 * length * words_for(width), budget, str)
     budget.cause = lambda: f"the pairs of a configuration and an aggregate ({len(rows.keys)} so far)"
     folded = Table(table.values, rows.reach)
-    sums: dict[tuple[Any, Any], Any] = {}
-
-    def plus(aggregate: Any, weight: Any) -> Any:
-        if (aggregate, weight) not in sums:
-            sums[aggregate, weight] = reduce(machine.combine(aggregate, weight))
-        return sums[aggregate, weight]
-
+    plus = _adder(machine, reduce)
     for row, ys, weight in table.starts:
         if (aggregate := plus(None, weight)) is not REJECTED:
             folded.starts.append((rows.arrive((row, aggregate), ys), ys, None))
@@ -245,39 +239,49 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
 
     It is far smaller than a shared one where domains have few values in common, as in a measured series.
     """
-    width = max(map(len, values))
+    words = words_for(max(map(len, values)))
     table = Table(values, [])
+    plus = _adder(machine, reduce)
     layer: dict[tuple[Any, Any], list[int]] = {}  # (configuration, aggregate): [row, ranks]
     budget.cause = lambda: "the configurations at each position of the sequence"
 
-    def fan_out(moves: Iterator[Any], aggregate: Any) -> dict[int, int]:
+    def fan_out(moves: Iterable[tuple[Any, int]], aggregate: Any) -> Iterable[tuple[int, int]]:
         targets: dict[int, int] = {}
-        for rank, move in enumerate(moves):
-            if move and (total := reduce(machine.combine(aggregate, move[1]))) is not REJECTED:
-                entry = layer.setdefault((move[0], total), [len(layer), 0])
-                entry[1] |= 1 << rank
-                targets[entry[0]] = targets.get(entry[0], 0) | 1 << rank
+        for (configuration, weight), ys in moves:
+            if (total := plus(aggregate, weight)) is not REJECTED:
+                entry = layer.setdefault((configuration, total), [len(layer), 0])
+                entry[1] |= ys
+                targets[entry[0]] = targets.get(entry[0], 0) | ys
                 if entry[0] == len(table.reach):
                     table.reach.append(0)
-                    budget.take(_ROW_BYTES + 8 * len(values) * words_for(width))
-                table.reach[entry[0]] |= 1 << rank
-        budget.take(len(targets) * (_RULE_BYTES + 24 * words_for(width)), items=len(targets) + width // 4)
-        return targets
+                    budget.take(_ROW_BYTES + 8 * len(values) * words)
+                table.reach[entry[0]] |= ys
+        budget.take(len(targets) * (_RULE_BYTES + 24 * words), items=1 + len(targets))
+        return targets.items()
 
-    table.starts = [(row, ys, None) for row, ys in fan_out(map(machine.first, values[0]), None).items()]
+    def moves_onto(position: int, move: Callable[[Any], Any]) -> list[tuple[Any, int]]:
+        return list(_alike(move, values[position], (1 << len(values[position])) - 1, budget))
+
+    table.starts = [(row, ys, None) for row, ys in fan_out(moves_onto(0, machine.first), None)]
     for gap in budget.layers([len(one) * len(other) for one, other in pairwise(values)]):
         previous, layer = layer, {}
-        rules: list[Rule] = []
+        moves: dict[tuple[Any, int], list[tuple[Any, int]]] = {}
+        rules: dict[tuple[int, int, int], int] = {}
         for (configuration, aggregate), (row, xs) in budget.paced(previous.items(), len(previous)):
             for rank in bits(xs):
-                moves = (machine.move(configuration, values[gap][rank], y) for y in values[gap + 1])
-                rules += [
-                    (row, 1 << rank, ANY, target, ys, None)
-                    for target, ys in fan_out(moves, aggregate).items()
-                ]
-        table.steps.append(rules)
+                if (configuration, rank) not in moves:
+                    move = partial(machine.move, configuration, values[gap][rank])
+                    moves[configuration, rank] = moves_onto(gap + 1, move)
+                for target, ys in fan_out(moves[configuration, rank], aggregate):
+                    rules[row, target, ys] = rules.get((row, target, ys), 0) | 1 << rank
+        table.steps.append([(row, xs, ANY, target, ys, None) for (row, target, ys), xs in rules.items()])
     for (configuration, aggregate), (row, xs) in layer.items():
         for _, some, weight in _ends(machine, configuration, row, xs, values[-1], budget):
-            if (outcome := reduce(machine.combine(aggregate, weight))) is not REJECTED:
+            if (outcome := plus(aggregate, weight)) is not REJECTED:
                 table.ends.append((row, some, outcome))
     return table
+
+
+def _adder(machine: Machine, reduce: Reducer) -> Callable[[Any, Any], Any]:
+    """Adds a weight to an aggregate and reduces the sum. The same few pairs come again and again."""
+    return lru_cache(maxsize=1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))

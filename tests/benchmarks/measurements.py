@@ -5,6 +5,7 @@ import math
 import tracemalloc
 from collections import deque
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice, starmap
 from operator import itemgetter
 from random import Random
@@ -300,6 +301,35 @@ def time_series(toy):
     )
 
 
+def sums(toy):
+    header = ["first `filter` call", "next call", "next call, bounds", "`count`"]
+    table = Table("Sums of values, with a fixed result (ms)", ["constraint", "n", "d", *header])
+    sizes = {
+        "sum_surf_peak": [(24, 10), (60, 20), (100, 30)],
+        "max_surf_peak": [(24, 10), (36, 10), (100, 20)],
+    }
+    for name, length, values in (
+        [("sum_surf_peak", 6, 3)] if toy else [(n, *size) for n in sizes for size in sizes[n]]
+    ):
+        constraint, domains = by_name(name, result=length * values // 4), [range(values)] * length
+        bounds = partial(constraint.filter, consistency="bounds")
+        first, again, _, weaker, count = (
+            _time_or_refusal(method, domains)
+            for method in [constraint.filter] * 2 + [bounds] * 2 + [constraint.count]
+        )
+        table.rows.append([name, length, values, first, again, weaker, count])
+    return table
+
+
+def _time_or_refusal(method, domains):
+    started = perf_counter()
+    try:
+        method(domains)
+    except propagators.TooLargeError:
+        return f"refused after {ms(perf_counter() - started)}"
+    return ms(perf_counter() - started)
+
+
 MEASUREMENTS = {
     "filter": filter_against_gecode,
     "enumerate": enumerate_all,
@@ -308,4 +338,5 @@ MEASUREMENTS = {
     "evaluate": evaluate,
     "counting": counting,
     "time-series": time_series,
+    "sums": sums,
 }

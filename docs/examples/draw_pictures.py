@@ -1,0 +1,76 @@
+"""Draws the pictures of the docs into the folder given, or else into docs/images."""
+
+import sys
+from itertools import accumulate
+from pathlib import Path
+
+from fill_gaps import DOMAINS
+from matplotlib import pyplot
+from seattle import WEEK
+
+from propagators import (
+    AllEqualValleyConstraint,
+    BigValleyConstraint,
+    MaxDecreasingSlopeConstraint,
+    MaxIncreasingSlopeConstraint,
+    ValleyConstraint,
+    plot_automaton,
+    plot_domains,
+    plot_graph,
+    plot_series,
+)
+from propagators.catalog.patterns import PATTERNS
+
+# A signature that shows each pattern; its mirror image shows the pattern's mirror.
+SIGNATURES = {
+    "increasing": "=<=>><=",
+    "increasing_sequence": ">=<=<<=>",
+    "strictly_increasing_sequence": ">=<<<=>",
+    "increasing_terrace": "><==<>",
+    "peak": "=<=<=>=>=",
+    "summit": "=<=<>=>=",
+    "plateau": "<<>=<=>>",
+    "proper_plateau": "<>=<==>>",
+    "dip_on_increasing_sequence": "=<<><<=",
+    "inflexion": "=<=<>><=",
+    "steady": "<=><=>",
+    "steady_sequence": "<===>>",
+    "zigzag": "=<><><=",
+}
+
+
+def patterns():
+    figure, grid = pyplot.subplots(6, 4, figsize=(11, 9), layout="constrained")
+    for ax, (name, pattern) in zip(grid.flat, PATTERNS.items()):
+        direction = 1 if name in SIGNATURES else -1
+        if name in SIGNATURES:
+            steps = [{"<": 1, "=": 0, ">": -1}[symbol] for symbol in SIGNATURES[name]]
+        plot_series([direction * x for x in accumulate(steps, initial=0)], name, ax=ax)
+        ax.get_legend().remove()
+        ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+        ax.set_title(f"{name}\n{pattern.expression}", size=10)
+    for ax in grid.flat[len(PATTERNS) :]:
+        ax.set_axis_off()
+    return figure
+
+
+def gaps():
+    """The first 36 hours of the week, with two gaps and the same limits on the slopes."""
+    two_nights = (
+        ValleyConstraint(2) & MaxIncreasingSlopeConstraint(range(4)) & MaxDecreasingSlopeConstraint(range(5))
+    )
+    return plot_domains(two_nights, DOMAINS[:36]).figure
+
+
+PICTURES = {
+    "patterns": patterns,
+    "gaps": gaps,
+    "series": lambda: plot_series(WEEK).figure,
+    "graph": lambda: plot_graph(AllEqualValleyConstraint(), [[0, 5], [2, 3], [4], [1, 2], [4, 5]]).figure,
+    "automaton": lambda: plot_automaton(BigValleyConstraint(tolerance=3)).figure,
+}
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent.with_name("images")
+    for name, draw in PICTURES.items():
+        draw().savefig(folder / f"{name}.png", dpi=100)
