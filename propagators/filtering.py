@@ -53,22 +53,24 @@ def _on_kernel(compiler: Compiler, lists: Lists) -> Lists | None:
     arity = compiler.model.arity
     heads, items = [read_head(lists[position], position) for position in range(arity)], lists[arity:]
     program = compiler.latest_filter(len(items))
-    if program is None or not program.covers_heads(heads) or not (binding := program.bind()).read(items):
+    if program is None or not program.covers_heads(heads) or not (binding := program.borrow()).read(items):
         domains = Domains.read(compiler.model, lists)
         if domains.has_empty:
             return None
         program = compiler.filter(domains)
-        if not (binding := program.bind()).read(items):
+        if not (binding := program.borrow()).read(items):
             raise RuntimeError("a domain changed while it was being filtered")
+    filtered = None
     if not arity:
-        return binding.kept_values(items) if binding.propagate(True) else None
-    possible, outcomes = program.possible_heads(heads)
-    binding.want_outcomes(outcomes)
-    if not binding.propagate(True):
-        return None
-    return _keep(heads, program.supported_heads(possible, binding.kept_outcomes())) + binding.kept_values(
-        items
-    )
+        filtered = binding.kept_values(items) if binding.propagate(True) else None
+    else:
+        possible, outcomes = program.possible_heads(heads)
+        binding.want_outcomes(outcomes)
+        if binding.propagate(True):
+            filtered = _keep(heads, program.supported_heads(possible, binding.kept_outcomes()))
+            filtered += binding.kept_values(items)
+    program.give_back(binding)
+    return filtered
 
 
 def _without_sequence(model: Model, domains: Domains) -> Lists | None:

@@ -100,6 +100,16 @@ def test_no_solution_is_seen_before_search_and_does_not_crash_the_hosts_constrai
     assert problem.getSolutions() == []
 
 
+@pytest.mark.parametrize("first", [0, 3], ids=["in our scope", "outside it"])
+def test_our_pruning_does_not_make_the_hosts_sums_crash_each_other(first):
+    problem = problem_of(NoValleyConstraint(), [[5], [0, 5], [5]])
+    problem.addVariable(3, [0, 5])
+    problem.addConstraint(host.MaxSumConstraint(5), [first, 1])
+    problem.addConstraint(host.NotInSetConstraint([0] if first else []), [3])
+    problem.addConstraint(ExactSumConstraint(10), [first, 1, 3])
+    assert problem.getSolutions() == problem.getSolutions() == []
+
+
 def posted(constraint, domains):
     """The scope that a solver would be handed, after `preProcess`."""
     scope = list(domains)

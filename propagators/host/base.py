@@ -9,7 +9,7 @@ from operator import index
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from constraint import Constraint, Domain
+from constraint import Constraint
 
 from glue import GlueMatrix
 from propagators.automata.models import Both, Model, Reified
@@ -21,6 +21,7 @@ from propagators.graphs.explanations import Explanation, explain_removal
 from propagators.graphs.layers import solution_graph
 from propagators.graphs.probes import Probe
 from propagators.host.posting import Assignments, HostDomains, PostedScope, Propagator, post, unposted
+from propagators.host.preprocessing import prune, restore
 from propagators.kernel.compiler import Compiler
 from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
 from propagators.values import natural, one_of
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
     from propagators.graphs.layers import Graph
 
 DomainList = Iterable[Iterable[Any]]
-
-_UNSOLVABLE = object()
 
 
 class SequenceConstraint(Constraint):
@@ -194,18 +193,11 @@ class SequenceConstraint(Constraint):
         vconstraints: dict[Any, Any],
     ) -> None:
         scope = self._scope(variables)
-        for name in scope:
-            domains[name].resetState()  # an abandoned search leaves values hidden
+        restore(domains, scope)
         propagator = self._post(scope, domains)
-        # The dict is the host's for this solve, but the domains in it are the user's for good.
-        trial = {name: Domain(domains[name]) for name in scope}
-        if propagator.revise(trial, {}, True):
-            domains.update({name: Domain(domain) for name, domain in trial.items()})
-        else:
-            # Any empty domain ends the solve. One in the scope would crash the host's sum constraints.
-            domains[_UNSOLVABLE] = Domain([])
+        prune(domains, propagator)
         posted = self, PostedScope(propagator)
-        for name in trial.keys() & vconstraints.keys():
+        for name in vconstraints.keys() & scope:
             vconstraints[name][:] = [
                 posted if entry[0] is self and entry[1] is variables else entry
                 for entry in vconstraints[name]

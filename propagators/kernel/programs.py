@@ -1,4 +1,4 @@
-"""Programs: tables packed into arrays for the compiled sweeps. They never change, so threads share them."""
+"""Programs: tables packed into arrays for the sweeps. Threads share them, each with its own sweep."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from propagators.kernel.totals import FAR, Intervals
 from propagators.limits import Budget
 
 _TRAIL_BYTES = 1 << 27
+_SPARE_BYTES = 1 << 25
 
 
 class Ranked:
@@ -80,6 +81,7 @@ class Program(Ranked, ABC):
         self, model: Model, outcomes: Sequence[Any], words: int, size: int, scratch: int, budget: Budget
     ) -> None:
         self.outcomes, self.words, self.size, self.scratch = outcomes, words, size, scratch
+        self._spare: list[Binding] = []
         self.span = words_for(max(self.width, len(outcomes)))
         state = 8 * ((self.length + 2) * (size + 3 * self.span + 1) + scratch)
         budget.take(state, f"the {self.length} layers of {8 * size} bytes each")
@@ -100,6 +102,17 @@ class Program(Ranked, ABC):
         binding = Binding(self, sweep or self.sweep())
         binding.want_outcomes(self.head_masks.get((), 0))
         return binding
+
+    def borrow(self) -> Binding:
+        """A binding for the caller alone. A used one saves allocating, and often sweeping too."""
+        try:
+            return self._spare.pop()
+        except IndexError:
+            return self.bind()
+
+    def give_back(self, binding: Binding) -> None:
+        if 8 * self.length * self.size < _SPARE_BYTES:
+            self._spare = [binding]
 
     def possible_heads(self, domains: Sequence[Collection[Any]]) -> tuple[list[tuple[Head, int]], int]:
         """The heads within the domains, each with its mask of outcomes, and the union of those."""

@@ -219,16 +219,18 @@ def scaling(toy):
     steps = [(name, (length, 20), (10 * length, 20)) for name in CORE[:4]]
     steps.append(("no_valley", (length // 10 + 2 * toy, values), (length // 10 + 2 * toy, 10 * values)))
     for name, *sizes in steps:
-        times, memories = [], []
-        for size in sizes:
-            workload, random = filtering(name, *size), Random(0)
-            instances = [workload.planted_domains(random) for _ in range(16)]
-            constraint = workload.constraint()
-            gc.collect()
-            times.append(median([timed(constraint.filter, domains)[0] for domains in instances][1:]))
-            memories.append(peak_memory(workload.constraint().filter, instances[0]))
+        workloads = [filtering(name, *size) for size in sizes]
+        constraints, random = [workload.constraint() for workload in workloads], Random(0)
+        rounds = [[] for _ in sizes]
+        for _ in range(25):  # the sizes take turns, so that a busy spell of the machine slows both
+            for workload, constraint, own in zip(workloads, constraints, rounds):
+                warm_up, unseen = workload.planted_domains(random), workload.planted_domains(random)
+                constraint.filter(warm_up)
+                own.append(timed(constraint.filter, unseen)[0])
+        times, growth = list(map(median, rounds)), median(after / before for before, after in zip(*rounds))
+        memories = [peak_memory(own.constraint().filter, own.planted_domains(random)) for own in workloads]
         shapes = [f"{n} × {d}" for n, d in sizes]
-        table.rows.append([name, *shapes, *map(ms, times), ratio(*times[::-1]), ratio(*memories[::-1])])
+        table.rows.append([name, *shapes, *map(ms, times), figure(growth), ratio(*memories[::-1])])
     return table
 
 
