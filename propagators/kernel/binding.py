@@ -35,7 +35,8 @@ class Binding:
     """A sweep with its program's ranks. The readers return False for a value that has no rank."""
 
     program: Any
-    run: Callable[[bool], bool]  # the sweep's `propagate`, which also keeps its buffers alive
+    sweep: Any
+    run: Callable[[bool], bool]
     ranks: list[dict[Any, int]]
     length: cython.Py_ssize_t
     span: cython.Py_ssize_t
@@ -54,7 +55,7 @@ class Binding:
 
     def __init__(self, program: Any, sweep: Any) -> None:
         self.program = program
-        self.run = sweep.propagate
+        self.sweep, self.run = sweep, sweep.propagate
         self.ranks = program.ranks
         self.length = program.length
         self.span = program.span
@@ -67,6 +68,9 @@ class Binding:
 
     def propagate(self, needs_kept: bool) -> bool:
         return self.run(needs_kept)
+
+    def reset(self) -> None:
+        self.sweep.reset()
 
     def want_outcomes(self, mask: Any) -> None:
         index: cython.Py_ssize_t
@@ -96,7 +100,8 @@ class Binding:
         position: cython.Py_ssize_t
         index: cython.Py_ssize_t
         by_rank: list[Any] = self.program.values if self.int_count else [None] * self.program.width
-        filtered = []
+        # Made first and filled later, so that the collections they set off have no items to visit.
+        filtered: list[list[Any]] = [[] for _ in range(self.length)]
         for position in range(self.length):
             if not self.int_count:
                 for value in reversed(domains[position]):  # so that the first of equal values stays
@@ -115,7 +120,8 @@ class Binding:
                     kept[count] = by_rank[64 * index + lowest_bit(word)]
                     count += 1
                     word &= word - 1
-            filtered.append(kept)
+            own: list[Any] = filtered[position]
+            own.extend(kept)
             if position & 255 == 255:
                 breathe()
         return filtered

@@ -104,7 +104,7 @@ class Program(Ranked, ABC):
         return binding
 
     def borrow(self) -> Binding:
-        """A binding for the caller alone. A used one saves allocating, and often sweeping too."""
+        """A binding for the caller alone. A used one saves allocating the layers."""
         try:
             return self._spare.pop()
         except IndexError:
@@ -112,6 +112,7 @@ class Program(Ranked, ABC):
 
     def give_back(self, binding: Binding) -> None:
         if 8 * self.length * self.size < _SPARE_BYTES:
+            binding.reset()  # so that the time of a filter does not depend on the one before
             self._spare = [binding]
 
     def possible_heads(self, domains: Sequence[Collection[Any]]) -> tuple[list[tuple[Head, int]], int]:

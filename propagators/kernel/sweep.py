@@ -79,6 +79,10 @@ class Sweep:
     def buffer(self, name: str) -> array[int]:
         return self.buffers[name]
 
+    def reset(self) -> None:
+        """Make the next `propagate` start afresh."""
+        self.valid = False
+
     def propagate(self, needs_kept: cython.bint) -> bool:
         """Whether `wanted` has a solution. Only if so, and if asked for, is `kept` up to date."""
         reusable: cython.bint = self.valid

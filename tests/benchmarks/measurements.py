@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice, starmap
 from operator import itemgetter
 from random import Random
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 from time import perf_counter
 
 import peers
@@ -127,7 +127,7 @@ def enumerate_all(toy):
     header = ["Gecode / PropagatingSolver", "PropagatingSolver / dict floor", "Function / default solver"]
     ratios = Table("Enumerate (ratios)", ["constraint", *header, "default solver / host floor"])
     for workload, sparse in enumerating(shorter=3 if toy else 0):
-        count, times = enumeration_times(workload, repeats=1 if toy else 5)
+        count, times = enumeration_times(workload, repeats=1 if toy else 12)
         ours, _, gecode, floor, default, function, host, _ = times
         table.rows.append([workload, workload.length, f"{count:,}", *map(ms, times)])
         pairs = [(gecode, ours), (ours, floor), (function, default), (default, host)]
@@ -222,11 +222,12 @@ def scaling(toy):
         workloads = [filtering(name, *size) for size in sizes]
         constraints, random = [workload.constraint() for workload in workloads], Random(0)
         rounds = [[] for _ in sizes]
-        for _ in range(25):  # the sizes take turns, so that a busy spell of the machine slows both
-            for workload, constraint, own in zip(workloads, constraints, rounds):
-                warm_up, unseen = workload.planted_domains(random), workload.planted_domains(random)
+        for _ in range(15):  # the sizes take turns, so that a busy spell of the machine slows both
+            # Ten small calls for one large, so that both pay for as many runs of the garbage collector.
+            for workload, constraint, own, calls in zip(workloads, constraints, rounds, [10, 1]):
+                warm_up, *unseen = (workload.planted_domains(random) for _ in range(1 + calls))
                 constraint.filter(warm_up)
-                own.append(timed(constraint.filter, unseen)[0])
+                own.append(mean(timed(constraint.filter, domains)[0] for domains in unseen))
         times, growth = list(map(median, rounds)), median(after / before for before, after in zip(*rounds))
         memories = [peak_memory(own.constraint().filter, own.planted_domains(random)) for own in workloads]
         shapes = [f"{n} × {d}" for n, d in sizes]
