@@ -241,7 +241,7 @@ def test_in_a_problem_one_warning_and_the_same_solutions(solver, memory_limit):
 @pytest.mark.parametrize(
     "work",
     [
-        lambda constraint: constraint.filter([range(3000)] * 4),
+        lambda constraint: constraint.filter([range(5000)] * 8),
         lambda constraint: constraint.count([range(60)] * 20_000),
         lambda constraint: deque(constraint.solutions([range(20)] * 30, stop=10**8), maxlen=0),
         lambda constraint: constraint.evaluate(repeat(0, 10**8)),

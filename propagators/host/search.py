@@ -50,6 +50,7 @@ class _Variable(Domain):
         super().__init__(_distinct(values))  # type: ignore[no-untyped-call]
         self.name, self.search = name, search
         self.links: list[_Link] = []  # one for each occurrence in a scope
+        self.weight = 0  # of all its links, open or not
         self.saved_at = -1
 
     def hideValue(self, value: Any) -> None:
@@ -106,6 +107,7 @@ class Search:
         for link in self.links:
             for name in link.scope:
                 self.domains[name].links.append(link)
+                self.domains[name].weight += link.weight
             if link.graph and (
                 goal is Goal.BRANCH
                 or (goal is Goal.FIRST and not isinstance(link.graph.program, ValueProgram))
@@ -210,6 +212,8 @@ class Search:
                     break
             if link is not None:
                 link.weight += 1
+                for name in link.scope:
+                    self.domains[name].weight += 1
             self.statistics.failures += 1
             return False
         finally:
@@ -258,7 +262,7 @@ class Search:
         """By dom/wdeg, among the variables that stand between us and reading the graphs."""
         best, best_score = None, float("inf")
         for variable in candidates:
-            if len(variable) > 1:
+            if 1 < len(variable) < best_score * variable.weight:  # or else it cannot beat the best
                 links = [link for link in variable.links if link.free > 1]
                 if (
                     _is_shared(links)
