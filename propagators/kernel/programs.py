@@ -44,11 +44,8 @@ class Ranked:
         if len(ranks) == 1 and self.types == {int}:
             least, most = self.values[0], self.values[-1]
             if most - least < 16 * self.width + 256 and max(-least, most) < 1 << 60:
-                known = self.ranks[0]
-                self.least, self.int_ranks = (
-                    least,
-                    array("q", [known.get(n, -1) for n in range(least, most + 1)]),
-                )
+                self.least = least
+                self.int_ranks = array("q", [self.ranks[0].get(n, -1) for n in range(least, most + 1)])
 
     def covers_heads(self, heads: Sequence[Collection[Any]]) -> bool:
         return all(value in known for known, domain in zip(self.head_domains, heads) for value in domain)
@@ -136,11 +133,11 @@ class ValueProgram(Program):
         super().__init__(model, table, domains)
         self.table = table
         self.circuit: Circuit | None = None  # made when counts are first asked for
-        numbers = {outcome: 0 for _, _, outcome in table.ends}
-        numbers = {outcome: number for number, outcome in enumerate(numbers)}
+        outcomes = list(dict.fromkeys(outcome for _, _, outcome in table.ends))
+        numbers = {outcome: number for number, outcome in enumerate(outcomes)}
         self.rows = max(1, len(table.reach), len(numbers))
         words = words_for(self.width)
-        self._lay_out(model, list(numbers), words, self.rows * words, self.rows * words, budget)
+        self._lay_out(model, outcomes, words, self.rows * words, self.rows * words, budget)
         blocks: list[list[Rule]] = [
             [(0, 1, ANY, row, ys, None) for row, ys, _ in table.starts],
             *(sorted(rules, key=lambda rule: rule[0]) for rules in table.steps),
@@ -186,11 +183,10 @@ class Coding:
 
     def cap(self, high: int, wanted: Allowed) -> int:
         """The highest code up to `high` worth keeping: a sum past all results may never come back."""
-        if not wanted.numbers or wanted.numbers[-1] >= high * self.unit:
+        can_shrink = min(self.codes.values(), default=0) < 0
+        if can_shrink or not wanted.numbers or wanted.numbers[-1] >= high * self.unit:
             return high
-        return (
-            high if min(self.codes.values(), default=0) < 0 else int(max(0, wanted.numbers[-1])) // self.unit
-        )
+        return int(max(0, wanted.numbers[-1])) // self.unit
 
     def aggregate(self, code: int) -> Any:
         return code * self.unit if self.sums else self.order[code]
