@@ -52,13 +52,14 @@ def _sequence_domains(arguments: Namespace) -> list[Sequence[Any]]:
     return [domain] * length
 
 
+def _scope_domains(constraint: AutomatonConstraint, items: list[Sequence[Any]]) -> list[Sequence[Any]]:
+    """A result that is not given may be any that occurs."""
+    return [list(constraint.distribution(items)), *items] if constraint.result_variables else items
+
+
 def _instance(arguments: Namespace) -> tuple[AutomatonConstraint, list[Sequence[Any]]]:
-    """The constraint and its scope's domains. A result that is not given may be any that occurs."""
-    constraint, domains = _constraint(arguments), _sequence_domains(arguments)
-    return constraint, [
-        list(constraint.distribution(domains)),
-        *domains,
-    ] if constraint.result_variables else domains
+    constraint = _constraint(arguments)
+    return constraint, _scope_domains(constraint, _sequence_domains(arguments))
 
 
 def _no_solution() -> bool:
@@ -185,18 +186,15 @@ def _plot(arguments: Namespace) -> bool:
     elif kind == "series" or (fixed and arguments.kind is None):
         if not fixed:
             raise ValueError("a series needs a single value for each variable")
-        name = catalog_name(arguments.name)
-        pattern = (
-            constraint.pattern
-            if isinstance(constraint, TimeSeriesConstraint)
-            else "peak"
-            if "peak" in name
-            else "valley"
-        )
+        if isinstance(constraint, TimeSeriesConstraint):
+            pattern = constraint.pattern
+        else:
+            pattern = "peak" if "peak" in catalog_name(arguments.name) else "valley"
         ax = plots.plot_series([domain[0] for domain in items], pattern)
     else:
+        draw = plots.plot_graph if kind == "graph" else plots.plot_domains
         with progress("drawing"):
-            ax = (plots.plot_graph if kind == "graph" else plots.plot_domains)(*_instance(arguments))
+            ax = draw(constraint, _scope_domains(constraint, items))
     figure: Any = ax.figure
     figure.savefig(arguments.output, dpi=130)
     if arguments.json:

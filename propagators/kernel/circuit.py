@@ -78,7 +78,7 @@ class Circuit:
             if relation == SAME or (relation == ANY and xs.bit_count() == 1):
                 for target, ys, weight in arms:
                     pairs = (
-                        zip(bits(xs & ys), bits(xs & ys)) if relation == SAME else product(bits(xs), bits(ys))
+                        [(x, x) for x in bits(xs & ys)] if relation == SAME else product(bits(xs), bits(ys))
                     )
                     edges += [(here[x], self.nodes + self.node[target][y], weight) for x, y in pairs]
             else:
