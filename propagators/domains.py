@@ -90,7 +90,7 @@ def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) ->
     others = [position for position, domain in enumerate(lists) if type(domain) is not list]
     if not others:
         return lists
-    budget = Budget(memory_limit)
+    budget = Budget(memory_limit, advice="fewer values")
     distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
     for position, domain in distinct.values():
         if not isinstance(domain, Iterable) and not hasattr(domain, "__getitem__"):

@@ -85,7 +85,7 @@ class Solutions:
         if not self.count:
             raise ValueError("there is no solution to sample")
         size = 200 + 16 * len(self.domains.items) + self.count.bit_length() // 4
-        Budget(self.compiler.memory_limit).take(k * size, f"{k} samples")
+        Budget(self.compiler.memory_limit, advice="fewer at once").take(k * size, f"{k} samples")
         return self.numbered([random.randrange(self.count) for _ in range(k)])
 
     def through_values(self) -> list[dict[Any, int]]:

@@ -18,6 +18,8 @@ DEFAULT_MEMORY_LIMIT = 1 << 30
 # Items built (about half a second's worth) before a forecast may refuse the work.
 _PATIENCE = 100_000
 
+_ADVICE = "fewer distinct values, a shorter sequence, fewer allowed results, consistency='bounds' to filter,"
+
 
 class TooLargeError(RuntimeError):
     """The work would take more memory than `memory_limit` allows."""
@@ -67,8 +69,9 @@ class Budget:
     refused when its growth so far points past the limit.
     """
 
-    def __init__(self, limit: int) -> None:
+    def __init__(self, limit: int, advice: str = _ADVICE) -> None:
         self.limit = limit
+        self.advice = advice
         self.used = 0
         self.items = 0
         self.patience = _PATIENCE
@@ -131,8 +134,7 @@ class Budget:
     def _error(self, what: str, size: float) -> TooLargeError:
         return TooLargeError(
             f"{what} would take about {_readable(size)} or more, past the memory limit of "
-            f"{_readable(self.limit)}; try fewer distinct values, a shorter sequence, fewer allowed "
-            "results, consistency='bounds' or a higher memory_limit"
+            f"{_readable(self.limit)}; try {self.advice} or a higher memory_limit"
         )
 
 

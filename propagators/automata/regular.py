@@ -1,27 +1,18 @@
-"""Automata from transition lists and regular expressions; automata-lib determinises and minimises."""
+"""Automata from transition lists and regular expressions."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Generator, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
-
-from automata.base.exceptions import AutomatonException, RegexException
-from automata.fa.dfa import DFA
-from automata.fa.nfa import NFA
 
 from glue import REJECTED, Aggregator
 from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.expressions import expression_nfa
 from propagators.automata.formula import AutomatonError
-from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.automata.machine import END, READS_Y, Machine, Move, Sketch
+from propagators.automata.subsets import Nfa, Triple
 from propagators.limits import Budget
 from propagators.values import Kind, is_number
-
-Triple = tuple[Hashable, Hashable, Hashable]
-
-# One arc of a determinised automaton, with all that is later built from it.
-_ARC_BYTES = 8192
-_REGEX_CHARACTERS = frozenset("<=>()[]|*+?.^{},0123456789")
 
 
 class SymbolMachine(Machine):
@@ -100,67 +91,17 @@ def regular_machine(
     deterministic = len({arc[:2] for arc in arcs}) == len(arcs)
     if priced or deterministic:  # kept as given, so that pictures and errors show the user's states
         return SymbolMachine(arcs, start, accepting, priced)
-
-    # The library takes strings for symbols, with "" for none.
-    numbers = {state: number for number, state in enumerate(states)}
-    codes = {symbol: str(code) for code, symbol in enumerate(dict.fromkeys(arc[1] for arc in arcs))}
-    table: dict[int, dict[str, set[int]]] = {number: {} for number in numbers.values()}
-    for source, symbol, target in arcs:
-        table[numbers[source]].setdefault(codes[symbol], set()).add(numbers[target])
-    nfa = NFA(
-        states=set(table),
-        input_symbols=set(codes.values()),
-        transitions=table,
-        initial_state=numbers[start],
-        final_states={numbers[state] for state in accepting},
-    )
-    dfa = _determinise(nfa, memory_limit)
-    symbols = list(codes)
-    minimal: dict[Triple, int] = {
-        (source, symbols[int(code)], target): 0
-        for source, row in dfa.transitions.items()
-        for code, target in row.items()
-    }
-    return SymbolMachine(minimal, dfa.initial_state, dfa.final_states, priced=False)
+    dfa = Nfa(arcs, start, accepting).minimal(Budget(memory_limit))
+    return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, priced=False)
 
 
 def signature_automaton(expression: str, memory_limit: int) -> Automaton:
-    if not isinstance(expression, str):
-        raise TypeError(f"a signature expression must be a string, not {expression!r}")
-    text = "".join(expression.split()).replace("(?:", "(").removeprefix("^").removesuffix("$")
-    _check_expression(text, expression, memory_limit)
-    try:
-        dfa = _determinise(NFA.from_regex(text, input_symbols=set(SYMBOLS)), memory_limit)
-    except (AutomatonException, RegexException, ValueError) as error:
-        raise AutomatonError(f"cannot read the signature expression {expression!r}: {error}") from None
-    order = [dfa.initial_state, *sorted(dfa.states - {dfa.initial_state})]
-    names = {state: f"q{number}" for number, state in enumerate(order)}
-    arcs = [
-        Arc(names[source], symbol, names[target])
-        for source in order
-        for symbol, target in sorted(dfa.transitions[source].items())
-    ]
-    return Automaton(names.values(), arcs, accepting=[names[state] for state in dfa.final_states])
-
-
-def _check_expression(text: str, expression: str, memory_limit: int) -> None:
-    """Refuse what the library would read differently from Python's `re`, or could not unroll."""
-    for previous, character in zip(f" {text}", text):
-        stacked = previous in "*+?}" and character in "*+?{"
-        if character not in _REGEX_CHARACTERS or (character == "^" and previous != "[") or stacked:
-            raise AutomatonError(f"the signature expression {expression!r} has a stray {character!r}")
-    groups = [[0]]  # the unrolled size of each item in each open group
-    for token in re.findall(r"\{[\d,]*\}|\[.*?\]|.", text):
-        if token == "(":
-            groups.append([0])
-        elif token == ")" and len(groups) > 1:
-            size = sum(groups.pop())
-            groups[-1].append(size)
-        elif token.startswith("{"):
-            groups[-1][-1] *= max(map(int, re.findall(r"\d+", token)), default=1)
-        else:
-            groups[-1].append(1)
-    Budget(memory_limit).take(sum(map(sum, groups)) * _ARC_BYTES, "the expression with its repeats unrolled")
+    dfa = expression_nfa(expression, memory_limit).minimal(Budget(memory_limit))
+    return Automaton(
+        [f"q{state}" for state in range(dfa.states)],
+        [Arc(f"q{source}", symbol, f"q{target}") for source, symbol, target in dfa.arcs],
+        accepting=[f"q{state}" for state in dfa.accepting],
+    )
 
 
 def _read_arcs(
@@ -182,16 +123,3 @@ def _read_arcs(
         if triple not in arcs:
             raise AutomatonError(f"there is a cost for {triple!r}, which is not a transition")
     return arcs, priced
-
-
-def _determinise(nfa: NFA, memory_limit: int) -> DFA:
-    budget = Budget(memory_limit)
-
-    class Metered(NFA):
-        # The library's only hook into the subset construction, which can be exponential.
-        def _iterate_through_symbol_path_pairs(self, current_states: Any) -> Generator[Any]:
-            for pair in nfa._iterate_through_symbol_path_pairs(current_states):
-                budget.take(_ARC_BYTES + 512 * len(pair[1]), "the states of the determinised automaton")
-                yield pair
-
-    return DFA.from_nfa(Metered(**nfa.input_parameters))
