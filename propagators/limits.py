@@ -18,7 +18,7 @@ DEFAULT_MEMORY_LIMIT = 1 << 30
 # Items built (about half a second's worth) before a forecast may refuse the work.
 _PATIENCE = 100_000
 
-_ADVICE = "fewer distinct values, a shorter sequence, fewer allowed results, consistency='bounds' to filter,"
+_ADVICE = "fewer distinct values or results, a shorter sequence, consistency='bounds' to filter sums,"
 
 
 class TooLargeError(RuntimeError):

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from random import Random
 
 import pytest
-from cases import Case, build, random_items
+from cases import Case, build, problem_of, random_items
 from checkers import CHECKERS, CORE, brute_force, projections, signature
 from test_harness import check_everything
 
@@ -18,6 +18,7 @@ from propagators import (
     AutomatonConstraint,
     AutomatonError,
     NoValleyConstraint,
+    PropagatingSolver,
     RegularConstraint,
     SignatureConstraint,
     TooLargeError,
@@ -290,3 +291,37 @@ def test_a_roster_with_a_shape():
 def test_bad_transitions(arguments, keywords, message):
     with pytest.raises(ValueError, match=message):
         RegularConstraint(*arguments, **keywords)
+
+
+def one_far_from_the_end(distance):
+    """Transitions, start and accepting states. The deterministic automaton has 2**distance states."""
+    arcs = [("wait", 0, "wait"), ("wait", 1, "wait"), ("wait", 1, 1)]
+    return [*arcs, *((n, bit, n + 1) for n in range(1, distance) for bit in (0, 1))], "wait", [distance]
+
+
+def test_an_automaton_too_large_to_determinise_still_checks_and_filters():
+    constraint, domains = RegularConstraint(*one_far_from_the_end(22)), [[0, 1]] * 60
+    assert (constraint.holds([1] + [0] * 21), constraint.holds([0] + [1] * 21)) == (True, False)
+    assert constraint.filter(domains) == [*domains[:38], [1], *domains[39:]]
+    for solver in None, PropagatingSolver():
+        assert problem_of(constraint, domains, solver).getSolution()[38] == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_automaton_that_stays_nondeterministic_gets_everything(seed):
+    random, symbols = Random(seed), "abc"
+    triples = [(0, "a", 1), (0, "a", 2), *random.sample(list(product(range(3), symbols, range(3))), 7)]
+    # A part that no sequence below can enter, and that makes determinising hopeless.
+    far = [(("far", a), bit, ("far", b)) for a, bit, b in one_far_from_the_end(22)[0]]
+    constraint = RegularConstraint([*triples, (0, 0, ("far", "wait")), *far], 0, [2], memory_limit=1 << 22)
+    priced = [(*triple, 0) for triple in triples]
+    for _ in range(4):
+        items = random_items(random, 6, symbols)
+        check_everything(Case(constraint, lambda xs: bool(run_costs(priced, 0, [2], xs)), [], items), random)
+
+
+def test_an_expression_too_large_to_determinise_takes_the_advice():
+    with pytest.raises(TooLargeError, match="try a simpler expression, consistency='check' or"):
+        SignatureConstraint(".*<.{30}", memory_limit=1 << 24)
+    constraint = SignatureConstraint(".*<.{30}", memory_limit=1 << 24, consistency="check")
+    assert constraint.filter([[5], [1], range(3), *[[0]] * 30])[2] == [2]

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
+from itertools import product, starmap
 from typing import Any
 
 from glue import REJECTED, Aggregator
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.expressions import expression_nfa
 from propagators.automata.formula import AutomatonError
-from propagators.automata.machine import END, READS_Y, Machine, Move, Sketch
-from propagators.automata.subsets import Nfa, Triple
-from propagators.limits import Budget
+from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
+from propagators.limits import Budget, TooLargeError
 from propagators.values import Kind, is_number
+
+# What a constructor spends on an automaton that can also run as it is: about a fifth of a second.
+_MODEST_BYTES = 20_000 * ARC_BYTES
 
 
 class SymbolMachine(Machine):
@@ -33,6 +38,7 @@ class SymbolMachine(Machine):
         self.arcs: dict[tuple[Hashable, Hashable], list[tuple[Hashable, int]]] = {}
         for (source, symbol, target), cost in costs.items():
             self.arcs.setdefault((source, symbol), []).append((target, cost))
+        self.deterministic = len(self.arcs) == len(costs)
 
     def first(self, y: Any) -> Move | None:
         return self.step([(self.start, 0)], 0, y, y)
@@ -88,19 +94,49 @@ def regular_machine(
     for role, state in [("start", start), *(("accepting", state) for state in accepting)]:
         if state not in states and (arcs or state != start):
             raise AutomatonError(f"the {role} state {state!r} is in no transition")
-    deterministic = len({arc[:2] for arc in arcs}) == len(arcs)
-    if priced or deterministic:  # kept as given, so that pictures and errors show the user's states
-        return SymbolMachine(arcs, start, accepting, priced)
-    dfa = Nfa(arcs, start, accepting).minimal(Budget(memory_limit))
-    return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, priced=False)
+    machine = SymbolMachine(arcs, start, accepting, priced)
+    if not (priced or machine.deterministic):  # others stay as given, so that pictures show the user's states
+        with suppress(TooLargeError):
+            dfa = Nfa(arcs, start, accepting).minimal(Budget(min(memory_limit, _MODEST_BYTES)))
+            return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, priced=False)
+    return machine
 
 
-def signature_automaton(expression: str, memory_limit: int) -> Automaton:
-    dfa = expression_nfa(expression, memory_limit).minimal(Budget(memory_limit))
+def signature_automaton(expression: str, memory_limit: int, only_checks: bool) -> Automaton:
+    """Filtering needs the deterministic automaton, so one that is too large is refused at once."""
+    nfa = expression_nfa(expression, memory_limit)
+    limit = min(memory_limit, _MODEST_BYTES) if only_checks else memory_limit
+    try:
+        dfa = nfa.minimal(Budget(limit, advice="a simpler expression, consistency='check'"))
+    except TooLargeError:
+        if only_checks:
+            return _following_all_runs(nfa)
+        raise
     return Automaton(
         [f"q{state}" for state in range(dfa.states)],
         [Arc(f"q{source}", symbol, f"q{target}") for source, symbol, target in dfa.arcs],
         accepting=[f"q{state}" for state in dfa.accepting],
+    )
+
+
+def _following_all_runs(nfa: Nfa) -> Automaton:
+    """Its counter is the set of states that the runs have reached."""
+    states = "unmatched", "matched"
+
+    def arc(source: str, symbol: str, matched: bool) -> Arc:
+        def guard(runs: frozenset[Hashable]) -> bool:
+            reached = nfa.after(runs, symbol)
+            return bool(reached) and nfa.accepts(reached) == matched
+
+        update = {"runs": lambda runs: nfa.after(runs, symbol)}
+        return Arc(source, symbol, states[matched], guard=guard, update=update)
+
+    return Automaton(
+        states,
+        starmap(arc, product(states, SYMBOLS, (False, True))),
+        start=states[nfa.accepts(nfa.start)],
+        accepting=["matched"],
+        counters={"runs": nfa.start},
     )
 
 

@@ -92,9 +92,9 @@ class SignatureConstraint(AutomatonConstraint):
 
     def __init__(self, expression: str, **options: Unpack[Options]) -> None:
         self.expression = expression
-        super().__init__(
-            signature_automaton(expression, options.get("memory_limit", DEFAULT_MEMORY_LIMIT)), **options
-        )
+        limit = options.get("memory_limit", DEFAULT_MEMORY_LIMIT)
+        automaton = signature_automaton(expression, limit, only_checks=options.get("consistency") == "check")
+        super().__init__(automaton, **options)
 
     def _arguments(self) -> list[str]:
         return [repr(self.expression)]

@@ -109,8 +109,7 @@ class Search:
                 self.domains[name].links.append(link)
                 self.domains[name].weight += link.weight
             if link.graph and (
-                goal is Goal.BRANCH
-                or (goal is Goal.FIRST and not isinstance(link.graph.program, ValueProgram))
+                goal is Goal.BRANCH or (goal is Goal.FIRST and not link.graph.program.walkable)
             ):
                 link.graph = None
             if link.ours or link.free <= 1:

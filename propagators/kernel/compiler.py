@@ -8,11 +8,12 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from propagators.automata.models import Both, Model, Single
+from propagators.automata.regular import SymbolMachine
 from propagators.domains import Domains
 from propagators.kernel.bitsets import words_for
 from propagators.kernel.circuit import Circuit
 from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
-from propagators.kernel.tables import Table, explore, fold, unroll
+from propagators.kernel.tables import Table, all_runs, explore, fold, unroll
 from propagators.limits import Budget, TooLargeError
 from propagators.values import Kind, in_order
 
@@ -59,7 +60,7 @@ class Compiler:
 
     def folded(self, domains: Domains) -> ValueProgram:
         program = self.latest_filter(len(domains.items))
-        if isinstance(program, ValueProgram) and _suits(program, domains):
+        if isinstance(program, ValueProgram) and program.walkable and _suits(program, domains):
             return program
         return self._cached("folded", domains, self._folded)
 
@@ -143,10 +144,13 @@ class Compiler:
 
     def _fastest(self, domains: Domains, limit: int) -> Program:
         """Bitsets over values where few aggregates need telling apart, and else over aggregates."""
-        model, aggregator = self.model, self.model.machine.aggregator
+        model, machine, budget = self.model, self.model.machine, Budget(limit)
+        aggregator = machine.aggregator
+        if isinstance(machine, SymbolMachine) and not machine.deterministic and aggregator is None:
+            table = all_runs(machine, in_order(_universe(domains)), len(domains.items), budget)
+            return ValueProgram(model, table, domains, budget)
         if not isinstance(model, Single) or aggregator is None:
             return self._folded(domains, limit)
-        budget = Budget(limit)
         table = self._table(domains, budget)
         coding = Coding(aggregator, table)
         wanted = model.wanted(domains.heads)

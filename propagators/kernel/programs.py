@@ -73,6 +73,7 @@ class Program(Ranked, ABC):
 
     schedule: array[int]
     origin = 0
+    walkable = False  # whether its paths are the sequences, one to one
 
     def _lay_out(
         self, model: Model, outcomes: Sequence[Any], words: int, size: int, scratch: int, budget: Budget
@@ -131,7 +132,7 @@ class ValueProgram(Program):
 
     def __init__(self, model: Model, table: Table, domains: Domains, budget: Budget) -> None:
         super().__init__(model, table, domains)
-        self.table = table
+        self.table, self.walkable = table, table.deterministic
         self.circuit: Circuit | None = None  # made when counts are first asked for
         outcomes = list(dict.fromkeys(outcome for _, _, outcome in table.ends))
         numbers = {outcome: number for number, outcome in enumerate(outcomes)}

@@ -15,6 +15,7 @@ from typing import Any
 
 from glue import REJECTED
 from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Machine
+from propagators.automata.regular import SymbolMachine
 from propagators.automata.results import Reducer
 from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, mask_of, spread, words_for
 from propagators.limits import Budget
@@ -38,6 +39,7 @@ class Table:
     steps: list[list[Rule]] = field(default_factory=list)  # one for all positions, or one for each gap
     ends: list[tuple[int, int, Any]] = field(default_factory=list)  # (row, xs, weight)
     size: int = 0  # estimated bytes
+    deterministic: bool = True  # if not, a sequence can have several paths, so it serves only to filter
 
     @property
     def width(self) -> int:
@@ -166,6 +168,23 @@ def explore(machine: Machine, values: Sequence[Any], length: int, budget: Budget
     for row, configuration in enumerate(rows.keys):
         table.ends += _ends(machine, configuration, row, rows.reach[row], values, budget)
     table.size = budget.used
+    return table
+
+
+def all_runs(machine: SymbolMachine, values: Sequence[Any], length: int, budget: Budget) -> Table:
+    """A row for each state of a nondeterministic automaton, where `explore` has one for each set of them."""
+    full, ranks = (1 << len(values)) - 1, {value: rank for rank, value in enumerate(values)}
+    rows = _Rows(len(values), 8 * length * words_for(len(values)), budget, str)
+    table = Table([values] * length, rows.reach, steps=[[]], deterministic=False)
+    for (source, symbol), targets in machine.arcs.items():
+        for target, _ in targets if symbol in ranks else ():
+            ys = 1 << ranks[symbol]
+            row = rows.arrive((target,), ys)
+            budget.take(rows.rule_bytes)
+            table.steps[0].append((rows.arrive((source,), 0), full, ANY, row, ys, None))
+            if source == machine.start:
+                table.starts.append((row, ys, None))
+    table.ends = [(row, full, None) for row, (state,) in enumerate(rows.keys) if state in machine.accepting]
     return table
 
 
