@@ -155,6 +155,31 @@ def test_products(seed):
     check_everything(case, random)
 
 
+def random_combination(random, items, depth):
+    if not depth:
+        return random_case(random.choice([*FAMILY]), random, items)
+    case = random_combination(random, items, depth - 1)
+    if random.random() < 0.3:
+        return case & random_combination(random, items, random.randrange(min(depth, 2)))
+    return case.reified(random.choice([[0], [1], [0, 1]]))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_reification_and_products_nest_to_any_depth(seed):
+    random = Random(seed)
+    case = random_combination(random, random_items(random, longest=4), depth=2 + seed % 3)
+    check_everything(case, random)
+    position = random.randrange(len(case.domains))
+    for value in case.domains[position]:
+        explanation = case.constraint.explain(case.domains, position, value)
+        assert explanation.kept == any(solution[position] == value for solution in case.solutions)
+
+
+def test_reified_twice():
+    twice = build("no_valley").reified().reified()
+    assert twice.filter([[0, 1], [1], [1], [0], [1]]) == [[0], [1], [1], [0], [1]]
+
+
 @pytest.mark.parametrize("name", [*FAMILY, "sum_surf_peak", "min_width_zigzag", "max_max_inflexion"])
 def test_domains_that_share_few_values(name):
     random = Random(name)

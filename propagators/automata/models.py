@@ -175,6 +175,8 @@ class Reified(Model):
         self.arity = 1 + inner.arity
 
     def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+        if outcome is REJECTED:  # not by the machine, but by a reducer that saw no head for it
+            return []
         flags, rest = domains[0], domains[1:]
         good = self.inner.heads(self._unwrap(outcome), rest)
         excluded = set(good)
@@ -182,7 +184,7 @@ class Reified(Model):
         return failing + ([(1, *head) for head in good] if 1 in flags else [])
 
     def head(self, outcome: Any) -> Head | None:
-        return (int(self.inner.head(self._unwrap(outcome)) is not None),)
+        return None if outcome is REJECTED else (int(self.inner.head(self._unwrap(outcome)) is not None),)
 
     def report(self, outcome: Any) -> Any:
         return self.inner.report(self._unwrap(outcome))
@@ -209,7 +211,9 @@ class Reified(Model):
 
     @staticmethod
     def _unwrap(outcome: Any) -> Any:
-        return None if outcome is None else outcome[1] if outcome[0] else REJECTED
+        if outcome is None or outcome is REJECTED:
+            return outcome
+        return outcome[1] if outcome[0] else REJECTED
 
 
 def _component(weights: Collection[Any], index: int) -> set[Any]:
