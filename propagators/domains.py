@@ -9,6 +9,7 @@ from typing import Any
 
 from propagators.automata.models import Head, Model
 from propagators.limits import Budget
+from propagators.sequences import collection, ordered
 from propagators.values import Kind, canonical, in_order
 
 # What a value costs once it is read, ranked and part of an answer.
@@ -70,22 +71,14 @@ def _read(values: list[Any], kind: Kind, name: Any) -> Domain:
 
 def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:
     """A list with an item for each variable of a scope."""
-    refuse_unordered(items, what)
-    listed = list(items)
+    listed = list(ordered(items, what))
     if len(listed) < arity:
         raise ValueError(f"{what} must begin with {arity} result variable(s), but there are {len(listed)}")
     return listed
 
 
-def refuse_unordered(items: Iterable[Any], what: str) -> None:
-    if isinstance(items, (set, frozenset)):
-        raise TypeError(f"{what} must not be a set, because the order matters; use a list")
-
-
 def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
     """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
-    if isinstance(domains, dict):
-        raise TypeError("domains must be a list in scope order, not a dict")
     lists = in_scope_order(domains, arity, "the domains")
     others = [position for position, domain in enumerate(lists) if type(domain) is not list]
     if not others:
@@ -93,10 +86,7 @@ def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) ->
     budget = Budget(memory_limit, advice="fewer values")
     distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
     for position, domain in distinct.values():
-        if not isinstance(domain, Iterable) and not hasattr(domain, "__getitem__"):
-            raise TypeError(
-                f"the domain of variable {position} must be an iterable of values, not {domain!r}"
-            )
+        collection(domain, f"the domain of variable {position}")
         if isinstance(domain, Sized):
             budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
     expanded = {}

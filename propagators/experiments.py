@@ -14,6 +14,7 @@ from propagators.filtering import CONSISTENCIES
 from propagators.host.base import DomainList, SequenceConstraint, seeded
 from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.sequences import collection
 from propagators.values import natural, one_of
 
 
@@ -24,7 +25,7 @@ def random_domains(
 
     A domain that would be empty gets one value at random.
     """
-    length, pool = natural(length, "length"), list(values)
+    length, pool = natural(length, "length"), list(collection(values, "values"))
     if not pool or not 0 <= density <= 1:
         raise ValueError(f"random domains need some values and a density from 0 to 1, not {density!r}")
 

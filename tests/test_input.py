@@ -6,32 +6,45 @@ import gc
 import threading
 import tracemalloc
 import warnings
-from collections import deque
+from collections import UserDict, deque
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import repeat
 from math import inf, nan
 from pathlib import Path
 from random import Random
+from types import MappingProxyType
 
 import numpy as np
+import pandas as pd
 import pytest
 from cases import as_tuples, build, problem_of, random_case, random_items
 from checkers import CHECKERS, CORE, brute_force
 from test_harness import check_everything
 
 from propagators import (
+    Automaton,
+    AutomatonError,
     BigValleyConstraint,
     DeepestValleyConstraint,
     HighestPeakConstraint,
     MaxIncreasingSlopeConstraint,
     NoValleyConstraint,
     PropagatingSolver,
+    RegularConstraint,
     TooLargeError,
     ValleyConstraint,
     WeakerFilteringWarning,
     by_name,
+    compare,
     count_solutions,
+    map_solutions,
+    occurrences,
+    plot_domains,
+    plot_series,
+    random_domains,
+    verify_glue,
 )
 
 KINDS = {
@@ -89,6 +102,77 @@ def test_domains_are_any_iterables_and_stay_unchanged():
     expected = [[1, 2], [3], [1, 2], [1, 2], [1], [0, 1]]
     assert NoValleyConstraint().filter(domains) == NoValleyConstraint().filter(map(iter, domains)) == expected
     assert repr(domains) == repr(before)
+
+
+SOLUTION = {0: 3, 1: 1, 2: 2}
+READERS = {
+    "evaluate": ValleyConstraint().evaluate,
+    "holds": NoValleyConstraint().holds,
+    "probe": ValleyConstraint().probe,
+    "occurrences": partial(occurrences, "valley"),
+    "plot_series": plot_series,
+    "filter": NoValleyConstraint().filter,
+    "count": NoValleyConstraint().count,
+    "distribution": ValleyConstraint().distribution,
+    "value_counts": NoValleyConstraint().value_counts,
+    "solutions": NoValleyConstraint().solutions,
+    "graph": NoValleyConstraint().graph,
+    "sample": lambda domains: NoValleyConstraint().sample(domains, 1),
+    "explain": lambda domains: NoValleyConstraint().explain(domains, 0, 0),
+    "plot_domains": partial(plot_domains, NoValleyConstraint()),
+    "compare": partial(compare, NoValleyConstraint()),
+    "map_solutions": lambda domains: map_solutions(sum, NoValleyConstraint(), domains, None),
+}
+
+
+@pytest.mark.parametrize("reader", READERS.values(), ids=READERS)
+@pytest.mark.parametrize(
+    ("container", "advice"),
+    [
+        (SOLUTION, r"mapping\[name\] for name in scope"),
+        (MappingProxyType(SOLUTION), "not be a dict"),
+        (UserDict({(0, 1): 1, (1, 2): 1}), "not be a dict"),
+        (pd.DataFrame([3, 1, 2]), "DataFrame.* pass one column"),
+        (frozenset(SOLUTION), "order matters; pass a list"),
+        (7, "must be a list .*, not 7"),
+        (np.int64(7), "must be a list"),
+    ],
+    ids=lambda item: type(item).__name__,
+)
+def test_what_is_no_sequence_is_refused(reader, container, advice):
+    with pytest.raises(TypeError, match=advice):
+        reader(container)
+
+
+@pytest.mark.parametrize(
+    "reader",
+    [
+        lambda frame: NoValleyConstraint().filter([[1], frame]),
+        ValleyConstraint,
+        partial(random_domains, 3),
+        partial(verify_glue, NoValleyConstraint().automaton),
+        lambda frame: RegularConstraint([(0, 0, 0)], 0, frame),
+    ],
+)
+def test_a_data_frame_is_no_collection_of_values(reader):
+    with pytest.raises(TypeError, match="pass one column"):
+        reader(pd.DataFrame([3, 1, 2]))
+
+
+def test_declarations_that_would_be_misread():
+    with pytest.raises(TypeError, match="costs="):
+        RegularConstraint({("a", 0, "a"): 5}, "a", "a")
+    with pytest.raises(AutomatonError, match="start="):
+        Automaton({"a", "b"}, [])
+
+
+def test_what_is_a_sequence_is_read_by_its_values():
+    series = pd.Series([3, 1, 2], index=["a", "columns", "c"])
+    for sequence in series, series.to_numpy(), SOLUTION.values(), dict.fromkeys(series).keys(), deque(series):
+        assert ValleyConstraint().evaluate(sequence) == 1
+    problem = problem_of(ValleyConstraint(1), [[3], [1], [2]])
+    problem.addConstraint(ValleyConstraint(1), SOLUTION)
+    assert problem.getSolutions() == [SOLUTION]
 
 
 def test_results_as_collections():

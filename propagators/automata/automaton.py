@@ -12,6 +12,7 @@ import cloudpickle
 from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import SYMBOLS
+from propagators.sequences import collection
 from propagators.values import MAXINT, MININT, is_number, negate, one_of
 
 
@@ -75,7 +76,9 @@ class Automaton:
         reverse: Automaton | None = None,
         integers: bool = False,
     ) -> None:
-        self.states = tuple(states)
+        self.states = tuple(collection(states, "the states"))
+        if isinstance(states, (set, frozenset)) and len(states) > 1 and start is None:
+            raise AutomatonError("a set of states has no first one to start in; pass a list, or start=")
         if not self.states or len(set(self.states)) < len(self.states):
             raise AutomatonError(f"an automaton needs states, each named once, not {list(self.states)}")
         self._known = frozenset(self.states)

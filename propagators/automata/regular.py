@@ -14,6 +14,7 @@ from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
 from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
 from propagators.limits import Budget, TooLargeError
+from propagators.sequences import collection
 from propagators.values import Kind, is_number
 
 # What a constructor spends on an automaton that can also run as it is: about a fifth of a second.
@@ -90,7 +91,7 @@ def regular_machine(
     states = {state for arc in arcs for state in arc[::2]}
     if isinstance(accepting, str) or not isinstance(accepting, Iterable):
         accepting = [accepting]
-    accepting = list(accepting)
+    accepting = list(collection(accepting, "accepting"))
     for role, state in [("start", start), *(("accepting", state) for state in accepting)]:
         if state not in states and (arcs or state != start):
             raise AutomatonError(f"the {role} state {state!r} is in no transition")
@@ -145,7 +146,12 @@ def _read_arcs(
 ) -> tuple[dict[Triple, int], bool]:
     arcs: dict[Triple, int] = {}
     priced = costs is not None
-    for transition in transitions:
+    if isinstance(transitions, Mapping) and not priced and any(transitions.values()):
+        raise TypeError(
+            "the transitions must not be a dict, whose values would be ignored; pass a list of "
+            "(state, symbol, state), and any costs in costs="
+        )
+    for transition in collection(transitions, "the transitions"):
         if not isinstance(transition, (tuple, list)) or len(transition) not in (3, 4):
             raise AutomatonError(f"the transition {transition!r} is not (state, symbol, state[, cost])")
         source, symbol, target, *price = transition

@@ -10,6 +10,7 @@ from typing import Any
 from glue import Counterexample, Half, find_counterexample
 from propagators.automata.automaton import Automaton
 from propagators.automata.stepper import Stepper, run
+from propagators.sequences import collection
 from propagators.values import canonical, natural
 
 
@@ -20,7 +21,7 @@ def verify_glue(
     if automaton.glue is None:
         raise ValueError("the automaton has no glue matrix to verify")
     machine = Stepper(automaton)
-    values = [canonical(value, machine.kind, "values") for value in values]
+    values = [canonical(value, machine.kind, "values") for value in collection(values, "values")]
     lengths = range(1, natural(max_length, "max_length") + 1)
     return find_counterexample(
         automaton.glue,

@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from propagators.automata.automaton import SWAP_SYMBOLS
-from propagators.domains import refuse_unordered
+from propagators.sequences import ordered
 from propagators.values import Kind, canonical, one_of
 
 
@@ -217,6 +217,6 @@ PATTERNS = {pattern.name: pattern for pattern in (
 def occurrences(pattern: str, sequence: Iterable[Any]) -> list[range]:
     """The positions that each occurrence of a pattern covers, from left to right."""
     chosen = PATTERNS[one_of(pattern, PATTERNS, "pattern")]
-    refuse_unordered(sequence, "the sequence")
+    sequence = ordered(sequence, "the sequence")
     values = (canonical(value, Kind.REAL, position) for position, value in enumerate(sequence))
     return chosen.trace("<" if x < y else "=" if x == y else ">" for x, y in pairwise(values)).occurrences

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from operator import index
 from random import Random
@@ -14,7 +14,7 @@ from constraint import Constraint
 from glue import GlueMatrix
 from propagators.automata.models import Both, Model, Reified
 from propagators.automata.stepper import run
-from propagators.domains import Domains, as_lists, in_scope_order, refuse_unordered
+from propagators.domains import Domains, as_lists, in_scope_order
 from propagators.enumeration import Solutions, distribution
 from propagators.filtering import CONSISTENCIES, ENGINES, filter_domains, holds
 from propagators.graphs.explanations import Explanation, explain_removal
@@ -24,6 +24,7 @@ from propagators.host.posting import Assignments, HostDomains, PostedScope, Prop
 from propagators.host.preprocessing import prune, restore
 from propagators.kernel.compiler import Compiler
 from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
+from propagators.sequences import ordered
 from propagators.values import natural, one_of
 
 if TYPE_CHECKING:
@@ -72,8 +73,7 @@ class SequenceConstraint(Constraint):
 
     def evaluate(self, sequence: Iterable[Any]) -> Any:
         """The result for a sequence, whether it is allowed or not; a bool if the constraint has none."""
-        refuse_unordered(sequence, "the sequence")
-        return self._evaluator.model.result(run(self._model.machine, sequence))
+        return self._evaluator.model.result(run(self._model.machine, ordered(sequence, "the sequence")))
 
     def filter(
         self, domains: DomainList, *, consistency: str | None = None, engine: str = "kernel"
@@ -140,8 +140,7 @@ class SequenceConstraint(Constraint):
 
     def probe(self, sequence: Iterable[Any]) -> Probe:
         """Prepare to ask what `evaluate` would give with any one value changed."""
-        refuse_unordered(sequence, "the sequence")
-        return Probe(self._evaluator.model, sequence)
+        return Probe(self._evaluator.model, ordered(sequence, "the sequence"))
 
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
@@ -216,6 +215,8 @@ class SequenceConstraint(Constraint):
     def _scope(self, variables: Iterable[Any]) -> list[Any]:
         if isinstance(variables, Iterator):
             raise TypeError(f"the scope of {self} must be a list; python-constraint uses an iterator up")
+        if isinstance(variables, Mapping):  # its keys are the variables, as they are to the host
+            variables = variables.keys()
         return in_scope_order(variables, self._model.arity, f"the scope of {self}")
 
     def _lists(self, domains: DomainList) -> list[list[Any]]:

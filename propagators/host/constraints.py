@@ -13,6 +13,7 @@ from propagators.automata.results import Allowed
 from propagators.automata.stepper import Stepper
 from propagators.host.base import SequenceConstraint
 from propagators.limits import DEFAULT_MEMORY_LIMIT
+from propagators.sequences import collection
 from propagators.values import one_of
 
 
@@ -38,11 +39,12 @@ class _MachineConstraint(SequenceConstraint):
             one_of(option, [*Options.__annotations__, "result", "default"], f"option of {name}")
         if machine.aggregator is None and (result is not None or default is not UNSET):
             raise ValueError(f"this {name} has no result, so it takes neither result= nor default=")
+        several = isinstance(result, Iterable) and not isinstance(result, (str, bytes))
+        several = several and getattr(result, "shape", None) != ()
+        results = collection(result, "result") if several else [result]
         try:
             hash(default)
-            several = isinstance(result, Iterable) and not isinstance(result, (str, bytes))
-            several = several and getattr(result, "shape", None) != ()
-            allowed = None if result is None else Allowed(result if several else [result])
+            allowed = None if result is None else Allowed(results)
         except TypeError as error:
             raise TypeError(f"the result and default of {name} must be hashable: {error}") from None
         shown = [*arguments]
