@@ -9,6 +9,7 @@ from concurrent.futures import Executor, Future
 from contextlib import ExitStack
 from functools import lru_cache
 from typing import Any, TypeVar
+from uuid import UUID, uuid4
 
 import cloudpickle
 
@@ -43,7 +44,8 @@ def map_solutions(
             raise ImportError("progress=True needs tqdm, which the extra 'progress' installs") from None
     lists = [list(domain) for domain in constraint._lists(domains)]
     total = constraint.count(lists)
-    job = cloudpickle.dumps((constraint, lists))
+    # Dask takes calls with equal arguments for one task, and would share or cancel them between maps.
+    job = cloudpickle.dumps((constraint, lists, uuid4()))
 
     def results() -> Iterator[_T]:
         waiting: deque[Future[list[_T]]] = deque()
@@ -77,5 +79,5 @@ def _map_chunk(function: Callable[[tuple[Any, ...]], _T], job: bytes, start: int
 @lru_cache(maxsize=1)
 def _solutions(job: bytes) -> Solutions:
     """Kept, so that a worker builds the tables once and not for each chunk."""
-    unpacked: tuple[SequenceConstraint, list[list[Any]]] = pickle.loads(job)
+    unpacked: tuple[SequenceConstraint, list[list[Any]], UUID] = pickle.loads(job)
     return unpacked[0]._solutions(unpacked[1])

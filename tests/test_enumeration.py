@@ -1,5 +1,6 @@
 """Counting and listing at sizes past brute force, and on executors."""
 
+import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
 from math import comb
@@ -66,6 +67,9 @@ def test_on_a_process_pool():
 
 
 def test_on_dask():
+    def unique(xs):
+        return os.urandom(16)
+
     options = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -77,6 +81,13 @@ def test_on_dask():
             list(map_solutions(lambda xs: sum(xs), NoValleyConstraint(), DOMAINS, executor, chunk_size=99))
             == SUMS
         )
+        # Two maps at once share no results, and abandoning one cancels nothing of the other.
+        first, second, abandoned = (
+            map_solutions(unique, NoValleyConstraint(), DOMAINS, executor, chunk_size=99) for _ in range(3)
+        )
+        results = [next(first), next(second), next(abandoned)]
+        abandoned.close()
+        assert len({*results, *first, *second}) == 2 * len(SUMS) + 1
         with pytest.raises(ZeroDivisionError):
             list(
                 map_solutions(
