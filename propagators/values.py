@@ -60,7 +60,7 @@ def canonical(value: Any, kind: Kind, variable: Any = None) -> Any:
 
 @cache
 def _converter(number_type: Any) -> Callable[[Any], Any] | None:
-    if issubclass(number_type, numbers.Integral):
+    if issubclass(number_type, numbers.Integral) or _is_numpy_bool(number_type):
         return int
     if issubclass(number_type, float):
         return float
@@ -69,6 +69,11 @@ def _converter(number_type: Any) -> Callable[[Any], Any] | None:
     if issubclass(number_type, numbers.Rational):
         return Fraction
     return _from_other_float if issubclass(number_type, numbers.Real) else None
+
+
+def _is_numpy_bool(number_type: type) -> bool:
+    """Unlike Python's bool it is not registered as a number. Its name ended in _ before NumPy 2."""
+    return number_type.__module__ == "numpy" and number_type.__name__ in ("bool", "bool_")
 
 
 def _from_other_float(number: Any) -> Any:

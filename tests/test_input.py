@@ -20,11 +20,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import as_tuples, build, problem_of, random_case, random_items
-from checkers import CHECKERS, CORE, brute_force
+from checkers import CHECKERS, CORE, brute_force, projections
 from test_harness import check_everything
 
 from propagators import (
+    Arc,
     Automaton,
+    AutomatonConstraint,
     AutomatonError,
     BigValleyConstraint,
     DeepestValleyConstraint,
@@ -79,6 +81,34 @@ def test_equal_values_come_back_as_each_domain_gave_them():
     assert repr(constraint.filter(domains)) == repr([[1.0], *domains[1:]])
     assert repr(next(constraint.solutions(domains))) == repr(tuple(domain[0] for domain in domains))
     assert constraint.count(domains) == 2
+
+
+@pytest.mark.parametrize("name", [*CORE, "highest_peak", "max_decreasing_slope", "sum_surf_increasing"])
+def test_numpy_booleans_are_zero_and_one(name):
+    random = Random(name)
+    for _ in range(6):
+        case = random_case(name, random, random_items(random, values=[0, 1], most=2))
+        booleans = [*case.heads, *(np.array(domain, dtype=bool) for domain in case.items)]
+        assert case.constraint.filter(booleans) == projections(case.solutions)
+        assert list(case.constraint.solutions(booleans)) == case.solutions
+        assert as_tuples(problem_of(case.constraint, booleans).getSolutions()) == sorted(case.solutions)
+
+
+def test_numpy_booleans_wherever_a_number_goes():
+    yes, no, above = np.True_, np.False_, np.array([1, 7, 2, 9]) > 5
+    assert by_name("nb_increasing").evaluate(above) == 2
+    assert by_name("nb_increasing").probe(above).result(2, yes) == 1
+    assert occurrences("valley", above) == [range(2, 3)]
+    assert ValleyConstraint(yes).holds(above)
+    assert ValleyConstraint().filter([[no, yes], *zip(above)])[0] == [yes]
+    assert NoValleyConstraint().reified().filter([[no, yes], *zip(above)])[0] == [no]
+    assert DeepestValleyConstraint(range(10**30), default=yes).holds([1, 2])
+    assert BigValleyConstraint(tolerance=yes).evaluate([2, 0, 2, 1, 2]) == 1
+    assert RegularConstraint([("a", 0, "a", no), ("a", 1, "a", yes)], "a", "a").evaluate(above) == 2
+    rises = Automaton(["a"], [Arc("a", "<", "a", weight=lambda: yes)], aggregator="sum", default=yes)
+    assert AutomatonConstraint(rises).count([[2], [0], [1], [2, 3]]) == 2
+    falls = AutomatonConstraint(rises.mirror(negate_result=True))
+    assert (falls.evaluate([3, 2, 1]), falls.evaluate([3])) == (-2, -1)
 
 
 def test_arithmetic_neither_overflows_nor_rounds():

@@ -13,7 +13,7 @@ from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import SYMBOLS
 from propagators.sequences import collection
-from propagators.values import MAXINT, MININT, is_number, negate, one_of
+from propagators.values import MAXINT, MININT, Kind, canonical, is_number, negate, one_of
 
 
 class _Unset(Enum):
@@ -126,6 +126,9 @@ class Automaton:
             )
             for arc in self.arcs
         ]
+        default = self.default
+        if negate_result and is_number(default):
+            default = negate(canonical(default, Kind.REAL))
         return Automaton(
             map(rename, self.states),
             arcs,
@@ -134,7 +137,7 @@ class Automaton:
             counters={name: mirrored(formula) for name, formula in self.counters.items()},
             aggregator=self.aggregator.negated if self.aggregator and negate_result else self.aggregator,
             final={rename(state): mirrored(formula, True) for state, formula in self.final.items()},
-            default=negate(self.default) if negate_result and is_number(self.default) else self.default,
+            default=default,
             glue=self.glue and _mirror_glue(self.glue, negate_result, rename),
             reverse=self.reverse and self.reverse.mirror(negate_result=negate_result, rename=rename),
             integers=self.integers,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from propagators.values import negate
+from propagators.values import Kind, canonical, is_number, negate
 
 VALUE_NAMES = ("x", "y", "-x", "-y")
 _MIRRORED = {"x": "-x", "y": "-y", "-x": "x", "-y": "y"}
@@ -57,6 +57,6 @@ class Formula:
 def negating(function: Callable[..., Any]) -> Callable[..., Any]:
     def negated(*arguments: Any) -> Any:
         weight = function(*arguments)
-        return None if weight is None else negate(weight)
+        return negate(canonical(weight, Kind.REAL)) if is_number(weight) else weight
 
     return negated

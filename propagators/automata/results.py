@@ -33,7 +33,8 @@ class Allowed:
     def __contains__(self, result: Any) -> bool:
         if type(result) is not int and not is_number(result):
             return result in self.others
-        return bool(self.numbers) and self._least_from(result) == result
+        number = canonical(result, Kind.REAL)
+        return bool(self.numbers) and self._least_from(number) == number
 
     def __repr__(self) -> str:
         if isinstance(self.numbers, range):
