@@ -10,7 +10,7 @@ from typing import Any
 from propagators.automata.models import Head, Model
 from propagators.limits import Budget
 from propagators.sequences import collection, ordered
-from propagators.values import Kind, canonical, in_order
+from propagators.values import Kind, canonical, sorted_as
 
 # What a value costs once it is read, ranked and part of an answer.
 VALUE_BYTES = 200
@@ -66,7 +66,7 @@ def _read(values: list[Any], kind: Kind, name: Any) -> Domain:
     given: Domain = {}
     for value in values:
         given.setdefault(canonical(value, kind, name), value)
-    return {value: given[value] for value in (in_order(given) if kind is Kind.SYMBOL else sorted(given))}
+    return {value: given[value] for value in sorted_as(kind, given)}
 
 
 def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:

@@ -6,6 +6,7 @@ import decimal
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from difflib import get_close_matches
 from enum import IntEnum
@@ -22,12 +23,13 @@ _UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=
 class Kind(IntEnum):
     """What a constraint needs its values to be, from the least to the most demanding."""
 
-    SYMBOL = 0
-    REAL = 1
-    INTEGER = 2
+    SYMBOL = 0  # looked up, and never compared with its neighbour
+    LABEL = 1  # only compared for equality
+    REAL = 2
+    INTEGER = 3
 
 
-_SYMBOL, _REAL = Kind.SYMBOL, Kind.REAL
+_SYMBOL, _LABEL, _REAL, _INTEGER = Kind
 
 
 def is_number(value: Any) -> bool:
@@ -36,26 +38,33 @@ def is_number(value: Any) -> bool:
 
 
 def canonical(value: Any, kind: Kind, variable: Any = None) -> Any:
-    """`value` as a built-in number that cannot overflow, or an error that names it and its variable."""
+    """`value` as a label or a built-in number that cannot overflow; else an error that names its variable."""
     if type(value) is int:
         return value
-    if kind is _SYMBOL:
-        try:
-            hash(value)
-        except TypeError:
-            raise TypeError(f"variable {variable!r} has the value {value!r}, which is not hashable") from None
-        return value
-    convert = _converter(value.__class__)
+    convert = None if kind is _SYMBOL else _converter(value.__class__)
+    if convert is None and kind <= _LABEL:
+        return _label(value, kind, variable)
     if convert is None:
         raise TypeError(f"variable {variable!r} has the value {value!r}, which is not a real number")
     number = convert(value)
     if number != number:
         raise ValueError(f"variable {variable!r} has the value {value!r}, which cannot be ordered")
-    if kind is _REAL:
+    if kind is not _INTEGER:
         return number
     if _is_infinite(number) or number != int(number):
         raise ValueError(f"variable {variable!r} has the value {value!r}, but adding values needs integers")
     return int(number)
+
+
+def _label(value: Any, kind: Kind, variable: Any) -> Any:
+    try:
+        hash(value)
+    except TypeError:
+        raise TypeError(f"variable {variable!r} has the value {value!r}, which is not hashable") from None
+    with suppress(TypeError):  # pandas' NA has no truth value
+        if kind is _SYMBOL or value == value:
+            return value
+    raise ValueError(f"variable {variable!r} has the value {value!r}, which is not equal to itself")
 
 
 @cache
@@ -128,6 +137,11 @@ def in_order(values: Iterable[Any]) -> list[Any]:
         except TypeError:
             numeric += group
     return numeric
+
+
+def sorted_as(kind: Kind, values: Iterable[Any]) -> list[Any]:
+    """Canonical values in the order of their ranks."""
+    return in_order(values) if kind <= _LABEL else sorted(values)
 
 
 def one_of(choice: Any, options: Iterable[str], what: str) -> str:

@@ -35,6 +35,7 @@ from propagators import (
     NoValleyConstraint,
     PropagatingSolver,
     RegularConstraint,
+    SignatureConstraint,
     TooLargeError,
     ValleyConstraint,
     WeakerFilteringWarning,
@@ -109,6 +110,58 @@ def test_numpy_booleans_wherever_a_number_goes():
     assert AutomatonConstraint(rises).count([[2], [0], [1], [2, 3]]) == 2
     falls = AutomatonConstraint(rises.mirror(negate_result=True))
     assert (falls.evaluate([3, 2, 1]), falls.evaluate([3])) == (-2, -1)
+
+
+SHIFTS = ["day", "night", "off"]
+ON_EQUALITY = [
+    f"{start}_{end}"
+    for start in ("nb", "min_width", "max_width", "sum_width")
+    for end in ("steady", "steady_sequence")
+]
+
+
+@pytest.mark.parametrize("name", ON_EQUALITY)
+def test_labels_where_only_equality_counts(name):
+    random = Random(name)
+    for _ in range(6):
+        case = random_case(name, random, random_items(random, values=SHIFTS))
+        for variant in case, case.reified():
+            check_everything(variant, random)
+
+
+def test_labels_that_cannot_be_sorted():
+    labels, longest = [None, "off", 3, ("late", 1)], by_name("max_width_steady_sequence")
+    assert longest.evaluate(["day", "day", "day", "night"]) == 3
+    assert longest.probe([None, 3, None]).result(1, None) == 3
+    assert occurrences("steady_sequence", [None, None, 3, "off", "off"]) == [range(2), range(3, 5)]
+    for engine in "kernel", "networkx":
+        assert longest.filter([[2], [None], labels, [None, 3]], engine=engine) == [
+            [2],
+            [None],
+            [3, None],
+            [3],
+        ]
+    assert SignatureConstraint("[<>]*").count([labels] * 3) == 4 * 3 * 3
+    arcs = [Arc("a", "<", "a", weight=1), Arc("a", ">", "a", weight=1), Arc("a", "=", "a")]
+    changes = AutomatonConstraint(Automaton(["a"], arcs, aggregator="sum"))
+    assert changes.distribution([labels] * 3) == {0: 4, 1: 24, 2: 36}
+    no_off = RegularConstraint([(0, label, 0) for label in labels if label != "off"], 0, [0])
+    assert (changes & no_off).count([[2], *[labels] * 3]) == 3 * 2 * 2
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "error"),
+    [
+        ("nb_steady", nan, ValueError),
+        ("nb_steady", pd.NA, ValueError),
+        ("nb_steady", [1], TypeError),
+        ("max_max_steady", "day", TypeError),
+        ("nb_increasing", "day", TypeError),
+    ],
+)
+def test_labels_that_will_not_do(name, value, error):
+    with pytest.raises(error, match="variable 1 has the value"):
+        by_name(name).evaluate([0, value])
 
 
 def test_arithmetic_neither_overflows_nor_rounds():

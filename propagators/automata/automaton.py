@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum
+from functools import cached_property
 from typing import Any, Final
 
 import cloudpickle
@@ -142,6 +143,35 @@ class Automaton:
             reverse=self.reverse and self.reverse.mirror(negate_result=negate_result, rename=rename),
             integers=self.integers,
         )
+
+    @cached_property
+    def kind(self) -> Kind:
+        """Labels will do if no function reads a value, and a rise does just what a fall does."""
+        if self.integers:
+            return Kind.INTEGER
+        reads = {name for formula in self._formulas() for name in formula.reads}
+        if not reads.isdisjoint(VALUE_NAMES) or self._effects("<") != self._effects(">"):
+            return Kind.REAL
+        return Kind.LABEL if self.reverse is None else min(self.reverse.kind, Kind.REAL)
+
+    def _formulas(self) -> Iterator[Formula]:
+        yield from (*self.counters.values(), *self.final.values())
+        for arc in self.arcs:
+            yield from filter(None, [arc.guard, arc.weight, *arc.update.values()])
+
+    def _effects(self, symbol: str) -> dict[str, list[Any]]:
+        """For each state, what its arcs on the symbol do, in a form that can be compared."""
+
+        def effect(formula: Formula | None) -> Any:
+            return formula if formula is None or formula.reads else formula.function()
+
+        effects: dict[str, list[Any]] = {}
+        for arc in self.arcs:
+            if symbol in arc.symbols:
+                update = {name: effect(formula) for name, formula in arc.update.items()}
+                own = arc.target, effect(arc.guard), arc.otherwise, update, effect(arc.weight)
+                effects.setdefault(arc.source, []).append(own)
+        return effects
 
     def _live_counters(self) -> dict[str, set[str]]:
         """For each state, the counters whose value can still affect the outcome."""

@@ -19,6 +19,13 @@ Move = tuple[Any, Any]
 """The next configuration, and the weight emitted on the way (`None` for no weight)."""
 
 
+def compared(kind: Kind, x: Any, y: Any) -> int:
+    """The symbol between two neighbours. What takes labels treats `LESS` and `GREATER` alike."""
+    if kind is Kind.SYMBOL or x == y:
+        return EQUAL
+    return LESS if kind is Kind.LABEL or x < y else GREATER
+
+
 class Sketch(NamedTuple):
     """An automaton as it is drawn and printed. An arc is (source, label, target)."""
 
@@ -82,9 +89,7 @@ class Machine(ABC):
         raise TypeError("a combined constraint has no single automaton to show; show its parts")
 
     def move(self, configuration: Any, x: Any, y: Any) -> Move | None:
-        if self.kind is Kind.SYMBOL or x == y:
-            return self.step(configuration, EQUAL, x, y)
-        return self.step(configuration, LESS if x < y else GREATER, x, y)
+        return self.step(configuration, compared(self.kind, x, y), x, y)
 
     def moves(self, values: Iterable[Any]) -> Iterator[Move]:
         """The moves along canonical values, until one is rejected."""

@@ -99,7 +99,7 @@ class Stepper(Machine):
     def __init__(self, automaton: Automaton, needs_values: bool = False) -> None:
         self.automaton = automaton
         self.needs_values = needs_values
-        self.kind = Kind.INTEGER if automaton.integers else Kind.REAL
+        self.kind = automaton.kind
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
         names = [*VALUE_NAMES, *automaton.counters]
@@ -236,7 +236,8 @@ def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
     kind, step = machine.kind, machine.step
     combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
-    ordered: cython.bint = kind is not Kind.SYMBOL
+    compared: cython.bint = kind is not Kind.SYMBOL
+    ordered: cython.bint = kind is not Kind.LABEL
     takes_floats: cython.bint = kind is not Kind.INTEGER
     position: cython.Py_ssize_t = 0
     move: Move | None = None
@@ -246,7 +247,7 @@ def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0
         if type(y) is not int and not (takes_floats and type(y) is float and y == y):
             y = canonical(y, kind, position + offset)
         if move is not None:
-            move = step(move[0], 1 if not ordered or x == y else 0 if x < y else 2, x, y)
+            move = step(move[0], 1 if not compared or x == y else 0 if not ordered or x < y else 2, x, y)
         elif position == 0:  # after a rejection the loop goes on, to check the other values
             move = machine.first(y)
         if move is not None and move[1] is not None:

@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from propagators.automata.automaton import SWAP_SYMBOLS
+from propagators.automata.machine import SYMBOLS, compared
 from propagators.sequences import ordered
 from propagators.values import Kind, canonical, one_of
 
@@ -218,5 +219,7 @@ def occurrences(pattern: str, sequence: Iterable[Any]) -> list[range]:
     """The positions that each occurrence of a pattern covers, from left to right."""
     chosen = PATTERNS[one_of(pattern, PATTERNS, "pattern")]
     sequence = ordered(sequence, "the sequence")
-    values = (canonical(value, Kind.REAL, position) for position, value in enumerate(sequence))
-    return chosen.trace("<" if x < y else "=" if x == y else ">" for x, y in pairwise(values)).occurrences
+    needs_order = any(moves["<"] != moves[">"] for moves in chosen.transducer.values())
+    kind = Kind.REAL if needs_order else Kind.LABEL
+    values = (canonical(value, kind, position) for position, value in enumerate(sequence))
+    return chosen.trace(SYMBOLS[compared(kind, x, y)] for x, y in pairwise(values)).occurrences

@@ -15,7 +15,7 @@ from propagators.kernel.circuit import Circuit
 from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
 from propagators.kernel.tables import Table, all_runs, explore, fold, unroll
 from propagators.limits import Budget, TooLargeError
-from propagators.values import Kind, in_order
+from propagators.values import in_order, sorted_as
 
 _T = TypeVar("_T")
 _CACHED = 8
@@ -123,8 +123,7 @@ class Compiler:
             assert isinstance(table, Table)
             return table
         budget.take(200 * len(universe), "the distinct values")
-        values = in_order(universe) if machine.kind is Kind.SYMBOL else sorted(universe)
-        explored = explore(machine, values, length, budget)
+        explored = explore(machine, sorted_as(machine.kind, universe), length, budget)
         self._remember("table", domains, (domains.types, explored))
         return explored
 
