@@ -12,8 +12,9 @@ from propagators.automata.regular import SymbolMachine
 from propagators.domains import Domains
 from propagators.kernel.bitsets import words_for
 from propagators.kernel.circuit import Circuit
+from propagators.kernel.exploration import all_runs, explore
 from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
-from propagators.kernel.tables import Table, all_runs, explore, fold, unroll
+from propagators.kernel.tables import Table, fold, unroll
 from propagators.limits import Budget, TooLargeError
 from propagators.values import in_order, sorted_as
 

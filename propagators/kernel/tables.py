@@ -14,12 +14,10 @@ from sys import getsizeof
 from typing import Any
 
 from glue import REJECTED
-from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Machine
-from propagators.automata.regular import SymbolMachine
+from propagators.automata.machine import END, Machine
 from propagators.automata.results import Reducer
-from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, mask_of, spread, words_for
+from propagators.kernel.bitsets import ANY, bits, mask_of, spread, words_for
 from propagators.limits import Budget
-from propagators.values import Kind
 
 Rule = tuple[int, int, int, int, int, Any]
 """(source row, xs, relation, target row, ys, weight)"""
@@ -59,7 +57,7 @@ class Table:
         return [0, *middle, len(self.steps) + 1]
 
 
-class _Rows:
+class Rows:
     """Numbers what is reachable, breadth first, and charges the budget for it."""
 
     def __init__(self, width: int, row_bytes: int, budget: Budget, describe: Callable[[Any], str]) -> None:
@@ -99,96 +97,7 @@ class _Rows:
             yield from self.budget.paced(wave.items(), len(wave))
 
 
-def explore(machine: Machine, values: Sequence[Any], length: int, budget: Budget) -> Table:
-    """The table for every sequence of `length` items from the sorted `values`."""
-    full = (1 << len(values)) - 1
-    # A row takes a word in each layer at the least, and a bitset of values if it is sure to be folded.
-    words = 1 if machine.aggregator else words_for(len(values))
-    rows = _Rows(len(values), 8 * length * words, budget, machine.describe)
-    budget.patience //= machine.effort
-    table = Table([values] * length, rows.reach)
-    for (configuration, weight), ys in _alike(machine.first, values, full, budget):
-        table.starts.append((rows.arrive(configuration, ys), ys, weight))
-
-    # Rules that differ only in ys are one rule, and so are those on all ys that differ only in xs.
-    by_xs: dict[tuple[Any, ...], int] = {}
-    by_ys: dict[tuple[Any, ...], int] = {}
-
-    def record(rules: dict[tuple[Any, ...], int], key: tuple[Any, ...], mask: int) -> None:
-        if key not in rules:
-            budget.take(rows.rule_bytes)
-        rules[key] = rules.get(key, 0) | mask
-
-    def fan_out(row: int, xs: int, x: Any, symbol: int, relation: int, ys: int) -> None:
-        for (target, weight), some in _alike(
-            partial(machine.step, rows.keys[row], symbol, x), values, ys, budget
-        ):
-            record(by_xs, (row, xs, relation, rows.arrive(target, some), weight), some)
-
-    tried: dict[tuple[int, int], int] = {}
-    ordered = machine.kind is not Kind.SYMBOL
-    relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
-    for row, new in rows.discoveries(length - 1):
-        for symbol, relation in relations:
-            step = partial(machine.step, rows.keys[row], symbol)
-            reads = machine.reads(rows.keys[row], symbol)
-            # The automaton's functions are asked only about moves that are possible.
-            xs = new & (full >> 1 if relation == ABOVE else ~1 if relation == BELOW else full)
-            if not xs:
-                continue
-            if not reads:
-                if move := step(None, None):
-                    record(
-                        by_ys,
-                        (row, relation, rows.arrive(move[0], spread(xs, relation, full)), move[1]),
-                        full,
-                    )
-            elif reads == READS_X or relation == SAME:
-                for (target, weight), some in _alike(lambda x, step=step: step(x, x), values, xs, budget):
-                    record(
-                        by_ys,
-                        (row, relation, rows.arrive(target, spread(some, relation, full)), weight),
-                        some,
-                    )
-            elif reads == READS_Y:  # any x will do, so each y needs trying only once
-                ys = spread(xs, relation, full) & ~tried.get((row, relation), 0)
-                tried[row, relation] = tried.get((row, relation), 0) | ys
-                fan_out(row, full, None, symbol, relation, ys)
-            else:
-                for rank in budget.paced(bits(xs), xs.bit_count()):
-                    fan_out(row, 1 << rank, values[rank], symbol, relation, spread(1 << rank, relation, full))
-
-    rules: list[Rule] = [
-        (row, xs, relation, target, ys, weight) for (row, xs, relation, target, weight), ys in by_xs.items()
-    ]
-    rules += [
-        (row, xs, relation, target, full, weight) for (row, relation, target, weight), xs in by_ys.items()
-    ]
-    table.steps = [rules]
-    for row, configuration in enumerate(rows.keys):
-        table.ends += _ends(machine, configuration, row, rows.reach[row], values, budget)
-    table.size = budget.used
-    return table
-
-
-def all_runs(machine: SymbolMachine, values: Sequence[Any], length: int, budget: Budget) -> Table:
-    """A row for each state of a nondeterministic automaton, where `explore` has one for each set of them."""
-    full, ranks = (1 << len(values)) - 1, {value: rank for rank, value in enumerate(values)}
-    rows = _Rows(len(values), 8 * length * words_for(len(values)), budget, str)
-    table = Table([values] * length, rows.reach, steps=[[]], deterministic=False)
-    for (source, symbol), targets in machine.arcs.items():
-        for target, _ in targets if symbol in ranks else ():
-            ys = 1 << ranks[symbol]
-            row = rows.arrive((target,), ys)
-            budget.take(rows.rule_bytes)
-            table.steps[0].append((rows.arrive((source,), 0), full, ANY, row, ys, None))
-            if source == machine.start:
-                table.starts.append((row, ys, None))
-    table.ends = [(row, full, None) for row, (state,) in enumerate(rows.keys) if state in machine.accepting]
-    return table
-
-
-def _alike(
+def alike(
     move: Callable[..., Any], values: Sequence[Any], ranks: int, budget: Budget
 ) -> Iterator[tuple[Any, int]]:
     """Each move that some of the ranks make, with the mask of those ranks."""
@@ -200,14 +109,14 @@ def _alike(
     return ((key, mask_of(some)) for key, some in found.items())
 
 
-def _ends(
+def ends_of(
     machine: Machine, configuration: Any, row: int, xs: int, values: Sequence[Any], budget: Budget
 ) -> list[tuple[int, int, Any]]:
     if not machine.reads(configuration, END):
         weight = machine.last(configuration, None)
         return [] if weight is REJECTED else [(row, xs, weight)]
     ends = []
-    for (weight,), some in _alike(lambda x: (machine.last(configuration, x),), values, xs, budget):
+    for (weight,), some in alike(lambda x: (machine.last(configuration, x),), values, xs, budget):
         if weight is not REJECTED:
             budget.take(_RULE_BYTES + some.bit_length() // 4)
             ends.append((row, some, weight))
@@ -218,7 +127,7 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
     """The same table with the reduced aggregate moved into the rows."""
     length, width = len(table.values), table.width
     full = (1 << width) - 1
-    rows = _Rows(width, 8 * length * words_for(width), budget, str)
+    rows = Rows(width, 8 * length * words_for(width), budget, str)
     budget.cause = lambda: f"the pairs of a configuration and an aggregate ({len(rows.keys)} so far)"
     folded = Table(table.values, rows.reach)
     plus = _adder(machine, reduce)
@@ -279,7 +188,7 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
         return targets.items()
 
     def moves_onto(position: int, move: Callable[[Any], Any]) -> list[tuple[Any, int]]:
-        return list(_alike(move, values[position], (1 << len(values[position])) - 1, budget))
+        return list(alike(move, values[position], (1 << len(values[position])) - 1, budget))
 
     table.starts = [(row, ys, None) for row, ys in fan_out(moves_onto(0, machine.first), None)]
     for gap in budget.layers([len(one) * len(other) for one, other in pairwise(values)]):
@@ -295,7 +204,7 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
                     rules[row, target, ys] = rules.get((row, target, ys), 0) | 1 << rank
         table.steps.append([(row, xs, ANY, target, ys, None) for (row, target, ys), xs in rules.items()])
     for (configuration, aggregate), (row, xs) in layer.items():
-        for _, some, weight in _ends(machine, configuration, row, xs, values[-1], budget):
+        for _, some, weight in ends_of(machine, configuration, row, xs, values[-1], budget):
             if (outcome := plus(aggregate, weight)) is not REJECTED:
                 table.ends.append((row, some, outcome))
     return table
