@@ -62,6 +62,13 @@ def breathe() -> None:
         raise TimeLimitError
 
 
+def breathing(items: Iterable[_T]) -> Iterator[_T]:
+    """The items, for a loop that must answer the time limit."""
+    for item in items:
+        breathe()
+        yield item
+
+
 class Budget:
     """Counts the estimated bytes of one piece of work, ahead of their allocation.
 

@@ -325,3 +325,73 @@ def test_an_expression_too_large_to_determinise_takes_the_advice():
         SignatureConstraint(".*<.{30}", memory_limit=1 << 24)
     constraint = SignatureConstraint(".*<.{30}", memory_limit=1 << 24, consistency="check")
     assert constraint.filter([[5], [1], range(3), *[[0]] * 30])[2] == [2]
+
+
+def test_a_function_need_not_be_defined_on_moves_that_cannot_happen():
+    ratios = Automaton(["s"], [Arc("s", "<=>", "s", weight=lambda x, y: y // x)], aggregator="sum")
+    assert AutomatonConstraint(ratios, 2).count([[1, 2], [1, 2], [0, 1, 2]]) == 5
+
+
+def spy_automaton(random, calls):
+    """An automaton whose functions read a random few names and log their calls, and its result by hand."""
+
+    def function(names, modulus):
+        names, salt = random.sample(names, random.randint(0, len(names))), random.random()
+
+        def logged(*arguments):
+            calls.add((salt, arguments) if arguments else None)
+            return Random(repr((salt, arguments))).randrange(modulus)
+
+        return eval(f"lambda {', '.join(names)}: logged({', '.join(names)})", {"logged": logged}), names
+
+    first, last = function(["x"], 3), function(["x", "n"], 3)
+    arcs = {symbol: [function(["x", "y", "n"], modulus) for modulus in (6, 3, 3)] for symbol in "<=>"}
+    automaton = Automaton(
+        ["s"],
+        [Arc("s", s, "s", guard=g[0], update={"n": u[0]}, weight=w[0]) for s, (g, u, w) in arcs.items()],
+        counters={"n": first[0]},
+        final={"s": last[0]},
+        aggregator="sum",
+    )
+
+    def call(formula, **known):
+        return formula[0](*map(known.get, formula[1]))
+
+    def result(xs):
+        n, total = call(first, x=xs[0]), 0
+        for symbol, (x, y) in zip(signature(xs), pairwise(xs)):
+            guard, update, weight = arcs[symbol]
+            if not call(guard, x=x, y=y, n=n):
+                return None
+            n, total = call(update, x=x, y=y, n=n), total + call(weight, x=x, y=y, n=n)
+        return total + call(last, x=xs[-1], n=n)
+
+    return automaton, result
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_functions_are_asked_only_about_moves_that_can_happen(seed):
+    random, calls = Random(seed), set()
+    automaton, result = spy_automaton(random, calls)
+    constraint, length = AutomatonConstraint(automaton), random.randint(1, 6)
+    for _ in range(4):  # the same constraint, so that tables for earlier domains are on offer
+        items = [random.sample(range(3), random.choice([1, 2, 2, 3, 3])) for _ in range(length)]
+        case = Case(constraint, lambda v: result(v[1:]) == v[0], [random.sample(range(9), 3)], items)
+        calls.clear()
+        for xs in product(*items):
+            result(xs)
+        possible = calls | {None}
+        check_everything(random.choice([case, case, case.reified(), case & case]), random)
+        assert calls <= possible
+
+
+def test_a_table_that_has_seen_every_move_serves_any_domains():
+    calls = []
+    arcs = [Arc("s", "<=>", "s", guard=lambda x, y: calls.append(x) or abs(x - y) < 2)]
+    constraint = AutomatonConstraint(Automaton(["s"], arcs))
+    constraint.filter([[0], range(4), range(4), [3]])
+    assert len(calls) > 0
+    constraint.filter([range(4), range(4), [1], [2]])
+    calls.clear()
+    assert constraint.filter([[3], range(4), range(4), [0]]) == [[3], [2], [1], [0]]
+    assert calls == []

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any, Final
 
 import cloudpickle
 
 from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
-from propagators.automata.machine import SYMBOLS
+from propagators.automata.machine import SYMBOLS, Calls
 from propagators.sequences import collection
 from propagators.values import MAXINT, MININT, Kind, canonical, is_number, negate, one_of
 
@@ -61,6 +62,8 @@ class Automaton:
     state, folded, or `default` if there was none. `glue` joins it to `reverse`, which defaults to the
     automaton itself. `integers=True` refuses values that are not whole.
     """
+
+    defined_everywhere = False
 
     def __init__(
         self,
@@ -130,7 +133,7 @@ class Automaton:
         default = self.default
         if negate_result and is_number(default):
             default = negate(canonical(default, Kind.REAL))
-        return Automaton(
+        return (BuiltIn if self.defined_everywhere else Automaton)(
             map(rename, self.states),
             arcs,
             start=rename(self.start),
@@ -149,15 +152,24 @@ class Automaton:
         """Labels will do if no function reads a value, and a rise does just what a fall does."""
         if self.integers:
             return Kind.INTEGER
-        reads = {name for formula in self._formulas() for name in formula.reads}
+        reads = {name for _, formula in self._formulas() for name in formula.reads}
         if not reads.isdisjoint(VALUE_NAMES) or self._effects("<") != self._effects(">"):
             return Kind.REAL
         return Kind.LABEL if self.reverse is None else min(self.reverse.kind, Kind.REAL)
 
-    def _formulas(self) -> Iterator[Formula]:
-        yield from (*self.counters.values(), *self.final.values())
+    @property
+    def calls(self) -> Calls:
+        stages = (
+            [] if self.defined_everywhere else [stage for stage, formula in self._formulas() if formula.reads]
+        )
+        return reduce(or_, stages, Calls(0))
+
+    def _formulas(self) -> Iterator[tuple[Calls, Formula]]:
+        yield from ((Calls.FIRST, formula) for formula in self.counters.values())
+        yield from ((Calls.LAST, formula) for formula in self.final.values())
         for arc in self.arcs:
-            yield from filter(None, [arc.guard, arc.weight, *arc.update.values()])
+            for formula in filter(None, [arc.guard, arc.weight, *arc.update.values()]):
+                yield Calls.STEP, formula
 
     def _effects(self, symbol: str) -> dict[str, list[Any]]:
         """For each state, what its arcs on the symbol do, in a form that can be compared."""
@@ -264,6 +276,12 @@ class Automaton:
             for state in states:
                 if state not in known:
                     raise AutomatonError(f"the glue matrix has no {side} for the state {state!r}")
+
+
+class BuiltIn(Automaton):
+    """Its functions take any values and counters, so one table can be made for all positions at once."""
+
+    defined_everywhere = True
 
 
 def _abridged(value: Any) -> Any:

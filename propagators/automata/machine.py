@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import cached_property
+from enum import Flag, auto
+from functools import cached_property, reduce
 from itertools import zip_longest
+from operator import or_
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, GlueMatrix
@@ -26,6 +28,14 @@ def compared(kind: Kind, x: Any, y: Any) -> int:
     return LESS if kind is Kind.LABEL or x < y else GREATER
 
 
+class Calls(Flag):
+    """The moves that call a user's function, which may be defined only for the moves that can happen."""
+
+    FIRST = auto()
+    STEP = auto()
+    LAST = auto()
+
+
 class Sketch(NamedTuple):
     """An automaton as it is drawn and printed. An arc is (source, label, target)."""
 
@@ -40,6 +50,7 @@ class Machine(ABC):
 
     kind: Kind
     aggregator: Aggregator | None = None
+    calls = Calls(0)
     effort = 1  # the time that a step takes, relative to that of a single automaton
 
     @abstractmethod
@@ -108,6 +119,7 @@ class Product(Machine):
     def __init__(self, parts: Sequence[Machine]) -> None:
         self.parts = parts
         self.kind = max(part.kind for part in parts)
+        self.calls = reduce(or_, (part.calls for part in parts))
         self.effort = sum(part.effort for part in parts)
 
     def first(self, y: Any) -> Move | None:
@@ -174,6 +186,7 @@ class Total(Machine):
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
         self.kind = inner.kind
+        self.calls = inner.calls
         self.effort = inner.effort
 
     def first(self, y: Any) -> Move:

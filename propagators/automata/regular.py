@@ -8,7 +8,7 @@ from itertools import product, starmap
 from typing import Any
 
 from glue import REJECTED, Aggregator
-from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.automaton import Arc, Automaton, BuiltIn
 from propagators.automata.expressions import expression_nfa
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
@@ -113,7 +113,7 @@ def signature_automaton(expression: str, memory_limit: int, only_checks: bool) -
         if only_checks:
             return _following_all_runs(nfa)
         raise
-    return Automaton(
+    return BuiltIn(
         [f"q{state}" for state in range(dfa.states)],
         [Arc(f"q{source}", symbol, f"q{target}") for source, symbol, target in dfa.arcs],
         accepting=[f"q{state}" for state in dfa.accepting],
@@ -132,7 +132,7 @@ def _following_all_runs(nfa: Nfa) -> Automaton:
         update = {"runs": lambda runs: nfa.after(runs, symbol)}
         return Arc(source, symbol, states[matched], guard=guard, update=update)
 
-    return Automaton(
+    return BuiltIn(
         states,
         starmap(arc, product(states, SYMBOLS, (False, True))),
         start=states[nfa.accepts(nfa.start)],

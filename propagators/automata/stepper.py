@@ -100,6 +100,7 @@ class Stepper(Machine):
         self.automaton = automaton
         self.needs_values = needs_values
         self.kind = automaton.kind
+        self.calls = automaton.calls
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
         names = [*VALUE_NAMES, *automaton.counters]

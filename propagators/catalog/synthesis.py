@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.automaton import Arc, Automaton, BuiltIn
 from propagators.automata.formula import Formula
 from propagators.catalog.derived_glue import counting_glue, feature_glue
 from propagators.catalog.features import FEATURES, Feature, distance
@@ -23,7 +23,7 @@ def counting_automaton(name: str) -> Automaton:
             Arc(state, symbols, target, weight=1 if label.startswith("found") else None, label=label)
             for state, symbols, label, target in _moves(pattern)
         ]
-        return Automaton(pattern.transducer, arcs, aggregator="sum", **gluing)
+        return BuiltIn(pattern.transducer, arcs, aggregator="sum", **gluing)
 
     return automaton(pattern, glue=counting_glue(pattern), reverse=automaton(PATTERNS[pattern.reverse]))
 
@@ -41,7 +41,7 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
 
     def automaton(pattern: Pattern, **gluing: Any) -> Automaton:
         builder = _Builder(pattern, feature, aggregator)
-        return Automaton(pattern.transducer, builder.arcs(), final=builder.final(), **common, **gluing)
+        return BuiltIn(pattern.transducer, builder.arcs(), final=builder.final(), **common, **gluing)
 
     if not pattern.reversible:
         return automaton(pattern)

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Any
 
 from glue import FAILS, HOLDS, Cell, GlueMatrix
-from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.automaton import Arc, Automaton, BuiltIn
 from propagators.values import difference, negate
 
 _STATES = ("level", "falling")
@@ -38,11 +38,11 @@ def _at_a_valley(cell: Cell, otherwise: Cell) -> GlueMatrix:
 
 
 def no_valley() -> Automaton:
-    return Automaton(_STATES, _DESCENT, glue=_at_a_valley(FAILS, HOLDS))
+    return BuiltIn(_STATES, _DESCENT, glue=_at_a_valley(FAILS, HOLDS))
 
 
 def deepest_valley() -> Automaton:
-    return Automaton(
+    return BuiltIn(
         _STATES,
         [*_DESCENT, Arc("falling", "<", "level", weight=lambda x: x, label="valley: emit x")],
         aggregator="min",
@@ -61,7 +61,7 @@ def ordered_valleys(order: str) -> Automaton:
         valley = Arc(
             "falling", "<", "level", guard=fits, update={"last": lambda x: x}, label=f"if last {sign} x"
         )
-        return Automaton(_STATES, [*_DESCENT, valley], counters={"last": None}, **gluing)
+        return BuiltIn(_STATES, [*_DESCENT, valley], counters={"last": None}, **gluing)
 
     return reading(
         lambda last, x: last is None or compare(last, x),
@@ -88,7 +88,7 @@ def all_equal_valley_min() -> Automaton:
         valleys += tuple(half.bound for half in (prefix, suffix) if half.reached)
         return all(valley == min(prefix.bound, suffix.bound) for valley in valleys)
 
-    return Automaton(
+    return BuiltIn(
         _STATES,
         [
             Arc("level", "<=", "level"),
@@ -122,7 +122,7 @@ def big_valley(tolerance: Any) -> Automaton:
         return bool(difference(high, low) > tolerance)
 
     restart = {"extreme": lambda y: y}
-    return Automaton(
+    return BuiltIn(
         ["up", "down"],
         [
             Arc("up", "<", "up", update={"extreme": lambda extreme, y: y if y > extreme else extreme}),

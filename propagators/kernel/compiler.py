@@ -124,8 +124,9 @@ class Compiler:
             assert isinstance(table, Table)
             return table
         budget.take(200 * len(universe), "the distinct values")
-        explored = explore(machine, sorted_as(machine.kind, universe), length, budget)
-        self._remember("table", domains, (domains.types, explored))
+        explored = explore(machine, sorted_as(machine.kind, universe), domains.items, budget)
+        if explored.allowed is None:
+            self._remember("table", domains, (domains.types, explored))
         return explored
 
     def _folded(self, domains: Domains, limit: int, exact: bool = False) -> ValueProgram:

@@ -14,12 +14,12 @@ from propagators.automata.models import Head, Model, Single
 from propagators.automata.results import Allowed
 from propagators.domains import Domains
 from propagators.kernel.binding import Binding
-from propagators.kernel.bitsets import ANY, pack, words_for
+from propagators.kernel.bitsets import ANY, bits, pack, words_for
 from propagators.kernel.circuit import Circuit
 from propagators.kernel.sweep import AggregateSweep, Sweep, ValueSweep
 from propagators.kernel.tables import Rule, Table
 from propagators.kernel.totals import FAR, Intervals
-from propagators.limits import Budget
+from propagators.limits import Budget, breathing
 
 _TRAIL_BYTES = 1 << 27
 _SPARE_BYTES = 1 << 25
@@ -35,13 +35,17 @@ class Ranked:
         self.head_domains = domains.heads
         self.length = len(table.values)
         self.width = table.width
-        ranks = {id(values): values for values in table.values}
-        numbered = {key: {value: rank for rank, value in enumerate(values)} for key, values in ranks.items()}
-        self.ranks = [numbered[id(values)] for values in table.values]
+        allowed: Sequence[int | None] = table.allowed or [None] * self.length
+        numbered: dict[tuple[int, int | None], dict[Any, int]] = {}
+        for values, mask in breathing(zip(table.values, allowed)):
+            if (id(values), mask) not in numbered:
+                ranks = range(len(values)) if mask is None else bits(mask)
+                numbered[id(values), mask] = {values[rank]: rank for rank in ranks}
+        self.ranks = [numbered[id(values), mask] for values, mask in zip(table.values, allowed)]
         self.values = table.values[0]
         # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
         self.least, self.int_ranks = 0, array("q")
-        if len(ranks) == 1 and self.types == {int}:
+        if len(numbered) == 1 and self.types == {int}:
             least, most = self.values[0], self.values[-1]
             if most - least < 16 * self.width + 256 and max(-least, most) < 1 << 60:
                 self.least = least

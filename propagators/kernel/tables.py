@@ -37,6 +37,7 @@ class Table:
     steps: list[list[Rule]] = field(default_factory=list)  # one for all positions, or one for each gap
     ends: list[tuple[int, int, Any]] = field(default_factory=list)  # (row, xs, weight)
     size: int = 0  # estimated bytes
+    allowed: list[int] | None = None  # by position: the ranks that it is right for, if not all
     deterministic: bool = True  # if not, a sequence can have several paths, so it serves only to filter
 
     @property
@@ -129,7 +130,7 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
     full = (1 << width) - 1
     rows = Rows(width, 8 * length * words_for(width), budget, str)
     budget.cause = lambda: f"the pairs of a configuration and an aggregate ({len(rows.keys)} so far)"
-    folded = Table(table.values, rows.reach)
+    folded = Table(table.values, rows.reach, allowed=table.allowed)
     plus = _adder(machine, reduce)
     for row, ys, weight in table.starts:
         if (aggregate := plus(None, weight)) is not REJECTED:
