@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from propagators.automata.machine import Machine
 from propagators.automata.models import Head, Model
-from propagators.limits import Budget
+from propagators.limits import Budget, breathing
 from propagators.sequences import collection, ordered
-from propagators.values import Kind, canonical, sorted_as
+from propagators.values import Kind, arithmetic_of, canonical, sorted_as
 
 # What a value costs once it is read, ranked and part of an answer.
 VALUE_BYTES = 200
@@ -49,6 +51,32 @@ class Domains:
     @property
     def has_empty(self) -> bool:
         return not (all(self.heads) and all(self.items))
+
+    @cached_property
+    def universe(self) -> set[Any]:
+        """All values of the sequence."""
+        return set().union(*breathing(self._distinct))
+
+    def types_matter(self, machine: Machine) -> bool:
+        """Whether a machine may treat equal values of these types differently."""
+        if len(self.types) < 2 or machine.kind is not Kind.REAL or not machine.computes:
+            return False
+        kinds = set(map(arithmetic_of, self.types))
+        if machine.calls or len(kinds) < 2:
+            return len(kinds) > 1
+        # The built-in automata only compare and subtract, and only floats round.
+        return float in kinds and (kinds != {int, float} or max(map(abs, self.universe)) > 1 << 52)
+
+    def share_ranks(self, machine: Machine) -> bool:
+        """Whether one rank can stand for a value at all positions."""
+        if not self.types_matter(machine):
+            return True
+        typed = {(type(value), value) for domain in breathing(self._distinct) for value in domain}
+        return len(typed) == len(self.universe)
+
+    @property
+    def _distinct(self) -> Iterable[Domain]:
+        return {id(domain): domain for domain in self.items}.values()
 
     def solution_heads(self, model: Model, outcome: Any) -> list[Head]:
         """The heads for an outcome, in the values as they were given."""

@@ -107,7 +107,7 @@ def bounds(compiler: Compiler, domains: Domains, engine: str) -> Lists | None:
 def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | None:
     model, aggregator = compiler.model, compiler.model.machine.aggregator
     if isinstance(model, Single) and aggregator is not None:
-        if engine == "networkx":
+        if engine == "networkx" or not domains.share_ranks(model.machine):
             return _select(domains, bounded_values(model, aggregator, domains, compiler.memory_limit))
         program, wanted = compiler.weighted(domains), model.wanted(domains.heads)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import decimal
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
 from difflib import get_close_matches
@@ -80,6 +80,12 @@ def _converter(number_type: Any) -> Callable[[Any], Any] | None:
     return _from_other_float if issubclass(number_type, numbers.Real) else None
 
 
+def arithmetic_of(number_type: type) -> type:
+    """int, float, Fraction or Decimal: the type whose arithmetic the canonical values of a type have."""
+    convert = _converter(number_type)
+    return convert if isinstance(convert, type) else Decimal if issubclass(number_type, Decimal) else float
+
+
 def _is_numpy_bool(number_type: type) -> bool:
     """Unlike Python's bool it is not registered as a number. Its name ended in _ before NumPy 2."""
     return number_type.__module__ == "numpy" and number_type.__name__ in ("bool", "bool_")
@@ -92,14 +98,6 @@ def _from_other_float(number: Any) -> Any:
 
 def _is_infinite(number: Any) -> bool:
     return number in (math.inf, -math.inf)
-
-
-def rank_of(value: Any, ranks: Mapping[Any, int], kind: Kind) -> int:
-    """The rank of a value that hashes or compares unlike its canonical form; -1 if it has none."""
-    try:
-        return ranks.get(canonical(value, kind), -1)
-    except (TypeError, ValueError):
-        return -1
 
 
 def negate(number: Any) -> Any:

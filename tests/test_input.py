@@ -3,6 +3,7 @@
 import _thread
 import copy
 import gc
+import re
 import threading
 import tracemalloc
 import warnings
@@ -10,7 +11,7 @@ from collections import UserDict, deque
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from itertools import repeat
+from itertools import chain, pairwise, product, repeat
 from math import inf, nan
 from pathlib import Path
 from random import Random
@@ -19,8 +20,8 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 import pytest
-from cases import as_tuples, build, problem_of, random_case, random_items
-from checkers import CHECKERS, CORE, brute_force, projections
+from cases import Case, as_tuples, build, problem_of, random_case, random_items
+from checkers import CHECKERS, CORE, brute_force, projections, signature
 from test_harness import check_everything
 
 from propagators import (
@@ -82,6 +83,71 @@ def test_equal_values_come_back_as_each_domain_gave_them():
     assert repr(constraint.filter(domains)) == repr([[1.0], *domains[1:]])
     assert repr(next(constraint.solutions(domains))) == repr(tuple(domain[0] for domain in domains))
     assert constraint.count(domains) == 2
+
+
+def subtract(high, low):
+    """As the manual says: floats round, with each other and with ints that they hold; the rest is exact."""
+    rounds = all(type(n) is float or (type(n) is int and abs(n) <= 2**53) for n in (high, low))
+    return high - low if rounds else Fraction(high) - Fraction(low)
+
+
+def largest_rise(xs):
+    return max((subtract(b, a) for a, b in pairwise(xs) if b > a), default=0)
+
+
+def longest_gain(xs):
+    """From the first rise of a stretch that never falls to its end."""
+    spans = (match.span() for match in re.finditer("<[<=]*", signature(xs)))
+    return max((subtract(xs[end], xs[start]) for start, end in spans), default=0)
+
+
+EQUAL_VALUES = {
+    "fractions": [[0.1], [0.5, Fraction(1, 2), Decimal("0.5")], [1, 1.0, Fraction(1)]],
+    "huge": [[-1, -1.0], [2**53, 2.0**53], [2**60, 2.0**60]],
+    "harmless": [[0.1], [1, 1.0], [2, 2.0]],
+}
+
+
+@pytest.mark.parametrize("values", EQUAL_VALUES.values(), ids=EQUAL_VALUES)
+@pytest.mark.parametrize(
+    ("name", "checker"),
+    [("max_increasing_slope", largest_rise), ("longest_increasing_sequence", longest_gain)],
+)
+def test_equal_values_keep_the_arithmetic_of_their_own_types(name, checker, values):
+    random = Random(0)
+    results = sorted({0, *(subtract(b, a) for a, b in product(chain(*values), repeat=2) if b > a)})
+    constraint = by_name(name)  # one for all, so that tables for other types are on offer
+    for _ in range(40):
+        items = [list(map(random.choice, random.sample(values, random.randint(1, 3)))) for _ in range(4)]
+        check_everything(Case(constraint, lambda v: checker(v[1:]) == v[0], [results], items), random)
+        xs = list(map(random.choice, items))
+        probe = constraint.probe(xs)
+        for position, value in product(range(4), chain(*values)):
+            assert probe.result(position, value) == checker([*xs[:position], value, *xs[position + 1 :]])
+
+
+def test_a_half_and_its_fraction():
+    constraint = MaxIncreasingSlopeConstraint(0.4)
+    assert list(constraint.solutions([[0.1, Fraction(1, 2)], [0.5, 0.1]])) == [(0.1, 0.5)]
+    assert list(constraint.solutions([[0.1, 0.5], [Fraction(1, 2), 0.1]])) == []
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_users_counter_keeps_its_type(seed):
+    random = Random(seed)
+    arcs = [Arc("s", "<=>", "s", update={"best": lambda best, y: (max(best[0], y),)})]
+    final = {"s": lambda best: isinstance(best[0], float)}
+    automaton = Automaton(["s"], arcs, counters={"best": lambda x: (x,)}, final=final, aggregator="sum")
+    items = [
+        [random.choice([int, float])(n) for n in domain] for domain in random_items(random, values=range(3))
+    ]
+    case = Case(AutomatonConstraint(automaton, 1), lambda xs: isinstance(max(xs), float), [], items)
+    check_everything(case, random)
+
+
+def test_a_float_among_many_ints_needs_no_table_for_each_position():
+    constraint = BigValleyConstraint(20, tolerance=2, memory_limit=LIMIT)
+    assert constraint.filter([[5.0], *[range(20)] * 200]) == [[5.0], *[list(range(20))] * 200]
 
 
 @pytest.mark.parametrize("name", [*CORE, "highest_peak", "max_decreasing_slope", "sum_surf_increasing"])

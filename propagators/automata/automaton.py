@@ -152,12 +152,15 @@ class Automaton:
         """Labels will do if no function reads a value, and a rise does just what a fall does."""
         if self.integers:
             return Kind.INTEGER
-        reads = {name for _, formula in self._formulas() for name in formula.reads}
-        if not reads.isdisjoint(VALUE_NAMES) or self._effects("<") != self._effects(">"):
+        if self.reads_values or self._effects("<") != self._effects(">"):
             return Kind.REAL
         return Kind.LABEL if self.reverse is None else min(self.reverse.kind, Kind.REAL)
 
-    @property
+    @cached_property
+    def reads_values(self) -> bool:
+        return any(name in VALUE_NAMES for _, formula in self._formulas() for name in formula.reads)
+
+    @cached_property
     def calls(self) -> Calls:
         stages = (
             [] if self.defined_everywhere else [stage for stage, formula in self._formulas() if formula.reads]

@@ -51,6 +51,7 @@ class Machine(ABC):
     kind: Kind
     aggregator: Aggregator | None = None
     calls = Calls(0)
+    computes = False  # whether its functions read values, and so may tell 0.5 from Fraction(1, 2)
     effort = 1  # the time that a step takes, relative to that of a single automaton
 
     @abstractmethod
@@ -120,6 +121,7 @@ class Product(Machine):
         self.parts = parts
         self.kind = max(part.kind for part in parts)
         self.calls = reduce(or_, (part.calls for part in parts))
+        self.computes = any(part.computes for part in parts)
         self.effort = sum(part.effort for part in parts)
 
     def first(self, y: Any) -> Move | None:
@@ -186,7 +188,7 @@ class Total(Machine):
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
         self.kind = inner.kind
-        self.calls = inner.calls
+        self.calls, self.computes = inner.calls, inner.computes
         self.effort = inner.effort
 
     def first(self, y: Any) -> Move:

@@ -90,7 +90,28 @@ class _Transition:
         fields = list(self.blank)
         for index, update in self.fills:
             fields[index] = configuration[index] if update is None else update.apply(configuration, x, y)
-        return tuple(fields)
+        return _configuration(fields)
+
+
+@cython.cfunc
+def _configuration(fields: list[Any]) -> tuple[Any, ...]:
+    """Equal counters of different types may have different futures, so their types go last if need be."""
+    for field in fields:
+        if _type_mark(field) is not None:
+            fields.append(tuple([_type_mark(each) for each in fields]))
+            break
+    return tuple(fields)
+
+
+@cython.cfunc
+def _type_mark(value: Any) -> Any:
+    """`None` for the usual types, as far as no value of one equals a value of another."""
+    kind = type(value)
+    if kind is int or kind is str or value is None or kind is bool:
+        return None
+    if kind is tuple:
+        return tuple([_type_mark(item) for item in value])
+    return None if kind is float and not value.is_integer() else kind
 
 
 class Stepper(Machine):
@@ -100,7 +121,7 @@ class Stepper(Machine):
         self.automaton = automaton
         self.needs_values = needs_values
         self.kind = automaton.kind
-        self.calls = automaton.calls
+        self.calls, self.computes = automaton.calls, automaton.reads_values
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
         names = [*VALUE_NAMES, *automaton.counters]
@@ -130,7 +151,7 @@ class Stepper(Machine):
             call.apply((), y, y) if name in self.automaton.live[start] else blank
             for (name, call), blank in zip(self._initial.items(), self._blanks)
         ]
-        return (start, *counters), None
+        return _configuration([start, *counters]), None
 
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
         transition: _Transition

@@ -50,7 +50,7 @@ def explain_removal(
     machine = model.machine
     outcomes = {machine.empty()} if not domains.items else set()
     if domains.items:
-        halves = Halves(machine, domains.items, Sets(machine), memory_limit)
+        halves = Halves(machine, domains, Sets(machine), memory_limit)
         layer = max(position - model.arity, 0)
         if position >= model.arity and not halves.layers[layer]:
             return Explanation(position, value, "no prefix")

@@ -14,7 +14,7 @@ from propagators.automata.machine import Machine
 from propagators.automata.models import Model, Single
 from propagators.domains import Domain, Domains
 from propagators.graphs.layers import SOURCE, Node, unroll
-from propagators.limits import Budget, breathe
+from propagators.limits import Budget, breathe, breathing
 
 Summary = TypeVar("Summary")
 
@@ -69,19 +69,21 @@ class Halves(Generic[Summary]):
     """The prefixes and the suffixes of all sequences within some domains."""
 
     def __init__(
-        self, machine: Machine, domains: Sequence[Domain], algebra: Algebra[Summary], memory_limit: int
+        self, machine: Machine, domains: Domains, algebra: Algebra[Summary], memory_limit: int
     ) -> None:
         self.machine, self.algebra, self.budget = machine, algebra, Budget(memory_limit)
-        self.graph, self.layers, self.prefixes = self._read(machine, domains)
+        items = domains.items
+        # Of equal values, the reverse may keep another one, which matters if their types do.
+        self.reverse = machine.reverse if domains.share_ranks(machine) else None
+        self.graph, self.layers, self.prefixes = self._read(machine, items)
         # By position and value: each suffix's configuration, with a summary of its aggregates.
-        self.suffixes: list[dict[Any, list[tuple[Any, Summary]]]] = [{} for _ in domains]
-        if machine.reverse is None:
-            summaries = self._sweep_backward()
-        else:
-            summaries = self._read(machine.reverse, domains[::-1])[2]
-        for node, summary in summaries.items():
+        self.suffixes: list[dict[Any, list[tuple[Any, Summary]]]] = [{} for _ in items]
+        summaries = (
+            self._sweep_backward() if self.reverse is None else self._read(self.reverse, items[::-1])[2]
+        )
+        for node, summary in breathing(summaries.items()):
             if node is not SOURCE:
-                position = node.layer if machine.reverse is None else len(domains) - 1 - node.layer
+                position = node.layer if self.reverse is None else len(items) - 1 - node.layer
                 self.suffixes[position].setdefault(node.value, []).append((node.configuration, summary))
 
     def wholes(self, position: int) -> Iterator[tuple[Any, Summary]]:
@@ -97,7 +99,7 @@ class Halves(Generic[Summary]):
                 yield node.value, algebra.then(self.prefixes[node], reduce(algebra.either, endings))
 
     def _seam(self, node: Node, suffix: Any) -> Any:
-        if self.machine.reverse is None:  # the backward sweep's suffixes go on from the same configuration
+        if self.reverse is None:  # the backward sweep's suffixes go on from the same configuration
             return None if suffix == node.configuration else REJECTED
         return self.machine.seam(node.configuration, node.value, suffix)
 
@@ -134,7 +136,7 @@ class Halves(Generic[Summary]):
 
 def supported_values(model: Model, domains: Domains, memory_limit: int) -> list[set[Any]]:
     """For each variable, the values in some solution."""
-    halves = Halves(model.machine, domains.items, Sets(model.machine), memory_limit)
+    halves = Halves(model.machine, domains, Sets(model.machine), memory_limit)
     kept: list[set[Any]] = [set() for _ in (*domains.heads, *domains.items)]
     for position in range(len(domains.items)):
         for value, outcomes in halves.wholes(position):
@@ -150,7 +152,7 @@ def bounded_values(
     model: Single, aggregator: Aggregator, domains: Domains, memory_limit: int
 ) -> list[set[Any]]:
     """For each variable, the values that an interval of aggregates at each node cannot rule out."""
-    halves = Halves(model.machine, domains.items, Intervals(aggregator), memory_limit)
+    halves = Halves(model.machine, domains, Intervals(aggregator), memory_limit)
     wanted = model.wanted(domains.heads)
     wholes = [list(halves.wholes(position)) for position in range(len(domains.items))]
     kept = [

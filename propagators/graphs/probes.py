@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from operator import index
 from typing import Any
 
@@ -22,10 +23,10 @@ class Probe:
         self._model, machine = model, model.machine
         self._values = [canonical(value, machine.kind, position) for position, value in enumerate(sequence)]
         self._prefixes = _totals(machine, self._values)
-        if machine.reverse is not None:
-            self._suffixes = _totals(machine.reverse, self._values[::-1])
-        else:
-            self._remainders = _remainders(machine, self._values)
+        self._suffixes = [] if machine.reverse is None else _totals(machine.reverse, self._values[::-1])
+        # Of equal values, the reverse may keep another one, so it serves only where they have one type.
+        self._types = {value: type(value) for value in self._values} if machine.computes else {}
+        self._glues = machine.reverse is not None and all(map(self._has_known_type, self._values))
 
     def result(self, position: int, value: Any) -> Any:
         """What `evaluate` would give with `value` at `position` of the sequence."""
@@ -37,13 +38,20 @@ class Probe:
         prefix = _extend(machine, self._prefixes, position, values[position - 1], value)
         if prefix is None:
             return self._model.result(REJECTED)
-        if machine.reverse is None:
+        if machine.reverse is None or not (self._glues and self._has_known_type(value)):
             return self._model.result(self._read_on(prefix, position, value))
         after = len(values) - 1 - position
         suffix = _extend(machine.reverse, self._suffixes, after, values[-after], value)
         if suffix is None or (seam := machine.seam(prefix[0], value, suffix[0])) is REJECTED:
             return self._model.result(REJECTED)
         return self._model.result(machine.combine(machine.combine(prefix[1], seam), suffix[1]))
+
+    def _has_known_type(self, value: Any) -> bool:
+        return self._types.get(value, type(value)) is type(value)
+
+    @cached_property
+    def _remainders(self) -> list[Any]:
+        return _remainders(self._model.machine, self._values)
 
     def _read_on(self, prefix: Move, position: int, x: Any) -> Any:
         machine, (configuration, aggregate) = self._model.machine, prefix

@@ -169,7 +169,8 @@ def post(
     try:
         if has_bounds and consistency != "check":
             own = Compiler(model, compiler.memory_limit)  # so that other scopes cannot evict its tables
-            own.weighted(domains)
+            if domains.share_ranks(model.machine):
+                own.weighted(domains)
             return Refiltering(
                 model, scope, lambda lists: bounds(own, Domains.read(model, lists, scope), "kernel")
             )

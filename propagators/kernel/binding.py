@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from propagators.limits import breathe
-from propagators.values import rank_of
 
 if TYPE_CHECKING:
     from propagators import uncompiled as cython
@@ -233,19 +232,22 @@ class Binding:
     @cython.exceptval(-2, check=False)
     def rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
         if not self.int_count:
-            return self.hashed_rank(self.ranks[position], value)
+            return self.hashed_rank(position, value)
         offset: cython.longlong = small_int(value) - self.least
         return self.int_ranks[offset] if 0 <= offset < self.int_count else -1
 
     @cython.cfunc
     @cython.exceptval(-2, check=False)
-    def hashed_rank(self, ranks: dict[Any, int], value: Any) -> cython.Py_ssize_t:
+    def hashed_rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.
             if type(value) not in self.program.types:
                 return -1
+            if self.program.by_type:
+                return int(self.program.rank_of(position, value))
             self.known_type = type(value)
+        ranks: dict[Any, int] = self.ranks[position]
         try:
             return ranks[value]
         except (KeyError, TypeError):
-            return rank_of(value, ranks, self.program.kind)
+            return int(self.program.rank_of(position, value))

@@ -104,9 +104,12 @@ class Compiler:
     def _attempts(
         self, domains: Domains, shared: Callable[[Domains, int], Any], exact: bool
     ) -> Iterator[Callable[[], Any]]:
+        if not domains.share_ranks(self.model.machine):
+            yield partial(self._unrolled, domains, self.memory_limit, exact)
+            return
         sizes = list(map(len, domains.items))
         pairs = sum(one * other for one, other in pairwise(sizes))
-        if 4 * pairs >= (len(sizes) - 1) * len(_universe(domains)) ** 2:
+        if 4 * pairs >= (len(sizes) - 1) * len(domains.universe) ** 2:
             yield partial(shared, domains, self.memory_limit)
             return
         # Either kind may be the far smaller one, so both first get a few times what unrolling must take.
@@ -117,7 +120,7 @@ class Compiler:
 
     def _table(self, domains: Domains, budget: Budget) -> Table:
         machine, length = self.model.machine, len(domains.items)
-        universe = _universe(domains)
+        universe = domains.universe
         types, table = self._cache.get(("table", length), (None, None))
         if table is not None and types == domains.types and universe == set(table.values[0]):
             budget.take(table.size)
@@ -125,7 +128,7 @@ class Compiler:
             return table
         budget.take(200 * len(universe), "the distinct values")
         explored = explore(machine, sorted_as(machine.kind, universe), domains.items, budget)
-        if explored.allowed is None:
+        if explored.allowed is None and not domains.types_matter(machine):
             self._remember("table", domains, (domains.types, explored))
         return explored
 
@@ -148,7 +151,7 @@ class Compiler:
         model, machine, budget = self.model, self.model.machine, Budget(limit)
         aggregator = machine.aggregator
         if isinstance(machine, SymbolMachine) and not machine.deterministic and aggregator is None:
-            table = all_runs(machine, in_order(_universe(domains)), len(domains.items), budget)
+            table = all_runs(machine, in_order(domains.universe), len(domains.items), budget)
             return ValueProgram(model, table, domains, budget)
         if not isinstance(model, Single) or aggregator is None:
             return self._folded(domains, limit)
@@ -174,11 +177,7 @@ class Compiler:
 
 def _suits(program: Ranked, domains: Domains) -> bool:
     """Tables for far more values would be right too, but slow, and their counts might not fit."""
-    return program.covers(domains) and (program.width <= 64 or program.width <= 4 * len(_universe(domains)))
-
-
-def _universe(domains: Domains) -> set[Any]:
-    return set().union(*{id(domain): domain for domain in domains.items}.values())
+    return program.covers(domains) and (program.width <= 64 or program.width <= 4 * len(domains.universe))
 
 
 def _first_that_fits(attempts: Iterator[Callable[[], _T]]) -> _T:

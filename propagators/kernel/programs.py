@@ -20,6 +20,7 @@ from propagators.kernel.sweep import AggregateSweep, Sweep, ValueSweep
 from propagators.kernel.tables import Rule, Table
 from propagators.kernel.totals import FAR, Intervals
 from propagators.limits import Budget, breathing
+from propagators.values import canonical
 
 _TRAIL_BYTES = 1 << 27
 _SPARE_BYTES = 1 << 25
@@ -32,6 +33,7 @@ class Ranked:
         self.kind = model.machine.kind
         self.arity = model.arity
         self.types = domains.types
+        self.by_type = domains.types_matter(model.machine)  # then a rank stands for one type of its value
         self.head_domains = domains.heads
         self.length = len(table.values)
         self.width = table.width
@@ -42,7 +44,7 @@ class Ranked:
                 ranks = range(len(values)) if mask is None else bits(mask)
                 numbered[id(values), mask] = {values[rank]: rank for rank in ranks}
         self.ranks = [numbered[id(values), mask] for values, mask in zip(table.values, allowed)]
-        self.values = table.values[0]
+        self.values, self._values = table.values[0], table.values
         # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
         self.least, self.int_ranks = 0, array("q")
         if len(numbered) == 1 and self.types == {int}:
@@ -51,6 +53,19 @@ class Ranked:
                 self.least = least
                 self.int_ranks = array("q", [self.ranks[0].get(n, -1) for n in range(least, most + 1)])
 
+    def rank_of(self, position: int, value: Any) -> int:
+        """The rank of a value as it was given, which may hash unlike its canonical form; -1 for none."""
+        try:
+            value = canonical(value, self.kind)
+        except (TypeError, ValueError):
+            return -1
+        rank = self.ranks[position].get(value, -1)
+        return (
+            -1
+            if rank < 0 or (self.by_type and type(self._values[position][rank]) is not type(value))
+            else rank
+        )
+
     def covers_heads(self, heads: Sequence[Collection[Any]]) -> bool:
         return all(value in known for known, domain in zip(self.head_domains, heads) for value in domain)
 
@@ -58,7 +73,17 @@ class Ranked:
         return (
             domains.types <= self.types
             and self.covers_heads(domains.heads)
-            and all(domain.keys() <= ranks.keys() for domain, ranks in zip(domains.items, self.ranks))
+            and all(
+                domain.keys() <= ranks.keys() for domain, ranks in breathing(zip(domains.items, self.ranks))
+            )
+            and not (
+                self.by_type
+                and any(
+                    self.rank_of(position, value) < 0
+                    for position, domain in breathing(enumerate(domains.items))
+                    for value in domain
+                )
+            )
         )
 
     def presence(self, domains: Sequence[Collection[Any]]) -> list[bytes]:
