@@ -10,8 +10,9 @@ from typing import Any
 from propagators.automata.models import Model
 from propagators.domains import Domains, read_head
 from propagators.filtering import bounds, filter_domains, holds
+from propagators.hiding import hide_unless
 from propagators.kernel.compiler import Compiler
-from propagators.limits import TooLargeError
+from propagators.limits import TooLargeError, breathing
 
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]
@@ -46,10 +47,8 @@ class Checking(Propagator):
         if len(free) > 1 or not forwardcheck:
             return True
         domain = domains[free.pop()]
-        for value in list(domain):
-            if not holds(self.model, [assignments.get(name, value) for name in self.scope]):
-                domain.hideValue(value)
-        return bool(domain)
+        trials = ([assignments.get(name, value) for name in self.scope] for value in breathing(domain))
+        return hide_unless(domain, [holds(self.model, values) for values in trials])
 
 
 class Refiltering(Propagator):
@@ -131,9 +130,7 @@ def _revise_afresh(
 
 
 def _hide(domain: Any, kept: Container[Any]) -> bool:
-    for value in [value for value in domain if value not in kept]:
-        domain.hideValue(value)
-    return bool(domain)
+    return hide_unless(domain, [value in kept for value in domain])
 
 
 def post(

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from propagators.hiding import hide_unless
 from propagators.limits import breathe
 
 if TYPE_CHECKING:
@@ -163,14 +164,23 @@ class Binding:
                 lost |= self.wanted[index] & ~self.kept[index]
             if lost:  # never for an assigned variable: its one value is kept, or there is no solution
                 domain = domains[self.variables[position]]
-                hide_value = domain.hideValue
-                for value in list(domain):
-                    rank: cython.Py_ssize_t = self.rank(position, value)
-                    if rank >= 0 and not self.kept[mask + (rank >> 6)] >> (rank & 63) & 1:
-                        hide_value(value)
+                if len(domain) > 32:
+                    hide_unless(domain, [self.keeps(position, value) for value in domain])
+                else:  # quicker for few values
+                    hide_value = domain.hideValue
+                    for value in list(domain):
+                        if not self.keeps(position, value):
+                            hide_value(value)
                 if not domain:
                     return False
         return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def keeps(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
+        rank: cython.Py_ssize_t = self.rank(position, value)
+        return rank < 0 or self.kept[(position + 1) * self.span + (rank >> 6)] >> (rank & 63) & 1 != 0
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
