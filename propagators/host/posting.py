@@ -16,6 +16,7 @@ from propagators.limits import TooLargeError, breathing
 
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]
+Entry = tuple[Any, Any]  # a constraint and its scope
 Revise = Callable[[HostDomains, Assignments, object], bool]
 
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import partial, reduce
+from functools import partial
 from heapq import heappop, heappush
-from operator import and_
 from typing import Any
 
 import networkx as nx
@@ -17,11 +16,10 @@ from propagators.domains import Domains
 from propagators.enumeration import Solutions
 from propagators.host.base import SequenceConstraint
 from propagators.host.leaves import Leaf
-from propagators.host.posting import Assignments, HostDomains, Incremental, Revise
+from propagators.host.merging import merge_sequences
+from propagators.host.posting import Assignments, Entry, HostDomains, Incremental, Revise
 from propagators.kernel.programs import ValueProgram
 from propagators.limits import TooLargeError, breathe
-
-Entry = tuple[Any, list[Any]]
 
 
 @dataclass
@@ -100,7 +98,7 @@ class Search:
         self.assignments: Assignments = {}
         entries = [(constraint, list(scope)) for constraint, scope in constraints]
         if goal is not Goal.BRANCH:
-            entries = _merged(entries, self.domains)
+            entries = merge_sequences(entries, self.domains)
         # The host's constraints run first and in their order, as one may guard the next.
         entries.sort(key=lambda entry: isinstance(entry[0], SequenceConstraint))
         self.links = [_Link(number, *entry, self.domains) for number, entry in enumerate(entries)]
@@ -298,39 +296,3 @@ def _distinct(values: Iterable[Any]) -> list[Any]:
         return list(dict.fromkeys(values))
     except TypeError:  # the host allows values that are not hashable
         return [value for position, value in enumerate(values) if value not in values[:position]]
-
-
-def _merged(entries: list[Entry], domains: HostDomains) -> list[Entry]:
-    """Our exact constraints on one sequence become products, as far as those fit the memory limit."""
-    merged: list[Entry] = []
-    groups: dict[tuple[Any, ...], list[Entry]] = {}
-    for constraint, scope in entries:
-        if isinstance(constraint, SequenceConstraint) and constraint.consistency == "domain":
-            groups.setdefault(tuple(scope[constraint.result_variables :]), []).append((constraint, scope))
-        else:
-            merged.append((constraint, scope))
-    for sequence, group in groups.items():
-        whole = _product(group, sequence, domains) if len(group) > 2 else None
-        if whole is not None:
-            merged.append(whole)
-            continue
-        current = group[0]
-        for entry in group[1:]:
-            if (pair := _product([current, entry], sequence, domains)) is None:
-                merged.append(entry)
-            current = pair or current
-        merged.append(current)
-    return merged
-
-
-def _product(group: list[Entry], sequence: tuple[Any, ...], domains: HostDomains) -> Entry | None:
-    product: SequenceConstraint = reduce(and_, (constraint for constraint, _ in group))
-    scope = [name for constraint, own in group for name in own[: constraint.result_variables]] + [*sequence]
-    read = product._read([domains[name] for name in scope])
-    if not read.items or read.has_empty:
-        return None
-    try:
-        product._compiler.filter(read)
-    except TooLargeError:
-        return None
-    return product, scope
