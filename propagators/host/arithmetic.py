@@ -1,0 +1,193 @@
+"""Sums, products and counts with sound pruning, to stand in for python-constraint's own."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import accumulate
+from math import prod
+from typing import Any, NamedTuple
+
+from constraint import Constraint
+
+from propagators.hiding import hide_unless
+from propagators.host.posting import Assignments, HostDomains
+from propagators.host.pruning import prune
+from propagators.limits import breathe, breathing
+from propagators.values import Kind, arithmetic_of, canonical, is_number
+
+RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, ">=": operator.ge, ">": operator.gt}
+
+Span = tuple[Any, Any]
+"""The least and the greatest of some numbers."""
+
+
+class Term(NamedTuple):
+    variable: Any
+    function: Callable[[Any], Any] | None = None  # of the variable's value; without one, the value itself
+
+
+class Arithmetic(Constraint):
+    """The sum or the product of some terms stands in a relation to a target: a number, or one more term.
+
+    With `rounds`, a total that is a float counts to ten places, as in the host.
+    """
+
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        relation: str,
+        target: Any,
+        domains: HostDomains,
+        *,
+        multiplies: bool = False,
+        rounds: bool = True,
+    ) -> None:
+        self.relation, self.multiplies, self.rounds = relation, multiplies, rounds
+        self.target = canonical(target, Kind.REAL) if is_number(target) else target
+        self.count = len(terms)
+        given = [*terms, target] if isinstance(target, Term) else terms
+        self.terms = [_without_overflow(term, domains[term.variable]) for term in given]
+        self.scope = list(dict.fromkeys(term.variable for term in given))
+        self.slack = self._slack(domains)
+        self.exact = self.slack == 0 and len(self.scope) == len(given)  # on a last free variable
+
+    def __call__(
+        self,
+        variables: Sequence[Any],
+        domains: HostDomains,
+        assignments: Assignments,
+        forwardcheck: object = False,
+    ) -> bool:
+        free = [name for name in self.scope if name not in assignments]
+        if not free:
+            return self._holds(assignments)
+        if self.slack is not None and not self._filter(domains, assignments, forwardcheck):
+            return False
+        if len(free) > 1 or self.exact or not forwardcheck:
+            return True
+        known = {name: assignments.get(name) for name in self.scope}
+        domain = domains[free[0]]
+        return hide_unless(domain, [self._holds(known | {free[0]: value}) for value in breathing(domain)])
+
+    def preProcess(
+        self,
+        variables: Sequence[Any],
+        domains: HostDomains,
+        constraints: list[Any],
+        vconstraints: dict[Any, Any],
+    ) -> None:
+        prune(domains, self.scope, lambda *arguments: self(variables, *arguments))
+
+    def _holds(self, assignments: Assignments) -> bool:
+        numbers = [
+            assignments[name] if function is None else function(assignments[name])
+            for name, function in self.terms
+        ]
+        total = reduce(
+            operator.mul if self.multiplies else operator.add, numbers[: self.count] or [int(self.multiplies)]
+        )
+        if self.rounds and isinstance(total, float):
+            total = round(total, 10)
+        return bool(
+            RELATIONS[self.relation](total, numbers[-1] if isinstance(self.target, Term) else self.target)
+        )
+
+    def _filter(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        """Keeps a value if, with the other terms anywhere within their spans, the total can fit."""
+        breathe()
+        columns = [
+            self._numbers(
+                term, [assignments[term.variable]] if term.variable in assignments else domains[term.variable]
+            )
+            for term in self.terms
+        ]
+        if not all(columns):
+            return False
+        spans = [(min(column), max(column)) for column in columns]
+        target = spans.pop() if isinstance(self.target, Term) else (self.target, self.target)
+        join, neutral = (_times, (1, 1)) if self.multiplies else (_plus, (0, 0))
+        before = list(accumulate(spans, join, initial=neutral))
+        if not self._fits(before[-1], target):
+            return False
+        if not forwardcheck:
+            return True
+        after = list(accumulate(reversed(spans), join, initial=neutral))[::-1]
+        for index, term in enumerate(self.terms):
+            if term.variable in assignments:
+                continue
+            domain = domains[term.variable]
+            if index == self.count:
+                keeps = [self._fits(before[-1], (number, number)) for number in self._numbers(term, domain)]
+            else:
+                rest = join(before[index], after[index + 1])
+                if not self.multiplies and all(
+                    self._fits(join(rest, (end, end)), target) for end in spans[index]
+                ):
+                    continue  # what fits a sum has no gaps
+                keeps = [
+                    self._fits(join(rest, (n, n)), target) for n in breathing(self._numbers(term, domain))
+                ]
+            if not hide_unless(domain, keeps):
+                return False
+        return True
+
+    def _fits(self, total: Span, target: Span) -> bool:
+        low, high = total[0] - self.slack, total[1] + self.slack
+        if self.relation == "==":
+            return bool(low <= target[1] and high >= target[0])
+        holds = RELATIONS[self.relation]
+        return bool(holds(low, target[1]) if self.relation[0] == "<" else holds(high, target[0]))
+
+    def _numbers(self, term: Term, values: Sequence[Any]) -> Sequence[Any]:
+        numbers = values if term.function is None else list(map(term.function, values))
+        return list(map(float, numbers)) if self.slack else numbers
+
+    def _slack(self, domains: HostDomains) -> Any:
+        """How far rounding can move a total, or `None` for values whose arithmetic we cannot foresee."""
+        try:
+            columns = [
+                domains[name] if function is None else list(map(function, domains[name]))
+                for name, function in breathing(self.terms)
+            ]
+            types = {kind for column in breathing(columns) for kind in set(map(type, column))}
+            goal = 0 if isinstance(self.target, Term) else self.target
+            if not is_number(goal) or not all(
+                issubclass(kind, (int, Fraction, float, Decimal)) for kind in types
+            ):
+                return None
+            if all(issubclass(kind, (int, Fraction)) for kind in types):
+                return 0
+            sizes = [sum(abs(float(number)) for number in column) for column in breathing(columns)]
+        except (TypeError, OverflowError):
+            return None
+        size = prod(max(size, 1) for size in sizes) if self.multiplies else sum(sizes)
+        return 1e-9 + 1e-15 * len(sizes) * size if size < 1e250 else None
+
+
+def _without_overflow(term: Term, values: Collection[Any]) -> Term:
+    """NumPy's integers wrap round, and its booleans do not add up."""
+    samples = {type(value): value for value in values}
+    if all(
+        kind is int or not is_number(value) or arithmetic_of(kind) is not int
+        for kind, value in samples.items()
+    ):
+        return term
+    return Term(term.variable, partial(_on_python_number, term.function))
+
+
+def _on_python_number(function: Callable[[Any], Any] | None, value: Any) -> Any:
+    number = canonical(value, Kind.LABEL)
+    return number if function is None else function(number)
+
+
+def _plus(left: Span, right: Span) -> Span:
+    return left[0] + right[0], left[1] + right[1]
+
+
+def _times(left: Span, right: Span) -> Span:
+    corners = [one * other for one in left for other in right]
+    return min(corners), max(corners)

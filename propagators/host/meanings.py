@@ -1,0 +1,153 @@
+"""What python-constraint's own constraints mean, as constraints that prune soundly and in linear time.
+
+The host has no public way to ask, so this file alone reads their private attributes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import mul
+from typing import Any
+
+import constraint as host
+from constraint import Constraint
+
+from propagators.hiding import hide_unless, remove_unless
+from propagators.host.arithmetic import Arithmetic, Term
+from propagators.host.posting import Assignments, Entry, HostDomains
+from propagators.limits import breathing
+from propagators.values import Kind, canonical, is_number
+
+GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
+"""What a user's function raises on values that it expects another constraint to rule out."""
+
+_RELATIONS = {"Max": "<=", "Exact": "==", "Min": ">="}
+_SUMS_AND_PRODUCTS = {
+    f"{variable}{bound}{operation}Constraint": (bool(variable), bound, operation)
+    for variable in ("", "Variable")
+    for bound in _RELATIONS
+    for operation in ("Sum", "Prod")
+}
+
+
+def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> Arithmetic | None:
+    """A stand-in if the constraint is one of the host's sums or products, which lose solutions."""
+    if (parts := _SUMS_AND_PRODUCTS.get(_host_class(constraint))) is None:
+        return None
+    has_variable, bound, operation = parts
+    multiplies = operation == "Prod"
+    if has_variable:
+        scope = constraint.product_vars if multiplies else constraint.sum_vars
+        target = Term(constraint.target_var)
+    else:
+        target = getattr(constraint, f"_{bound}{operation}".lower())
+    factors = None if multiplies else constraint._multipliers
+    if factors is None or not len(factors):
+        terms = list(map(Term, scope))
+    else:
+        terms = [
+            Term(name, partial(mul, canonical(factor, Kind.REAL) if is_number(factor) else factor))
+            for name, factor in zip(scope, factors)
+        ]
+    rounds = not (has_variable and multiplies and bound != "Exact")
+    return Arithmetic(terms, _RELATIONS[bound], target, domains, multiplies=multiplies, rounds=rounds)
+
+
+def for_search(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> Entry:
+    """The constraint or its stand-in, with its scope, as our search takes them."""
+    name = _host_class(constraint)
+    if name in ("SomeInSetConstraint", "SomeNotInSetConstraint"):
+        terms = [Term(variable, _membership(constraint)) for variable in scope]
+        constraint = Arithmetic(terms, "==" if constraint._exact else ">=", constraint._n, domains)
+    elif name in ("AllDifferentConstraint", "AllEqualConstraint"):
+        constraint = AllDifferent() if name == "AllDifferentConstraint" else AllEqual()
+    else:
+        constraint = sound_arithmetic(constraint, scope, domains) or constraint
+    return constraint, list(constraint.scope if isinstance(constraint, Arithmetic) else scope)
+
+
+def for_preprocessing(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> list[Entry]:
+    """The same where the host has not preprocessed the problem yet."""
+    if _host_class(constraint) in ("InSetConstraint", "NotInSetConstraint"):
+        test = host.FunctionConstraint(_membership(constraint))
+        return [(OnOneVariable(test), [name]) for name in scope]
+    if type(constraint).preProcess is Constraint.preProcess and len(scope) == 1:
+        return [(OnOneVariable(constraint), scope)]
+    arithmetic = sound_arithmetic(constraint, scope, domains)
+    return [(constraint, scope) if arithmetic is None else (arithmetic, arithmetic.scope)]
+
+
+def _host_class(constraint: Any) -> str:
+    """The name of the host's class that it behaves as. A subclass that overrides a call is the user's."""
+    kind = type(constraint)
+    base = next((base for base in kind.__mro__ if getattr(host, base.__name__, None) is base), None)
+    if base is None or kind.__call__ is not base.__call__ or kind.preProcess is not base.preProcess:
+        return ""
+    return str(base.__name__)
+
+
+def _membership(constraint: Any) -> Callable[[Any], bool]:
+    wanted = "NotIn" not in _host_class(constraint)
+    return lambda value: (value in constraint._set) == wanted
+
+
+class OnOneVariable(Constraint):
+    """Does its work before search. It is left for the search only if it raised on some value."""
+
+    def __init__(self, constraint: Constraint) -> None:
+        self.constraint, self.is_done = constraint, True
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.constraint(*arguments, **keywords)
+
+    def preProcess(
+        self,
+        variables: Sequence[Any],
+        domains: HostDomains,
+        constraints: list[Any],
+        vconstraints: dict[Any, Any],
+    ) -> None:
+        (name,) = variables
+
+        def admits(value: Any) -> object:
+            try:
+                return self.constraint(variables, domains, {name: value})
+            except GUARDED_ERRORS:
+                self.is_done = False
+                return True
+
+        remove_unless(domains[name], list(map(admits, breathing(domains[name]))))
+
+
+class AllDifferent(Constraint):
+    def __call__(
+        self,
+        variables: Sequence[Any],
+        domains: HostDomains,
+        assignments: Assignments,
+        forwardcheck: object = False,
+    ) -> bool:
+        assigned = [assignments[name] for name in variables if name in assignments]
+        taken = set(assigned)
+        return len(taken) == len(assigned) and all(
+            hide_unless(domains[name], [value not in taken for value in domains[name]])
+            for name in (variables if forwardcheck else ())
+            if name not in assignments and not taken.isdisjoint(domains[name])
+        )
+
+
+class AllEqual(Constraint):
+    def __call__(
+        self,
+        variables: Sequence[Any],
+        domains: HostDomains,
+        assignments: Assignments,
+        forwardcheck: object = False,
+    ) -> bool:
+        assigned = [assignments[name] for name in variables if name in assignments]
+        return not any(value != assigned[0] for value in assigned[1:]) and all(
+            hide_unless(domains[name], [value == assigned[0] for value in domains[name]])
+            for name in breathing(variables if forwardcheck and assigned else ())
+            if name not in assignments
+        )

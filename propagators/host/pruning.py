@@ -1,0 +1,27 @@
+"""Pruning before search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from constraint import Domain
+
+from propagators.hiding import remove_unless
+from propagators.host.posting import HostDomains, Revise
+from propagators.limits import breathing
+
+_UNSOLVABLE = object()
+
+
+def prune(domains: HostDomains, scope: Sequence[Any], revise: Revise) -> None:
+    """Remove what `revise` would hide with nothing assigned."""
+    trial = {name: Domain(domains[name]) for name in breathing(scope)}
+    solvable = revise(trial, {}, True)
+    if not solvable and len(trial) > 1:
+        # Any empty domain ends the solve, and no constraint can trip over this one.
+        domains[_UNSOLVABLE] = Domain([])
+        return
+    for name, domain in breathing(trial.items()):
+        kept = set(map(id, domain if solvable else ()))
+        remove_unless(domains[name], [id(value) in kept for value in domains[name]])
