@@ -30,7 +30,9 @@ class Domains:
     types: frozenset[type]
 
     @classmethod
-    def read(cls, model: Model, lists: Sequence[list[Any]], names: Sequence[Any] | None = None) -> Domains:
+    def read(
+        cls, model: Model, lists: Sequence[Sequence[Any]], names: Sequence[Any] | None = None
+    ) -> Domains:
         """From the output of `as_lists`. Errors call a variable by its name, or else by its position."""
         names = range(len(lists)) if names is None else names
         heads = [read_head(values, name) for values, name in zip(lists[: model.arity], names)]
@@ -84,13 +86,13 @@ class Domains:
         return [tuple(domain[value] for domain, value in zip(self.heads, head)) for head in heads]
 
 
-def read_head(values: list[Any], name: Any) -> Domain:
+def read_head(values: Sequence[Any], name: Any) -> Domain:
     if set(map(type, values)) == {int}:
         return {value: value for value in sorted(values)}
     return _read(values, Kind.SYMBOL, name)
 
 
-def _read(values: list[Any], kind: Kind, name: Any) -> Domain:
+def _read(values: Sequence[Any], kind: Kind, name: Any) -> Domain:
     given: Domain = {}
     for value in values:
         given.setdefault(canonical(value, kind, name), value)

@@ -49,11 +49,12 @@ class Solutions:
         """Whether there may be thousands of solutions; it does not count them."""
         return sum(log2(len(domain) or 1) for domain in self.domains.items) > 12
 
-    def prepare(self, counts: bool) -> bool:
-        """Do now what may raise `TooLargeError`, and return whether there is a solution."""
-        if self.program is None or counts:
-            return self.count > 0
-        return self._sweep is not None
+    def prepare(self, counts: bool, numbers: bool) -> None:
+        """Raise `TooLargeError` now rather than in listing, or with `counts` in `count` and `numbered`."""
+        if self.program is not None and counts:
+            self._counting.reserve(for_paths=numbers)
+        elif self.program is not None:
+            _ = self._sweep
 
     def slice(self, start: int = 0, stop: int | None = None) -> Iterator[Solution]:
         if self.program is None:

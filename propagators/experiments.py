@@ -11,6 +11,7 @@ from typing import Any
 
 from propagators.domains import as_lists
 from propagators.filtering import CONSISTENCIES
+from propagators.hiding import whole_copy
 from propagators.host.base import DomainList, SequenceConstraint, seeded
 from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import TimeLimitError, check_seconds, time_limited
@@ -93,7 +94,7 @@ def _search_once(
     constraint: SequenceConstraint, lists: list[list[Any]], exhaust: bool, time_limit: float | None
 ) -> dict[str, Any]:
     statistics, solutions, timed_out = Statistics(), 0, False
-    domains = dict(enumerate(lists))
+    domains = dict(enumerate(map(whole_copy, lists)))
     started = perf_counter()
     try:
         with time_limited(time_limit):

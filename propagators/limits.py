@@ -48,7 +48,9 @@ def check_seconds(time_limit: float | None) -> float | None:
 
 @contextmanager
 def time_limited(seconds: float | None) -> Iterator[None]:
-    token = _deadline.set(None if seconds is None else perf_counter() + seconds)
+    """Within another time limit, the one that ends first holds."""
+    deadlines = [_deadline.get(), None if seconds is None else perf_counter() + seconds]
+    token = _deadline.set(min((deadline for deadline in deadlines if deadline is not None), default=None))
     try:
         yield
     finally:

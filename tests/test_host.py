@@ -15,7 +15,13 @@ from constraint import Domain, ExactSumConstraint, Problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from propagators import DeepestValleyConstraint, NoValleyConstraint, PropagatingSolver, ValleyConstraint
+from propagators import (
+    DeepestValleyConstraint,
+    NoValleyConstraint,
+    PropagatingSolver,
+    SignatureConstraint,
+    ValleyConstraint,
+)
 
 SOLVERS = {
     f"{name}({forwardcheck})": lambda name=name, forwardcheck=forwardcheck: getattr(host, name)(forwardcheck)
@@ -164,6 +170,41 @@ def test_each_call_is_domain_consistent_whatever_came_before(name, memory_limit)
                 expected[p] if forwardcheck else sorted(current[p]) for p in free
             ]
             history.append(current)
+
+
+class Counted(float):
+    """A number that counts how often it is compared for equality, as a search of a list does."""
+
+    comparisons = 0
+    __hash__ = float.__hash__
+
+    def __eq__(self, other):
+        Counted.comparisons += 1
+        return float(self) == other
+
+
+@pytest.mark.parametrize("solver", [lambda: None, PropagatingSolver])
+@pytest.mark.parametrize("consistency", ["domain", "bounds", "check"])
+def test_pruning_a_wide_domain_does_not_search_it_for_each_value(consistency, solver):
+    size = 2000
+    problem = Problem(solver())
+    problem.addVariables("ac", [size / 2])
+    problem.addVariable("b", list(map(Counted, reversed(range(size)))))
+    problem.addConstraint(ValleyConstraint(0, consistency=consistency), "abc")
+    Counted.comparisons = 0
+    assert problem.getSolution()["b"] >= size / 2
+    assert Counted.comparisons < 100 * size
+
+
+def test_hidden_values_of_a_wide_domain_come_back():
+    domains = {"a": Domain(range(100)), "b": Domain(range(100))}
+    constraint = SignatureConstraint("<")
+    scope = posted(constraint, domains)
+    domains["b"].pushState()
+    assert constraint(scope, domains, {"a": 97}, True)
+    assert domains["b"] == [98, 99]
+    domains["b"].popState()
+    assert sorted(domains["b"]) == list(range(100))
 
 
 def test_a_call_with_values_that_preprocess_never_saw():

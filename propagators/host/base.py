@@ -21,7 +21,8 @@ from propagators.graphs.explanations import Explanation, explain_removal
 from propagators.graphs.layers import solution_graph
 from propagators.graphs.probes import Probe
 from propagators.host.posting import Assignments, HostDomains, PostedScope, Propagator, post, unposted
-from propagators.host.preprocessing import prune, restore
+from propagators.host.preprocessing import join
+from propagators.host.pruning import prune
 from propagators.kernel.compiler import Compiler
 from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
 from propagators.sequences import ordered
@@ -174,15 +175,9 @@ class SequenceConstraint(Constraint):
     ) -> bool:
         if type(variables) is PostedScope:
             return variables.revise(domains, assignments, forwardcheck)
-        scope = self._scope(variables)
         consistency = "check" if self._warned else self.consistency
-        try:
-            return unposted(self._compiler, scope, consistency, assignments).revise(
-                domains, assignments, forwardcheck
-            )
-        except TooLargeError as error:
-            self._warn(error)
-            return self(scope, domains, assignments, forwardcheck)
+        propagator = unposted(self._compiler, self._scope(variables), consistency, assignments, self._warn)
+        return propagator.revise(domains, assignments, forwardcheck)
 
     def preProcess(
         self,
@@ -192,19 +187,23 @@ class SequenceConstraint(Constraint):
         vconstraints: dict[Any, Any],
     ) -> None:
         scope = self._scope(variables)
-        restore(domains, scope)
-        propagator = self._post(scope, domains)
-        prune(domains, propagator)
-        posted = self, PostedScope(propagator)
-        for name in vconstraints.keys() & scope:
-            vconstraints[name][:] = [
-                posted if entry[0] is self and entry[1] is variables else entry
-                for entry in vconstraints[name]
-            ]
+        with join((self, variables), domains, constraints, vconstraints).running():
+            propagator = self._post(scope, domains)
+            prune(domains, scope, propagator.revise)
+            posted = self, PostedScope(propagator)
+            for name in vconstraints.keys() & scope:
+                vconstraints[name][:] = [
+                    posted if entry[0] is self and entry[1] is variables else entry
+                    for entry in vconstraints[name]
+                ]
 
     def _post(self, scope: list[Any], domains: HostDomains) -> Propagator:
         read = Domains.read(self._model, [domains[name] for name in scope], scope)
-        return post(self._compiler, scope, read, self.consistency, self._warn)
+        # Filtering takes equal values of one domain for one, but the host's solvers try each.
+        twins = read.types_matter(self._model.machine) and any(
+            len(own) < len(domains[name]) for own, name in zip(read.items, scope[self._model.arity :])
+        )
+        return post(self._compiler, scope, read, "check" if twins else self.consistency, self._warn)
 
     def _warn(self, error: TooLargeError) -> None:
         if not self._warned:
@@ -232,6 +231,14 @@ class SequenceConstraint(Constraint):
     def _evaluator(self) -> Compiler:
         model = self._model.evaluator()
         return self._compiler if model is self._model else Compiler(model, self.memory_limit)
+
+
+def is_ours(constraint: Any) -> bool:
+    """A subclass that answers calls in its own way is the user's."""
+    return (
+        isinstance(constraint, SequenceConstraint)
+        and type(constraint).__call__ is SequenceConstraint.__call__
+    )
 
 
 def seeded(seed: Any) -> Random:

@@ -6,38 +6,39 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
-from propagators.host.base import SequenceConstraint
+from propagators.domains import Domains
+from propagators.host.base import SequenceConstraint, is_ours
 from propagators.host.posting import Entry, HostDomains
-from propagators.limits import TooLargeError
+from propagators.limits import TooLargeError, breathing
 
 
 def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
-    """Our exact constraints on one sequence become products, as far as those fit the memory limit."""
-    merged: list[Entry] = []
-    groups: dict[tuple[Any, ...], list[Entry]] = {}
-    for constraint, scope in entries:
-        if isinstance(constraint, SequenceConstraint) and constraint.consistency == "domain":
-            groups.setdefault(tuple(scope[constraint.result_variables :]), []).append((constraint, scope))
-        else:
-            merged.append((constraint, scope))
-    for sequence, group in groups.items():
-        whole = _product(group, sequence, domains) if len(group) > 2 else None
-        if whole is not None:
-            merged.append(whole)
+    """Our exact constraints on one sequence become products, as far as those fit the memory limit.
+
+    A product stands where its first part stood, so that it still guards what came after.
+    """
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for number, (constraint, scope) in enumerate(entries):
+        if is_ours(constraint) and constraint.consistency == "domain":
+            groups.setdefault(tuple(scope[constraint.result_variables :]), []).append(number)
+    merged = dict(enumerate(entries))
+    for sequence, (first, *others) in groups.items():
+        if len(others) > 1 and (whole := _product([entries[n] for n in (first, *others)], sequence, domains)):
+            merged[first] = whole
+            for number in others:
+                del merged[number]
             continue
-        current = group[0]
-        for entry in group[1:]:
-            if (pair := _product([current, entry], sequence, domains)) is None:
-                merged.append(entry)
-            current = pair or current
-        merged.append(current)
-    return merged
+        for number in others:
+            if pair := _product([merged[first], entries[number]], sequence, domains):
+                merged[first] = pair
+                del merged[number]
+    return list(merged.values())
 
 
 def _product(group: list[Entry], sequence: tuple[Any, ...], domains: HostDomains) -> Entry | None:
-    product: SequenceConstraint = reduce(and_, (constraint for constraint, _ in group))
+    product: SequenceConstraint = reduce(and_, (constraint for constraint, _ in breathing(group)))
     scope = [name for constraint, own in group for name in own[: constraint.result_variables]] + [*sequence]
-    read = product._read([domains[name] for name in scope])
+    read = Domains.read(product._model, [domains[name] for name in scope], scope)
     if not read.items or read.has_empty:
         return None
     try:

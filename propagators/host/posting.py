@@ -17,6 +17,7 @@ from propagators.limits import TooLargeError, breathing
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]
 Entry = tuple[Any, Any]  # a constraint and its scope
+Warn = Callable[[TooLargeError], None]
 Revise = Callable[[HostDomains, Assignments, object], bool]
 
 
@@ -37,38 +38,51 @@ class Propagator(ABC):
     def current(self, domains: HostDomains, assignments: Assignments) -> list[list[Any]]:
         return [[assignments[name]] if name in assignments else list(domains[name]) for name in self.scope]
 
-
-class Checking(Propagator):
-    """Plain forward checking."""
-
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+    def check_forward(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        """Try each value of a last free variable. A later constraint may rely on that, as on a guard."""
         free = {name for name in self.scope if name not in assignments}
-        if not free:
-            return holds(self.model, [assignments[name] for name in self.scope])
-        if len(free) > 1 or not forwardcheck:
+        if len(free) != 1 or not forwardcheck:
             return True
         domain = domains[free.pop()]
         trials = ([assignments.get(name, value) for name in self.scope] for value in breathing(domain))
         return hide_unless(domain, [holds(self.model, values) for values in trials])
 
 
-class Refiltering(Propagator):
-    """Runs a filtering function from scratch at each call."""
-
-    def __init__(self, model: Model, scope: list[Any], function: Callable[[list[list[Any]]], Any]) -> None:
-        super().__init__(model, scope)
-        self.function = function
+class Checking(Propagator):
+    """Plain forward checking."""
 
     def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        if all(name in assignments for name in self.scope):
+            return holds(self.model, [assignments[name] for name in self.scope])
+        return self.check_forward(domains, assignments, forwardcheck)
+
+
+class Refiltering(Checking):
+    """Runs a filtering function from scratch at each call, until that passes the memory limit."""
+
+    def __init__(
+        self, model: Model, scope: list[Any], function: Callable[[list[list[Any]]], Any], warn: Warn
+    ) -> None:
+        super().__init__(model, scope)
+        self.function, self.warn, self.fits = function, warn, True
+
+    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        if not self.fits:
+            return super().revise(domains, assignments, forwardcheck)
         before = self.current(domains, assignments)
-        after = self.function(before) if all(before) else None
+        try:
+            after = self.function(before) if all(before) else None
+        except TooLargeError as error:
+            self.fits = False
+            self.warn(error)
+            return super().revise(domains, assignments, forwardcheck)
         if after is None or not forwardcheck:
             return after is not None
         return all(
             _hide(domains[name], set(kept))
             for name, values, kept in zip(self.scope, before, after)
             if len(kept) < len(values)
-        )
+        ) and self.check_forward(domains, assignments, forwardcheck)
 
 
 class Decomposed(Propagator):
@@ -85,21 +99,25 @@ class Decomposed(Propagator):
 class Incremental(Propagator):
     """Exact filtering on the kernel, which redoes only what differs from its earlier calls."""
 
-    def __init__(self, compiler: Compiler, scope: list[Any], domains: Domains) -> None:
+    def __init__(self, compiler: Compiler, scope: list[Any], domains: Domains, warn: Warn) -> None:
         super().__init__(compiler.model, scope)
         self.compiler, self.root = compiler, domains
         self.program = compiler.filter(domains)
         self.results, self.sequence = scope[: self.model.arity], scope[self.model.arity :]
         self.binding = self.program.bind()
-        self.binding.post(self.sequence, partial(_revise_afresh, compiler, scope))
+        self.afresh = partial(_revise_afresh, compiler, scope, warn)
+        self.binding.post(self.sequence, self.afresh)
+        self.repeats = len(set(scope)) < len(scope)  # then filtering is not exact
 
     @property
     def entry(self) -> Revise:
-        return self.revise if self.results else self.binding.revise
+        return self.revise if self.results or self.repeats else self.binding.revise
 
     def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
         settle = partial(self._revise_with_results, assignments) if self.results else None
-        return self.binding.revise(domains, assignments, forwardcheck, settle)
+        return self.binding.revise(domains, assignments, forwardcheck, settle) and (
+            not self.repeats or self.check_forward(domains, assignments, forwardcheck)
+        )
 
     def _revise_with_results(
         self, assignments: Assignments, domains: HostDomains, forwardcheck: object
@@ -109,7 +127,7 @@ class Incremental(Propagator):
             for name in self.results
         ]
         if not self.program.covers_heads(heads):
-            return _revise_afresh(self.compiler, self.scope, domains, assignments, forwardcheck)
+            return self.afresh(domains, assignments, forwardcheck)
         possible, outcomes = self.program.possible_heads(heads)
         self.binding.want_outcomes(outcomes)
         if not self.binding.propagate(bool(forwardcheck)):
@@ -125,9 +143,14 @@ class Incremental(Propagator):
 
 
 def _revise_afresh(
-    compiler: Compiler, scope: list[Any], domains: HostDomains, assignments: Assignments, forwardcheck: object
+    compiler: Compiler,
+    scope: list[Any],
+    warn: Warn,
+    domains: HostDomains,
+    assignments: Assignments,
+    forwardcheck: object,
 ) -> bool:
-    return unposted(compiler, scope, "domain", assignments).revise(domains, assignments, forwardcheck)
+    return unposted(compiler, scope, "domain", assignments, warn).revise(domains, assignments, forwardcheck)
 
 
 def _hide(domain: Any, kept: Container[Any]) -> bool:
@@ -139,16 +162,18 @@ def post(
     scope: list[Any],
     domains: Domains,
     consistency: str,
-    warn: Callable[[TooLargeError], None],
+    warn: Warn,
 ) -> Propagator:
     """The strongest propagator up to `consistency` that fits the memory limit."""
     model = compiler.model
     if not domains.items or domains.has_empty:
-        return Refiltering(model, scope, lambda lists: filter_domains(compiler, lists, "domain", "kernel"))
+        return Refiltering(
+            model, scope, lambda lists: filter_domains(compiler, lists, "domain", "kernel"), warn
+        )
     has_bounds = model.machine.aggregator is not None
     try:
         if consistency == "domain" or (consistency == "bounds" and not has_bounds and not compiler.parts):
-            return Incremental(compiler, scope, domains)
+            return Incremental(compiler, scope, domains, warn)
     except TooLargeError as error:
         warn(error)
     if compiler.parts and consistency != "check":
@@ -170,19 +195,21 @@ def post(
             if domains.share_ranks(model.machine):
                 own.weighted(domains)
             return Refiltering(
-                model, scope, lambda lists: bounds(own, Domains.read(model, lists, scope), "kernel")
+                model, scope, lambda lists: bounds(own, Domains.read(model, lists, scope), "kernel"), warn
             )
     except TooLargeError as error:
         warn(error)
     return Checking(model, scope)
 
 
-def unposted(compiler: Compiler, scope: list[Any], consistency: str, assignments: Assignments) -> Propagator:
+def unposted(
+    compiler: Compiler, scope: list[Any], consistency: str, assignments: Assignments, warn: Warn
+) -> Propagator:
     """A propagator with no state, for one call that cannot use a posted one."""
     if consistency == "check" or all(name in assignments for name in scope):
         return Checking(compiler.model, scope)
     return Refiltering(
-        compiler.model, scope, lambda lists: filter_domains(compiler, lists, consistency, "kernel")
+        compiler.model, scope, lambda lists: filter_domains(compiler, lists, consistency, "kernel"), warn
     )
 
 

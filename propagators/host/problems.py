@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import copy
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import closing
 from itertools import islice
 from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
-from constraint import Domain, Problem, Solver
+from constraint import Problem
 
+from propagators.hiding import whole_copy
 from propagators.host.base import seeded
 from propagators.host.leaves import Leaf, Solution
-from propagators.host.posting import HostDomains
+from propagators.host.reading import model_of
 from propagators.host.search import Goal, Search, Statistics
-from propagators.limits import breathe, check_seconds, time_limited
+from propagators.limits import breathe, breathing, check_seconds, time_limited
 from propagators.values import natural
-
-_T = TypeVar("_T")
 
 
 def count_solutions(problem: Problem, *, time_limit: float | None = None) -> int:
@@ -42,7 +40,7 @@ def sample_solutions(
     """`k` solutions, drawn independently and exactly uniformly."""
     k, random = natural(k, "k"), seeded(seed)
     with time_limited(check_seconds(time_limit)):
-        search = _search(problem, Goal.COUNT)
+        search = _search(problem, Goal.SAMPLE)
         if search is None:
             raise ValueError("there is no solution to sample")
         samples = [dict.fromkeys(search.domains) | search.assignments for _ in range(k)]
@@ -75,9 +73,9 @@ def _optimise(problem: Problem, variable: Any, highest: bool, time_limit: float 
         # Bisection, after one try at the very best value, which exact filtering often makes right.
         low, high, middle = 0, order.index(best[variable]), 0
         while low < high:
-            mark = len(search.trail)
+            mark = len(search.store.trail)
             better = _first(search) if search.restrict(variable, order[low : middle + 1]) else None
-            search.undo(mark)
+            search.store.undo(mark)
             if better is None:
                 low = middle + 1
             else:
@@ -125,11 +123,11 @@ def _sample_component(search: Search, names: list[Any], k: int, random: Random) 
 
 def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Callable[[int], list[Solution]]:
     """A function that draws from some disjoint graphs, and keeps the draws that satisfy the rest."""
-    domains = {name: Domain(domain) for name, domain in search.domains.items()}
+    domains = {name: whole_copy(domain) for name, domain in breathing(search.domains.items())}
     fixed = dict(search.assignments)
-    proposal = Leaf({name: domains[name] for name in names}, [])
+    proposal = Leaf({name: list(search.domains[name]) for name in names}, [])
     checks = []
-    links = {link: None for name in names for link in search.domains[name].links if link.free > 1}
+    links = {link: None for name in names for link in search.store.variables[name].links if link.is_open}
     for link in sorted(links, key=lambda link: -link.free):
         free = [name for name in link.scope if name not in fixed]
         disjoint = len(free) == link.free and all(name in proposal.values for name in free)
@@ -139,10 +137,15 @@ def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Cal
                 del proposal.values[name]
         else:
             checks.append(link)
+    checks.sort(key=lambda link: link.number)  # one may guard the next
 
     def satisfies(solution: Solution) -> bool:
         breathe()
-        return all(link.revise(domains, solution, False) for link in checks)
+        errors: list[Exception] = []
+        holds = all(link.admits(domains, solution, errors) for link in checks)
+        if holds and errors:
+            raise errors[0]
+        return holds
 
     def draw(tries: int) -> list[Solution]:
         count = proposal.count
@@ -152,43 +155,8 @@ def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Cal
     return draw
 
 
-class _Receiver(Solver):
-    """Being handed the model is the one public way to get at it."""
-
-    def getSolution(self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]) -> Any:
-        return domains, constraints
-
-
 def _search(problem: Problem, goal: Goal, *needed: Any) -> Search | None:
     """The propagated root of the search, or `None` if that already shows there is no solution."""
-    if not isinstance(problem, Problem):
-        raise TypeError(f"expected a python-constraint Problem, not {problem!r}")
-    # Solving makes the host prune domains for good and add its string constraints again, so use a copy.
-    twin = _detached(problem)
-    twin.setSolver(_Receiver())
-    for variable in needed:
-        try:
-            twin.addVariable(variable, [0])
-        except ValueError:  # the host's way of saying that it has the variable
-            continue
-        raise ValueError(f"the problem has no variable {variable!r}")
-    model = twin.getSolution()
-    search = None if model is None else Search(model[0], model[1], goal, Statistics())
+    model = model_of(problem, *needed)
+    search = None if model is None else Search(*model, goal, Statistics())
     return search if search is not None and search.consistent else None
-
-
-def _detached(original: _T) -> _T:
-    """A copy with lists, dicts and domains of its own, but the same variables, values and constraints."""
-    twin = copy.copy(original)
-    for name, part in vars(original).items():
-        if type(part) is list:
-            setattr(twin, name, list(part))
-        elif type(part) is dict:
-            setattr(
-                twin,
-                name,
-                {key: _detached(item) if isinstance(item, Domain) else item for key, item in part.items()},
-            )
-    if isinstance(twin, Domain):
-        Domain.resetState(twin)
-    return twin

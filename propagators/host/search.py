@@ -5,21 +5,22 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import partial
 from heapq import heappop, heappush
 from typing import Any
 
 import networkx as nx
-from constraint import Domain
 
 from propagators.domains import Domains
 from propagators.enumeration import Solutions
-from propagators.host.base import SequenceConstraint
+from propagators.hiding import hide_unless
+from propagators.host.base import is_ours
 from propagators.host.leaves import Leaf
+from propagators.host.links import Link
+from propagators.host.meanings import for_search
 from propagators.host.merging import merge_sequences
-from propagators.host.posting import Assignments, Entry, HostDomains, Incremental, Revise
-from propagators.kernel.programs import ValueProgram
-from propagators.limits import TooLargeError, breathe
+from propagators.host.posting import Entry, HostDomains
+from propagators.host.store import Store, Variable
+from propagators.limits import TooLargeError, breathe, breathing
 
 
 @dataclass
@@ -38,104 +39,63 @@ class Goal(Enum):
     FIRST = auto()
     LIST = auto()
     COUNT = auto()
+    SAMPLE = auto()
     BRANCH = auto()  # never read or merge graphs, so that strengths can be compared
 
 
-class _Variable(Domain):
-    """A domain that tells the search of its changes."""
-
-    def __init__(self, name: Any, values: Iterable[Any], search: Search) -> None:
-        super().__init__(_distinct(values))  # type: ignore[no-untyped-call]
-        self.name, self.search = name, search
-        self.links: list[_Link] = []  # one for each occurrence in a scope
-        self.weight = 0  # of all its links, open or not
-        self.saved_at = -1
-
-    def hideValue(self, value: Any) -> None:
-        self.touch()
-        self.remove(value)
-
-    def touch(self) -> None:
-        search = self.search
-        if self.saved_at != search.epoch:
-            self.saved_at = search.epoch
-            search.trail.append((self, list(self)))
-        if not search.changed or search.changed[-1] is not self:
-            search.changed.append(self)
-
-
-class _Link:
-    """One constraint on one scope. It is open while two or more of its variables are free."""
-
-    def __init__(self, number: int, constraint: Any, scope: list[Any], domains: HostDomains) -> None:
-        self.number, self.constraint, self.scope = number, constraint, scope
-        self.ours = isinstance(constraint, SequenceConstraint)
-        self.revise: Revise = partial(constraint, scope)
-        self.graph: Incremental | None = None
-        if self.ours:
-            propagator = constraint._post(scope, domains)
-            self.revise = propagator.entry
-            self.graph = propagator if isinstance(propagator, Incremental) else None
-        self.free = len(set(scope))
-        self.exact = self.graph is not None and self.free == len(scope)
-        self.folded: ValueProgram | None = None
-        self.weight = 1
-        self.queued = False
-
-
 class Search:
-    """Works on its own copies of the domains. A domain with one value counts as assigned."""
+    """Takes the domains over, so give it copies. A variable with one value left is assigned."""
 
     def __init__(
         self, domains: HostDomains, constraints: Sequence[Entry], goal: Goal, statistics: Statistics
     ) -> None:
         self.goal, self.statistics = goal, statistics
-        self.epoch = 0
-        self.trail: list[tuple[_Variable, list[Any] | None]] = []  # old values, or None for an assignment
-        self.changed: list[_Variable] = []
-        self.queue: list[int] = []
-        self.domains = {name: _Variable(name, domain, self) for name, domain in domains.items()}
-        self.assignments: Assignments = {}
-        entries = [(constraint, list(scope)) for constraint, scope in constraints]
+        entries = [for_search(constraint, scope, domains) for constraint, scope in breathing(constraints)]
+        with_twins = _hide_duplicates(domains, entries)
         if goal is not Goal.BRANCH:
-            entries = merge_sequences(entries, self.domains)
-        # The host's constraints run first and in their order, as one may guard the next.
-        entries.sort(key=lambda entry: isinstance(entry[0], SequenceConstraint))
-        self.links = [_Link(number, *entry, self.domains) for number, entry in enumerate(entries)]
-        for link in self.links:
+            entries = merge_sequences(entries, domains)
+        self.store = store = Store(domains)
+        self.domains, self.assignments = domains, store.assignments
+        # Links run in the order of their numbers, since a constraint may guard those added after it.
+        self.links = [Link(number, *entry, store) for number, entry in breathing(enumerate(entries))]
+        self.queue: list[int] = []
+        for link in breathing(self.links):
             for name in link.scope:
-                self.domains[name].links.append(link)
-                self.domains[name].weight += link.weight
+                store.variables[name].links.append(link)
+                store.variables[name].weight += link.weight
             if link.graph and (
-                goal is Goal.BRANCH or (goal is Goal.FIRST and not link.graph.program.walkable)
+                goal is Goal.BRANCH
+                or (goal is Goal.FIRST and not link.graph.program.walkable)
+                or not with_twins.isdisjoint(link.scope)
             ):
                 link.graph = None
-            if link.ours or link.free <= 1:
+            if link.reads_domains or link.free <= 1:
                 self._wake(link)
-        self.changed.extend(self.domains.values())
-        self.consistent = self._propagate()
+        self.consistent = self._propagate(store.variables.values())
 
     def components(self) -> list[list[Any]]:
-        """The free variables, grouped so that no open constraint joins two groups."""
+        """The free variables, in groups that no open constraint joins. There is at least one group."""
         groups: Any = nx.utils.UnionFind()
-        for link in self.links:
+        for link in breathing(self.links):
             groups.union(*self._free(link.scope))
         members: dict[Any, list[Any]] = {}
         for name in self._free(self.domains):
             members.setdefault(groups[name], []).append(name)
-        return sorted(members.values(), key=len)
+        return sorted(members.values(), key=len) or [[]]
 
     def leaves(self, names: Iterable[Any]) -> Generator[Leaf]:
         """Splits the solutions over some components into leaves. Closing it restores the domains."""
-        variables = [self.domains[name] for name in self._free(names)]
+        store = self.store
+        variables = [store.variables[name] for name in self._free(names)]
         candidates = self._candidates(variables)
-        stack: list[tuple[int, _Variable, Iterator[Any]]] = []
-        base, alive = len(self.trail), self.consistent
+        stack: list[tuple[int, Variable, Iterator[Any]]] = []
+        base, alive = len(store.trail), self.consistent
         try:
             while True:
+                breathe()
                 variable = self._choose(candidates) if alive else None
                 if variable is not None:
-                    stack.append((len(self.trail), variable, iter(list(variable))))
+                    stack.append((len(store.trail), variable, iter(list(variable.domain))))
                 elif alive:
                     leaf = self._leaf(variables)
                     if leaf is None:  # a graph turned out too large to read, so branch on it
@@ -146,42 +106,31 @@ class Search:
                     stack.pop()
                 if not stack:
                     return
-                self.undo(stack[-1][0])
+                store.undo(stack[-1][0])
                 self.statistics.nodes += 1
-                alive = self.restrict(stack[-1][1].name, [value])
+                store.descend()
+                self._assign(stack[-1][1], value)
+                alive = self._propagate([])
         finally:
-            self.undo(base)
+            store.undo(base)
 
     def restrict(self, name: Any, values: list[Any]) -> bool:
-        """Narrow a free variable's domain, and propagate. `undo` takes it back."""
-        self.epoch += 1
-        variable = self.domains[name]
-        variable.touch()
-        variable[:] = values
-        return self._propagate()
+        """Narrow a free variable's domain, and propagate. The store's `undo` takes it back."""
+        self.store.descend()
+        kept = set(map(id, values))
+        hide_unless(self.domains[name], [id(value) in kept for value in self.domains[name]])
+        return self._propagate(self.store.narrowed([self.store.variables[name]]))
 
-    def undo(self, mark: int) -> None:
-        """Go back to when the trail had this length."""
-        self.epoch += 1
-        while len(self.trail) > mark:
-            variable, values = self.trail.pop()
-            if values is not None:
-                variable[:] = values
-                continue
-            del self.assignments[variable.name]
-            for link in set(variable.links):
-                link.free += 1
-
-    def readable(self, link: _Link) -> Solutions | None:
+    def readable(self, link: Link) -> Solutions | None:
         """A constraint's solutions within the current domains, unless its graph is too large."""
         graph = link.graph
         if graph is None:
             return None
         try:
             link.folded = link.folded or graph.compiler.folded(graph.root)
-            current = Domains.read(graph.model, [self.domains[name] for name in link.scope])
+            current = Domains.read(graph.model, list(map(self.store.values, link.scope)))
             solutions = Solutions(graph.compiler, current, link.folded)
-            solutions.prepare(counts=self.goal is Goal.COUNT)
+            solutions.prepare(counts=self.goal in (Goal.COUNT, Goal.SAMPLE), numbers=self.goal is Goal.SAMPLE)
         except TooLargeError:
             link.graph = None
             return None
@@ -190,109 +139,118 @@ class Search:
     def _free(self, names: Iterable[Any]) -> list[Any]:
         return [name for name in names if name not in self.assignments]
 
-    def _wake(self, link: _Link) -> None:
+    def _wake(self, link: Link) -> None:
         if not link.queued:
             link.queued = True
             heappush(self.queue, link.number)
 
-    def _propagate(self) -> bool:
+    def _assign(self, variable: Variable, value: Any, settled: Link | None = None) -> None:
+        self.store.assign(variable, value)
+        for link in variable.links:
+            if link is not settled:
+                self._wake(link)
+
+    def _propagate(self, changed: Iterable[Variable]) -> bool:
         link = None
         try:
-            while self._take_in_changes(link):
+            while self._take_in(changed, link if link is not None and link.exact else None):
                 if not self.queue:
                     return True
                 breathe()
                 link = self.links[heappop(self.queue)]
                 link.queued = False
                 self.statistics.propagations += 1
-                if not self._revise(link):
+                holds = link.propagate(self.store)
+                changed = self.store.narrowed(link.may_narrow)
+                if not holds:
                     break
             if link is not None:
                 link.weight += 1
                 for name in link.scope:
-                    self.domains[name].weight += 1
+                    self.store.variables[name].weight += 1
             self.statistics.failures += 1
             return False
         finally:
-            self.changed.clear()
             while self.queue:
                 self.links[self.queue.pop()].queued = False
 
-    def _take_in_changes(self, cause: _Link | None) -> bool:
-        for variable in self.changed:
-            if not variable:
+    def _take_in(self, changed: Iterable[Variable], settled: Link | None) -> bool:
+        """Wake the links of the changed variables, but for one that is `settled` on these domains."""
+        for variable in changed:
+            if variable.name in self.assignments:
+                continue
+            if not variable.size:
                 return False
-            fixed = len(variable) == 1 and variable.name not in self.assignments
-            if fixed:
-                self.assignments[variable.name] = variable[0]
-                self.trail.append((variable, None))
-            for link in set(variable.links):
-                link.free -= fixed
-                if (fixed or link.ours) and not (link is cause and link.exact):
+            if variable.size == 1:
+                self._assign(variable, variable.domain[0], settled)
+                continue
+            for link in variable.links:
+                if link.reads_domains and link is not settled:
                     self._wake(link)
-        self.changed.clear()
-        return True
-
-    def _revise(self, link: _Link) -> bool:
-        domains, assignments = self.domains, self.assignments
-        if link.free != 1 or link.exact:
-            return bool(link.revise(domains, assignments, link.free > 0))
-        # Trying each value of the last variable settles the constraint, however little it filters.
-        variable = domains[self._free(link.scope)[0]]
-        refused = []
-        try:
-            for value in variable:
-                assignments[variable.name] = value
-                if not link.revise(domains, assignments, False):
-                    refused.append(value)
-        finally:
-            del assignments[variable.name]
-        for value in refused:
-            variable.hideValue(value)
         return True
 
     @staticmethod
-    def _candidates(variables: list[_Variable]) -> list[_Variable]:
+    def _candidates(variables: list[Variable]) -> list[Variable]:
         return [variable for variable in variables if _is_shared(variable.links)]
 
-    def _choose(self, candidates: list[_Variable]) -> _Variable | None:
+    def _choose(self, candidates: list[Variable]) -> Variable | None:
         """By dom/wdeg, among the variables that stand between us and reading the graphs."""
-        best, best_score = None, float("inf")
+        best, best_score, assignments = None, float("inf"), self.assignments
         for variable in candidates:
-            if 1 < len(variable) < best_score * variable.weight:  # or else it cannot beat the best
-                links = [link for link in variable.links if link.free > 1]
+            # With all its links open, it must be able to beat the best.
+            if variable.name not in assignments and variable.size < best_score * variable.weight:
+                links = [link for link in variable.links if link.is_open]
                 if (
                     _is_shared(links)
-                    and (score := len(variable) / sum(link.weight for link in links)) < best_score
+                    and (score := variable.size / sum(link.weight for link in links)) < best_score
                 ):
                     best, best_score = variable, score
         return best
 
-    def _leaf(self, variables: list[_Variable]) -> Leaf | None:
+    def _leaf(self, variables: list[Variable]) -> Leaf | None:
         values: dict[Any, list[Any]] = {}
-        links: dict[_Link, None] = {}
+        links: dict[Link, None] = {}
         for variable in variables:
-            open_links = [link for link in variable.links if link.free > 1]
-            if open_links:
+            open_links = [link for link in variable.links if link.is_open]
+            if open_links and variable.name not in self.assignments:
                 links[open_links[0]] = None
             else:
-                values[variable.name] = list(variable)
+                values[variable.name] = list(self.store.values(variable.name))
         graphs = []
         for link in links:
             solutions = self.readable(link)
             if solutions is None:
                 return None
             graphs.append((link.scope, solutions))
+        for link, error in self.store.errors.items():
+            if error is not None and not link.free:  # no other constraint has ruled its values out
+                raise error
         return Leaf(values, graphs)
 
 
-def _is_shared(links: list[_Link]) -> bool:
+def _is_shared(links: list[Link]) -> bool:
     return len(links) > 1 or (len(links) == 1 and links[0].graph is None)
 
 
-def _distinct(values: Iterable[Any]) -> list[Any]:
-    values = list(values)
+def _hide_duplicates(domains: HostDomains, entries: list[Entry]) -> set[Any]:
+    """Equal values count once, unless they differ in type and a constraint other than ours reads them.
+
+    Returns the variables that keep such twins.
+    """
+    read = {name for constraint, scope in entries if not is_ours(constraint) for name in scope}
+    with_twins = set()
+    for name, domain in breathing(domains.items()):
+        if not all(keeps := _are_first(domain)):
+            if name in read and (typed := _are_first([(type(value), value) for value in domain])) != keeps:
+                keeps = typed
+                with_twins.add(name)
+            hide_unless(domain, keeps)
+    return with_twins
+
+
+def _are_first(values: list[Any]) -> list[bool]:
     try:
-        return list(dict.fromkeys(values))
+        firsts: dict[Any, int] = {}
+        return [firsts.setdefault(value, position) == position for position, value in enumerate(values)]
     except TypeError:  # the host allows values that are not hashable
-        return [value for position, value in enumerate(values) if value not in values[:position]]
+        return [values.index(value) == position for position, value in breathing(enumerate(values))]

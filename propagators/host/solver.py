@@ -9,8 +9,11 @@ from typing import Any
 
 from constraint import Solver
 
+from propagators.hiding import whole_copy
 from propagators.host.leaves import Solution
 from propagators.host.posting import HostDomains
+from propagators.host.preprocessing import clock_of, next_time_limit
+from propagators.host.reading import entries_of
 from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import TimeLimitError, check_seconds, time_limited
 
@@ -26,17 +29,23 @@ class PropagatingSolver(Solver):
         self.time_limit = check_seconds(time_limit)
         self.statistics = Statistics()
 
+    @property
+    def requires_pickling(self) -> bool:  # type: ignore[override]
+        """python-constraint2 asks this just before it preprocesses, which is where tables are built."""
+        next_time_limit.set(self.time_limit)
+        return False
+
     def getSolution(
         self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
     ) -> Solution | None:
-        return next(chain.from_iterable(self._batches(domains, constraints, Goal.FIRST)), None)
+        return next(chain.from_iterable(self._batches(domains, constraints, vconstraints, Goal.FIRST)), None)
 
     def getSolutions(
         self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
     ) -> list[Solution]:
         solutions: list[Solution] = []
         try:
-            for batch in self._batches(domains, constraints, Goal.LIST):
+            for batch in self._batches(domains, constraints, vconstraints, Goal.LIST):
                 solutions += batch
         except TimeLimitError as error:
             error.solutions = solutions
@@ -46,13 +55,19 @@ class PropagatingSolver(Solver):
     def getSolutionIter(
         self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
     ) -> Iterator[Solution]:
-        # Copied now: another solve of the problem may hide values before the first is asked for.
-        copies = {name: list(domain) for name, domain in domains.items()}
-        return chain.from_iterable(self._batches(copies, constraints, Goal.LIST))
+        return chain.from_iterable(self._batches(domains, constraints, vconstraints, Goal.LIST))
 
-    def _batches(self, domains: HostDomains, constraints: list[Any], goal: Goal) -> Iterator[list[Solution]]:
-        self.statistics = Statistics()
-        return timed_batches(domains, constraints, goal, self.statistics, self.time_limit)
+    def _batches(
+        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any], goal: Goal
+    ) -> Iterator[list[Solution]]:
+        next_time_limit.set(None)
+        clock = clock_of(domains)
+        self.statistics = Statistics(time=0.0 if clock is None else clock.spent)
+        # Copied now: another solve of the problem may hide values before the first is asked for.
+        copies = {name: whole_copy(domain) for name, domain in domains.items()}
+        return timed_batches(
+            copies, entries_of(constraints, vconstraints), goal, self.statistics, self.time_limit
+        )
 
 
 def timed_batches(

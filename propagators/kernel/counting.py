@@ -28,7 +28,10 @@ class Counting:
         self.count_bytes = 40 + int(sum(log2(len(domain)) for domain in domains)) // 8
         numbers = {outcome: number for number, outcome in enumerate(program.outcomes)}
         self.endings = {node: numbers[outcome] for node, outcome in circuit.ends}
-        self._reserve(0)
+        # One layer of suffix counts in `stride` is kept, and those between are made again.
+        length = len(domains)
+        self.stride = 1 if length * circuit.nodes * self.count_bytes < limit // 16 else isqrt(length)
+        self.reserve(for_paths=False)
 
     def by_outcome(self) -> list[int]:
         """The number of sequences with each of the program's outcomes."""
@@ -89,13 +92,9 @@ class Counting:
             yield counts
 
     def _suffix_counts(self) -> Iterator[list[int]]:
-        """Each layer's number of ways to finish, first layer first.
-
-        They are made last layer first, so one in √n is kept, and those between are made again.
-        """
-        length = len(self.present)
-        stride = 1 if length * self.circuit.nodes * self.count_bytes < self.limit // 16 else isqrt(length)
-        self._reserve(length // stride + stride)
+        """Each layer's number of ways to finish, first layer first, though they are made last layer first."""
+        length, stride = len(self.present), self.stride
+        self.reserve(for_paths=True)
         counts = [0] * self.circuit.nodes
         for node, outcome in self.endings.items():
             counts[node] = self.heads[outcome] * self.present[-1][self.circuit.ranks[node]]
@@ -114,6 +113,7 @@ class Counting:
     def _back(self, counts: list[int], position: int) -> list[int]:
         return push_counts(self.circuit, counts, position + 1, True, self.present[position])
 
-    def _reserve(self, layers: int) -> None:
+    def reserve(self, for_paths: bool) -> None:
+        layers = len(self.present) // self.stride + self.stride if for_paths else 0
         size = (self.circuit.slots + layers * self.circuit.nodes) * self.count_bytes
         Budget(self.limit).take(self.program.used + size, f"the counts at {self.circuit.nodes} nodes a layer")

@@ -1,0 +1,81 @@
+"""One constraint on one scope, as the search sees it."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from constraint import FunctionConstraint
+
+from propagators.hiding import hide_unless
+from propagators.host.arithmetic import Arithmetic
+from propagators.host.base import is_ours
+from propagators.host.meanings import GUARDED_ERRORS, AllDifferent, AllEqual
+from propagators.host.posting import Assignments, HostDomains, Incremental, Revise
+from propagators.host.store import Store
+from propagators.kernel.programs import ValueProgram
+from propagators.limits import breathing
+
+
+class Link:
+    """A user's constraint may raise on values that other constraints rule out, as in dividing by zero.
+
+    Such an error is therefore held back, and counts only if all the other constraints hold.
+    """
+
+    def __init__(self, number: int, constraint: Any, scope: list[Any], store: Store) -> None:
+        self.number, self.scope, self.errors = number, scope, store.errors
+        self.variables = [store.variables[name] for name in dict.fromkeys(scope)]
+        self.free = len(self.variables)
+        self.revise: Revise = partial(constraint, scope)
+        self.graph: Incremental | None = None
+        if is_ours(constraint):
+            propagator = constraint._post(scope, store.domains)
+            self.revise = propagator.entry
+            self.graph = propagator if isinstance(propagator, Incremental) else None
+        self.exact = self.graph is not None and self.free == len(scope)
+        self.settles = self.exact or (isinstance(constraint, Arithmetic) and constraint.exact)
+        # Others are called only when a variable is assigned, as by the host's solvers.
+        self.reads_domains = is_ours(constraint) or isinstance(constraint, Arithmetic)
+        stays_in_scope = self.reads_domains or type(constraint) in (
+            FunctionConstraint,
+            AllDifferent,
+            AllEqual,
+        )
+        self.may_narrow = self.variables if stays_in_scope else store.variables.values()
+        self.folded: ValueProgram | None = None
+        self.weight = 1
+        self.queued = False
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it may still reject some combination of the values that are left."""
+        return self.free > 1 or (self.free == 1 and self.errors.get(self) is not None)
+
+    def propagate(self, store: Store) -> bool:
+        domains, assignments = store.domains, store.assignments
+        if self.free > 1 or self.settles:
+            return bool(self.revise(domains, assignments, self.free > 0))
+        errors: list[Exception] = []
+        if not self.free:
+            holds = self.admits(domains, assignments, errors)
+        else:  # trying each value of the last variable settles the constraint, however little it filters
+            name = next(name for name in self.scope if name not in assignments)
+            keeps = []
+            try:
+                for assignments[name] in breathing(domains[name]):  # noqa: B020
+                    keeps.append(self.admits(domains, assignments, errors))
+            finally:
+                assignments.pop(name, None)
+            holds = all(keeps) or hide_unless(domains[name], keeps)
+        if errors or self in store.errors:
+            store.hold_back(self, errors[0] if errors else None)
+        return holds
+
+    def admits(self, domains: HostDomains, assignments: Assignments, errors: list[Exception]) -> bool:
+        """Whether it does not reject values for its whole scope. A first error goes into `errors`."""
+        try:
+            return bool(self.revise(domains, assignments, False))
+        except GUARDED_ERRORS as error:
+            errors[:] = errors or [error]
+            return True
