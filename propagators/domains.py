@@ -10,7 +10,7 @@ from typing import Any
 
 from propagators.automata.machine import Machine
 from propagators.automata.models import Head, Model
-from propagators.limits import Budget, breathing
+from propagators.limits import Budget, breathing, briskly
 from propagators.sequences import collection, ordered
 from propagators.values import Kind, arithmetic_of, canonical, sorted_as
 
@@ -39,7 +39,7 @@ class Domains:
         items = []
         seen: dict[int, Domain] = {}
         types: set[type] = set()
-        for values, name in islice(zip(lists, names), model.arity, None):
+        for values, name in breathing(islice(zip(lists, names), model.arity, None)):
             if id(values) not in seen:
                 own = set(map(type, values))
                 types |= own
@@ -94,7 +94,7 @@ def read_head(values: Sequence[Any], name: Any) -> Domain:
 
 def _read(values: Sequence[Any], kind: Kind, name: Any) -> Domain:
     given: Domain = {}
-    for value in values:
+    for value in briskly(values):
         given.setdefault(canonical(value, kind, name), value)
     return {value: given[value] for value in sorted_as(kind, given)}
 

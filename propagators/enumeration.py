@@ -17,14 +17,14 @@ from propagators.kernel.counting import Counting
 from propagators.kernel.programs import ValueProgram
 from propagators.kernel.sweep import Sweep
 from propagators.kernel.walk import Walk
-from propagators.limits import Budget, breathe
+from propagators.limits import Budget, breathe, breathing
 from propagators.values import in_order
 
 _T = TypeVar("_T")
 Solution = tuple[Any, ...]
 
 # Values in a batch of solutions: enough to hide its overhead, and few enough to stay in the cache.
-_BATCH_VALUES = 8192
+BATCH_VALUES = 8192
 
 
 class Solutions:
@@ -79,7 +79,7 @@ class Solutions:
             return [self.listed[number] for number in numbers]
         return [
             (*self._heads[outcome][head], *(values[rank] for values, rank in zip(self._values, ranks)))
-            for ranks, outcome, head in self._counting.paths(numbers)
+            for ranks, outcome, head in breathing(self._counting.paths(numbers))
         ]
 
     def sample(self, k: int, random: Random) -> list[Solution]:
@@ -109,7 +109,7 @@ class Solutions:
         return counts
 
     def _batches(self, take: Callable[[int], list[_T]], left: int | None, width: int) -> Iterator[list[_T]]:
-        size, largest = 1, 1 + _BATCH_VALUES // max(width, len(self.domains.items))
+        size, largest = 1, 1 + BATCH_VALUES // max(width, len(self.domains.items))
         while batch := take(size if left is None else min(size, left)):
             left = None if left is None else left - len(batch)
             size = min(4 * size, largest)
@@ -127,7 +127,8 @@ class Solutions:
     def _heads(self) -> list[list[Head]]:
         assert self.program is not None
         return [
-            self.domains.solution_heads(self.compiler.model, outcome) for outcome in self.program.outcomes
+            self.domains.solution_heads(self.compiler.model, outcome)
+            for outcome in breathing(self.program.outcomes)
         ]
 
     @cached_property
@@ -135,7 +136,7 @@ class Solutions:
         assert self.program is not None
         by_rank: dict[tuple[int, int], dict[int, Any]] = {}
         pairs = list(zip(self.domains.items, self.program.ranks))
-        for domain, ranks in pairs:
+        for domain, ranks in breathing(pairs):
             if (id(domain), id(ranks)) not in by_rank:
                 by_rank[id(domain), id(ranks)] = {ranks[value]: given for value, given in domain.items()}
         return [by_rank[id(domain), id(ranks)] for domain, ranks in pairs]
@@ -147,7 +148,7 @@ class Solutions:
         program, sweep = self.program, self.program.sweep()
         Budget(self.compiler.memory_limit).take(program.used + 8 * program.length * program.width, "the walk")
         binding = program.bind(sweep)
-        binding.read([list(domain.values()) for domain in self.domains.items])
+        binding.read([list(domain.values()) for domain in breathing(self.domains.items)])
         binding.want_outcomes(program.possible_heads(self.domains.heads)[1])
         return sweep if binding.propagate(True) else None
 

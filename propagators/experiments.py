@@ -18,6 +18,9 @@ from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.sequences import collection
 from propagators.values import natural, one_of
 
+# Seconds that a row may take past its time limit, so that a short search still reports its filtering.
+_GRACE = 0.5
+
 
 def random_domains(
     length: int, values: Iterable[Any], density: float = 0.6
@@ -73,20 +76,21 @@ def compare(
                 variant = copy.copy(constraint)
                 variant.consistency = strength
                 row = {"instance": instance, "constraint": label, "consistency": strength}
-                rows.append(
-                    row
-                    | _filter_once(variant, lists)
-                    | _search_once(variant, lists, all_solutions, time_limit)
-                )
+                with time_limited(None if time_limit is None else time_limit + _GRACE):
+                    row |= _filter_once(variant, lists)
+                    rows.append(row | _search_once(variant, lists, all_solutions, time_limit))
     return rows
 
 
 def _filter_once(constraint: SequenceConstraint, lists: list[list[Any]]) -> dict[str, Any]:
-    constraint.filter(lists)  # builds the tables, which are not timed
-    started = perf_counter()
-    filtered = constraint.filter(lists)
-    elapsed = perf_counter() - started
     values = sum(len(set(domain)) for domain in lists)
+    try:
+        constraint.filter(lists)  # builds the tables, which are not timed
+        started = perf_counter()
+        filtered = constraint.filter(lists)
+        elapsed = perf_counter() - started
+    except TimeLimitError:
+        return {"values": values, "removed": None, "filter_time": None}
     return {"values": values, "removed": values - sum(map(len, filtered or [])), "filter_time": elapsed}
 
 

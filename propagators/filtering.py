@@ -13,7 +13,7 @@ from propagators.domains import Domain, Domains, read_head
 from propagators.graphs.halves import bounded_values, supported_values
 from propagators.kernel.compiler import Compiler
 from propagators.kernel.totals import Intervals
-from propagators.limits import TooLargeError
+from propagators.limits import TooLargeError, breathing
 
 CONSISTENCIES = ("domain", "bounds", "check")
 ENGINES = ("kernel", "networkx")
@@ -85,7 +85,9 @@ def _forward_check(model: Model, domains: Domains) -> Lists | None:
     if len(free) == 1:
         firsts, position = [values[0] for values in lists], free[0]
         before, after = firsts[:position], firsts[position + 1 :]
-        lists[position] = [value for value in lists[position] if holds(model, [*before, value, *after])]
+        lists[position] = [
+            value for value in breathing(lists[position]) if holds(model, [*before, value, *after])
+        ]
     return lists if all(lists) else None
 
 
@@ -122,7 +124,7 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
         )
         kept = [
             {value for value in domain if supported[ranks[value]]}
-            for domain, supported, ranks in zip(domains.items, flags, program.ranks)
+            for domain, supported, ranks in breathing(zip(domains.items, flags, program.ranks))
         ]
         return _select(
             domains, model.results_within([decode(*ends) for ends in finals], domains.heads) + kept
@@ -146,5 +148,6 @@ def _select(domains: Domains, kept: Sequence[Collection[Any]]) -> Lists | None:
 
 def _keep(domains: Iterable[Domain], kept: Iterable[Collection[Any]]) -> Lists:
     return [
-        [given for value, given in domain.items() if value in some] for domain, some in zip(domains, kept)
+        [given for value, given in domain.items() if value in some]
+        for domain, some in breathing(zip(domains, kept))
     ]

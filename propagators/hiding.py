@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from operator import not_
 from typing import Any
 
 from constraint import Domain
 
-from propagators.limits import breathing
+from propagators.limits import breathing, briskly
+
+
+def among(kept: Iterable[Any], domain: Iterable[Any]) -> list[bool]:
+    """For each value of a domain, whether that very object is kept. Values need not be hashable."""
+    identities = set(map(id, briskly(kept)))
+    return [id(value) in identities for value in briskly(domain)]
 
 
 def hide_unless(domain: Any, keeps: Sequence[object]) -> bool:

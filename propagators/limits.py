@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -69,6 +69,14 @@ def breathing(items: Iterable[_T]) -> Iterator[_T]:
     for item in items:
         breathe()
         yield item
+
+
+def briskly(items: Iterable[_T]) -> Iterator[_T]:
+    """The same for items that each take next to no time. It reads ahead, and breathes between batches."""
+    if isinstance(items, Sized) and len(items) < 64:
+        return iter(items)
+    rest = iter(items)
+    return chain.from_iterable(breathing(iter(lambda: list(islice(rest, 4096)), [])))
 
 
 class Budget:

@@ -34,12 +34,12 @@ def some(random, names, least=1, most=4):
     return pick(names, k=random.randint(least, min(most, len(names))))
 
 
-def sequence_rule(random, domains):
+def sequence_rule(random, domains, **options):
     name, names = random.choice([*FAMILY, "sum_surf_increasing", "nb_steady"]), list(domains)
     scope = names if random.random() < 0.3 else some(random, names, most=5)
     if name.startswith("sum") and any(type(value) is float for n in scope for value in domains[n]):
         name = "valley"
-    checker, options = CHECKERS[name], {"consistency": random.choice(["domain"] * 5 + ["bounds", "check"])}
+    checker, options["consistency"] = CHECKERS[name], random.choice(["domain"] * 5 + ["bounds", "check"])
     if name in CONDITIONS:
         return on(scope, lambda: build(name, **options), lambda *xs: checker(xs), ours=True)
     if random.random() < 0.3:
@@ -135,13 +135,15 @@ HOST_RULES = {
 
 
 class MixedProblem:
-    def __init__(self, seed):
+    def __init__(self, seed, **options):
         random = Random(seed)
         values = random.choice([range(-3, 4)] * 3 + [range(4), range(1, 5), [-1.5, -1, 0, 0.25, 0.5, 2]])
         self.domains = {
             name: random.sample(values, random.randint(1, 4)) for name in "abcde"[: random.randint(2, 5)]
         }
-        self.rules = [sequence_rule(random, self.domains) for _ in range(random.choice([0, 1, 1, 1, 2]))]
+        self.rules = [
+            sequence_rule(random, self.domains, **options) for _ in range(random.choice([0, 1, 1, 1, 2]))
+        ]
         kinds = list(HOST_RULES)
         for kind in [kinds[seed % len(kinds)], *random.choices(kinds, k=random.choice([0, 0, 1, 2]))]:
             self.rules.append(HOST_RULES[kind](random, self.domains, kind))

@@ -8,11 +8,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, product
+from math import prod
 from typing import Any
 
 from glue import REJECTED, Interval
 from propagators.automata.machine import FAILED, Machine, Product, Total
 from propagators.automata.results import Allowed, Reducer
+from propagators.limits import breathing, briskly
 from propagators.values import is_number
 
 Head = tuple[Any, ...]
@@ -34,6 +36,10 @@ class Model(ABC):
     @abstractmethod
     def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
         """Merges the aggregates that these head domains (`None` for all) cannot tell apart."""
+
+    def most_heads(self, domains: HeadDomains) -> int:
+        """How many `heads` can give for one outcome."""
+        return 1
 
     def evaluator(self) -> Model:
         """The model whose head is what `evaluate` reports."""
@@ -84,7 +90,7 @@ class Single(Model):
         return [
             {
                 result
-                for result in domains[0]
+                for result in breathing(domains[0])
                 if (nothing and result == self.default)
                 or (
                     is_number(result) and any(aggregator.contains(interval, result) for interval in intervals)
@@ -127,7 +133,10 @@ class Both(Model):
         choices = [
             part.heads(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
         ]
-        return [tuple(chain(*heads)) for heads in product(*choices)]
+        return [tuple(chain(*heads)) for heads in briskly(product(*choices))]
+
+    def most_heads(self, domains: HeadDomains) -> int:
+        return prod(part.most_heads(domains[span]) for part, span in self.spans())
 
     def evaluator(self) -> Model:
         for part in self.parts:
@@ -180,8 +189,13 @@ class Reified(Model):
         flags, rest = domains[0], domains[1:]
         good = self.inner.heads(self._unwrap(outcome), rest)
         excluded = set(good)
-        failing = [(0, *head) for head in product(*rest) if head not in excluded] if 0 in flags else []
+        failing = (
+            [(0, *head) for head in briskly(product(*rest)) if head not in excluded] if 0 in flags else []
+        )
         return failing + ([(1, *head) for head in good] if 1 in flags else [])
+
+    def most_heads(self, domains: HeadDomains) -> int:
+        return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_heads(domains[1:])
 
     def head(self, outcome: Any) -> Head | None:
         return None if outcome is REJECTED else (int(self.inner.head(self._unwrap(outcome)) is not None),)

@@ -89,7 +89,7 @@ class Halves(Generic[Summary]):
     def wholes(self, position: int) -> Iterator[tuple[Any, Summary]]:
         """For each node at a position that some suffix fits: its value, and the outcomes through it."""
         algebra = self.algebra
-        for node in self.layers[position]:
+        for node in breathing(self.layers[position]):
             endings = [
                 algebra.then(algebra.one(seam), summary)
                 for suffix, summary in self.suffixes[position].get(node.value, ())

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from math import prod
 from typing import Any
 
-from propagators.enumeration import Solutions
-from propagators.limits import breathe
+from propagators.enumeration import BATCH_VALUES, Solutions
+from propagators.limits import breathe, breathing, briskly
 
 Solution = dict[Any, Any]
 
@@ -25,17 +26,16 @@ class Leaf:
 
     def numbered(self, numbers: Sequence[int]) -> list[Solution]:
         """The solutions with these numbers, each below `count`."""
-        found: list[Solution] = [{} for _ in numbers]
-        for name, values in self.values.items():
-            for solution, number in zip(found, numbers):
+        found: list[Solution] = [{} for _ in briskly(numbers)]
+        for name, values in breathing(self.values.items()):
+            for solution, number in briskly(zip(found, numbers)):
                 solution[name] = values[number % len(values)]
-            numbers = [number // len(values) for number in numbers]
+            numbers = [number // len(values) for number in briskly(numbers)]
         for names, solutions in self.graphs:
-            for solution, chosen in zip(
-                found, solutions.numbered([number % solutions.count for number in numbers])
-            ):
+            own = solutions.numbered([number % solutions.count for number in briskly(numbers)])
+            for solution, chosen in breathing(zip(found, own)):
                 solution.update(zip(names, chosen))
-            numbers = [number // solutions.count for number in numbers]
+            numbers = [number // solutions.count for number in briskly(numbers)]
         return found
 
     def batches(self, template: Solution) -> Iterator[list[Solution]]:
@@ -51,12 +51,16 @@ class Leaf:
             yield [solution]
             return
         names, innermost = wheels.pop()
+        batch_size = 1 + BATCH_VALUES // len(solution)
         for _ in _odometer(wheels, solution):
             breathe()
             if self.graphs:
                 yield from self.graphs[-1][1].dict_batches(solution, names)
             else:
-                yield [solution | {names[0]: value} for (value,) in innermost()]
+                values = innermost()
+                while batch := [solution | {names[0]: value} for (value,) in islice(values, batch_size)]:
+                    yield batch
+                    breathe()
 
 
 def _sharing_keys(solution: Solution) -> Solution:

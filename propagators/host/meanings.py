@@ -132,7 +132,7 @@ class AllDifferent(Constraint):
         taken = set(assigned)
         return len(taken) == len(assigned) and all(
             hide_unless(domains[name], [value not in taken for value in domains[name]])
-            for name in (variables if forwardcheck else ())
+            for name in breathing(variables if forwardcheck else ())
             if name not in assignments and not taken.isdisjoint(domains[name])
         )
 

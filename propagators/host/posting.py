@@ -80,7 +80,7 @@ class Refiltering(Checking):
             return after is not None
         return all(
             _hide(domains[name], set(kept))
-            for name, values, kept in zip(self.scope, before, after)
+            for name, values, kept in breathing(zip(self.scope, before, after))
             if len(kept) < len(values)
         ) and self.check_forward(domains, assignments, forwardcheck)
 

@@ -16,7 +16,7 @@ from propagators.host.base import seeded
 from propagators.host.leaves import Leaf, Solution
 from propagators.host.reading import model_of
 from propagators.host.search import Goal, Search, Statistics
-from propagators.limits import breathe, breathing, check_seconds, time_limited
+from propagators.limits import breathe, breathing, briskly, check_seconds, time_limited
 from propagators.values import natural
 
 
@@ -43,9 +43,9 @@ def sample_solutions(
         search = _search(problem, Goal.SAMPLE)
         if search is None:
             raise ValueError("there is no solution to sample")
-        samples = [dict.fromkeys(search.domains) | search.assignments for _ in range(k)]
+        samples = [dict.fromkeys(search.domains) | search.assignments for _ in breathing(range(k))]
         for component in search.components():
-            for sample, part in zip(samples, _sample_component(search, component, k, random)):
+            for sample, part in breathing(zip(samples, _sample_component(search, component, k, random))):
                 sample.update(part)
         return samples
 
@@ -109,8 +109,8 @@ def _sample_component(search: Search, names: list[Any], k: int, random: Random) 
     if not total:
         raise ValueError("there is no solution to sample")
 
-    numbers = [random.randrange(total) for _ in range(k - len(samples))]
-    ascending = sorted(set(numbers))
+    numbers = [random.randrange(total) for _ in breathing(range(k - len(samples)))]
+    ascending = sorted(set(briskly(numbers)))
     found: dict[int, Solution] = {}
     passed = 0
     for leaf in search.leaves(names):
@@ -118,7 +118,7 @@ def _sample_component(search: Search, names: list[Any], k: int, random: Random) 
         if here:
             found.update(zip(here, leaf.numbered([number - passed for number in here])))
         passed += leaf.count
-    return samples + [found[number] for number in numbers]
+    return samples + [found[number] for number in briskly(numbers)]
 
 
 def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Callable[[int], list[Solution]]:
@@ -149,7 +149,7 @@ def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Cal
 
     def draw(tries: int) -> list[Solution]:
         count = proposal.count
-        drawn = proposal.numbered([random.randrange(count) for _ in range(tries)])
+        drawn = proposal.numbered([random.randrange(count) for _ in breathing(range(tries))])
         return [solution for solution in drawn if satisfies(fixed | solution)]
 
     return draw

@@ -7,7 +7,7 @@ from typing import Any
 
 from constraint import Domain
 
-from propagators.hiding import remove_unless
+from propagators.hiding import among, remove_unless
 from propagators.host.posting import HostDomains, Revise
 from propagators.limits import breathing
 
@@ -23,5 +23,5 @@ def prune(domains: HostDomains, scope: Sequence[Any], revise: Revise) -> None:
         domains[_UNSOLVABLE] = Domain([])
         return
     for name, domain in breathing(trial.items()):
-        kept = set(map(id, domain if solvable else ()))
-        remove_unless(domains[name], [id(value) in kept for value in domains[name]])
+        if not solvable or len(domain) < len(domains[name]):
+            remove_unless(domains[name], among(domain if solvable else (), domains[name]))

@@ -12,7 +12,7 @@ import networkx as nx
 
 from propagators.domains import Domains
 from propagators.enumeration import Solutions
-from propagators.hiding import hide_unless
+from propagators.hiding import among, hide_unless
 from propagators.host.base import is_ours
 from propagators.host.leaves import Leaf
 from propagators.host.links import Link
@@ -117,8 +117,7 @@ class Search:
     def restrict(self, name: Any, values: list[Any]) -> bool:
         """Narrow a free variable's domain, and propagate. The store's `undo` takes it back."""
         self.store.descend()
-        kept = set(map(id, values))
-        hide_unless(self.domains[name], [id(value) in kept for value in self.domains[name]])
+        hide_unless(self.domains[name], among(values, self.domains[name]))
         return self._propagate(self.store.narrowed([self.store.variables[name]]))
 
     def readable(self, link: Link) -> Solutions | None:
@@ -210,12 +209,12 @@ class Search:
     def _leaf(self, variables: list[Variable]) -> Leaf | None:
         values: dict[Any, list[Any]] = {}
         links: dict[Link, None] = {}
-        for variable in variables:
+        for variable in breathing(variables):
             open_links = [link for link in variable.links if link.is_open]
             if open_links and variable.name not in self.assignments:
                 links[open_links[0]] = None
             else:
-                values[variable.name] = list(self.store.values(variable.name))
+                values[variable.name] = self.store.values(variable.name)[:]
         graphs = []
         for link in links:
             solutions = self.readable(link)

@@ -15,7 +15,7 @@ from propagators.host.posting import HostDomains
 from propagators.host.preprocessing import clock_of, next_time_limit
 from propagators.host.reading import entries_of
 from propagators.host.search import Goal, Search, Statistics
-from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.limits import TimeLimitError, breathing, check_seconds, time_limited
 
 
 class PropagatingSolver(Solver):
@@ -55,6 +55,9 @@ class PropagatingSolver(Solver):
     def getSolutionIter(
         self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
     ) -> Iterator[Solution]:
+        # The user's own domains are copied now: another solve may change them before a solution is asked for.
+        if clock_of(domains) is None:
+            domains = {name: whole_copy(domain) for name, domain in domains.items()}
         return chain.from_iterable(self._batches(domains, constraints, vconstraints, Goal.LIST))
 
     def _batches(
@@ -63,10 +66,8 @@ class PropagatingSolver(Solver):
         next_time_limit.set(None)
         clock = clock_of(domains)
         self.statistics = Statistics(time=0.0 if clock is None else clock.spent)
-        # Copied now: another solve of the problem may hide values before the first is asked for.
-        copies = {name: whole_copy(domain) for name, domain in domains.items()}
         return timed_batches(
-            copies, entries_of(constraints, vconstraints), goal, self.statistics, self.time_limit
+            domains, entries_of(constraints, vconstraints), goal, self.statistics, self.time_limit
         )
 
 
@@ -74,7 +75,8 @@ def timed_batches(
     domains: HostDomains, constraints: list[Any], goal: Goal, statistics: Statistics, time_limit: float | None
 ) -> Iterator[list[Solution]]:
     def batches() -> Iterator[list[Solution]]:
-        search = Search(domains, constraints, goal, statistics)
+        copies = {name: whole_copy(domain) for name, domain in breathing(domains.items())}
+        search = Search(copies, constraints, goal, statistics)
         template = dict.fromkeys(domains) | search.assignments
         for leaf in search.leaves(domains):
             yield from leaf.batches(template)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -38,7 +38,7 @@ class Store:
         self.trail: list[Callable[[], object]] = []
         self._subclassed = [variable for variable in self.variables.values() if variable.saved is None]
 
-    def values(self, name: Any) -> Sequence[Any]:
+    def values(self, name: Any) -> list[Any]:
         return [self.assignments[name]] if name in self.assignments else self.domains[name]
 
     def descend(self) -> None:

@@ -7,6 +7,8 @@ import sys
 from array import array
 from collections.abc import Iterable, Sequence
 
+from propagators.limits import briskly
+
 # A relation is a set of the ways in which the next rank may compare with this one.
 ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
 
@@ -47,7 +49,7 @@ def zeros(count: int, typecode: str = "Q") -> array[int]:
 
 
 def pack(masks: Iterable[int], words: int) -> array[int]:
-    packed = array("Q", b"".join([mask.to_bytes(8 * words, "little") for mask in masks]))
+    packed = array("Q", b"".join([mask.to_bytes(8 * words, "little") for mask in briskly(masks)]))
     if sys.byteorder == "big":
         packed.byteswap()
     return packed or zeros(words)

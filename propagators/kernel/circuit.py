@@ -8,12 +8,12 @@ that fan out alike share it. Edges are in topological order, and paths match mov
 from __future__ import annotations
 
 from array import array
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from propagators.kernel.bitsets import ABOVE, ANY, SAME, bits
 from propagators.kernel.tables import Rule, Table
-from propagators.limits import Budget
+from propagators.limits import Budget, breathing, briskly
 
 _EDGE_BYTES = 150
 
@@ -33,7 +33,7 @@ class Circuit:
         budget.take(self.nodes * 4 * _EDGE_BYTES)
         self.node: list[dict[int, int]] = []  # by row and rank
         self.ranks = array("q")
-        for mask in table.reach:
+        for mask in breathing(table.reach):
             ranks = bits(mask)
             self.node.append({rank: len(self.ranks) + offset for offset, rank in enumerate(ranks)})
             self.ranks.extend(ranks)
@@ -43,30 +43,34 @@ class Circuit:
         blocks = [
             [
                 (0, self.nodes + self.node[row][y], weight)
-                for row, ys, weight in table.starts
-                for y in bits(ys)
+                for row, ys, weight in breathing(table.starts)
+                for y in briskly(bits(ys))
             ]
         ]
         blocks += [self._wire(rules) for rules in table.steps]
         blocks.append(
-            [(self.node[row][x], self.nodes, weight) for row, xs, weight in table.ends for x in bits(xs)]
+            [
+                (self.node[row][x], self.nodes, weight)
+                for row, xs, weight in breathing(table.ends)
+                for x in briskly(bits(xs))
+            ]
         )
-        self.ends = [(node, weight) for node, _, weight in blocks[-1]]
+        self.ends = [(node, weight) for node, _, weight in briskly(blocks[-1])]
         self.schedule = array("q", table.schedule())
         self.offsets = array("q", [0])
         for block in blocks:
             self.offsets.append(self.offsets[-1] + len(block))
-        edges = [edge for block in blocks for edge in block] or [(0, 0, None)]
-        self.sources = array("q", [edge[0] for edge in edges])
-        self.targets = array("q", [edge[1] for edge in edges])
-        self.weights = [edge[2] for edge in edges]
+        edges = list(briskly(chain.from_iterable(blocks))) or [(0, 0, None)]
+        self.sources = array("q", [edge[0] for edge in briskly(edges)])
+        self.targets = array("q", [edge[1] for edge in briskly(edges)])
+        self.weights = [edge[2] for edge in briskly(edges)]
         del self._budget, self._table
 
     def _wire(self, rules: list[Rule]) -> list[Edge]:
         reach = self._table.reach
         # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
         bundles: dict[tuple[int, int, int], list[tuple[int, int, Any]]] = {}
-        for source, xs, relation, target, ys, weight in rules:
+        for source, xs, relation, target, ys, weight in briskly(rules):
             bundles.setdefault((source, xs & reach[source], relation), []).append(
                 (target, ys & reach[target], weight)
             )
@@ -80,9 +84,9 @@ class Circuit:
                     pairs = (
                         [(x, x) for x in bits(xs & ys)] if relation == SAME else product(bits(xs), bits(ys))
                     )
-                    edges += [(here[x], self.nodes + self.node[target][y], weight) for x, y in pairs]
+                    edges += [(here[x], self.nodes + self.node[target][y], weight) for x, y in briskly(pairs)]
             else:
-                for x in bits(xs):
+                for x in briskly(bits(xs)):
                     fans.setdefault((here[x], x, relation), []).extend(arms)
             added = len(edges) + len(fans) - count
             self._budget.take(added * _EDGE_BYTES + 8 * len(arms) * xs.bit_count(), items=1 + added // 2)
@@ -93,12 +97,12 @@ class Circuit:
             fan, weight = tuple(arms), None
             if len(fan) == 1:  # with the weight on the way in, one chain serves every weight
                 fan, weight = ((*fan[0][:2], None),), fan[0][2]
-            chain = chains.get((relation, fan))
-            if chain is None:
-                chain = chains[relation, fan] = self._chain(relation, fan, links)
-            if (entry := chain[-1 if relation == ANY else x]) >= 0:
+            entries = chains.get((relation, fan))
+            if entries is None:
+                entries = chains[relation, fan] = self._chain(relation, fan, links)
+            if (entry := entries[-1 if relation == ANY else x]) >= 0:
                 edges.append((node, entry, weight))
-        for (node, weight, rest), link in reversed(links.items()):
+        for (node, weight, rest), link in briskly(reversed(links.items())):
             edges.append((link, node, weight))
             if rest >= 0:
                 edges.append((link, rest, None))
@@ -112,7 +116,7 @@ class Circuit:
         }
         width = self._width
         entries, rest, count = [-1] * (width + 1), -1, len(links)
-        for y in reversed(range(width)) if relation == ABOVE else range(width):
+        for y in briskly(reversed(range(width)) if relation == ABOVE else range(width)):
             entries[y] = rest
             if y in reached:
                 node, weight = reached[y]

@@ -11,7 +11,7 @@ from propagators.kernel.bitsets import bits, spread
 from propagators.kernel.circuit import Circuit
 from propagators.kernel.programs import ValueProgram
 from propagators.kernel.totals import push_counts
-from propagators.limits import Budget, breathe
+from propagators.limits import Budget, breathing, briskly
 
 Path = tuple[list[int], int, int]
 """A solution as the ranks of its sequence, its outcome's number, and its head's number."""
@@ -27,7 +27,7 @@ class Counting:
         self.present = program.presence(domains)
         self.count_bytes = 40 + int(sum(log2(len(domain)) for domain in domains)) // 8
         numbers = {outcome: number for number, outcome in enumerate(program.outcomes)}
-        self.endings = {node: numbers[outcome] for node, outcome in circuit.ends}
+        self.endings = {node: numbers[outcome] for node, outcome in briskly(circuit.ends)}
         # One layer of suffix counts in `stride` is kept, and those between are made again.
         length = len(domains)
         self.stride = 1 if length * circuit.nodes * self.count_bytes < limit // 16 else isqrt(length)
@@ -37,7 +37,7 @@ class Counting:
         """The number of sequences with each of the program's outcomes."""
         last = deque(self._prefix_counts(), maxlen=1)[0]
         counts = [0] * len(self.program.outcomes)
-        for node, outcome in self.endings.items():
+        for node, outcome in briskly(self.endings.items()):
             counts[outcome] += last[node]
         return counts
 
@@ -57,11 +57,11 @@ class Counting:
     def paths(self, numbers: Sequence[int]) -> list[Path]:
         """The solutions with these numbers in lexicographic order; each must be below the total."""
         remainders = list(numbers)
-        ranks: list[list[int]] = [[] for _ in numbers]
+        ranks: list[list[int]] = [[] for _ in briskly(numbers)]
         places = [(0, 0, 0)] * len(numbers)  # (rank, row, node)
         for position, suffixes in enumerate(self._suffix_counts()):
             successors: dict[tuple[int, int, int], list[tuple[int, int, int]]] = {}
-            for index, place in enumerate(places):
+            for index, place in breathing(enumerate(places)):
                 if place not in successors:
                     successors[place] = self._successors(position, place[1], place[0])
                 for successor in successors[place]:
@@ -70,9 +70,10 @@ class Counting:
                     remainders[index] -= suffixes[successor[2]]
                 places[index] = successor
                 ranks[index].append(successor[0])
-                if not index & 4095:
-                    breathe()
-        return [(path, self.endings[place[2]], head) for path, place, head in zip(ranks, places, remainders)]
+        return [
+            (path, self.endings[place[2]], head)
+            for path, place, head in briskly(zip(ranks, places, remainders))
+        ]
 
     def _successors(self, position: int, row: int, x: int) -> list[tuple[int, int, int]]:
         program, found = self.program, []
@@ -96,7 +97,7 @@ class Counting:
         length, stride = len(self.present), self.stride
         self.reserve(for_paths=True)
         counts = [0] * self.circuit.nodes
-        for node, outcome in self.endings.items():
+        for node, outcome in briskly(self.endings.items()):
             counts[node] = self.heads[outcome] * self.present[-1][self.circuit.ranks[node]]
         kept = {length - 1: counts}
         for position in reversed(range(length - 1)):

@@ -11,7 +11,7 @@ from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, REA
 from propagators.automata.regular import SymbolMachine
 from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, mask_of, spread, words_for
 from propagators.kernel.tables import Rows, Rule, Table, alike, ends_of
-from propagators.limits import Budget, breathing
+from propagators.limits import Budget, breathing, briskly
 from propagators.values import Kind
 
 _INVERSE = {ABOVE: BELOW, SAME: SAME, BELOW: ABOVE, ANY: ANY}
@@ -75,7 +75,7 @@ class _Explorer:
     def search(self) -> None:
         """Find all moves, breadth first."""
         self.start(self.full)
-        for row, new in self.rows.discoveries(self.gaps):
+        for row, new in breathing(self.rows.discoveries(self.gaps)):
             self._expand(row, new, self.full)
         self.end(dict(enumerate(self.rows.reach)))
 
@@ -110,7 +110,7 @@ class _Explorer:
 
     def cross(self, layer: Layer, ys: int) -> Layer:
         following: Layer = {}
-        for row, xs in self.budget.paced(layer.items(), len(layer)):
+        for row, xs in self.budget.paced(breathing(layer.items()), len(layer)):
             self._expand(row, xs, ys)
             for (sources, relation, target), some in self.leaving.get(row, {}).items():
                 if xs & sources and (reached := spread(xs & sources, relation, self.full) & some & ys):
@@ -124,10 +124,10 @@ class _Explorer:
                 self.table.ends += ends_of(self.machine, configuration, row, new, self.values, self.budget)
 
     def finish(self, allowed: list[int] | None) -> Table:
-        rules: list[Rule] = [(*key[:4], ys, key[4]) for key, ys in breathing(self.by_xs.items())]
+        rules: list[Rule] = [(*key[:4], ys, key[4]) for key, ys in briskly(self.by_xs.items())]
         rules += [
             (row, xs, relation, target, self.full, weight)
-            for (row, relation, target, weight), xs in breathing(self.by_ys.items())
+            for (row, relation, target, weight), xs in briskly(self.by_ys.items())
         ]
         return replace(self.table, steps=[rules], size=self.budget.used, allowed=allowed)
 
@@ -192,7 +192,7 @@ def all_runs(machine: SymbolMachine, values: Sequence[Any], length: int, budget:
     full, ranks = (1 << len(values)) - 1, {value: rank for rank, value in enumerate(values)}
     rows = Rows(len(values), 8 * length * words_for(len(values)), budget, str)
     table = Table([values] * length, rows.reach, steps=[[]], deterministic=False)
-    for (source, symbol), targets in machine.arcs.items():
+    for (source, symbol), targets in breathing(machine.arcs.items()):
         for target, _ in targets if symbol in ranks else ():
             ys = 1 << ranks[symbol]
             row = rows.arrive((target,), ys)

@@ -7,6 +7,7 @@ from array import array
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 from math import gcd
+from operator import itemgetter
 from typing import Any
 
 from glue import Aggregator
@@ -19,7 +20,7 @@ from propagators.kernel.circuit import Circuit
 from propagators.kernel.sweep import AggregateSweep, Sweep, ValueSweep
 from propagators.kernel.tables import Rule, Table
 from propagators.kernel.totals import FAR, Intervals
-from propagators.limits import Budget, breathing
+from propagators.limits import Budget, breathing, briskly
 from propagators.values import canonical
 
 _TRAIL_BYTES = 1 << 27
@@ -42,7 +43,7 @@ class Ranked:
         for values, mask in breathing(zip(table.values, allowed)):
             if (id(values), mask) not in numbered:
                 ranks = range(len(values)) if mask is None else bits(mask)
-                numbered[id(values), mask] = {values[rank]: rank for rank in ranks}
+                numbered[id(values), mask] = {values[rank]: rank for rank in briskly(ranks)}
         self.ranks = [numbered[id(values), mask] for values, mask in zip(table.values, allowed)]
         self.values, self._values = table.values[0], table.values
         # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
@@ -51,7 +52,9 @@ class Ranked:
             least, most = self.values[0], self.values[-1]
             if most - least < 16 * self.width + 256 and max(-least, most) < 1 << 60:
                 self.least = least
-                self.int_ranks = array("q", [self.ranks[0].get(n, -1) for n in range(least, most + 1)])
+                self.int_ranks = array(
+                    "q", [self.ranks[0].get(n, -1) for n in briskly(range(least, most + 1))]
+                )
 
     def rank_of(self, position: int, value: Any) -> int:
         """The rank of a value as it was given, which may hash unlike its canonical form; -1 for none."""
@@ -89,7 +92,7 @@ class Ranked:
     def presence(self, domains: Sequence[Collection[Any]]) -> list[bytes]:
         """For each position, a flag for each rank: whether its domain has it."""
         flags = []
-        for domain, ranks in zip(domains, self.ranks):
+        for domain, ranks in breathing(zip(domains, self.ranks)):
             present = bytearray(self.width)
             for value in domain:
                 present[ranks[value]] = 1
@@ -114,10 +117,12 @@ class Program(Ranked, ABC):
         budget.take(state, f"the {self.length} layers of {8 * size} bytes each")
         self.head_masks: dict[Head, int] = {}  # the outcomes that each head can go with
         budget.cause = lambda: "the combinations of results"
+        # One outcome of a reified constraint can go with every combination.
+        Budget(budget.limit).take(200 * model.most_heads(self.head_domains), budget.cause())
         for number, outcome in budget.paced(enumerate(outcomes), len(outcomes)):
             heads = model.heads(outcome, self.head_domains)
             budget.take(len(heads) * (200 + 8 * self.span), items=len(heads))
-            for head in heads:
+            for head in briskly(heads):
                 self.head_masks[head] = self.head_masks.get(head, 0) | 1 << number
         # While the trail grows, its old and its new array both exist.
         self.trail_limit = min((budget.limit - budget.used) // 2, _TRAIL_BYTES) // 8
@@ -148,12 +153,12 @@ class Program(Ranked, ABC):
         for index, domain in enumerate(domains):
             heads = [entry for entry in heads if entry[0][index] in domain]
         union = 0
-        for _, mask in heads:
+        for _, mask in briskly(heads):
             union |= mask
         return heads, union
 
     def supported_heads(self, heads: list[tuple[Head, int]], outcomes: int) -> list[set[Any]]:
-        return [set(column) for column in zip(*(head for head, mask in heads if mask & outcomes))]
+        return [set(column) for column in zip(*(head for head, mask in briskly(heads) if mask & outcomes))]
 
 
 class ValueProgram(Program):
@@ -170,20 +175,20 @@ class ValueProgram(Program):
         self._lay_out(model, outcomes, words, self.rows * words, self.rows * words, budget)
         blocks: list[list[Rule]] = [
             [(0, 1, ANY, row, ys, None) for row, ys, _ in table.starts],
-            *(sorted(rules, key=lambda rule: rule[0]) for rules in table.steps),
+            *(sorted(rules, key=itemgetter(0)) for rules in breathing(table.steps)),
             [(row, xs, ANY, numbers[outcome], 1, None) for row, xs, outcome in table.ends],
         ]
         budget.take(16 * len(blocks) * self.rows, "the index of the rules")
         counts = array("q", [0]) * (len(blocks) * self.rows)
-        for number, block in enumerate(blocks):
-            for rule in block:
+        for number, block in breathing(enumerate(blocks)):
+            for rule in briskly(block):
                 counts[number * self.rows + rule[0]] += 1
         self.rules = rules = [rule for block in blocks for rule in block]
         self.schedule = array("q", table.schedule())
         self.first_rule = array("q", accumulate(counts, initial=0))
         self.xs, self.ys = (pack((rule[field] for rule in rules), words) for field in (1, 4))
         self.relations, self.targets = (
-            array("q", [rule[field] for rule in rules] or [0]) for field in (2, 3)
+            array("q", [rule[field] for rule in briskly(rules)] or [0]) for field in (2, 3)
         )
         self.used = budget.used
 
@@ -209,7 +214,7 @@ class Coding:
     def of_edges(self, circuit: Circuit, budget: Budget) -> array[int]:
         if self.reach >= FAR // 2:  # past a machine word; as a bitset it is past any memory too
             budget.take(self.reach, "the range of the sums")
-        return array("q", [self.codes.get(weight, 0) for weight in circuit.weights])
+        return array("q", [self.codes.get(weight, 0) for weight in briskly(circuit.weights)])
 
     def cap(self, high: int, wanted: Allowed) -> int:
         """The highest code up to `high` worth keeping: a sum past all results may never come back."""

@@ -17,7 +17,7 @@ from glue import REJECTED
 from propagators.automata.machine import END, Machine
 from propagators.automata.results import Reducer
 from propagators.kernel.bitsets import ANY, bits, mask_of, spread, words_for
-from propagators.limits import Budget
+from propagators.limits import Budget, breathing, briskly
 
 Rule = tuple[int, int, int, int, int, Any]
 """(source row, xs, relation, target row, ys, weight)"""
@@ -49,7 +49,7 @@ class Table:
         return sum(mask.bit_count() for mask in self.reach)
 
     def weights(self) -> set[Any]:
-        return {entry[-1] for entry in chain(self.starts, *self.steps, self.ends)} - {None}
+        return {entry[-1] for entry in briskly(chain(self.starts, *self.steps, self.ends))} - {None}
 
     def schedule(self) -> list[int]:
         """For each layer after the origin, its block in [starts, *steps, ends]."""
@@ -103,7 +103,7 @@ def alike(
 ) -> Iterator[tuple[Any, int]]:
     """Each move that some of the ranks make, with the mask of those ranks."""
     found: dict[Any, list[int]] = {}
-    for rank in bits(ranks):
+    for rank in briskly(bits(ranks)):
         found.setdefault(move(values[rank]), []).append(rank)
     found.pop(None, None)
     budget.take(0, items=1 + ranks.bit_count() // 4)
@@ -136,7 +136,7 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
         if (aggregate := plus(None, weight)) is not REJECTED:
             folded.starts.append((rows.arrive((row, aggregate), ys), ys, None))
     leaving: list[list[Rule]] = [[] for _ in table.reach]
-    for rule in table.steps[0]:
+    for rule in briskly(table.steps[0]):
         leaving[rule[0]].append(rule)
     rules: dict[tuple[int, int, int, int], int] = {}
     for source, new in rows.discoveries(length - 1):
@@ -151,12 +151,12 @@ def fold(table: Table, machine: Machine, reduce: Reducer, budget: Budget) -> Tab
                 if key not in rules:
                     budget.take(rows.rule_bytes)
                 rules[key] = rules.get(key, 0) | xs
-    folded.steps = [[(key[0], xs, key[1], key[2], key[3], None) for key, xs in rules.items()]]
+    folded.steps = [[(key[0], xs, key[1], key[2], key[3], None) for key, xs in briskly(rules.items())]]
 
     ending: list[list[tuple[int, Any]]] = [[] for _ in table.reach]
     for row, xs, weight in table.ends:
         ending[row].append((xs, weight))
-    for source, (row, aggregate) in enumerate(rows.keys):
+    for source, (row, aggregate) in breathing(enumerate(rows.keys)):
         for xs, weight in ending[row]:
             if xs & rows.reach[source] and (outcome := plus(aggregate, weight)) is not REJECTED:
                 folded.ends.append((source, xs & rows.reach[source], outcome))
@@ -204,7 +204,7 @@ def unroll(machine: Machine, reduce: Reducer, values: list[Sequence[Any]], budge
                 for target, ys in fan_out(moves[configuration, rank], aggregate):
                     rules[row, target, ys] = rules.get((row, target, ys), 0) | 1 << rank
         table.steps.append([(row, xs, ANY, target, ys, None) for (row, target, ys), xs in rules.items()])
-    for (configuration, aggregate), (row, xs) in layer.items():
+    for (configuration, aggregate), (row, xs) in breathing(layer.items()):
         for _, some, weight in ends_of(machine, configuration, row, xs, values[-1], budget):
             if (outcome := plus(aggregate, weight)) is not REJECTED:
                 table.ends.append((row, some, outcome))

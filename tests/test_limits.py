@@ -1,0 +1,165 @@
+"""Time and memory limits inside a `Problem`. The clock here counts lines run, so nothing is timed."""
+
+import sys
+import warnings
+from itertools import product
+from random import Random
+
+import constraint as host
+import pytest
+from checkers import CHECKERS
+from mixed_problems import MixedProblem
+
+from propagators import (
+    BigPeakConstraint,
+    BigValleyConstraint,
+    NoPeakConstraint,
+    NoValleyConstraint,
+    PropagatingSolver,
+    TimeLimitError,
+    TooLargeError,
+    ValleyConstraint,
+    WeakerFilteringWarning,
+    by_name,
+    compare,
+    count_solutions,
+    maximize,
+    sample_solutions,
+)
+
+LINES_A_SECOND = 1_000_000
+
+
+class LineClock:
+    def __init__(self):
+        self.lines = self.last_look = self.longest_gap = 0
+
+    def __call__(self):
+        self.longest_gap = max(self.longest_gap, self.lines - self.last_look)
+        self.last_look = self.lines
+        return self.lines / LINES_A_SECOND
+
+    def trace(self, frame, event, argument):
+        self.lines += 1
+        assert self.lines < 3 * LINES_A_SECOND, "the time limit was ignored"
+        return self.trace
+
+    def run(self, work, monkeypatch):
+        for name, module in list(sys.modules.items()):
+            if name.startswith("propagators") and hasattr(module, "perf_counter"):
+                monkeypatch.setattr(module, "perf_counter", self)
+        before = sys.gettrace()
+        sys.settrace(self.trace)
+        try:
+            return work()
+        finally:
+            sys.settrace(before)
+            self()
+
+
+def problem_of(length, values, *constraints, solver=None):
+    problem = host.Problem(solver)
+    problem.addVariables(range(length), range(values))
+    for constraint in constraints:
+        problem.addConstraint(constraint, range(length))
+    return problem
+
+
+def solve(problem):
+    problem.setSolver(PropagatingSolver(time_limit=1))
+    return problem.getSolutions()
+
+
+def count(problem):
+    return count_solutions(problem, time_limit=1)
+
+
+def sampler(k):
+    return lambda problem: sample_solutions(problem, k, time_limit=1)
+
+
+def to_merge():
+    return problem_of(
+        40, 12, ValleyConstraint(5), BigPeakConstraint(4, tolerance=3), by_name("peak", result=6)
+    )
+
+
+LONG_WORK = {
+    "tables, solver": (solve, lambda: problem_of(50, 600, BigValleyConstraint(2, tolerance=5))),
+    "tables": (count, lambda: problem_of(60, 40, by_name("max_surf_peak", result=300))),
+    "merging, solver": (solve, to_merge),
+    "merging": (count, to_merge),
+    "samples of free variables": (sampler(30_000), lambda: problem_of(200, 10)),
+    "samples of a graph": (sampler(30_000), lambda: problem_of(20, 10, NoValleyConstraint())),
+    "samples of a wide graph": (sampler(1000), lambda: problem_of(10, 2000, NoValleyConstraint())),
+    "wide domains": (count, lambda: problem_of(4, 100_000, ValleyConstraint(1))),
+    "a sum": (count, lambda: problem_of(100, 1000, host.ExactSumConstraint(500))),
+    "all different": (count, lambda: problem_of(200, 200, host.AllDifferentConstraint())),
+    "listing": (solve, lambda: problem_of(2, 20_000)),
+    "optimising": (
+        lambda problem: maximize(problem, 0, time_limit=1),
+        lambda: problem_of(30, 10, ValleyConstraint(5), lambda *xs: sum(xs) < 0),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LONG_WORK)
+def test_long_work_keeps_looking_at_the_clock(name, monkeypatch):
+    (work, make), clock = LONG_WORK[name], LineClock()
+    problem = make()
+    with pytest.raises(TimeLimitError):
+        clock.run(lambda: work(problem), monkeypatch)
+    assert clock.longest_gap < LINES_A_SECOND / 4
+    assert clock() < 1.25
+
+
+def test_a_row_of_compare_ends_soon_after_the_time_limit(monkeypatch):
+    constraint, clock = BigValleyConstraint(2, tolerance=5), LineClock()
+    (row,) = clock.run(
+        lambda: compare(constraint, [range(600)] * 50, strengths=["domain"], time_limit=1), monkeypatch
+    )
+    assert (row["timed_out"], row["removed"], row["filter_time"]) == (True, None, None)
+    assert clock() < 2
+
+
+def test_a_time_limit_that_stopped_preprocessing_leaves_the_problem_whole():
+    problem = problem_of(5, 4, NoValleyConstraint(), host.MaxSumConstraint(99))
+    problem.setSolver(PropagatingSolver(time_limit=0))
+    with pytest.raises(TimeLimitError):
+        problem.getSolution()
+    problem.setSolver(host.BacktrackingSolver())
+    assert len(problem.getSolutions()) == sum(map(CHECKERS["no_valley"], product(range(4), repeat=5)))
+
+
+@pytest.mark.filterwarnings("ignore::propagators.WeakerFilteringWarning")
+def test_a_product_too_large_to_read_is_searched():
+    constraints = NoValleyConstraint(memory_limit=2**20), NoPeakConstraint()
+    solution = problem_of(100, 60, *constraints, solver=PropagatingSolver()).getSolution()
+    values = [solution[position] for position in range(100)]
+    assert values in (sorted(values), sorted(values, reverse=True))
+
+
+def test_the_combinations_of_a_reified_products_results_are_refused_before_they_are_made():
+    constraint = (ValleyConstraint() & by_name("peak") & by_name("inflexion")).reified()
+    with pytest.raises(TooLargeError, match="combinations of results"):
+        constraint.filter([[0, 1], *[range(1000)] * 3, *[range(2)] * 3])
+
+
+def test_any_memory_limit_gives_the_same_solutions():
+    warned = 0
+    for seed in range(300):
+        case = MixedProblem(seed, memory_limit=int(2 ** Random(seed).uniform(6, 16)))
+        case.rules.sort(key=lambda rule: not rule.ours)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", WeakerFilteringWarning)
+            assert count_solutions(case.build()) == len(case.solutions), seed
+            if case.solutions:
+                assert maximize(case.build(), "a")["a"] == max(one["a"] for one in case.solutions), seed
+                assert all(one in case.solutions for one in sample_solutions(case.build(), 3, seed=0)), seed
+            if case.rules[0].ours and all(rule.scope for rule in case.rules):
+                for solver in None, PropagatingSolver():
+                    found = case.build(solver).getSolutions()
+                    assert len(found) == len(case.solutions), seed
+                    assert all(one in found for one in case.solutions), seed
+        warned += bool(caught)
+    assert warned > 50
