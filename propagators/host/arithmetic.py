@@ -16,7 +16,7 @@ from constraint import Constraint
 from propagators.hiding import hide_unless
 from propagators.host.posting import Assignments, HostDomains
 from propagators.host.pruning import prune
-from propagators.limits import breathe, breathing
+from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, arithmetic_of, canonical, is_number
 
 RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, ">=": operator.ge, ">": operator.gt}
@@ -99,41 +99,47 @@ class Arithmetic(Constraint):
     def _filter(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
         """Keeps a value if, with the other terms anywhere within their spans, the total can fit."""
         breathe()
+        free, known = [], []
+        for term in self.terms[: self.count]:
+            name, function = term
+            if name not in assignments:
+                free.append(term)
+            else:
+                known.append(assignments[name] if function is None else function(assignments[name]))
+        fixed = (prod if self.multiplies else sum)(map(float, known) if self.slack else known)
         columns = [
             self._numbers(
-                term, [assignments[term.variable]] if term.variable in assignments else domains[term.variable]
+                term, [assignments[name]] if (name := term.variable) in assignments else domains[name]
             )
-            for term in self.terms
+            for term in (*free, *self.terms[self.count :])
         ]
         if not all(columns):
             return False
         spans = [(min(column), max(column)) for column in columns]
         target = spans.pop() if isinstance(self.target, Term) else (self.target, self.target)
         join, neutral = (_times, (1, 1)) if self.multiplies else (_plus, (0, 0))
-        before = list(accumulate(spans, join, initial=neutral))
+        before = list(accumulate(spans, join, initial=(fixed, fixed)))
         if not self._fits(before[-1], target):
             return False
         if not forwardcheck:
             return True
-        after = list(accumulate(reversed(spans), join, initial=neutral))[::-1]
-        for index, term in enumerate(self.terms):
-            if term.variable in assignments:
+        after = neutral
+        for term, span, earlier in zip(free[::-1], spans[::-1], before[-2::-1]):
+            rest, after = join(earlier, after), join(span, after)
+            if (
+                not self.multiplies  # what fits a sum has no gaps
+                and self._fits((rest[0] + span[0], rest[1] + span[0]), target)
+                and self._fits((rest[0] + span[1], rest[1] + span[1]), target)
+            ):
                 continue
             domain = domains[term.variable]
-            if index == self.count:
-                keeps = [self._fits(before[-1], (number, number)) for number in self._numbers(term, domain)]
-            else:
-                rest = join(before[index], after[index + 1])
-                if not self.multiplies and all(
-                    self._fits(join(rest, (end, end)), target) for end in spans[index]
-                ):
-                    continue  # what fits a sum has no gaps
-                keeps = [
-                    self._fits(join(rest, (n, n)), target) for n in breathing(self._numbers(term, domain))
-                ]
+            keeps = [self._fits(join(rest, (n, n)), target) for n in briskly(self._numbers(term, domain))]
             if not hide_unless(domain, keeps):
                 return False
-        return True
+        if not isinstance(self.target, Term) or (name := self.target.variable) in assignments:
+            return True
+        numbers = self._numbers(self.terms[-1], domains[name])
+        return hide_unless(domains[name], [self._fits(before[-1], (n, n)) for n in briskly(numbers)])
 
     def _fits(self, total: Span, target: Span) -> bool:
         low, high = total[0] - self.slack, total[1] + self.slack
