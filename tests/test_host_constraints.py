@@ -3,6 +3,7 @@
 import pickle
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 
 import constraint as host
 import numpy as np
@@ -66,6 +67,16 @@ def test_strings_at_the_edges():
             dict(zip(names, [[0.1], [0.2], [0.3]])), NoValleyConstraint(), "{} + {} == {}".format(*names)
         )
         assert count_solutions(problem) == len(problem.getSolutions()) == (names == "abc")
+
+
+@needs_strings
+@pytest.mark.parametrize("relation", ["==", "<=", ">="])
+def test_a_string_that_only_the_host_can_parse_is_pruned_soundly(relation):
+    for values in product([[3], [-3, -1, 3]], [[-2], [0, 1, 2]], [[-2], [2], [9]]):
+        problem = problem_with(dict(zip(["in", "if", "is"], values)), f"in + if {relation} is")
+        assert count_solutions(problem) == sum(
+            eval(f"{a} + {b} {relation} {c}") for a, b, c in product(*values)
+        )
 
 
 @needs_strings

@@ -31,10 +31,7 @@ def model_of(problem: Problem, *needed: Any) -> tuple[HostDomains, list[Entry]] 
             raise ValueError(f"the problem has no variable {variable!r}")
     entries = [(constraint, scope or list(domains)) for constraint, scope in twin._constraints]
     strings, twin._str_constraints = getattr(twin, "_str_constraints", ()), []
-    for text in strings:
-        if (read := read_string(text, domains)) is None:
-            twin._str_constraints.append(text)
-        entries += read or []
+    entries += [entry for text in strings for entry in read_string(text, domains)]
     twin._constraints = [own for entry in breathing(entries) for own in for_preprocessing(*entry, domains)]
     twin.setSolver(_Receiver())
     model: tuple[HostDomains, list[Entry]] | None = twin.getSolution()

@@ -18,12 +18,11 @@ _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: "
 _TURNED = str.maketrans("<>", "><")
 
 
-def read_string(text: str, domains: HostDomains) -> list[Entry] | None:
-    """`None` if it is no Python expression: the host also takes names such as `in` and `a$` in a sum."""
+def read_string(text: str, domains: HostDomains) -> list[Entry]:
     try:
         tree = ast.parse(text.strip(), mode="eval").body
-    except SyntaxError:
-        return None
+    except SyntaxError:  # the host also takes names such as `in` and `a$` in a sum
+        return _parsed_by_host(text, domains)
     if not isinstance(tree, ast.Compare):
         return [_function(tree, domains)]
     sides = pairwise([tree.left, *tree.comparators])
@@ -75,11 +74,17 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains) -> Entry | None:
 def _host_rounds(comparison: ast.Compare, domains: HostDomains) -> bool:
     """So that `0.1 + 0.2 == 0.3` holds for us just where it does for the host."""
     try:
-        parsed, scope, _ = host.compile_to_constraints([ast.unparse(comparison)], domains)[0]
+        parsed, scope = _parsed_by_host(ast.unparse(comparison), domains)[0]
     except ValueError:
         return False
     stand_in = sound_arithmetic(parsed, scope, domains)
     return stand_in is not None and stand_in.rounds
+
+
+def _parsed_by_host(text: str, domains: HostDomains) -> list[Entry]:
+    return [
+        (parsed, scope or list(domains)) for parsed, scope, _ in host.compile_to_constraints([text], domains)
+    ]
 
 
 def _term(node: ast.expr, domains: HostDomains) -> Term | None:
