@@ -35,18 +35,18 @@ from propagators.catalog.family import (
 from propagators.catalog.lookup import by_name, names
 from propagators.catalog.patterns import occurrences
 from propagators.catalog.time_series import TimeSeriesConstraint
+from propagators.constraints.base import SequenceConstraint
+from propagators.constraints.declared import AutomatonConstraint, RegularConstraint, SignatureConstraint
 from propagators.experiments import compare, random_domains
-from propagators.graphs.explanations import Explanation
-from propagators.graphs.probes import Probe
-from propagators.host.base import SequenceConstraint
-from propagators.host.constraints import AutomatonConstraint, RegularConstraint, SignatureConstraint
-from propagators.host.problems import count_solutions, maximize, minimize, sample_solutions
-from propagators.host.search import Statistics
-from propagators.host.solver import PropagatingSolver
 from propagators.kernel.sweep import COMPILED
 from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
+from propagators.operations.explanations import Explanation
+from propagators.operations.probes import Probe
 from propagators.parallel import map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_graph, plot_series
+from propagators.solver.problems import count_solutions, maximize, minimize, sample_solutions
+from propagators.solver.propagating import PropagatingSolver
+from propagators.solver.search import Statistics
 from propagators.values import MAXINT, MININT
 
 __all__ = [

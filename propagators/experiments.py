@@ -9,13 +9,13 @@ from random import Random
 from time import perf_counter
 from typing import Any
 
+from propagators.constraints.base import DomainList, SequenceConstraint, seeded
 from propagators.domains import as_lists
-from propagators.filtering import CONSISTENCIES
 from propagators.hiding import whole_copy
-from propagators.host.base import DomainList, SequenceConstraint, seeded
-from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.operations.filtering import CONSISTENCIES
 from propagators.sequences import collection
+from propagators.solver.search import Goal, Search, Statistics
 from propagators.values import natural, one_of
 
 # Seconds that a row may take past its time limit, so that a short search still reports its filtering.

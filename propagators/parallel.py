@@ -13,8 +13,8 @@ from uuid import UUID, uuid4
 
 import cloudpickle
 
-from propagators.enumeration import Solutions
-from propagators.host.base import SequenceConstraint
+from propagators.constraints.base import SequenceConstraint
+from propagators.operations.solutions import Solutions
 from propagators.values import natural
 
 _T = TypeVar("_T")

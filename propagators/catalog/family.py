@@ -14,7 +14,7 @@ from propagators.catalog.valleys import (
     ordered_valleys,
     upside_down,
 )
-from propagators.host.constraints import AutomatonConstraint, Options
+from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.values import Kind, canonical, is_number
 
 

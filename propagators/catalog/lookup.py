@@ -9,7 +9,7 @@ from typing import Any
 
 from propagators.catalog import family
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
-from propagators.host.constraints import AutomatonConstraint
+from propagators.constraints.declared import AutomatonConstraint
 from propagators.values import one_of
 
 FAMILY: dict[str, type[AutomatonConstraint]] = {

@@ -10,7 +10,7 @@ from propagators.catalog.features import FEATURES
 from propagators.catalog.patterns import PATTERNS
 from propagators.catalog.synthesis import counting_automaton, feature_automaton
 from propagators.catalog.valleys import deepest_valley, upside_down
-from propagators.host.constraints import AutomatonConstraint, Options
+from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.values import one_of
 
 AGGREGATORS = ("min", "max", "sum")

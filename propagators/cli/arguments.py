@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 
 from propagators.catalog.lookup import names
 from propagators.domains import VALUE_BYTES, size_of
-from propagators.filtering import CONSISTENCIES, ENGINES
 from propagators.limits import DEFAULT_MEMORY_LIMIT
+from propagators.operations.filtering import CONSISTENCIES, ENGINES
 from propagators.values import one_of
 
 _SUMMARIES = {

@@ -13,8 +13,8 @@ from propagators.catalog.patterns import PATTERNS
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
+from propagators.constraints.declared import AutomatonConstraint
 from propagators.domains import size_of
-from propagators.host.constraints import AutomatonConstraint
 from propagators.values import natural
 
 

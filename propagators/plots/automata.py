@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from propagators.automata.automaton import Automaton
 from propagators.automata.stepper import Stepper
-from propagators.host.base import SequenceConstraint
+from propagators.constraints.base import SequenceConstraint
 from propagators.plots.canvas import BLUE, PALE_BLUE, axes_or_new, refuse_beyond
 
 if TYPE_CHECKING:

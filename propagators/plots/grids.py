@@ -6,8 +6,8 @@ from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from propagators.constraints.base import DomainList, SequenceConstraint
 from propagators.graphs.layers import solution_graph
-from propagators.host.base import DomainList, SequenceConstraint
 from propagators.limits import TooLargeError
 from propagators.plots.canvas import BLUE, GREY, PALE_BLUE, RED, axes_or_new, refuse_beyond
 from propagators.values import in_order

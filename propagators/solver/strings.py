@@ -10,9 +10,9 @@ from typing import Any
 
 import constraint as host
 
-from propagators.host.arithmetic import Arithmetic, Term
-from propagators.host.meanings import sound_arithmetic
-from propagators.host.posting import Entry, HostDomains
+from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.constraints.meanings import sound_arithmetic
+from propagators.constraints.propagators import Entry, HostDomains
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: ">"}
 _TURNED = str.maketrans("<>", "><")

@@ -11,12 +11,12 @@ from typing import Any
 
 from constraint import Problem
 
+from propagators.constraints.base import seeded
 from propagators.hiding import whole_copy
-from propagators.host.base import seeded
-from propagators.host.leaves import Leaf, Solution
-from propagators.host.reading import model_of
-from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import breathe, breathing, briskly, check_seconds, time_limited
+from propagators.solver.leaves import Leaf, Solution
+from propagators.solver.reading import model_of
+from propagators.solver.search import Goal, Search, Statistics
 from propagators.values import natural
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import constraint as host
 from constraint import Constraint
 
+from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.constraints.propagators import Assignments, Entry, HostDomains
 from propagators.hiding import hide_unless, remove_unless
-from propagators.host.arithmetic import Arithmetic, Term
-from propagators.host.posting import Assignments, Entry, HostDomains
 from propagators.limits import breathing
 from propagators.values import Kind, canonical, is_number
 

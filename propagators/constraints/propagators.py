@@ -9,10 +9,10 @@ from typing import Any
 
 from propagators.automata.models import Model
 from propagators.domains import Domains, read_head
-from propagators.filtering import bounds, filter_domains, holds
 from propagators.hiding import hide_unless
 from propagators.kernel.compiler import Compiler
 from propagators.limits import TooLargeError, breathing
+from propagators.operations.filtering import bounds, filter_domains, holds
 
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]

@@ -11,7 +11,7 @@ from propagators.automata.models import Single
 from propagators.automata.regular import regular_machine, signature_automaton
 from propagators.automata.results import Allowed
 from propagators.automata.stepper import Stepper
-from propagators.host.base import SequenceConstraint
+from propagators.constraints.base import SequenceConstraint
 from propagators.limits import DEFAULT_MEMORY_LIMIT
 from propagators.sequences import collection
 from propagators.values import one_of

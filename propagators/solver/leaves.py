@@ -9,8 +9,8 @@ from itertools import islice
 from math import prod
 from typing import Any
 
-from propagators.enumeration import BATCH_VALUES, Solutions
 from propagators.limits import breathe, breathing, briskly
+from propagators.operations.solutions import BATCH_VALUES, Solutions
 
 Solution = dict[Any, Any]
 

@@ -6,9 +6,9 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
+from propagators.constraints.base import SequenceConstraint, is_ours
+from propagators.constraints.propagators import Entry, HostDomains
 from propagators.domains import Domains
-from propagators.host.base import SequenceConstraint, is_ours
-from propagators.host.posting import Entry, HostDomains
 from propagators.limits import TooLargeError, breathing
 
 

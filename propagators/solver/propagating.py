@@ -9,13 +9,13 @@ from typing import Any
 
 from constraint import Solver
 
+from propagators.constraints.preprocessing import clock_of, next_time_limit
+from propagators.constraints.propagators import HostDomains
 from propagators.hiding import whole_copy
-from propagators.host.leaves import Solution
-from propagators.host.posting import HostDomains
-from propagators.host.preprocessing import clock_of, next_time_limit
-from propagators.host.reading import entries_of
-from propagators.host.search import Goal, Search, Statistics
 from propagators.limits import TimeLimitError, breathing, check_seconds, time_limited
+from propagators.solver.leaves import Solution
+from propagators.solver.reading import entries_of
+from propagators.solver.search import Goal, Search, Statistics
 
 
 class PropagatingSolver(Solver):

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from constraint import Domain
 
-from propagators.host.posting import Assignments, HostDomains
+from propagators.constraints.propagators import Assignments, HostDomains
 from propagators.limits import breathing
 
 if TYPE_CHECKING:
-    from propagators.host.links import Link
+    from propagators.solver.links import Link
 
 
 class Variable:

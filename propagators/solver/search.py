@@ -10,17 +10,17 @@ from typing import Any
 
 import networkx as nx
 
+from propagators.constraints.base import is_ours
+from propagators.constraints.meanings import for_search
+from propagators.constraints.propagators import Entry, HostDomains
 from propagators.domains import Domains
-from propagators.enumeration import Solutions
 from propagators.hiding import among, hide_unless
-from propagators.host.base import is_ours
-from propagators.host.leaves import Leaf
-from propagators.host.links import Link
-from propagators.host.meanings import for_search
-from propagators.host.merging import merge_sequences
-from propagators.host.posting import Entry, HostDomains
-from propagators.host.store import Store, Variable
 from propagators.limits import TooLargeError, breathe, breathing
+from propagators.operations.solutions import Solutions
+from propagators.solver.leaves import Leaf
+from propagators.solver.links import Link
+from propagators.solver.merging import merge_sequences
+from propagators.solver.store import Store, Variable
 
 
 @dataclass

@@ -14,17 +14,24 @@ from constraint import Constraint
 from glue import GlueMatrix
 from propagators.automata.models import Both, Model, Reified
 from propagators.automata.stepper import run
+from propagators.constraints.preprocessing import join
+from propagators.constraints.propagators import (
+    Assignments,
+    HostDomains,
+    PostedScope,
+    Propagator,
+    post,
+    unposted,
+)
+from propagators.constraints.pruning import prune
 from propagators.domains import Domains, as_lists, in_scope_order
-from propagators.enumeration import Solutions, distribution
-from propagators.filtering import CONSISTENCIES, ENGINES, filter_domains, holds
-from propagators.graphs.explanations import Explanation, explain_removal
 from propagators.graphs.layers import solution_graph
-from propagators.graphs.probes import Probe
-from propagators.host.posting import Assignments, HostDomains, PostedScope, Propagator, post, unposted
-from propagators.host.preprocessing import join
-from propagators.host.pruning import prune
 from propagators.kernel.compiler import Compiler
 from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
+from propagators.operations.explanations import Explanation, explain_removal
+from propagators.operations.filtering import CONSISTENCIES, ENGINES, filter_domains, holds
+from propagators.operations.probes import Probe
+from propagators.operations.solutions import Solutions, distribution
 from propagators.sequences import ordered
 from propagators.values import natural, one_of
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from constraint import Problem, Solver
 
+from propagators.constraints.meanings import OnOneVariable, for_preprocessing
+from propagators.constraints.propagators import Entry, HostDomains, PostedScope
 from propagators.hiding import whole_copy
-from propagators.host.meanings import OnOneVariable, for_preprocessing
-from propagators.host.posting import Entry, HostDomains, PostedScope
-from propagators.host.strings import read_string
 from propagators.limits import breathing
+from propagators.solver.strings import read_string
 
 
 def model_of(problem: Problem, *needed: Any) -> tuple[HostDomains, list[Entry]] | None:

@@ -7,14 +7,14 @@ from typing import Any
 
 from constraint import FunctionConstraint
 
+from propagators.constraints.arithmetic import Arithmetic
+from propagators.constraints.base import is_ours
+from propagators.constraints.meanings import GUARDED_ERRORS, AllDifferent, AllEqual
+from propagators.constraints.propagators import Assignments, HostDomains, Incremental, Revise
 from propagators.hiding import hide_unless
-from propagators.host.arithmetic import Arithmetic
-from propagators.host.base import is_ours
-from propagators.host.meanings import GUARDED_ERRORS, AllDifferent, AllEqual
-from propagators.host.posting import Assignments, HostDomains, Incremental, Revise
-from propagators.host.store import Store
 from propagators.kernel.programs import ValueProgram
 from propagators.limits import breathing
+from propagators.solver.store import Store
 
 
 class Link:

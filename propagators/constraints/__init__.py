@@ -1,0 +1,1 @@
+"""The constraint classes, and answering python-constraint's calls."""

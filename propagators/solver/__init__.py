@@ -1,0 +1,1 @@
+"""Whole problems: reading a `Problem`, propagation, search and optimisation."""
