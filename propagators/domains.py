@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from propagators.automata.machine import Machine
-from propagators.automata.models import Head, Model
+from propagators.automata.models import Model, Results
 from propagators.limits import Budget, breathing, briskly
 from propagators.sequences import collection, ordered
 from propagators.values import Kind, arithmetic_of, canonical, sorted_as
@@ -25,7 +25,7 @@ Domain = dict[Any, Any]
 class Domains:
     """Checked domains: those of the result variables, and those of the sequence."""
 
-    heads: list[Domain]
+    results: list[Domain]
     items: list[Domain]
     types: frozenset[type]
 
@@ -35,7 +35,7 @@ class Domains:
     ) -> Domains:
         """From the output of `as_lists`. Errors call a variable by its name, or else by its position."""
         names = range(len(lists)) if names is None else names
-        heads = [read_head(values, name) for values, name in zip(lists[: model.arity], names)]
+        heads = [read_results(values, name) for values, name in zip(lists[: model.arity], names)]
         items = []
         seen: dict[int, Domain] = {}
         types: set[type] = set()
@@ -52,7 +52,7 @@ class Domains:
 
     @property
     def has_empty(self) -> bool:
-        return not (all(self.heads) and all(self.items))
+        return not (all(self.results) and all(self.items))
 
     @cached_property
     def universe(self) -> set[Any]:
@@ -80,13 +80,13 @@ class Domains:
     def _distinct(self) -> Iterable[Domain]:
         return {id(domain): domain for domain in self.items}.values()
 
-    def solution_heads(self, model: Model, outcome: Any) -> list[Head]:
+    def matches(self, model: Model, outcome: Any) -> list[Results]:
         """The heads for an outcome, in the values as they were given."""
-        heads = model.heads(outcome, self.heads)
-        return [tuple(domain[value] for domain, value in zip(self.heads, head)) for head in heads]
+        heads = model.matches(outcome, self.results)
+        return [tuple(domain[value] for domain, value in zip(self.results, head)) for head in heads]
 
 
-def read_head(values: Sequence[Any], name: Any) -> Domain:
+def read_results(values: Sequence[Any], name: Any) -> Domain:
     if set(map(type, values)) == {int}:
         return {value: value for value in sorted(values)}
     return _read(values, Kind.SYMBOL, name)

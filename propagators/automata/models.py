@@ -1,7 +1,4 @@
-"""A model is the meaning of a constraint: a machine, and what its outcome says of the result variables.
-
-The values of the result variables, which stand first in the scope, are called the head.
-"""
+"""A model is the meaning of a constraint: a machine, and what its outcome says of the result variables."""
 
 from __future__ import annotations
 
@@ -17,8 +14,10 @@ from propagators.automata.results import Allowed, Reducer
 from propagators.limits import breathing, briskly
 from propagators.values import is_number
 
-Head = tuple[Any, ...]
-HeadDomains = Sequence[Collection[Any]]
+Results = tuple[Any, ...]
+"""A value for each result variable. Those variables stand first in the scope."""
+
+ResultDomains = Sequence[Collection[Any]]
 
 
 class Model(ABC):
@@ -26,35 +25,35 @@ class Model(ABC):
     arity: int
 
     @abstractmethod
-    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
-        """The heads within `domains` that make a solution with a sequence of this outcome."""
+    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+        """The results within `domains` that make a solution with a sequence of this outcome."""
 
     @abstractmethod
-    def head(self, outcome: Any) -> Head | None:
-        """The head that an outcome determines, or `None` if the constraint fails whatever the head."""
+    def results(self, outcome: Any) -> Results | None:
+        """The results that an outcome determines, or `None` if the constraint fails whatever they are."""
 
     @abstractmethod
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
-        """Merges the aggregates that these head domains (`None` for all) cannot tell apart."""
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        """Merges the aggregates that these result domains (`None` for all) cannot tell apart."""
 
-    def most_heads(self, domains: HeadDomains) -> int:
-        """How many `heads` can give for one outcome."""
+    def most_matches(self, domains: ResultDomains) -> int:
+        """How many `matches` can give for one outcome."""
         return 1
 
     def evaluator(self) -> Model:
-        """The model whose head is what `evaluate` reports."""
+        """The model whose results are what `evaluate` reports."""
         return self
 
-    def result(self, outcome: Any) -> Any:
-        """What `evaluate` reports: a bool for no head, else its one value or its tuple, or `None`."""
-        head = self.head(outcome)
+    def evaluation(self, outcome: Any) -> Any:
+        """What `evaluate` reports: a bool for no result, else the one or their tuple, or `None`."""
+        results = self.results(outcome)
         if not self.arity:
-            return head is not None
-        return head[0] if head is not None and self.arity == 1 else head
+            return results is not None
+        return results[0] if results is not None and self.arity == 1 else results
 
     def report(self, outcome: Any) -> Any:
         """What an explanation says that an outcome amounts to."""
-        return self.result(outcome)
+        return self.evaluation(outcome)
 
 
 class Single(Model):
@@ -66,11 +65,11 @@ class Single(Model):
         self.default = default
         self.arity = int(machine.aggregator is not None and allowed is None)
 
-    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
-        head = self.head(outcome)
-        return [] if head is None or (head and head[0] not in domains[0]) else [head]
+    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+        results = self.results(outcome)
+        return [] if results is None or (results and results[0] not in domains[0]) else [results]
 
-    def head(self, outcome: Any) -> Head | None:
+    def results(self, outcome: Any) -> Results | None:
         if outcome is REJECTED:
             return None
         result = self.default if outcome is None else outcome
@@ -78,11 +77,11 @@ class Single(Model):
             return (result,)
         return () if self.allowed is None or result in self.allowed else None
 
-    def wanted(self, domains: HeadDomains) -> Allowed:
+    def wanted(self, domains: ResultDomains) -> Allowed:
         return Allowed(domains[0]) if self.allowed is None else self.allowed
 
-    def results_within(self, intervals: Collection[Interval], domains: HeadDomains) -> list[set[Any]]:
-        """The head domains, cut down to the results of aggregates in the intervals."""
+    def results_within(self, intervals: Collection[Interval], domains: ResultDomains) -> list[set[Any]]:
+        """The result domains, cut down to the results of aggregates in the intervals."""
         aggregator = self.machine.aggregator
         if not self.arity or aggregator is None:
             return []
@@ -98,20 +97,20 @@ class Single(Model):
             }
         ]
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
         if self.machine.aggregator is None or (self.arity and domains is None):
             return lambda aggregate: aggregate
         return self.wanted(domains or []).reducer(self.machine.aggregator, self.default, weights)
 
     def report(self, outcome: Any) -> Any:
-        return self.evaluator().result(outcome)
+        return self.evaluator().evaluation(outcome)
 
     def evaluator(self) -> Model:
         return self if self.allowed is None else Single(self.machine, None, self.default)
 
 
 class Both(Model):
-    """Several models on one sequence. The head is theirs, one after the other."""
+    """Several models on one sequence. The results are theirs, one after the other."""
 
     def __init__(self, models: Sequence[Model]) -> None:
         self.parts: list[Model] = [
@@ -121,22 +120,22 @@ class Both(Model):
         self.arity = sum(part.arity for part in self.parts)
 
     def spans(self) -> Iterator[tuple[Model, slice]]:
-        """Each part, with its stretch of the head."""
+        """Each part, with its stretch of the results."""
         start = 0
         for part in self.parts:
             yield part, slice(start, start + part.arity)
             start += part.arity
 
-    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
+    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
         if outcome is REJECTED:
             return []
         choices = [
-            part.heads(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
+            part.matches(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
         ]
-        return [tuple(chain(*heads)) for heads in briskly(product(*choices))]
+        return [tuple(chain(*results)) for results in briskly(product(*choices))]
 
-    def most_heads(self, domains: HeadDomains) -> int:
-        return prod(part.most_heads(domains[span]) for part, span in self.spans())
+    def most_matches(self, domains: ResultDomains) -> int:
+        return prod(part.most_matches(domains[span]) for part, span in self.spans())
 
     def evaluator(self) -> Model:
         for part in self.parts:
@@ -148,18 +147,18 @@ class Both(Model):
             return None
         return tuple(part.report(own) for part, own in zip(self.parts, self._split(outcome)))
 
-    def head(self, outcome: Any) -> Head | None:
+    def results(self, outcome: Any) -> Results | None:
         if outcome is REJECTED:
             return None
-        joined: Head = ()
+        joined: Results = ()
         for part, own in zip(self.parts, self._split(outcome)):
-            head = part.head(own)
-            if head is None:
+            results = part.results(own)
+            if results is None:
                 return None
-            joined += head
+            joined += results
         return joined
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
         reducers = [
             part.reducer(None if domains is None else domains[span], _component(weights, index))
             for index, (part, span) in enumerate(self.spans())
@@ -183,22 +182,24 @@ class Reified(Model):
         self.machine = Total(inner.machine)
         self.arity = 1 + inner.arity
 
-    def heads(self, outcome: Any, domains: HeadDomains) -> list[Head]:
-        if outcome is REJECTED:  # not by the machine, but by a reducer that saw no head for it
+    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+        if outcome is REJECTED:  # not by the machine, but by a reducer that saw no match for it
             return []
         flags, rest = domains[0], domains[1:]
-        good = self.inner.heads(self._unwrap(outcome), rest)
+        good = self.inner.matches(self._unwrap(outcome), rest)
         excluded = set(good)
         failing = (
-            [(0, *head) for head in briskly(product(*rest)) if head not in excluded] if 0 in flags else []
+            [(0, *results) for results in briskly(product(*rest)) if results not in excluded]
+            if 0 in flags
+            else []
         )
-        return failing + ([(1, *head) for head in good] if 1 in flags else [])
+        return failing + ([(1, *results) for results in good] if 1 in flags else [])
 
-    def most_heads(self, domains: HeadDomains) -> int:
-        return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_heads(domains[1:])
+    def most_matches(self, domains: ResultDomains) -> int:
+        return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_matches(domains[1:])
 
-    def head(self, outcome: Any) -> Head | None:
-        return None if outcome is REJECTED else (int(self.inner.head(self._unwrap(outcome)) is not None),)
+    def results(self, outcome: Any) -> Results | None:
+        return None if outcome is REJECTED else (int(self.inner.results(self._unwrap(outcome)) is not None),)
 
     def report(self, outcome: Any) -> Any:
         return self.inner.report(self._unwrap(outcome))
@@ -211,7 +212,7 @@ class Reified(Model):
             )
         return self
 
-    def reducer(self, domains: HeadDomains | None, weights: Collection[Any]) -> Reducer:
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
         inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 1))
         failure = FAILED if domains is None or 0 in domains[0] else REJECTED
 

@@ -81,7 +81,7 @@ class SequenceConstraint(Constraint):
 
     def evaluate(self, sequence: Iterable[Any]) -> Any:
         """The result for a sequence, whether it is allowed or not; a bool if the constraint has none."""
-        return self._evaluator.model.result(run(self._model.machine, ordered(sequence, "the sequence")))
+        return self._evaluator.model.evaluation(run(self._model.machine, ordered(sequence, "the sequence")))
 
     def filter(
         self, domains: DomainList, *, consistency: str | None = None, engine: str = "kernel"

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from propagators.automata.models import Model
-from propagators.domains import Domains, read_head
+from propagators.domains import Domains, read_results
 from propagators.hiding import hide_unless
 from propagators.kernel.compiler import Compiler
 from propagators.limits import TooLargeError, breathing
@@ -123,7 +123,7 @@ class Incremental(Propagator):
         self, assignments: Assignments, domains: HostDomains, forwardcheck: object
     ) -> bool:
         heads = [
-            read_head([assignments[name]] if name in assignments else domains[name], name)
+            read_results([assignments[name]] if name in assignments else domains[name], name)
             for name in self.results
         ]
         if not self.program.covers_heads(heads):
@@ -182,7 +182,7 @@ def post(
             post(
                 part,
                 scope[span] + sequence,
-                Domains(domains.heads[span], domains.items, domains.types),
+                Domains(domains.results[span], domains.items, domains.types),
                 consistency,
                 warn,
             )

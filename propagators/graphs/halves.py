@@ -137,11 +137,11 @@ class Halves(Generic[Summary]):
 def supported_values(model: Model, domains: Domains, memory_limit: int) -> list[set[Any]]:
     """For each variable, the values in some solution."""
     halves = Halves(model.machine, domains, Sets(model.machine), memory_limit)
-    kept: list[set[Any]] = [set() for _ in (*domains.heads, *domains.items)]
+    kept: list[set[Any]] = [set() for _ in (*domains.results, *domains.items)]
     for position in range(len(domains.items)):
         for value, outcomes in halves.wholes(position):
             for outcome in outcomes:
-                for head in model.heads(outcome, domains.heads):
+                for head in model.matches(outcome, domains.results):
                     kept[model.arity + position].add(value)
                     for results, result in zip(kept, head):
                         results.add(result)
@@ -153,10 +153,10 @@ def bounded_values(
 ) -> list[set[Any]]:
     """For each variable, the values that an interval of aggregates at each node cannot rule out."""
     halves = Halves(model.machine, domains, Intervals(aggregator), memory_limit)
-    wanted = model.wanted(domains.heads)
+    wanted = model.wanted(domains.results)
     wholes = [list(halves.wholes(position)) for position in range(len(domains.items))]
     kept = [
         {value for value, interval in layer if wanted.meets(interval, aggregator, model.default)}
         for layer in wholes
     ]
-    return [*model.results_within({interval for _, interval in wholes[-1]}, domains.heads), *kept]
+    return [*model.results_within({interval for _, interval in wholes[-1]}, domains.results), *kept]

@@ -72,7 +72,7 @@ def solution_graph(model: Model, domains: Domains, memory_limit: int, pruned: bo
     for node in layers[-1] if layers else [SOURCE]:
         weight = machine.last(node.configuration, node.value) if layers else machine.empty()
         outcome = REJECTED if weight is REJECTED else machine.combine(node.aggregate, weight)
-        for head in domains.solution_heads(model, outcome):
+        for head in domains.matches(model, outcome):
             budget.take(_EDGE_BYTES)
             end = Node(length, "results", head) if head else sink
             graph.add_edge(node, end, weight=weight)

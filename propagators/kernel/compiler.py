@@ -136,13 +136,13 @@ class Compiler:
         budget = Budget(limit)
         table = self._table(domains, budget)
         if weights := table.weights():
-            reduce = self.model.reducer(None if exact else domains.heads, weights)
+            reduce = self.model.reducer(None if exact else domains.results, weights)
             table = fold(table, self.model.machine, reduce, budget)
         return ValueProgram(self.model, table, domains, budget)
 
     def _unrolled(self, domains: Domains, limit: int, exact: bool) -> ValueProgram:
         budget = Budget(limit)
-        reduce = self.model.reducer(None if exact else domains.heads, self.model.machine.sample_weights())
+        reduce = self.model.reducer(None if exact else domains.results, self.model.machine.sample_weights())
         values: list[Sequence[Any]] = [list(domain) for domain in domains.items]
         return ValueProgram(self.model, unroll(self.model.machine, reduce, values, budget), domains, budget)
 
@@ -157,7 +157,7 @@ class Compiler:
             return self._folded(domains, limit)
         table = self._table(domains, budget)
         coding = Coding(aggregator, table)
-        wanted = model.wanted(domains.heads)
+        wanted = model.wanted(domains.results)
         if coding.sums:
             lanes = classes = 1 + coding.cap(coding.reach, wanted)
         else:

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.models import Head, Model, Single
+from propagators.automata.models import Model, Results, Single
 from propagators.automata.results import Allowed
 from propagators.domains import Domains
 from propagators.kernel.binding import Binding
@@ -35,7 +35,7 @@ class Ranked:
         self.arity = model.arity
         self.types = domains.types
         self.by_type = domains.types_matter(model.machine)  # then a rank stands for one type of its value
-        self.head_domains = domains.heads
+        self.head_domains = domains.results
         self.length = len(table.values)
         self.width = table.width
         allowed: Sequence[int | None] = table.allowed or [None] * self.length
@@ -75,7 +75,7 @@ class Ranked:
     def covers(self, domains: Domains) -> bool:
         return (
             domains.types <= self.types
-            and self.covers_heads(domains.heads)
+            and self.covers_heads(domains.results)
             and all(
                 domain.keys() <= ranks.keys() for domain, ranks in breathing(zip(domains.items, self.ranks))
             )
@@ -115,12 +115,12 @@ class Program(Ranked, ABC):
         self.span = words_for(max(self.width, len(outcomes)))
         state = 8 * ((self.length + 2) * (size + 3 * self.span + 1) + scratch)
         budget.take(state, f"the {self.length} layers of {8 * size} bytes each")
-        self.head_masks: dict[Head, int] = {}  # the outcomes that each head can go with
+        self.head_masks: dict[Results, int] = {}  # the outcomes that each head can go with
         budget.cause = lambda: "the combinations of results"
         # One outcome of a reified constraint can go with every combination.
-        Budget(budget.limit).take(200 * model.most_heads(self.head_domains), budget.cause())
+        Budget(budget.limit).take(200 * model.most_matches(self.head_domains), budget.cause())
         for number, outcome in budget.paced(enumerate(outcomes), len(outcomes)):
-            heads = model.heads(outcome, self.head_domains)
+            heads = model.matches(outcome, self.head_domains)
             budget.take(len(heads) * (200 + 8 * self.span), items=len(heads))
             for head in briskly(heads):
                 self.head_masks[head] = self.head_masks.get(head, 0) | 1 << number
@@ -147,7 +147,7 @@ class Program(Ranked, ABC):
             binding.reset()  # so that the time of a filter does not depend on the one before
             self._spare = [binding]
 
-    def possible_heads(self, domains: Sequence[Collection[Any]]) -> tuple[list[tuple[Head, int]], int]:
+    def possible_heads(self, domains: Sequence[Collection[Any]]) -> tuple[list[tuple[Results, int]], int]:
         """The heads within the domains, each with its mask of outcomes, and the union of those."""
         heads = list(self.head_masks.items())
         for index, domain in enumerate(domains):
@@ -157,7 +157,7 @@ class Program(Ranked, ABC):
             union |= mask
         return heads, union
 
-    def supported_heads(self, heads: list[tuple[Head, int]], outcomes: int) -> list[set[Any]]:
+    def supported_heads(self, heads: list[tuple[Results, int]], outcomes: int) -> list[set[Any]]:
         return [set(column) for column in zip(*(head for head, mask in briskly(heads) if mask & outcomes))]
 
 
@@ -243,7 +243,7 @@ class AggregateProgram(Program):
         if self.sums:
             everything = [b"\1" * self.width] * self.length
             low, high = Intervals(self.circuit, self.weights, True, everything).extent()
-            high = coding.cap(high, model.wanted(domains.heads))
+            high = coding.cap(high, model.wanted(domains.results))
         self.origin = -low
         words = words_for(high - low + 1)
         # Checked first, because listing the outcomes takes time and each has a mask.

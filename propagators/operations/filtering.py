@@ -9,7 +9,7 @@ from typing import Any
 from glue import Interval
 from propagators.automata.models import Model, Single
 from propagators.automata.stepper import run
-from propagators.domains import Domain, Domains, read_head
+from propagators.domains import Domain, Domains, read_results
 from propagators.graphs.halves import bounded_values, supported_values
 from propagators.kernel.compiler import Compiler
 from propagators.kernel.totals import Intervals
@@ -23,8 +23,8 @@ Lists = list[list[Any]]
 
 def holds(model: Model, values: Sequence[Any]) -> bool:
     arity = model.arity
-    heads = [read_head([value], position) for position, value in enumerate(values[:arity])]
-    return bool(model.heads(run(model.machine, values[arity:], arity), heads))
+    heads = [read_results([value], position) for position, value in enumerate(values[:arity])]
+    return bool(model.matches(run(model.machine, values[arity:], arity), heads))
 
 
 def filter_domains(compiler: Compiler, lists: Lists, consistency: str, engine: str) -> Lists | None:
@@ -51,7 +51,7 @@ def filter_domains(compiler: Compiler, lists: Lists, consistency: str, engine: s
 
 def _on_kernel(compiler: Compiler, lists: Lists) -> Lists | None:
     arity = compiler.model.arity
-    heads, items = [read_head(lists[position], position) for position in range(arity)], lists[arity:]
+    heads, items = [read_results(lists[position], position) for position in range(arity)], lists[arity:]
     program = compiler.latest_filter(len(items))
     if program is None or not program.covers_heads(heads) or not (binding := program.borrow()).read(items):
         domains = Domains.read(compiler.model, lists)
@@ -74,13 +74,13 @@ def _on_kernel(compiler: Compiler, lists: Lists) -> Lists | None:
 
 
 def _without_sequence(model: Model, domains: Domains) -> Lists | None:
-    heads = model.heads(model.machine.empty(), domains.heads)
-    return _keep(domains.heads, [set(column) for column in zip(*heads)]) if heads else None
+    heads = model.matches(model.machine.empty(), domains.results)
+    return _keep(domains.results, [set(column) for column in zip(*heads)]) if heads else None
 
 
 def _forward_check(model: Model, domains: Domains) -> Lists | None:
     """A variable with one value counts as assigned, and only a last unassigned one is filtered."""
-    lists = [list(domain.values()) for domain in (*domains.heads, *domains.items)]
+    lists = [list(domain.values()) for domain in (*domains.results, *domains.items)]
     free = [position for position, values in enumerate(lists) if len(values) > 1] or [0]
     if len(free) == 1:
         firsts, position = [values[0] for values in lists], free[0]
@@ -95,10 +95,10 @@ def bounds(compiler: Compiler, domains: Domains, engine: str) -> Lists | None:
     """Interval filtering, repeated until it removes nothing more."""
     model = compiler.model
     while True:
-        size = sum(map(len, (*domains.heads, *domains.items)))
+        size = sum(map(len, (*domains.results, *domains.items)))
         if all(len(domain) == 1 for domain in domains.items):
             outcome = run(model.machine, [next(iter(domain)) for domain in domains.items])
-            heads = model.heads(outcome, domains.heads)
+            heads = model.matches(outcome, domains.results)
             return _select(domains, [*map(set, zip(*heads)), *domains.items]) if heads else None
         lists = _bounds_once(compiler, domains, engine)
         if lists is None or sum(map(len, lists)) == size:
@@ -111,7 +111,7 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
     if isinstance(model, Single) and aggregator is not None:
         if engine == "networkx" or not domains.share_ranks(model.machine):
             return _select(domains, bounded_values(model, aggregator, domains, compiler.memory_limit))
-        program, wanted = compiler.weighted(domains), model.wanted(domains.heads)
+        program, wanted = compiler.weighted(domains), model.wanted(domains.results)
 
         def decode(low: int, high: int) -> Interval:
             return Interval(*sorted(map(program.coding.aggregate, (low, high)), key=aggregator.key))
@@ -127,10 +127,10 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
             for domain, supported, ranks in breathing(zip(domains.items, flags, program.ranks))
         ]
         return _select(
-            domains, model.results_within([decode(*ends) for ends in finals], domains.heads) + kept
+            domains, model.results_within([decode(*ends) for ends in finals], domains.results) + kept
         )
 
-    lists = [list(domain.values()) for domain in (*domains.heads, *domains.items)]
+    lists = [list(domain.values()) for domain in (*domains.results, *domains.items)]
     if not compiler.parts:  # no single aggregate to put bounds on
         return filter_domains(compiler, lists, "domain", engine)
     heads, items = lists[: model.arity], lists[model.arity :]
@@ -143,7 +143,7 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
 
 
 def _select(domains: Domains, kept: Sequence[Collection[Any]]) -> Lists | None:
-    return _keep([*domains.heads, *domains.items], kept) if all(kept) else None
+    return _keep([*domains.results, *domains.items], kept) if all(kept) else None
 
 
 def _keep(domains: Iterable[Domain], kept: Iterable[Collection[Any]]) -> Lists:

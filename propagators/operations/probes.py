@@ -37,14 +37,14 @@ class Probe:
         value = canonical(value, machine.kind, position)
         prefix = _extend(machine, self._prefixes, position, values[position - 1], value)
         if prefix is None:
-            return self._model.result(REJECTED)
+            return self._model.evaluation(REJECTED)
         if machine.reverse is None or not (self._glues and self._has_known_type(value)):
-            return self._model.result(self._read_on(prefix, position, value))
+            return self._model.evaluation(self._read_on(prefix, position, value))
         after = len(values) - 1 - position
         suffix = _extend(machine.reverse, self._suffixes, after, values[-after], value)
         if suffix is None or (seam := machine.seam(prefix[0], value, suffix[0])) is REJECTED:
-            return self._model.result(REJECTED)
-        return self._model.result(machine.combine(machine.combine(prefix[1], seam), suffix[1]))
+            return self._model.evaluation(REJECTED)
+        return self._model.evaluation(machine.combine(machine.combine(prefix[1], seam), suffix[1]))
 
     def _has_known_type(self, value: Any) -> bool:
         return self._types.get(value, type(value)) is type(value)

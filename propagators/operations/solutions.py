@@ -10,7 +10,7 @@ from math import log2, prod
 from random import Random
 from typing import Any, TypeVar
 
-from propagators.automata.models import Head
+from propagators.automata.models import Results
 from propagators.domains import Domains
 from propagators.kernel.compiler import Compiler
 from propagators.kernel.counting import Counting
@@ -36,7 +36,7 @@ class Solutions:
         self.program = program
         self.listed: list[Solution] = []  # all of them, where there is no graph to walk
         if not domains.items:
-            self.listed = domains.solution_heads(compiler.model, compiler.model.machine.empty())
+            self.listed = domains.matches(compiler.model, compiler.model.machine.empty())
         elif program is None and not domains.has_empty:
             self.program = compiler.folded(domains)
 
@@ -91,7 +91,9 @@ class Solutions:
 
     def through_values(self) -> list[dict[Any, int]]:
         """For each variable, the number of solutions with each of its values."""
-        counts = [dict.fromkeys(domain.values(), 0) for domain in (*self.domains.heads, *self.domains.items)]
+        counts = [
+            dict.fromkeys(domain.values(), 0) for domain in (*self.domains.results, *self.domains.items)
+        ]
         weighted_heads = [(head, 1) for head in self.listed]
         if self.program is not None:
             weighted_heads = [
@@ -124,11 +126,10 @@ class Solutions:
         return Counting(self.program, circuit, self.domains.items, sizes, self.compiler.memory_limit)
 
     @cached_property
-    def _heads(self) -> list[list[Head]]:
+    def _heads(self) -> list[list[Results]]:
         assert self.program is not None
         return [
-            self.domains.solution_heads(self.compiler.model, outcome)
-            for outcome in breathing(self.program.outcomes)
+            self.domains.matches(self.compiler.model, outcome) for outcome in breathing(self.program.outcomes)
         ]
 
     @cached_property
@@ -149,7 +150,7 @@ class Solutions:
         Budget(self.compiler.memory_limit).take(program.used + 8 * program.length * program.width, "the walk")
         binding = program.bind(sweep)
         binding.read([list(domain.values()) for domain in breathing(self.domains.items)])
-        binding.want_outcomes(program.possible_heads(self.domains.heads)[1])
+        binding.want_outcomes(program.possible_heads(self.domains.results)[1])
         return sweep if binding.propagate(True) else None
 
 
@@ -161,13 +162,13 @@ def distribution(compiler: Compiler, items: Domains) -> dict[Any, int]:
     elif items.has_empty:
         return {}
     else:
-        program = compiler.tally(replace(items, heads=[{}] * model.arity))
+        program = compiler.tally(replace(items, results=[{}] * model.arity))
         counting = Counting(program, compiler.circuit(program), items.items, [], compiler.memory_limit)
         tally = list(zip(program.outcomes, counting.by_outcome()))
     counts: dict[Any, int] = {}
     for outcome, count in tally:
-        if count and model.head(outcome) is not None:
-            counts[model.result(outcome)] = counts.get(model.result(outcome), 0) + count
+        if count and model.results(outcome) is not None:
+            counts[model.evaluation(outcome)] = counts.get(model.evaluation(outcome), 0) + count
     if not model.arity and (failing := prod(map(len, items.items)) - counts.get(True, 0)):
         counts[False] = failing
     return {result: counts[result] for result in in_order(counts)}

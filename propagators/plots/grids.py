@@ -30,7 +30,7 @@ def plot_domains(constraint: SequenceConstraint, domains: DomainList, *, ax: Axe
     rows = {value: row for row, value in enumerate(values)}
     shares = [[float("nan")] * max(length, 1) for _ in values or [None]]
     removed = []
-    for position, (domain, through) in enumerate(zip(read.items, counts[len(read.heads) :])):
+    for position, (domain, through) in enumerate(zip(read.items, counts[len(read.results) :])):
         for value, given in domain.items():
             if through[given]:
                 shares[rows[value]][position] = 100 * through[given] / total

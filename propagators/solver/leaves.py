@@ -43,16 +43,16 @@ class Leaf:
         solution = template | {name: values[0] for name, values in self.values.items()}
         if self.graphs and self.graphs[-1][1].is_large:
             solution = _sharing_keys(solution)
-        wheels: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]] = [
+        choices: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]] = [
             ([name], partial(zip, values)) for name, values in self.values.items() if len(values) > 1
         ]
-        wheels += [(names, solutions.slice) for names, solutions in self.graphs]
-        if not wheels:
+        choices += [(names, solutions.slice) for names, solutions in self.graphs]
+        if not choices:
             yield [solution]
             return
-        names, innermost = wheels.pop()
+        names, innermost = choices.pop()
         batch_size = 1 + BATCH_VALUES // len(solution)
-        for _ in _odometer(wheels, solution):
+        for _ in _combinations(choices, solution):
             breathe()
             if self.graphs:
                 yield from self.graphs[-1][1].dict_batches(solution, names)
@@ -80,18 +80,18 @@ def _sharing_keys(solution: Solution) -> Solution:
     return shared
 
 
-def _odometer(
-    wheels: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]], solution: Solution
+def _combinations(
+    choices: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]], solution: Solution
 ) -> Iterator[None]:
-    """Writes each combination into `solution`. Unlike `itertools.product`, it stores no wheel."""
-    turning: list[Iterator[tuple[Any, ...]]] = []
+    """Writes each combination into `solution`. Unlike `itertools.product`, it stores no choice."""
+    unfinished: list[Iterator[tuple[Any, ...]]] = []
     while True:
-        if len(turning) < len(wheels):
-            turning.append(wheels[len(turning)][1]())
+        if len(unfinished) < len(choices):
+            unfinished.append(choices[len(unfinished)][1]())
         else:
             yield
-        while turning and (values := next(turning[-1], None)) is None:
-            turning.pop()
-        if not turning or values is None:
+        while unfinished and (values := next(unfinished[-1], None)) is None:
+            unfinished.pop()
+        if not unfinished or values is None:
             return
-        solution.update(zip(wheels[len(turning) - 1][0], values))
+        solution.update(zip(choices[len(unfinished) - 1][0], values))

@@ -127,22 +127,27 @@ def _accepted_proposals(search: Search, names: list[Any], random: Random) -> Cal
     fixed = dict(search.assignments)
     proposal = Leaf({name: list(search.domains[name]) for name in names}, [])
     checks = []
-    links = {link: None for name in names for link in search.store.variables[name].links if link.is_open}
-    for link in sorted(links, key=lambda link: -link.free):
-        free = [name for name in link.scope if name not in fixed]
-        disjoint = len(free) == link.free and all(name in proposal.values for name in free)
-        if disjoint and (solutions := search.readable(link)) is not None:
-            proposal.graphs.append((link.scope, solutions))
+    watchers = {
+        watcher: None
+        for name in names
+        for watcher in search.store.variables[name].watchers
+        if watcher.is_open
+    }
+    for watcher in sorted(watchers, key=lambda watcher: -watcher.free):
+        free = [name for name in watcher.scope if name not in fixed]
+        disjoint = len(free) == watcher.free and all(name in proposal.values for name in free)
+        if disjoint and (solutions := search.readable(watcher)) is not None:
+            proposal.graphs.append((watcher.scope, solutions))
             for name in free:
                 del proposal.values[name]
         else:
-            checks.append(link)
-    checks.sort(key=lambda link: link.number)  # one may guard the next
+            checks.append(watcher)
+    checks.sort(key=lambda watcher: watcher.number)  # one may guard the next
 
     def satisfies(solution: Solution) -> bool:
         breathe()
         errors: list[Exception] = []
-        holds = all(link.admits(domains, solution, errors) for link in checks)
+        holds = all(watcher.admits(domains, solution, errors) for watcher in checks)
         if holds and errors:
             raise errors[0]
         return holds

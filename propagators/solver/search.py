@@ -18,9 +18,9 @@ from propagators.hiding import among, hide_unless
 from propagators.limits import TooLargeError, breathe, breathing
 from propagators.operations.solutions import Solutions
 from propagators.solver.leaves import Leaf
-from propagators.solver.links import Link
 from propagators.solver.merging import merge_sequences
 from propagators.solver.store import Store, Variable
+from propagators.solver.watchers import Watcher
 
 
 @dataclass
@@ -56,28 +56,28 @@ class Search:
             entries = merge_sequences(entries, domains)
         self.store = store = Store(domains)
         self.domains, self.assignments = domains, store.assignments
-        # Links run in the order of their numbers, since a constraint may guard those added after it.
-        self.links = [Link(number, *entry, store) for number, entry in breathing(enumerate(entries))]
+        # Watchers run in the order of their numbers, since a constraint may guard those added after it.
+        self.watchers = [Watcher(number, *entry, store) for number, entry in breathing(enumerate(entries))]
         self.queue: list[int] = []
-        for link in breathing(self.links):
-            for name in link.scope:
-                store.variables[name].links.append(link)
-                store.variables[name].weight += link.weight
-            if link.graph and (
+        for watcher in breathing(self.watchers):
+            for name in watcher.scope:
+                store.variables[name].watchers.append(watcher)
+                store.variables[name].weight += watcher.weight
+            if watcher.graph and (
                 goal is Goal.BRANCH
-                or (goal is Goal.FIRST and not link.graph.program.walkable)
-                or not with_twins.isdisjoint(link.scope)
+                or (goal is Goal.FIRST and not watcher.graph.program.walkable)
+                or not with_twins.isdisjoint(watcher.scope)
             ):
-                link.graph = None
-            if link.reads_domains or link.free <= 1:
-                self._wake(link)
+                watcher.graph = None
+            if watcher.reads_domains or watcher.free <= 1:
+                self._wake(watcher)
         self.consistent = self._propagate(store.variables.values())
 
     def components(self) -> list[list[Any]]:
         """The free variables, in groups that no open constraint joins. There is at least one group."""
         groups: Any = nx.utils.UnionFind()
-        for link in breathing(self.links):
-            groups.union(*self._free(link.scope))
+        for watcher in breathing(self.watchers):
+            groups.union(*self._free(watcher.scope))
         members: dict[Any, list[Any]] = {}
         for name in self._free(self.domains):
             members.setdefault(groups[name], []).append(name)
@@ -120,61 +120,61 @@ class Search:
         hide_unless(self.domains[name], among(values, self.domains[name]))
         return self._propagate(self.store.narrowed([self.store.variables[name]]))
 
-    def readable(self, link: Link) -> Solutions | None:
+    def readable(self, watcher: Watcher) -> Solutions | None:
         """A constraint's solutions within the current domains, unless its graph is too large."""
-        graph = link.graph
+        graph = watcher.graph
         if graph is None:
             return None
         try:
-            link.folded = link.folded or graph.compiler.folded(graph.root)
-            current = Domains.read(graph.model, list(map(self.store.values, link.scope)))
-            solutions = Solutions(graph.compiler, current, link.folded)
+            watcher.folded = watcher.folded or graph.compiler.folded(graph.root)
+            current = Domains.read(graph.model, list(map(self.store.values, watcher.scope)))
+            solutions = Solutions(graph.compiler, current, watcher.folded)
             solutions.prepare(counts=self.goal in (Goal.COUNT, Goal.SAMPLE), numbers=self.goal is Goal.SAMPLE)
         except TooLargeError:
-            link.graph = None
+            watcher.graph = None
             return None
         return solutions
 
     def _free(self, names: Iterable[Any]) -> list[Any]:
         return [name for name in names if name not in self.assignments]
 
-    def _wake(self, link: Link) -> None:
-        if not link.queued:
-            link.queued = True
-            heappush(self.queue, link.number)
+    def _wake(self, watcher: Watcher) -> None:
+        if not watcher.queued:
+            watcher.queued = True
+            heappush(self.queue, watcher.number)
 
-    def _assign(self, variable: Variable, value: Any, settled: Link | None = None) -> None:
+    def _assign(self, variable: Variable, value: Any, settled: Watcher | None = None) -> None:
         self.store.assign(variable, value)
-        for link in variable.links:
-            if link is not settled:
-                self._wake(link)
+        for watcher in variable.watchers:
+            if watcher is not settled:
+                self._wake(watcher)
 
     def _propagate(self, changed: Iterable[Variable]) -> bool:
-        link = None
+        watcher = None
         try:
-            while self._take_in(changed, link if link is not None and link.exact else None):
+            while self._take_in(changed, watcher if watcher is not None and watcher.exact else None):
                 if not self.queue:
                     return True
                 breathe()
-                link = self.links[heappop(self.queue)]
-                link.queued = False
+                watcher = self.watchers[heappop(self.queue)]
+                watcher.queued = False
                 self.statistics.propagations += 1
-                holds = link.propagate(self.store)
-                changed = self.store.narrowed(link.may_narrow)
+                holds = watcher.propagate(self.store)
+                changed = self.store.narrowed(watcher.may_narrow)
                 if not holds:
                     break
-            if link is not None:
-                link.weight += 1
-                for name in link.scope:
+            if watcher is not None:
+                watcher.weight += 1
+                for name in watcher.scope:
                     self.store.variables[name].weight += 1
             self.statistics.failures += 1
             return False
         finally:
             while self.queue:
-                self.links[self.queue.pop()].queued = False
+                self.watchers[self.queue.pop()].queued = False
 
-    def _take_in(self, changed: Iterable[Variable], settled: Link | None) -> bool:
-        """Wake the links of the changed variables, but for one that is `settled` on these domains."""
+    def _take_in(self, changed: Iterable[Variable], settled: Watcher | None) -> bool:
+        """Wake the watchers of the changed variables, but for one that is `settled` on these domains."""
         for variable in changed:
             if variable.name in self.assignments:
                 continue
@@ -183,52 +183,52 @@ class Search:
             if variable.size == 1:
                 self._assign(variable, variable.domain[0], settled)
                 continue
-            for link in variable.links:
-                if link.reads_domains and link is not settled:
-                    self._wake(link)
+            for watcher in variable.watchers:
+                if watcher.reads_domains and watcher is not settled:
+                    self._wake(watcher)
         return True
 
     @staticmethod
     def _candidates(variables: list[Variable]) -> list[Variable]:
-        return [variable for variable in variables if _is_shared(variable.links)]
+        return [variable for variable in variables if _is_shared(variable.watchers)]
 
     def _choose(self, candidates: list[Variable]) -> Variable | None:
         """By dom/wdeg, among the variables that stand between us and reading the graphs."""
         best, best_score, assignments = None, float("inf"), self.assignments
         for variable in candidates:
-            # With all its links open, it must be able to beat the best.
+            # With all its watchers open, it must be able to beat the best.
             if variable.name not in assignments and variable.size < best_score * variable.weight:
-                links = [link for link in variable.links if link.is_open]
+                watchers = [watcher for watcher in variable.watchers if watcher.is_open]
                 if (
-                    _is_shared(links)
-                    and (score := variable.size / sum(link.weight for link in links)) < best_score
+                    _is_shared(watchers)
+                    and (score := variable.size / sum(watcher.weight for watcher in watchers)) < best_score
                 ):
                     best, best_score = variable, score
         return best
 
     def _leaf(self, variables: list[Variable]) -> Leaf | None:
         values: dict[Any, list[Any]] = {}
-        links: dict[Link, None] = {}
+        watchers: dict[Watcher, None] = {}
         for variable in breathing(variables):
-            open_links = [link for link in variable.links if link.is_open]
-            if open_links and variable.name not in self.assignments:
-                links[open_links[0]] = None
+            open_watchers = [watcher for watcher in variable.watchers if watcher.is_open]
+            if open_watchers and variable.name not in self.assignments:
+                watchers[open_watchers[0]] = None
             else:
                 values[variable.name] = self.store.values(variable.name)[:]
         graphs = []
-        for link in links:
-            solutions = self.readable(link)
+        for watcher in watchers:
+            solutions = self.readable(watcher)
             if solutions is None:
                 return None
-            graphs.append((link.scope, solutions))
-        for link, error in self.store.errors.items():
-            if error is not None and not link.free:  # no other constraint has ruled its values out
+            graphs.append((watcher.scope, solutions))
+        for watcher, error in self.store.errors.items():
+            if error is not None and not watcher.free:  # no other constraint has ruled its values out
                 raise error
         return Leaf(values, graphs)
 
 
-def _is_shared(links: list[Link]) -> bool:
-    return len(links) > 1 or (len(links) == 1 and links[0].graph is None)
+def _is_shared(watchers: list[Watcher]) -> bool:
+    return len(watchers) > 1 or (len(watchers) == 1 and watchers[0].graph is None)
 
 
 def _hide_duplicates(domains: HostDomains, entries: list[Entry]) -> set[Any]:

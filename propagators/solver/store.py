@@ -12,19 +12,19 @@ from propagators.constraints.propagators import Assignments, HostDomains
 from propagators.limits import breathing
 
 if TYPE_CHECKING:
-    from propagators.solver.links import Link
+    from propagators.solver.watchers import Watcher
 
 
 class Variable:
-    __slots__ = ("domain", "links", "name", "saved", "size", "weight")
+    __slots__ = ("domain", "name", "saved", "size", "watchers", "weight")
 
     def __init__(self, name: Any, domain: Any) -> None:
         self.name, self.domain = name, domain
         self.size = len(domain)  # when the store last looked
         # A subclass may have state of its own, so it is pushed and popped as by the host's solvers.
         self.saved: list[Any] | None = list(domain) if type(domain) is Domain else None
-        self.links: list[Link] = []  # one for each occurrence in a scope
-        self.weight = 0  # of all its links, open or not
+        self.watchers: list[Watcher] = []  # one for each occurrence in a scope
+        self.weight = 0  # of all its watchers, open or not
 
 
 class Store:
@@ -34,7 +34,7 @@ class Store:
         self.domains = domains
         self.variables = {name: Variable(name, domain) for name, domain in breathing(domains.items())}
         self.assignments: Assignments = {}
-        self.errors: dict[Link, Exception | None] = {}  # what each raised on the values that are left
+        self.errors: dict[Watcher, Exception | None] = {}  # what each raised on the values that are left
         self.trail: list[Callable[[], object]] = []
         self._subclassed = [variable for variable in self.variables.values() if variable.saved is None]
 
@@ -50,8 +50,8 @@ class Store:
 
     def assign(self, variable: Variable, value: Any) -> None:
         self.assignments[variable.name] = value
-        for link in set(variable.links):
-            link.free -= 1
+        for watcher in set(variable.watchers):
+            watcher.free -= 1
         self.trail.append(partial(self._unassign, variable))
 
     def narrowed(self, suspects: Iterable[Variable]) -> list[Variable]:
@@ -64,9 +64,9 @@ class Store:
                 variable.saved = list(variable.domain)
         return changed
 
-    def hold_back(self, link: Link, error: Exception | None) -> None:
-        self.trail.append(partial(self.errors.__setitem__, link, self.errors.get(link)))
-        self.errors[link] = error
+    def hold_back(self, watcher: Watcher, error: Exception | None) -> None:
+        self.trail.append(partial(self.errors.__setitem__, watcher, self.errors.get(watcher)))
+        self.errors[watcher] = error
 
     def undo(self, mark: int) -> None:
         """Go back to when the trail had this length."""
@@ -75,8 +75,8 @@ class Store:
 
     def _unassign(self, variable: Variable) -> None:
         del self.assignments[variable.name]
-        for link in set(variable.links):
-            link.free += 1
+        for watcher in set(variable.watchers):
+            watcher.free += 1
 
 
 def _pop(variable: Variable) -> None:

@@ -1,4 +1,4 @@
-"""One constraint on one scope, as the search sees it."""
+"""One constraint on one scope, as the search sees it: woken when one of its variables changes."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from propagators.limits import breathing
 from propagators.solver.store import Store
 
 
-class Link:
+class Watcher:
     """A user's constraint may raise on values that other constraints rule out, as in dividing by zero.
 
     Such an error is therefore held back, and counts only if all the other constraints hold.
