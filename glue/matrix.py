@@ -11,14 +11,14 @@ from typing import Any, Final, NamedTuple
 from glue.aggregators import Aggregator
 
 
-class _Outcome(Enum):
+class Rejected(Enum):
     REJECTED = "rejected"
 
     def __repr__(self) -> str:
         return self.name
 
 
-REJECTED: Final = _Outcome.REJECTED
+REJECTED: Final = Rejected.REJECTED
 """The outcome of a sequence that is not accepted. Every other outcome is an aggregate."""
 
 

@@ -11,13 +11,14 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, GlueMatrix
+from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
 from propagators.values import Kind
 
 LESS, EQUAL, GREATER, END = range(4)
 SYMBOLS = "<=>"
 READS_X, READS_Y = 1, 2
 
-Move = tuple[Any, Any]
+Move = tuple[Any, Aggregate]
 """The next configuration, and the weight emitted on the way (`None` for no weight)."""
 
 
@@ -63,7 +64,7 @@ class Machine(ABC):
         """The move from the value `x` to the next value `y`, which `symbol` compares."""
 
     @abstractmethod
-    def last(self, configuration: Any, x: Any) -> Any:
+    def last(self, configuration: Any, x: Any) -> Outcome:
         """The weight emitted when the sequence ends at `x`, or `REJECTED`."""
 
     @abstractmethod
@@ -71,17 +72,17 @@ class Machine(ABC):
         """Which of x and y the move on `symbol` (or `END`) depends on, as `READS_` flags."""
 
     @abstractmethod
-    def empty(self) -> Any:
+    def empty(self) -> Outcome:
         """The outcome of the empty sequence. Raises `ValueError` if there is no such thing."""
 
     @abstractmethod
     def describe(self, configuration: Any) -> str: ...
 
-    def sample_weights(self) -> set[Any]:
+    def sample_weights(self) -> set[Aggregate]:
         """Weights with every sign that the real ones may have, known without running the machine."""
         return {-1, 1}
 
-    def combine(self, left: Any, right: Any) -> Any:
+    def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
 
     @property
@@ -93,7 +94,7 @@ class Machine(ABC):
         """The machine that reads suffixes backward, if there is a glue matrix."""
         return None
 
-    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
         """The weight between two configurations that meet at `x`, or `REJECTED`."""
         raise TypeError("this automaton has no glue matrix")
 
@@ -130,8 +131,8 @@ class Product(Machine):
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
         return self._together(part.step(own, symbol, x, y) for part, own in zip(self.parts, configuration))
 
-    def last(self, configuration: Any, x: Any) -> Any:
-        return self._weight([part.last(own, x) for part, own in zip(self.parts, configuration)])
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        return self._joined([part.last(own, x) for part, own in zip(self.parts, configuration)])
 
     def reads(self, configuration: Any, symbol: int) -> int:
         flags = 0
@@ -139,27 +140,28 @@ class Product(Machine):
             flags |= part.reads(own, symbol)
         return flags
 
-    def empty(self) -> Any:
-        return self._weight([part.empty() for part in self.parts])
+    def empty(self) -> Outcome:
+        return self._joined([part.empty() for part in self.parts])
 
     def describe(self, configuration: Any) -> str:
         return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
 
-    def sample_weights(self) -> set[Any]:
+    def sample_weights(self) -> set[Aggregate]:
         return set(zip_longest(*(part.sample_weights() for part in self.parts)))
 
-    def combine(self, left: Any, right: Any) -> Any:
+    def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
-        return tuple(part.combine(one, other) for part, one, other in zip(self.parts, left, right))
+        lefts, rights = by_part(left, len(self.parts)), by_part(right, len(self.parts))
+        return tuple(part.combine(one, other) for part, one, other in zip(self.parts, lefts, rights))
 
     @cached_property
     def reverse(self) -> Machine | None:
         reverses = [part.reverse for part in self.parts if part.reverse is not None]
         return Product(reverses) if len(reverses) == len(self.parts) else None
 
-    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
-        return self._weight(
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
+        return self._joined(
             [part.seam(one, x, other) for part, one, other in zip(self.parts, prefix, suffix)]
         )
 
@@ -170,20 +172,18 @@ class Product(Machine):
                 return None
             configurations.append(move[0])
             weights.append(move[1])
-        return tuple(configurations), self._weight(weights)
+        return tuple(configurations), None if weights.count(None) == len(weights) else tuple(weights)
 
     @staticmethod
-    def _weight(weights: list[Any]) -> Any:
-        if REJECTED in weights:
+    def _joined(outcomes: list[Outcome]) -> Outcome:
+        aggregates = tuple(outcome for outcome in outcomes if outcome is not REJECTED)
+        if len(aggregates) < len(outcomes):
             return REJECTED
-        return None if weights.count(None) == len(weights) else tuple(weights)
-
-
-FAILED = (False, None)
+        return None if aggregates.count(None) == len(aggregates) else aggregates
 
 
 class Total(Machine):
-    """A machine that never rejects. Weights are (True, inner weight), or `FAILED` for a rejection."""
+    """A machine that never rejects. The weights or the rejection of the machine inside are `Caught`."""
 
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
@@ -197,25 +197,26 @@ class Total(Machine):
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move:
         return self._move(self.inner.step(configuration[0], symbol, x, y)) if configuration else ((), None)
 
-    def last(self, configuration: Any, x: Any) -> Any:
+    def last(self, configuration: Any, x: Any) -> Outcome:
         return self._weight(self.inner.last(configuration[0], x)) if configuration else None
 
     def reads(self, configuration: Any, symbol: int) -> int:
         return self.inner.reads(configuration[0], symbol) if configuration else 0
 
-    def empty(self) -> Any:
+    def empty(self) -> Outcome:
         return self._weight(self.inner.empty())
 
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration[0]) if configuration else "failed"
 
-    def sample_weights(self) -> set[Any]:
-        return {(True, weight) for weight in self.inner.sample_weights()}
+    def sample_weights(self) -> set[Aggregate]:
+        return {Caught(weight) for weight in self.inner.sample_weights()}
 
-    def combine(self, left: Any, right: Any) -> Any:
+    def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
-        return (True, self.inner.combine(left[1], right[1])) if left[0] and right[0] else FAILED
+        one, other = uncaught(left), uncaught(right)
+        return Caught(REJECTED if one is REJECTED or other is REJECTED else self.inner.combine(one, other))
 
     @property
     def glue(self) -> GlueMatrix | None:
@@ -225,15 +226,15 @@ class Total(Machine):
     def reverse(self) -> Machine | None:
         return None if self.inner.reverse is None else Total(self.inner.reverse)
 
-    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
         return self._weight(self.inner.seam(prefix[0], x, suffix[0])) if prefix and suffix else None
 
     def sketch(self) -> Sketch:
         return self.inner.sketch()
 
     def _move(self, move: Move | None) -> Move:
-        return ((), FAILED) if move is None else ((move[0],), self._weight(move[1]))
+        return ((), Caught(REJECTED)) if move is None else ((move[0],), self._weight(move[1]))
 
     @staticmethod
-    def _weight(weight: Any) -> Any:
-        return None if weight is None else FAILED if weight is REJECTED else (True, weight)
+    def _weight(outcome: Outcome) -> Aggregate:
+        return None if outcome is None else Caught(outcome)

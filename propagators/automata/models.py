@@ -9,7 +9,8 @@ from math import prod
 from typing import Any
 
 from glue import REJECTED, Interval
-from propagators.automata.machine import FAILED, Machine, Product, Total
+from propagators.automata.machine import Machine, Product, Total
+from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
 from propagators.automata.results import Allowed, Reducer
 from propagators.limits import breathing, briskly
 from propagators.values import is_number
@@ -25,11 +26,11 @@ class Model(ABC):
     arity: int
 
     @abstractmethod
-    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
         """The results within `domains` that make a solution with a sequence of this outcome."""
 
     @abstractmethod
-    def results(self, outcome: Any) -> Results | None:
+    def results(self, outcome: Outcome) -> Results | None:
         """The results that an outcome determines, or `None` if the constraint fails whatever they are."""
 
     @abstractmethod
@@ -44,14 +45,14 @@ class Model(ABC):
         """The model whose results are what `evaluate` reports."""
         return self
 
-    def evaluation(self, outcome: Any) -> Any:
+    def evaluation(self, outcome: Outcome) -> Any:
         """What `evaluate` reports: a bool for no result, else the one or their tuple, or `None`."""
         results = self.results(outcome)
         if not self.arity:
             return results is not None
         return results[0] if results is not None and self.arity == 1 else results
 
-    def report(self, outcome: Any) -> Any:
+    def report(self, outcome: Outcome) -> Any:
         """What an explanation says that an outcome amounts to."""
         return self.evaluation(outcome)
 
@@ -65,11 +66,11 @@ class Single(Model):
         self.default = default
         self.arity = int(machine.aggregator is not None and allowed is None)
 
-    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
         results = self.results(outcome)
         return [] if results is None or (results and results[0] not in domains[0]) else [results]
 
-    def results(self, outcome: Any) -> Results | None:
+    def results(self, outcome: Outcome) -> Results | None:
         if outcome is REJECTED:
             return None
         result = self.default if outcome is None else outcome
@@ -102,7 +103,7 @@ class Single(Model):
             return lambda aggregate: aggregate
         return self.wanted(domains or []).reducer(self.machine.aggregator, self.default, weights)
 
-    def report(self, outcome: Any) -> Any:
+    def report(self, outcome: Outcome) -> Any:
         return self.evaluator().evaluation(outcome)
 
     def evaluator(self) -> Model:
@@ -126,7 +127,7 @@ class Both(Model):
             yield part, slice(start, start + part.arity)
             start += part.arity
 
-    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
         if outcome is REJECTED:
             return []
         choices = [
@@ -142,12 +143,12 @@ class Both(Model):
             part.evaluator()  # raises for a part that the sequence does not decide
         return self
 
-    def report(self, outcome: Any) -> Any:
+    def report(self, outcome: Outcome) -> Any:
         if outcome is REJECTED:
             return None
         return tuple(part.report(own) for part, own in zip(self.parts, self._split(outcome)))
 
-    def results(self, outcome: Any) -> Results | None:
+    def results(self, outcome: Outcome) -> Results | None:
         if outcome is REJECTED:
             return None
         joined: Results = ()
@@ -164,14 +165,15 @@ class Both(Model):
             for index, (part, span) in enumerate(self.spans())
         ]
 
-        def reduce(aggregate: Any) -> Any:
-            reduced = tuple(own(part) for own, part in zip(reducers, self._split(aggregate)))
-            return REJECTED if REJECTED in reduced else reduced
+        def reduce(aggregate: Aggregate) -> Outcome:
+            outcomes = (own(part) for own, part in zip(reducers, self._split(aggregate)))
+            reduced = tuple(outcome for outcome in outcomes if outcome is not REJECTED)
+            return reduced if len(reduced) == len(reducers) else REJECTED
 
         return reduce
 
-    def _split(self, outcome: Any) -> Sequence[Any]:
-        return outcome or [None] * len(self.parts)
+    def _split(self, aggregate: Aggregate) -> Sequence[Aggregate]:
+        return by_part(aggregate, len(self.parts))
 
 
 class Reified(Model):
@@ -182,11 +184,11 @@ class Reified(Model):
         self.machine = Total(inner.machine)
         self.arity = 1 + inner.arity
 
-    def matches(self, outcome: Any, domains: ResultDomains) -> list[Results]:
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
         if outcome is REJECTED:  # not by the machine, but by a reducer that saw no match for it
             return []
         flags, rest = domains[0], domains[1:]
-        good = self.inner.matches(self._unwrap(outcome), rest)
+        good = self.inner.matches(uncaught(outcome), rest)
         excluded = set(good)
         failing = (
             [(0, *results) for results in briskly(product(*rest)) if results not in excluded]
@@ -198,11 +200,11 @@ class Reified(Model):
     def most_matches(self, domains: ResultDomains) -> int:
         return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_matches(domains[1:])
 
-    def results(self, outcome: Any) -> Results | None:
-        return None if outcome is REJECTED else (int(self.inner.results(self._unwrap(outcome)) is not None),)
+    def results(self, outcome: Outcome) -> Results | None:
+        return None if outcome is REJECTED else (int(self.inner.results(uncaught(outcome)) is not None),)
 
-    def report(self, outcome: Any) -> Any:
-        return self.inner.report(self._unwrap(outcome))
+    def report(self, outcome: Outcome) -> Any:
+        return self.inner.report(outcome if outcome is REJECTED else uncaught(outcome))
 
     def evaluator(self) -> Model:
         if self.inner.arity:
@@ -213,23 +215,16 @@ class Reified(Model):
         return self
 
     def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
-        inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 1))
-        failure = FAILED if domains is None or 0 in domains[0] else REJECTED
+        inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 0))
+        may_fail = domains is None or 0 in domains[0]
 
-        def reduce(aggregate: Any) -> Any:
-            reduced = self._unwrap(aggregate)
-            if reduced is not REJECTED:
-                reduced = inner(reduced)
-            return failure if reduced is REJECTED else (True, reduced)
+        def reduce(aggregate: Aggregate) -> Outcome:
+            outcome = uncaught(aggregate)
+            reduced = outcome if outcome is REJECTED else inner(outcome)
+            return Caught(reduced) if may_fail or reduced is not REJECTED else REJECTED
 
         return reduce
 
-    @staticmethod
-    def _unwrap(outcome: Any) -> Any:
-        if outcome is None or outcome is REJECTED:
-            return outcome
-        return outcome[1] if outcome[0] else REJECTED
 
-
-def _component(weights: Collection[Any], index: int) -> set[Any]:
-    return {weight[index] for weight in weights} - {None}
+def _component(weights: Collection[Any], index: int) -> set[Aggregate]:
+    return {weight[index] for weight in weights} - {None, REJECTED}

@@ -12,6 +12,7 @@ from propagators.automata.automaton import Arc, Automaton, BuiltIn
 from propagators.automata.expressions import expression_nfa
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.automata.outcomes import Outcome
 from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
 from propagators.limits import Budget, TooLargeError
 from propagators.sequences import collection
@@ -55,14 +56,14 @@ class SymbolMachine(Machine):
         runs = frozenset((state, cost - cheapest) for state, cost in reached.items())
         return runs, cheapest if self.aggregator else None
 
-    def last(self, configuration: Any, x: Any) -> Any:
+    def last(self, configuration: Any, x: Any) -> Outcome:
         extras = [extra for state, extra in configuration if state in self.accepting]
         return REJECTED if not extras else min(extras) or None
 
     def reads(self, configuration: Any, symbol: int) -> int:
         return 0 if symbol == END else READS_Y
 
-    def empty(self) -> Any:
+    def empty(self) -> Outcome:
         return self.last([(self.start, 0)], None)
 
     def describe(self, configuration: Any) -> str:

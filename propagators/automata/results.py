@@ -7,9 +7,10 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 from glue import REJECTED, Aggregator, Interval
+from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.values import Kind, canonical, is_number
 
-Reducer = Callable[[Any], Any]
+Reducer = Callable[[Aggregate], Outcome]
 """Maps an aggregate to one that ends in the same verdicts, or to `REJECTED` if none can be good."""
 
 

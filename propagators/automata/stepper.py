@@ -10,6 +10,7 @@ from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.automata.outcomes import Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
 
@@ -177,7 +178,7 @@ class Stepper(Machine):
                 weight = self._checked(weight, chosen.arc)
         return chosen.target(configuration, x, y), weight
 
-    def last(self, configuration: Any, x: Any) -> Any:
+    def last(self, configuration: Any, x: Any) -> Outcome:
         state = configuration[0]
         if state not in self.automaton.accepting:
             return REJECTED
@@ -187,7 +188,7 @@ class Stepper(Machine):
     def reads(self, configuration: Any, symbol: int) -> int:
         return self._reads[configuration[0]][symbol]
 
-    def empty(self) -> Any:
+    def empty(self) -> Outcome:
         if self.needs_values:
             raise ValueError("this constraint needs a sequence of at least one value, but it is empty")
         return None if self.automaton.start in self.automaton.accepting else REJECTED
@@ -223,10 +224,11 @@ class Stepper(Machine):
     def reverse(self) -> Machine | None:
         return None if self.automaton.glue is None else self.backward
 
-    def seam(self, prefix: Any, x: Any, suffix: Any) -> Any:
+    def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
         if self.automaton.glue is None:
             return super().seam(prefix, x, suffix)
-        return self.automaton.glue.seam(self.half(prefix), x, self.backward.half(suffix))
+        outcome: Outcome = self.automaton.glue.seam(self.half(prefix), x, self.backward.half(suffix))
+        return outcome
 
     def sketch(self) -> Sketch:
         automaton = self.automaton
@@ -254,7 +256,7 @@ def _value_flags(formulas: Iterable[Formula | None]) -> int:
     return (READS_X if "x" in names else 0) | (READS_Y if "y" in names else 0)
 
 
-def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0) -> Any:
+def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0) -> Outcome:
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
     kind, step = machine.kind, machine.step
     combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
