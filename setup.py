@@ -1,26 +1,45 @@
 """Compiles the hot modules. Where that fails, the install goes on and they run interpreted."""
 
+import re
 import sys
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-# Not the modules that use Python ints as bitsets: Cython would turn `1 << rank` into a C shift.
-COMPILED_MODULES = [
-    "propagators.automata.stepper",
-    "propagators.kernel.binding",
-    "propagators.kernel.sweep",
-    "propagators.kernel.totals",
-    "propagators.kernel.walk",
-]
+STAND_IN = "from propagators import uncompiled as cython"
+BUILD = Path("build/cython")
 FLAGS = [] if sys.platform == "win32" else ["-g0"]  # debug information doubles the time to build
 
+
+def module_name(path):
+    return ".".join(path.with_suffix("").parts)
+
+
+def for_cython(source):
+    """The real `cython` for its stand-in, and C imports from each module that has a .pxd file."""
+    for header in Path("propagators").rglob("*.pxd"):
+        name = module_name(header)
+        source = re.sub(rf"(?m)^from {name} import", f"from cython.cimports.{name} import", source)
+    return source.replace(STAND_IN, "import cython")
+
+
+def staged(path):
+    text, copy = for_cython(path.read_text("utf-8")), BUILD / path
+    if not copy.exists() or copy.read_text("utf-8") != text:  # or else it would be compiled again
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_text(text, "utf-8")
+    return copy.as_posix()
+
+
+for header in Path("propagators").rglob("*.pxd"):
+    staged(header)
+for package in Path("propagators").rglob("__init__.py"):
+    staged(package)
+modules = [path for path in sorted(Path("propagators").rglob("*.py")) if STAND_IN in path.read_text("utf-8")]
 extensions = cythonize(
-    [
-        Extension(name, [name.replace(".", "/") + ".py"], extra_compile_args=FLAGS)
-        for name in COMPILED_MODULES
-    ],
-    build_dir="build/cython",
+    [Extension(module_name(path), [staged(path)], extra_compile_args=FLAGS) for path in modules],
+    include_path=[str(BUILD)],
     compiler_directives={"language_level": 3, "cdivision": True},
 )
 for extension in extensions:

@@ -1,4 +1,4 @@
-"""Stands in for the `cython` module, so that the typed sources also run without Cython installed."""
+"""Stands in for the `cython` module. setup.py compiles each module that imports it, with the real one."""
 
 from array import array
 from collections.abc import Callable

@@ -4,23 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from glue import REJECTED, Aggregator, GlueMatrix, Half
+from propagators import uncompiled as cython
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
 from propagators.automata.outcomes import Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
-
-if TYPE_CHECKING:
-    from propagators import uncompiled as cython
-else:
-    try:
-        import cython
-    except ImportError:
-        from propagators import uncompiled as cython
 
 
 @cython.final

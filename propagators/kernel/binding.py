@@ -4,29 +4,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from propagators import uncompiled as cython
 from propagators.hiding import hide_unless
+from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
 from propagators.limits import breathe
-
-if TYPE_CHECKING:
-    from propagators import uncompiled as cython
-    from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
-else:
-    try:
-        import cython
-    except ImportError:
-        from propagators import uncompiled as cython
-    if cython.compiled:
-        from cython.cimports.propagators.kernel.words import (
-            as_ints,
-            as_words,
-            count_bits,
-            lowest_bit,
-            small_int,
-        )
-    else:
-        from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
 
 
 @cython.final
@@ -152,7 +135,6 @@ class Binding:
         return self.fallback(domains, assignments, forwardcheck)
 
     @cython.ccall
-    @cython.exceptval(-1, check=False)
     def hide(self, domains: Any) -> cython.bint:
         """Hide what was read and not kept. False if that empties a domain."""
         position: cython.Py_ssize_t
@@ -177,13 +159,11 @@ class Binding:
 
     @cython.cfunc
     @cython.inline
-    @cython.exceptval(-1, check=False)
     def keeps(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
         rank: cython.Py_ssize_t = self.rank(position, value)
         return rank < 0 or self.kept[(position + 1) * self.span + (rank >> 6)] >> (rank & 63) & 1 != 0
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def look(self, domains: Any, assignments: Any) -> cython.bint:
         """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
         position: cython.Py_ssize_t
@@ -210,7 +190,6 @@ class Binding:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def want(self, position: cython.Py_ssize_t, values: list[Any]) -> cython.bint:
         self.clear(position)
         for value in values:  # noqa: SIM110 (all() would not compile to C)
@@ -229,7 +208,6 @@ class Binding:
 
     @cython.cfunc
     @cython.inline
-    @cython.exceptval(-1, check=False)
     def add(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
         one: cython.ulonglong = 1
         rank: cython.Py_ssize_t = self.rank(position, value)
@@ -239,7 +217,7 @@ class Binding:
 
     @cython.cfunc
     @cython.inline
-    @cython.exceptval(-2, check=False)
+    @cython.exceptval(-2)
     def rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
         if not self.int_count:
             return self.hashed_rank(position, value)
@@ -247,7 +225,7 @@ class Binding:
         return self.int_ranks[offset] if 0 <= offset < self.int_count else -1
 
     @cython.cfunc
-    @cython.exceptval(-2, check=False)
+    @cython.exceptval(-2)
     def hashed_rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.

@@ -8,23 +8,12 @@ layer and stops where nothing more dies. A trail undoes that when a domain comes
 from __future__ import annotations
 
 from array import array
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
+from propagators.kernel.words import as_ints, as_words, highest_bit
 from propagators.limits import breathe
-
-if TYPE_CHECKING:
-    from propagators import uncompiled as cython
-    from propagators.kernel.words import as_ints, as_words, highest_bit
-else:
-    try:
-        import cython
-    except ImportError:
-        from propagators import uncompiled as cython
-    if cython.compiled:
-        from cython.cimports.propagators.kernel.words import as_ints, as_words, highest_bit
-    else:
-        from propagators.kernel.words import as_ints, as_words, highest_bit
 
 COMPILED: bool = cython.compiled
 
@@ -105,25 +94,21 @@ class Sweep:
         return solvable
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Put what the layer before reaches into `image`, and return the work done."""
         raise NotImplementedError
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Put what reaches the layer after into `image`, and return the work done."""
         raise NotImplementedError
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Clear what is not wanted from `image`, and return whether anything is left."""
         raise NotImplementedError
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Set the layer's `kept` from `alive`, and return whether anything is."""
         raise NotImplementedError
@@ -134,7 +119,6 @@ class Sweep:
         return as_words(self.buffers[name])
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def pace(self, work: cython.Py_ssize_t) -> cython.bint:
         self.work += work + self.size
         if self.work > (2_000_000 if cython.compiled else 20_000):
@@ -143,7 +127,6 @@ class Sweep:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def build(self) -> cython.bint:
         layer: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -199,7 +182,6 @@ class Sweep:
         return both != 0
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def narrow(self) -> cython.bint:
         layer: cython.Py_ssize_t
         low: cython.Py_ssize_t = self.low
@@ -235,7 +217,6 @@ class Sweep:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def meet(self, layer: cython.Py_ssize_t) -> cython.bint:
         """Intersect the layer with `image`, and return whether it changed."""
         index: cython.Py_ssize_t
@@ -252,7 +233,6 @@ class Sweep:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def save(self, layer: cython.Py_ssize_t) -> cython.bint:
         top: cython.Py_ssize_t = self.trail_top
         end: cython.Py_ssize_t = top + self.size + 2 * self.span + 1
@@ -276,7 +256,6 @@ class Sweep:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def undo(self) -> cython.bint:
         mark: cython.Py_ssize_t = self.marks.pop()
         while self.trail_top > mark:
@@ -311,7 +290,6 @@ class ValueSweep(Sweep):
         self.ys = as_words(program.ys)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         row: cython.Py_ssize_t
         rule: cython.Py_ssize_t
@@ -327,7 +305,6 @@ class ValueSweep(Sweep):
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         row: cython.Py_ssize_t
         rule: cython.Py_ssize_t
@@ -394,7 +371,6 @@ class ValueSweep(Sweep):
                     image[target + index] |= after[masks + index]
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         row: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -411,7 +387,6 @@ class ValueSweep(Sweep):
         return _any(self.image, 0, self.size)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         row: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -461,7 +436,6 @@ class AggregateSweep(Sweep):
         self.ranks = as_ints(program.circuit.ranks)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         block: cython.Py_ssize_t = self.schedule[layer - 1]
         _copy(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
@@ -471,7 +445,6 @@ class AggregateSweep(Sweep):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
         block: cython.Py_ssize_t = self.schedule[layer]
         _clear(self.image, 0, self.scratch)
@@ -508,7 +481,6 @@ class AggregateSweep(Sweep):
             edge += direction
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
         node: cython.Py_ssize_t
         index: cython.Py_ssize_t
@@ -526,7 +498,6 @@ class AggregateSweep(Sweep):
         return _any(self.image, 0, self.size)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def project(self, layer: cython.Py_ssize_t) -> cython.bint:
         node: cython.Py_ssize_t
         mask: cython.Py_ssize_t = layer * self.span

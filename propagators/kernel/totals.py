@@ -4,23 +4,12 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
+from propagators.kernel.words import as_ints
 from propagators.limits import breathe
-
-if TYPE_CHECKING:
-    from propagators import uncompiled as cython
-    from propagators.kernel.words import as_ints
-else:
-    try:
-        import cython
-    except ImportError:
-        from propagators import uncompiled as cython
-    if cython.compiled:
-        from cython.cimports.propagators.kernel.words import as_ints
-    else:
-        from propagators.kernel.words import as_ints
 
 FAR = 1 << 61
 """Beyond every aggregate that intervals are used for. An empty interval is (FAR, -FAR)."""
@@ -149,7 +138,6 @@ class Intervals:
         self.scratch[2 * slot] = self.scratch[2 * slot + 1] = 0
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def cross(self, gap: cython.Py_ssize_t, backward: cython.bint) -> cython.bint:
         """Carry the intervals over a gap, and leave them in the slots that the next crossing reads."""
         index: cython.Py_ssize_t

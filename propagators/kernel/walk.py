@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
-
-if TYPE_CHECKING:
-    from propagators import uncompiled as cython
-    from propagators.kernel.words import as_ints, as_words, lowest_bit
-else:
-    try:
-        import cython
-    except ImportError:
-        from propagators import uncompiled as cython
-    if cython.compiled:
-        from cython.cimports.propagators.kernel.words import as_ints, as_words, lowest_bit
-    else:
-        from propagators.kernel.words import as_ints, as_words, lowest_bit
+from propagators.kernel.words import as_ints, as_words, lowest_bit
 
 
 @cython.final
@@ -118,7 +107,6 @@ class Walk:
         return solutions
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def advance(self) -> cython.bint:
         self.ending += 1
         self.changed = self.length
@@ -154,7 +142,6 @@ class Walk:
 
     @cython.cfunc
     @cython.inline
-    @cython.exceptval(-1, check=False)
     def choose(self, position: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.bint:
         self.current[self.arity + position] = self.values[position][rank]
         if position < self.length - 1 or self.arity:

@@ -1,5 +1,7 @@
 # The C forms of the functions in words.py.
 
+from cpython.array cimport array
+
 cdef extern from *:
     """
     #if defined(_MSC_VER)
@@ -26,8 +28,8 @@ cdef inline long long small_int(object value) noexcept:
     cdef long long number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
     return number if not overflow and -(1LL << 61) < number < 1LL << 61 else 1LL << 61
 
-cdef inline unsigned long long* as_words(unsigned long long[::1] buffer) except NULL:
-    return &buffer[0]
+cdef inline unsigned long long* as_words(array buffer):
+    return buffer.data.as_ulonglongs
 
-cdef inline long long* as_ints(long long[::1] buffer) except NULL:
-    return &buffer[0]
+cdef inline long long* as_ints(array buffer):
+    return buffer.data.as_longlongs

@@ -1,6 +1,6 @@
 """Machine words, interpreted. Compiled modules take these functions from words.pxd instead.
 
-There `as_words` and `as_ints` give raw pointers, so the array must be kept, and never be empty.
+There `as_words` and `as_ints` give raw pointers, so the array must be kept, and never grow.
 """
 
 from __future__ import annotations
