@@ -38,7 +38,7 @@ from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.constraints.base import SequenceConstraint
 from propagators.constraints.declared import AutomatonConstraint, RegularConstraint, SignatureConstraint
 from propagators.experiments import compare, random_domains
-from propagators.kernel.sweep import COMPILED
+from propagators.kernel.filter import COMPILED
 from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe

@@ -135,6 +135,7 @@ class Binding:
         return self.fallback(domains, assignments, forwardcheck)
 
     @cython.ccall
+    @cython.exceptval(-1)
     def hide(self, domains: Any) -> cython.bint:
         """Hide what was read and not kept. False if that empties a domain."""
         position: cython.Py_ssize_t
@@ -159,11 +160,13 @@ class Binding:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1)
     def keeps(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
         rank: cython.Py_ssize_t = self.rank(position, value)
         return rank < 0 or self.kept[(position + 1) * self.span + (rank >> 6)] >> (rank & 63) & 1 != 0
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def look(self, domains: Any, assignments: Any) -> cython.bint:
         """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
         position: cython.Py_ssize_t
@@ -190,6 +193,7 @@ class Binding:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def want(self, position: cython.Py_ssize_t, values: list[Any]) -> cython.bint:
         self.clear(position)
         for value in values:  # noqa: SIM110 (all() would not compile to C)
@@ -208,6 +212,7 @@ class Binding:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1)
     def add(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
         one: cython.ulonglong = 1
         rank: cython.Py_ssize_t = self.rank(position, value)

@@ -14,12 +14,14 @@ from glue import Aggregator
 from propagators.automata.models import Model, Results, Single
 from propagators.automata.results import Allowed
 from propagators.domains import Domains
+from propagators.kernel.aggregate_filter import AggregateFilter
 from propagators.kernel.binding import Binding
 from propagators.kernel.bitsets import ANY, bits, pack, words_for
 from propagators.kernel.circuit import Circuit
-from propagators.kernel.sweep import AggregateSweep, Sweep, ValueSweep
+from propagators.kernel.filter import Filter
 from propagators.kernel.tables import Rule, Table
 from propagators.kernel.totals import FAR, Intervals
+from propagators.kernel.value_filter import ValueFilter
 from propagators.limits import Budget, breathing, briskly
 from propagators.values import canonical
 
@@ -101,7 +103,7 @@ class Ranked:
 
 
 class Program(Ranked, ABC):
-    """What both sweeps need. See `Sweep` for the sizes."""
+    """What both sweeps need. See `Filter` for the sizes."""
 
     schedule: array[int]
     origin = 0
@@ -128,9 +130,9 @@ class Program(Ranked, ABC):
         self.trail_limit = min((budget.limit - budget.used) // 2, _TRAIL_BYTES) // 8
 
     @abstractmethod
-    def sweep(self) -> Sweep: ...
+    def sweep(self) -> Filter: ...
 
-    def bind(self, sweep: Sweep | None = None) -> Binding:
+    def bind(self, sweep: Filter | None = None) -> Binding:
         binding = Binding(self, sweep or self.sweep())
         binding.want_outcomes(self.head_masks.get((), 0))
         return binding
@@ -192,8 +194,8 @@ class ValueProgram(Program):
         )
         self.used = budget.used
 
-    def sweep(self) -> Sweep:
-        return ValueSweep(self)
+    def sweep(self) -> Filter:
+        return ValueFilter(self)
 
 
 class Coding:
@@ -253,5 +255,5 @@ class AggregateProgram(Program):
         outcomes = [coding.aggregate(code) for code in range(low, high + 1)]
         self._lay_out(model, outcomes, words, nodes * words, slots * words, budget)
 
-    def sweep(self) -> Sweep:
-        return AggregateSweep(self)
+    def sweep(self) -> Filter:
+        return AggregateFilter(self)

@@ -138,6 +138,7 @@ class Intervals:
         self.scratch[2 * slot] = self.scratch[2 * slot + 1] = 0
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def cross(self, gap: cython.Py_ssize_t, backward: cython.bint) -> cython.bint:
         """Carry the intervals over a gap, and leave them in the slots that the next crossing reads."""
         index: cython.Py_ssize_t

@@ -107,6 +107,7 @@ class Walk:
         return solutions
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def advance(self) -> cython.bint:
         self.ending += 1
         self.changed = self.length
@@ -142,6 +143,7 @@ class Walk:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1)
     def choose(self, position: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.bint:
         self.current[self.arity + position] = self.values[position][rank]
         if position < self.length - 1 or self.arity:

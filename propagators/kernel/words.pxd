@@ -33,3 +33,19 @@ cdef inline unsigned long long* as_words(array buffer):
 
 cdef inline long long* as_ints(array buffer):
     return buffer.data.as_longlongs
+
+cdef inline bint any_word(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
+    for index in range(start, start + count):
+        if buffer[index]:
+            return True
+    return False
+
+cdef inline void clear_words(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
+    for index in range(start, start + count):
+        buffer[index] = 0
+
+cdef inline void copy_words(
+    unsigned long long* source, Py_ssize_t start, unsigned long long* target, Py_ssize_t offset, Py_ssize_t count
+) noexcept:
+    for index in range(count):
+        target[offset + index] = source[start + index]

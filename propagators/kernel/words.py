@@ -31,3 +31,15 @@ def as_words(buffer: array[int]) -> array[int]:
 
 def as_ints(buffer: array[int]) -> array[int]:
     return buffer
+
+
+def any_word(buffer: array[int], start: int, count: int) -> bool:
+    return any(buffer[start : start + count])
+
+
+def clear_words(buffer: array[int], start: int, count: int) -> None:
+    buffer[start : start + count] = array("Q", [0]) * count
+
+
+def copy_words(source: array[int], start: int, target: array[int], offset: int, count: int) -> None:
+    target[offset : offset + count] = source[start : start + count]

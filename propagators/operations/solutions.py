@@ -14,8 +14,8 @@ from propagators.automata.models import Results
 from propagators.domains import Domains
 from propagators.kernel.compiler import Compiler
 from propagators.kernel.counting import Counting
+from propagators.kernel.filter import Filter
 from propagators.kernel.programs import ValueProgram
-from propagators.kernel.sweep import Sweep
 from propagators.kernel.walk import Walk
 from propagators.limits import Budget, breathe, breathing
 from propagators.values import in_order
@@ -143,7 +143,7 @@ class Solutions:
         return [by_rank[id(domain), id(ranks)] for domain, ranks in pairs]
 
     @cached_property
-    def _sweep(self) -> Sweep | None:
+    def _sweep(self) -> Filter | None:
         """The filtered layers, or `None` if there is no solution."""
         assert self.program is not None
         program, sweep = self.program, self.program.sweep()

@@ -1,0 +1,171 @@
+"""The filter on a weighted table, with bitsets over aggregates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.kernel.filter import Filter
+from propagators.kernel.words import any_word, as_ints, clear_words, copy_words
+
+
+@cython.final
+@cython.cclass
+class AggregateFilter(Filter):
+    """Each node of a circuit has a bitset over aggregates, so one edge moves all its aggregates at once.
+
+    For a sum, a weight shifts the bits. For min and max, higher bits beat lower ones, and a weight
+    lifts all bits below its own to its own.
+    """
+
+    nodes: cython.Py_ssize_t
+    scratch: cython.Py_ssize_t
+    sums: cython.bint
+    offsets: cython.p_longlong
+    sources: cython.p_longlong
+    targets: cython.p_longlong
+    weights: cython.p_longlong
+    ranks: cython.p_longlong
+
+    def __init__(self, program: Any) -> None:
+        Filter.__init__(self, program)
+        self.nodes = program.circuit.nodes
+        self.scratch = program.scratch
+        self.sums = program.sums
+        self.offsets = as_ints(program.circuit.offsets)
+        self.sources = as_ints(program.circuit.sources)
+        self.targets = as_ints(program.circuit.targets)
+        self.weights = as_ints(program.weights)
+        self.ranks = as_ints(program.circuit.ranks)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        block: cython.Py_ssize_t = self.schedule[layer - 1]
+        copy_words(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
+        clear_words(self.image, self.size, self.scratch - self.size)
+        self.flow(self.sources, self.targets, self.offsets[block], self.offsets[block + 1], 1)
+        copy_words(self.image, self.size, self.image, 0, self.size)
+        return (self.offsets[block + 1] - self.offsets[block]) * self.words
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        block: cython.Py_ssize_t = self.schedule[layer]
+        clear_words(self.image, 0, self.scratch)
+        copy_words(self.alive, (layer + 1) * self.size, self.image, self.size, self.size)
+        self.flow(self.targets, self.sources, self.offsets[block + 1] - 1, self.offsets[block] - 1, -1)
+        return (self.offsets[block + 1] - self.offsets[block]) * self.words
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def flow(
+        self,
+        sources: cython.p_longlong,
+        targets: cython.p_longlong,
+        edge: cython.Py_ssize_t,
+        stop: cython.Py_ssize_t,
+        direction: cython.Py_ssize_t,
+    ) -> cython.void:
+        index: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        image, weights = self.image, self.weights
+        while edge != stop:
+            source: cython.Py_ssize_t = sources[edge] * words
+            target: cython.Py_ssize_t = targets[edge] * words
+            if weights[edge] == 0:
+                image[target] |= image[source]
+                if words > 1:
+                    image[target + 1] |= image[source + 1]
+                    for index in range(2, words):
+                        image[target + index] |= image[source + index]
+            elif self.sums:
+                _shift(image, source, target, words, weights[edge] * direction)
+            else:
+                _lift(image, source, target, words, weights[edge], direction)
+            edge += direction
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
+        node: cython.Py_ssize_t
+        index: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        mask: cython.Py_ssize_t = layer * self.span
+        if layer == self.last:  # there, the first node's aggregates are the outcomes
+            for index in range(words):
+                self.image[index] &= self.wanted[mask + index]
+        else:
+            for node in range(self.nodes):
+                rank: cython.Py_ssize_t = self.ranks[node]
+                wanted: cython.ulonglong = ~(self.wanted[mask + (rank >> 6)] >> (rank & 63) & 1) + 1
+                for index in range(node * words, (node + 1) * words):
+                    self.image[index] &= wanted
+        return any_word(self.image, 0, self.size)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def project(self, layer: cython.Py_ssize_t) -> cython.bint:
+        node: cython.Py_ssize_t
+        mask: cython.Py_ssize_t = layer * self.span
+        clear_words(self.kept, mask, self.span)
+        if layer == self.last:
+            copy_words(self.alive, layer * self.size, self.kept, mask, self.words)
+        else:
+            for node in range(self.nodes):
+                rank: cython.Py_ssize_t = self.ranks[node]
+                lives: cython.ulonglong = any_word(
+                    self.alive, layer * self.size + node * self.words, self.words
+                )
+                self.kept[mask + (rank >> 6)] |= lives << (rank & 63)
+        return any_word(self.kept, mask, self.span)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _shift(
+    image: cython.p_ulonglong,
+    source: cython.Py_ssize_t,
+    target: cython.Py_ssize_t,
+    words: cython.Py_ssize_t,
+    distance: cython.longlong,
+) -> cython.void:
+    index: cython.Py_ssize_t
+    full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
+    whole: cython.Py_ssize_t = distance >> 6
+    part: cython.Py_ssize_t = distance & 63
+    for index in range(max(0, -whole), min(words, words - whole)):
+        image[target + index + whole] |= (image[source + index] << part) & full
+    if part:
+        for index in range(max(0, -whole - 1), min(words, words - whole - 1)):
+            image[target + index + whole + 1] |= image[source + index] >> (64 - part)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _lift(
+    image: cython.p_ulonglong,
+    source: cython.Py_ssize_t,
+    target: cython.Py_ssize_t,
+    words: cython.Py_ssize_t,
+    weight: cython.longlong,
+    direction: cython.Py_ssize_t,
+) -> cython.void:
+    index: cython.Py_ssize_t
+    full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
+    whole: cython.Py_ssize_t = weight >> 6
+    one: cython.ulonglong = 1
+    bit: cython.ulonglong = one << (weight & 63)
+    word: cython.ulonglong = image[source + whole]
+    image[target + whole] |= word & ~(bit - 1)
+    for index in range(whole + 1, words):
+        image[target + index] |= image[source + index]
+    if direction > 0:
+        if word & (bit - 1) or any_word(image, source, whole):
+            image[target + whole] |= bit
+    elif word & bit:
+        image[target + whole] |= bit - 1
+        for index in range(whole):
+            image[target + index] = full

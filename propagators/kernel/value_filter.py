@@ -1,0 +1,151 @@
+"""The filter on a folded table, with bitsets over values."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.kernel.filter import Filter
+from propagators.kernel.words import any_word, as_ints, as_words, clear_words, highest_bit
+
+
+@cython.final
+@cython.cclass
+class ValueFilter(Filter):
+    """Each row of a folded table has a bitset over values, so one rule moves all its values at once."""
+
+    rows: cython.Py_ssize_t
+    first_rule: cython.p_longlong
+    targets: cython.p_longlong
+    relations: cython.p_longlong
+    xs: cython.p_ulonglong
+    ys: cython.p_ulonglong
+
+    def __init__(self, program: Any) -> None:
+        Filter.__init__(self, program)
+        self.rows = program.rows
+        self.first_rule = as_ints(program.first_rule)
+        self.targets = as_ints(program.targets)
+        self.relations = as_ints(program.relations)
+        self.xs = as_words(program.xs)
+        self.ys = as_words(program.ys)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        row: cython.Py_ssize_t
+        rule: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        block: cython.Py_ssize_t = self.schedule[layer - 1] * self.rows
+        clear_words(self.image, 0, self.size)
+        for row in range(self.rows):
+            source: cython.Py_ssize_t = (layer - 1) * self.size + row * words
+            if any_word(self.alive, source, words):
+                for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
+                    target: cython.Py_ssize_t = self.targets[rule] * words
+                    self.apply(source, self.xs, self.relations[rule], self.ys, rule * words, target)
+        return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        row: cython.Py_ssize_t
+        rule: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        block: cython.Py_ssize_t = self.schedule[layer] * self.rows
+        clear_words(self.image, 0, self.size)
+        for row in range(self.rows):
+            if any_word(self.alive, layer * self.size + row * words, words):
+                for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
+                    source: cython.Py_ssize_t = (layer + 1) * self.size + self.targets[rule] * words
+                    relation: cython.longlong = self.relations[rule]
+                    relation = 5 - relation if relation == 1 or relation == 4 else relation
+                    self.apply(source, self.ys, relation, self.xs, rule * words, row * words)
+        return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def apply(
+        self,
+        source: cython.Py_ssize_t,
+        before: cython.p_ulonglong,
+        relation: cython.longlong,
+        after: cython.p_ulonglong,
+        masks: cython.Py_ssize_t,
+        target: cython.Py_ssize_t,
+    ) -> cython.void:
+        """image[target] |= spread(alive[source] & before, relation) & after"""
+        index: cython.Py_ssize_t
+        word: cython.ulonglong
+        carry: cython.ulonglong = 0
+        full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
+        words: cython.Py_ssize_t = self.words
+        alive, image = self.alive, self.image
+        if words == 1:  # the usual case, several times as fast without the loops
+            word = alive[source] & before[masks]
+            if word:
+                above: cython.ulonglong = word ^ (~word + 1)
+                below: cython.ulonglong = ~(full << highest_bit(word))
+                word = above if relation == 1 else word if relation == 2 else below if relation == 4 else full
+                image[target] |= word & after[masks]
+        elif relation == 1:
+            for index in range(words):
+                word = alive[source + index] & before[masks + index]
+                image[target + index] |= (carry | (word ^ (~word + 1))) & after[masks + index]
+                if word:
+                    carry = full
+        elif relation == 2:
+            for index in range(words):
+                image[target + index] |= alive[source + index] & before[masks + index] & after[masks + index]
+        elif relation == 4:
+            for index in range(words - 1, -1, -1):
+                word = alive[source + index] & before[masks + index]
+                if word and not carry:
+                    image[target + index] |= ~(full << highest_bit(word)) & after[masks + index]
+                    carry = full
+                else:
+                    image[target + index] |= carry & after[masks + index]
+        else:
+            for index in range(words):
+                carry |= alive[source + index] & before[masks + index]
+            if carry:
+                for index in range(words):
+                    image[target + index] |= after[masks + index]
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
+        row: cython.Py_ssize_t
+        index: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        mask: cython.Py_ssize_t = layer * self.span
+        if layer == self.last:  # there, row k stands for outcome k
+            for row in range(min(self.rows, 64 * self.span)):
+                self.image[row * words] &= self.wanted[mask + (row >> 6)] >> (row & 63)
+        else:
+            for index in range(words):
+                wanted: cython.ulonglong = self.wanted[mask + index]
+                for row in range(self.rows):
+                    self.image[row * words + index] &= wanted
+        return any_word(self.image, 0, self.size)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def project(self, layer: cython.Py_ssize_t) -> cython.bint:
+        row: cython.Py_ssize_t
+        index: cython.Py_ssize_t
+        words: cython.Py_ssize_t = self.words
+        mask: cython.Py_ssize_t = layer * self.span
+        base: cython.Py_ssize_t = layer * self.size
+        if layer == self.last:
+            clear_words(self.kept, mask, self.span)
+            for row in range(min(self.rows, 64 * self.span)):
+                self.kept[mask + (row >> 6)] |= self.alive[base + row * words] << (row & 63)
+        else:
+            for index in range(words):
+                union: cython.ulonglong = 0
+                for row in range(self.rows):
+                    union |= self.alive[base + row * words + index]
+                self.kept[mask + index] = union
+        return any_word(self.kept, mask, self.span)
