@@ -104,6 +104,11 @@ class Budget:
             breathe()
             self._foresee(self._outlook())
 
+    def check(self, size: int, what: str) -> None:
+        """The same for memory that is soon given back."""
+        if self.used + size > self.limit:
+            raise self._error(what, self.used + size)
+
     def paced(self, tasks: Iterable[_T], count: int) -> Iterator[_T]:
         """The tasks, foreseeing that those to come cost at least half as much as the recent ones."""
         # The first tasks often pay for what the others share, so the rate is that of the latter half.

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 _T = TypeVar("_T")
 
@@ -23,6 +23,10 @@ def _unchanged(definition: _T) -> _T:
 
 def exceptval(value: int = 0, check: bool = True) -> Callable[[_T], _T]:
     return _unchanged
+
+
+def fused_type(*types: type) -> Any:
+    return object
 
 
 cclass = cfunc = ccall = final = inline = _unchanged

@@ -22,14 +22,14 @@ Fan = tuple[tuple[int, int, Any], ...]
 
 
 class Circuit:
-    """The origin is slot 0 of the first block, and every end leads to slot N of the last."""
+    """The origin is slot 0 of the first block, and the last leads to slot N + k for outcome k."""
 
-    def __init__(self, table: Table, budget: Budget) -> None:
+    def __init__(self, table: Table, budget: Budget, outcomes: dict[Any, int] | None = None) -> None:
         self._budget = budget
         self._table = table
         self._width = table.width
         budget.cause = lambda: "the edges between the automaton's configurations"
-        self.nodes = max(1, table.nodes)
+        self.nodes = max(1, table.nodes, len(outcomes or ()))
         budget.take(self.nodes * 4 * _EDGE_BYTES)
         self.node: list[dict[int, int]] = []  # by row and rank
         self.ranks = array("q")
@@ -37,7 +37,7 @@ class Circuit:
             ranks = bits(mask)
             self.node.append({rank: len(self.ranks) + offset for offset, rank in enumerate(ranks)})
             self.ranks.extend(ranks)
-        self.ranks = self.ranks or array("q", [0])
+        self.ranks.extend([0] * (self.nodes - len(self.ranks)))
         self.slots = 2 * self.nodes
 
         blocks = [
@@ -50,12 +50,11 @@ class Circuit:
         blocks += [self._wire(rules) for rules in table.steps]
         blocks.append(
             [
-                (self.node[row][x], self.nodes, weight)
+                (self.node[row][x], self.nodes + (outcomes[weight] if outcomes else 0), weight)
                 for row, xs, weight in breathing(table.ends)
                 for x in briskly(bits(xs))
             ]
         )
-        self.ends = [(node, weight) for node, _, weight in briskly(blocks[-1])]
         self.schedule = array("q", table.schedule())
         self.offsets = array("q", [0])
         for block in blocks:

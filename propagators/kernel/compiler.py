@@ -31,7 +31,6 @@ class Weighted(Ranked):
         self.head_domains = []  # intervals serve every result
         self.coding = Coding(model.machine.aggregator, table)
         self.circuit = Circuit(table, budget)
-        budget.take(16 * self.length * self.circuit.nodes, "an interval for each node")
         self.weights = self.coding.of_edges(self.circuit, budget)
 
 
@@ -73,7 +72,9 @@ class Compiler:
         if program.circuit is None:
             budget = Budget(self.memory_limit)
             budget.take(program.used)
-            program.circuit = Circuit(program.table, budget)
+            program.circuit = Circuit(
+                program.table, budget, {one: k for k, one in enumerate(program.outcomes)}
+            )
         return program.circuit
 
     def weighted(self, domains: Domains) -> Weighted:

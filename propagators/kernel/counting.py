@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from math import isqrt, log2
+from collections.abc import Sequence
+from math import log2
 
 from propagators.domains import Domain
 from propagators.kernel.bitsets import bits, spread
 from propagators.kernel.circuit import Circuit
 from propagators.kernel.programs import ValueProgram
-from propagators.kernel.totals import push_counts
+from propagators.kernel.sweep import Counts, Sweep
 from propagators.limits import Budget, breathing, briskly
 
 Path = tuple[list[int], int, int]
@@ -23,23 +23,16 @@ class Counting:
     def __init__(
         self, program: ValueProgram, circuit: Circuit, domains: Sequence[Domain], heads: list[int], limit: int
     ) -> None:
-        self.program, self.circuit, self.heads, self.limit = program, circuit, heads, limit
-        self.present = program.presence(domains)
-        self.count_bytes = 40 + int(sum(log2(len(domain)) for domain in domains)) // 8
-        numbers = {outcome: number for number, outcome in enumerate(program.outcomes)}
-        self.endings = {node: numbers[outcome] for node, outcome in briskly(circuit.ends)}
-        # One layer of suffix counts in `stride` is kept, and those between are made again.
-        length = len(domains)
-        self.stride = 1 if length * circuit.nodes * self.count_bytes < limit // 16 else isqrt(length)
-        self.reserve(for_paths=False)
+        self.program, self.circuit, self.heads = program, circuit, heads
+        budget = Budget(limit)
+        budget.take(program.used)
+        counts = Counts(int(sum(log2(len(domain)) for domain in domains)))
+        self.sweep = Sweep(circuit, counts, program.presence(domains), budget)
 
     def by_outcome(self) -> list[int]:
         """The number of sequences with each of the program's outcomes."""
-        last = deque(self._prefix_counts(), maxlen=1)[0]
-        counts = [0] * len(self.program.outcomes)
-        for node, outcome in briskly(self.endings.items()):
-            counts[outcome] += last[node]
-        return counts
+        counts: list[int] = deque(self.sweep.prefixes(), maxlen=1)[0]
+        return counts[: len(self.program.outcomes)]
 
     def total(self) -> int:
         return sum(count * heads for count, heads in zip(self.by_outcome(), self.heads))
@@ -47,7 +40,7 @@ class Counting:
     def through_ranks(self) -> list[list[int]]:
         """For each position and rank, the number of solutions that pass through it."""
         counts = []
-        for prefixes, suffixes in zip(self._prefix_counts(), self._suffix_counts()):
+        for prefixes, suffixes in zip(self.sweep.prefixes(), self.sweep.suffixes(self.heads)):
             by_rank = [0] * self.program.width
             for rank, prefix, suffix in zip(self.circuit.ranks, prefixes, suffixes):
                 by_rank[rank] += prefix * suffix
@@ -59,7 +52,7 @@ class Counting:
         remainders = list(numbers)
         ranks: list[list[int]] = [[] for _ in briskly(numbers)]
         places = [(0, 0, 0)] * len(numbers)  # (rank, row, node)
-        for position, suffixes in enumerate(self._suffix_counts()):
+        for position, suffixes in enumerate(self.sweep.suffixes(self.heads)):
             successors: dict[tuple[int, int, int], list[tuple[int, int, int]]] = {}
             for index, place in breathing(enumerate(places)):
                 if place not in successors:
@@ -71,7 +64,7 @@ class Counting:
                 places[index] = successor
                 ranks[index].append(successor[0])
         return [
-            (path, self.endings[place[2]], head)
+            (path, self._successors(len(path), place[1], place[0])[0][1], head)
             for path, place, head in briskly(zip(ranks, places, remainders))
         ]
 
@@ -82,39 +75,6 @@ class Counting:
             program.first_rule[block] : program.first_rule[block + 1]
         ]:
             if xs >> x & 1:
-                nodes = self.circuit.node[target]
+                nodes = self.circuit.node[target] if position < program.length else {0: 0}
                 found += [(y, target, nodes[y]) for y in bits(spread(1 << x, relation, full) & ys)]
         return sorted(found)
-
-    def _prefix_counts(self) -> Iterator[list[int]]:
-        counts = [1] + [0] * (self.circuit.nodes - 1)
-        for position, present in enumerate(self.present):
-            counts = push_counts(self.circuit, counts, position, False, present)
-            yield counts
-
-    def _suffix_counts(self) -> Iterator[list[int]]:
-        """Each layer's number of ways to finish, first layer first, though they are made last layer first."""
-        length, stride = len(self.present), self.stride
-        self.reserve(for_paths=True)
-        counts = [0] * self.circuit.nodes
-        for node, outcome in briskly(self.endings.items()):
-            counts[node] = self.heads[outcome] * self.present[-1][self.circuit.ranks[node]]
-        kept = {length - 1: counts}
-        for position in reversed(range(length - 1)):
-            counts = self._back(counts, position)
-            if position % stride == stride - 1:
-                kept[position] = counts
-        for start in range(0, length, stride):
-            end = min(start + stride, length) - 1
-            block = [kept.pop(end)]
-            for position in reversed(range(start, end)):
-                block.append(self._back(block[-1], position))
-            yield from reversed(block)
-
-    def _back(self, counts: list[int], position: int) -> list[int]:
-        return push_counts(self.circuit, counts, position + 1, True, self.present[position])
-
-    def reserve(self, for_paths: bool) -> None:
-        layers = len(self.present) // self.stride + self.stride if for_paths else 0
-        size = (self.circuit.slots + layers * self.circuit.nodes) * self.count_bytes
-        Budget(self.limit).take(self.program.used + size, f"the counts at {self.circuit.nodes} nodes a layer")

@@ -19,9 +19,10 @@ from propagators.kernel.binding import Binding
 from propagators.kernel.bitsets import ANY, bits, pack, words_for
 from propagators.kernel.circuit import Circuit
 from propagators.kernel.filter import Filter
+from propagators.kernel.sweep import Intervals, Sweep
 from propagators.kernel.tables import Rule, Table
-from propagators.kernel.totals import FAR, Intervals
 from propagators.kernel.value_filter import ValueFilter
+from propagators.kernel.words import FAR
 from propagators.limits import Budget, breathing, briskly
 from propagators.values import canonical
 
@@ -244,7 +245,10 @@ class AggregateProgram(Program):
         nodes, slots = self.circuit.nodes, self.circuit.slots
         if self.sums:
             everything = [b"\1" * self.width] * self.length
-            low, high = Intervals(self.circuit, self.weights, True, everything).extent()
+            intervals = Intervals(self.weights, True)
+            hulls = map(intervals.hull, Sweep(self.circuit, intervals, everything, budget).prefixes())
+            lows, highs = zip((0, 0), *hulls)
+            low, high = min(lows), max(highs)
             high = coding.cap(high, model.wanted(domains.results))
         self.origin = -low
         words = words_for(high - low + 1)

@@ -14,7 +14,9 @@ cdef extern from *:
     #define highest_bit(w) (63 - __builtin_clzll(w))
     #define count_bits(w) __builtin_popcountll(w)
     #endif
+    #define PROPAGATORS_FAR (1LL << 61)
     """
+    const long long FAR "PROPAGATORS_FAR"
     int lowest_bit(unsigned long long word) noexcept
     int highest_bit(unsigned long long word) noexcept
     int count_bits(unsigned long long word) noexcept
@@ -26,7 +28,7 @@ cdef extern from "Python.h":
 cdef inline long long small_int(object value) noexcept:
     cdef int overflow = 1
     cdef long long number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
-    return number if not overflow and -(1LL << 61) < number < 1LL << 61 else 1LL << 61
+    return number if not overflow and -FAR < number < FAR else FAR
 
 cdef inline unsigned long long* as_words(array buffer):
     return buffer.data.as_ulonglongs

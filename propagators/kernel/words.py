@@ -7,6 +7,9 @@ from __future__ import annotations
 
 from array import array
 
+FAR = 1 << 61
+"""Beyond every integer that is kept in a machine word; two of them still add up in one."""
+
 
 def lowest_bit(word: int) -> int:
     return (word & -word).bit_length() - 1
@@ -21,8 +24,8 @@ def count_bits(word: int) -> int:
 
 
 def small_int(value: object) -> int:
-    """The value if it is an int of less than 2**61 either way, and else 2**61."""
-    return value if type(value) is int and abs(value) < 1 << 61 else 1 << 61
+    """The value if it is an int between `-FAR` and `FAR`, and else `FAR`."""
+    return value if type(value) is int and abs(value) < FAR else FAR
 
 
 def as_words(buffer: array[int]) -> array[int]:

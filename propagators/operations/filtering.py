@@ -12,8 +12,8 @@ from propagators.automata.stepper import run
 from propagators.domains import Domain, Domains, read_results
 from propagators.graphs.halves import bounded_values, supported_values
 from propagators.kernel.compiler import Compiler
-from propagators.kernel.totals import Intervals
-from propagators.limits import TooLargeError, breathing
+from propagators.kernel.sweep import Intervals, Sweep
+from propagators.limits import Budget, TooLargeError, breathing
 
 CONSISTENCIES = ("domain", "bounds", "check")
 ENGINES = ("kernel", "networkx")
@@ -116,16 +116,19 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
         def decode(low: int, high: int) -> Interval:
             return Interval(*sorted(map(program.coding.aggregate, (low, high)), key=aggregator.key))
 
-        intervals = Intervals(
-            program.circuit, program.weights, program.coding.sums, program.presence(domains.items)
+        intervals, ranks = Intervals(program.weights, program.coding.sums), program.circuit.ranks
+        sweep = Sweep(
+            program.circuit, intervals, program.presence(domains.items), Budget(compiler.memory_limit)
         )
-        flags, finals = intervals.supports(
-            cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
-        )
-        kept = [
-            {value for value in domain if supported[ranks[value]]}
-            for domain, supported, ranks in breathing(zip(domains.items, flags, program.ranks))
-        ]
+        meets = cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
+        kept: list[set[Any]] = []
+        finals: set[tuple[int, int]] = set()
+        for domain, rank_of, *halves in zip(
+            domains.items, program.ranks, sweep.prefixes(), sweep.suffixes(intervals.origin())
+        ):
+            supported = intervals.meeting(halves[0], halves[1], ranks, meets)
+            kept.append({value for value in domain if rank_of[value] in supported})
+        intervals.meeting(halves[0], halves[1], ranks, lambda *ends: finals.add(ends))
         return _select(
             domains, model.results_within([decode(*ends) for ends in finals], domains.results) + kept
         )

@@ -52,7 +52,7 @@ class Solutions:
     def prepare(self, counts: bool, numbers: bool) -> None:
         """Raise `TooLargeError` now rather than in listing, or with `counts` in `count` and `numbered`."""
         if self.program is not None and counts:
-            self._counting.reserve(for_paths=numbers)
+            self._counting.sweep.reserve(with_suffixes=numbers)
         elif self.program is not None:
             _ = self._sweep
 
