@@ -80,7 +80,7 @@ def sampler(k):
 
 def to_merge():
     return problem_of(
-        40, 12, ValleyConstraint(5), BigPeakConstraint(4, tolerance=3), by_name("peak", result=6)
+        60, 24, ValleyConstraint(9), BigPeakConstraint(8, tolerance=3), by_name("peak", result=10)
     )
 
 

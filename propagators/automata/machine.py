@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from enum import Flag, auto
 from functools import cached_property, reduce
-from itertools import zip_longest
 from operator import or_
 from typing import Any, NamedTuple
 
@@ -78,10 +77,6 @@ class Machine(ABC):
     @abstractmethod
     def describe(self, configuration: Any) -> str: ...
 
-    def sample_weights(self) -> set[Aggregate]:
-        """Weights with every sign that the real ones may have, known without running the machine."""
-        return {-1, 1}
-
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
 
@@ -146,9 +141,6 @@ class Product(Machine):
     def describe(self, configuration: Any) -> str:
         return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
 
-    def sample_weights(self) -> set[Aggregate]:
-        return set(zip_longest(*(part.sample_weights() for part in self.parts)))
-
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
@@ -208,9 +200,6 @@ class Total(Machine):
 
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration[0]) if configuration else "failed"
-
-    def sample_weights(self) -> set[Aggregate]:
-        return {Caught(weight) for weight in self.inner.sample_weights()}
 
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:

@@ -193,15 +193,6 @@ class Stepper(Machine):
         counters = [f"{name}={shown(value)!s:.40}" for name, value in half.counters.items() if name in live]
         return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
 
-    def sample_weights(self) -> set[Any]:
-        formulas = [
-            *(arc.weight for arc in self.automaton.arcs if arc.weight),
-            *self.automaton.final.values(),
-        ]
-        if any(formula.reads for formula in formulas):
-            return Machine.sample_weights(self)
-        return {weight for formula in formulas if is_number(weight := formula.function())}
-
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
         return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)
 

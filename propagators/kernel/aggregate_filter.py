@@ -12,7 +12,7 @@ from propagators.kernel.words import any_word, as_ints, clear_words, copy_words
 @cython.final
 @cython.cclass
 class AggregateFilter(Filter):
-    """Each node of a circuit has a bitset over aggregates, so one edge moves all its aggregates at once.
+    """Each node of a edges has a bitset over aggregates, so one edge moves all its aggregates at once.
 
     For a sum, a weight shifts the bits. For min and max, higher bits beat lower ones, and a weight
     lifts all bits below its own to its own.
@@ -29,14 +29,14 @@ class AggregateFilter(Filter):
 
     def __init__(self, program: Any) -> None:
         Filter.__init__(self, program)
-        self.nodes = program.circuit.nodes
+        self.nodes = program.edges.nodes
         self.scratch = program.scratch
         self.sums = program.sums
-        self.offsets = as_ints(program.circuit.offsets)
-        self.sources = as_ints(program.circuit.sources)
-        self.targets = as_ints(program.circuit.targets)
+        self.offsets = as_ints(program.edges.offsets)
+        self.sources = as_ints(program.edges.sources)
+        self.targets = as_ints(program.edges.targets)
         self.weights = as_ints(program.weights)
-        self.ranks = as_ints(program.circuit.ranks)
+        self.ranks = as_ints(program.edges.ranks)
 
     @cython.cfunc
     @cython.exceptval(-1)

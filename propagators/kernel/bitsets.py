@@ -2,41 +2,53 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from propagators.limits import briskly
-
-# A relation is a set of the ways in which the next rank may compare with this one.
-ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
+from propagators import uncompiled as cython
+from propagators.kernel.words import ABOVE, BELOW, SAME, as_words, lowest_bit
 
 
-def bits(mask: int) -> Sequence[int]:
+def bit(rank: int) -> int:
+    """`1 << rank`, which compiled code would shift in a machine word if its rank were a C integer."""
+    return 1 << rank
+
+
+def all_below(rank: int) -> int:
+    return bit(rank) - 1
+
+
+def bits(mask: int) -> list[int]:
     """The ranks in a mask, ascending."""
-    count, stop = mask.bit_count(), mask.bit_length()
-    if (mask >> stop - count).bit_count() == count:  # one run, as most are
-        return range(stop - count, stop)
-    return [one.start() for one in re.finditer("1", bin(mask)[::-1])]
+    index: cython.Py_ssize_t
+    words: cython.Py_ssize_t = words_for(mask.bit_length())
+    packed = pack([mask], words) if words > 1 else None
+    ranks = []
+    for index in range(words):
+        word: cython.ulonglong = mask if packed is None else as_words(packed)[index]
+        while word:
+            ranks.append(64 * index + lowest_bit(word))
+            word &= word - 1
+    return ranks
 
 
 def mask_of(ranks: list[int]) -> int:
     """The mask of ascending ranks, in time linear in its size."""
     if ranks[-1] - ranks[0] < len(ranks):
-        return (1 << len(ranks)) - 1 << ranks[0]
+        return bit(ranks[-1] + 1) - bit(ranks[0])
     digits = bytearray(b"0") * (ranks[-1] + 1)
     for rank in ranks:
         digits[~rank] = ord("1")
     return int(digits, 2)
 
 
-def spread(mask: int, relation: int, full: int) -> int:
+def spread(mask: int, relation: cython.Py_ssize_t, full: int) -> int:
     """The ranks in `full` that stand in `relation` to some rank of the non-empty `mask`."""
     if relation == ABOVE:
         return (mask ^ -mask) & full
     if relation == BELOW:
-        return (1 << mask.bit_length() - 1) - 1
+        return all_below(mask.bit_length() - 1)
     return mask if relation == SAME else full
 
 
@@ -49,7 +61,9 @@ def zeros(count: int, typecode: str = "Q") -> array[int]:
 
 
 def pack(masks: Iterable[int], words: int) -> array[int]:
-    packed = array("Q", b"".join([mask.to_bytes(8 * words, "little") for mask in briskly(masks)]))
+    if words == 1:
+        return array("Q", masks)
+    packed = array("Q", b"".join([mask.to_bytes(8 * words, "little") for mask in masks]))
     if sys.byteorder == "big":
         packed.byteswap()
-    return packed or zeros(words)
+    return packed

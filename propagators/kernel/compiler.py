@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -11,10 +11,11 @@ from propagators.automata.models import Both, Model, Single
 from propagators.automata.regular import SymbolMachine
 from propagators.domains import Domains
 from propagators.kernel.bitsets import words_for
-from propagators.kernel.circuit import Circuit
-from propagators.kernel.exploration import all_runs, explore
+from propagators.kernel.edges import Edges
+from propagators.kernel.exploration import nondeterministic_rules, separate_rules, shared_rules
+from propagators.kernel.folding import fold
 from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
-from propagators.kernel.tables import Table, fold, unroll
+from propagators.kernel.rules import Rules
 from propagators.limits import Budget, TooLargeError
 from propagators.values import in_order, sorted_as
 
@@ -23,15 +24,15 @@ _CACHED = 8
 
 
 class Weighted(Ranked):
-    """A circuit with its weights, for intervals."""
+    """A edges with its weights, for intervals."""
 
-    def __init__(self, model: Single, table: Table, domains: Domains, budget: Budget) -> None:
+    def __init__(self, model: Single, table: Rules, domains: Domains, budget: Budget) -> None:
         super().__init__(model, table, domains)
         assert model.machine.aggregator is not None
         self.head_domains = []  # intervals serve every result
         self.coding = Coding(model.machine.aggregator, table)
-        self.circuit = Circuit(table, budget)
-        self.weights = self.coding.of_edges(self.circuit, budget)
+        self.edges = Edges(table, budget)
+        self.weights = self.coding.of_edges(self.edges, budget)
 
 
 class Compiler:
@@ -68,14 +69,12 @@ class Compiler:
         """A folded program in which every result stays apart, whatever the head domains."""
         return self._cached("tally", domains, partial(self._folded, exact=True), exact=True)
 
-    def circuit(self, program: ValueProgram) -> Circuit:
-        if program.circuit is None:
+    def edges(self, program: ValueProgram) -> Edges:
+        if program.edges is None:
             budget = Budget(self.memory_limit)
             budget.take(program.used)
-            program.circuit = Circuit(
-                program.table, budget, {one: k for k, one in enumerate(program.outcomes)}
-            )
-        return program.circuit
+            program.edges = Edges(program.table, budget)
+        return program.edges
 
     def weighted(self, domains: Domains) -> Weighted:
         assert isinstance(self.model, Single)
@@ -119,16 +118,16 @@ class Compiler:
             yield partial(shared, domains, limit)
             yield partial(self._unrolled, domains, limit, exact)
 
-    def _table(self, domains: Domains, budget: Budget) -> Table:
+    def _table(self, domains: Domains, budget: Budget) -> Rules:
         machine, length = self.model.machine, len(domains.items)
         universe = domains.universe
         types, table = self._cache.get(("table", length), (None, None))
         if table is not None and types == domains.types and universe == set(table.values[0]):
             budget.take(table.size)
-            assert isinstance(table, Table)
+            assert isinstance(table, Rules)
             return table
         budget.take(200 * len(universe), "the distinct values")
-        explored = explore(machine, sorted_as(machine.kind, universe), domains.items, budget)
+        explored = shared_rules(machine, sorted_as(machine.kind, universe), domains.items, budget)
         if explored.allowed is None and not domains.types_matter(machine):
             self._remember("table", domains, (domains.types, explored))
         return explored
@@ -136,23 +135,25 @@ class Compiler:
     def _folded(self, domains: Domains, limit: int, exact: bool = False) -> ValueProgram:
         budget = Budget(limit)
         table = self._table(domains, budget)
-        if weights := table.weights():
+        if weights := table.weights:
             reduce = self.model.reducer(None if exact else domains.results, weights)
             table = fold(table, self.model.machine, reduce, budget)
         return ValueProgram(self.model, table, domains, budget)
 
     def _unrolled(self, domains: Domains, limit: int, exact: bool) -> ValueProgram:
         budget = Budget(limit)
-        reduce = self.model.reducer(None if exact else domains.results, self.model.machine.sample_weights())
-        values: list[Sequence[Any]] = [list(domain) for domain in domains.items]
-        return ValueProgram(self.model, unroll(self.model.machine, reduce, values, budget), domains, budget)
+        table = separate_rules(self.model.machine, [list(domain) for domain in domains.items], budget)
+        if table.weights:
+            reduce = self.model.reducer(None if exact else domains.results, table.weights)
+            table = fold(table, self.model.machine, reduce, budget)
+        return ValueProgram(self.model, table, domains, budget)
 
     def _fastest(self, domains: Domains, limit: int) -> Program:
         """Bitsets over values where few aggregates need telling apart, and else over aggregates."""
         model, machine, budget = self.model, self.model.machine, Budget(limit)
         aggregator = machine.aggregator
         if isinstance(machine, SymbolMachine) and not machine.deterministic and aggregator is None:
-            table = all_runs(machine, in_order(domains.universe), len(domains.items), budget)
+            table = nondeterministic_rules(machine, in_order(domains.universe), len(domains.items), budget)
             return ValueProgram(model, table, domains, budget)
         if not isinstance(model, Single) or aggregator is None:
             return self._folded(domains, limit)
@@ -164,7 +165,7 @@ class Compiler:
         else:
             lanes = len(coding.order)
             classes = len(set(map(wanted.reducer(aggregator, model.default, ()), coding.order)))
-        rules, nodes = len(table.steps[0]), table.nodes
+        rules, nodes = len(table.blocks[1]), table.nodes
         by_value = rules * classes * words_for(table.width)
         by_aggregate = (6 * nodes + rules) * words_for(lanes)
         attempts: list[Callable[[], Program]] = [lambda: self._folded(domains, limit)]

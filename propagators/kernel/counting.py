@@ -8,7 +8,7 @@ from math import log2
 
 from propagators.domains import Domain
 from propagators.kernel.bitsets import bits, spread
-from propagators.kernel.circuit import Circuit
+from propagators.kernel.edges import Edges
 from propagators.kernel.programs import ValueProgram
 from propagators.kernel.sweep import Counts, Sweep
 from propagators.limits import Budget, breathing, briskly
@@ -21,13 +21,13 @@ class Counting:
     """The solutions within some domains. `heads` says how many each outcome's sequences stand for."""
 
     def __init__(
-        self, program: ValueProgram, circuit: Circuit, domains: Sequence[Domain], heads: list[int], limit: int
+        self, program: ValueProgram, edges: Edges, domains: Sequence[Domain], heads: list[int], limit: int
     ) -> None:
-        self.program, self.circuit, self.heads = program, circuit, heads
+        self.program, self.edges, self.heads = program, edges, heads
         budget = Budget(limit)
         budget.take(program.used)
         counts = Counts(int(sum(log2(len(domain)) for domain in domains)))
-        self.sweep = Sweep(circuit, counts, program.presence(domains), budget)
+        self.sweep = Sweep(edges, counts, program.presence(domains), budget)
 
     def by_outcome(self) -> list[int]:
         """The number of sequences with each of the program's outcomes."""
@@ -42,7 +42,7 @@ class Counting:
         counts = []
         for prefixes, suffixes in zip(self.sweep.prefixes(), self.sweep.suffixes(self.heads)):
             by_rank = [0] * self.program.width
-            for rank, prefix, suffix in zip(self.circuit.ranks, prefixes, suffixes):
+            for rank, prefix, suffix in zip(self.edges.ranks, prefixes, suffixes):
                 by_rank[rank] += prefix * suffix
             counts.append(by_rank)
         return counts
@@ -75,6 +75,8 @@ class Counting:
             program.first_rule[block] : program.first_rule[block + 1]
         ]:
             if xs >> x & 1:
-                nodes = self.circuit.node[target] if position < program.length else {0: 0}
-                found += [(y, target, nodes[y]) for y in bits(spread(1 << x, relation, full) & ys)]
+                ranks = bits(spread(1 << x, relation, full) & ys)
+                found += [
+                    (y, target, position < program.length and self.edges.node(target, y)) for y in ranks
+                ]
         return sorted(found)

@@ -1,83 +1,134 @@
-"""Finding the table that all positions share, by asking a machine for its moves."""
+"""Finding the rules of a machine, by asking it for its moves."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from glue import REJECTED
+from propagators import uncompiled as cython
 from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Calls, Machine, Move
 from propagators.automata.regular import SymbolMachine
-from propagators.kernel.bitsets import ABOVE, ANY, BELOW, SAME, bits, mask_of, spread, words_for
-from propagators.kernel.tables import Rows, Rule, Table, alike, ends_of
-from propagators.limits import Budget, breathing, briskly
+from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
+from propagators.kernel.rules import Rows, Rules
+from propagators.kernel.words import ABOVE, ANY, BELOW, SAME, inverse
+from propagators.limits import Budget, breathe, breathing
 from propagators.values import Kind
-
-_INVERSE = {ABOVE: BELOW, SAME: SAME, BELOW: ABOVE, ANY: ANY}
 
 Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""
 
 
-def explore(
+def shared_rules(
     machine: Machine, values: Sequence[Any], domains: Sequence[Collection[Any]], budget: Budget
-) -> Table:
-    """The table for the sequences within `domains`, and if it can be, for all from the sorted `values`.
+) -> Rules:
+    """Rules for the sequences within `domains`, and if they can be, for all from the sorted `values`.
 
     A user's function may be undefined on a move that no sequence makes, so it is asked about no other: the
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
-    explorer = _Explorer(machine, values, len(domains), budget)
+    explorer, gaps = _Explorer(machine, values, len(domains), budget), len(domains) - 1
     if not machine.calls:
-        explorer.search()
-        return explorer.finish(None)
+        return explorer.search()
     ranks = {value: rank for rank, value in enumerate(values)}
     allowed = [mask_of(sorted(map(ranks.__getitem__, domain))) for domain in breathing(domains)]
     layer, settled = explorer.start(allowed[0]), False
-    for gap in budget.waves(explorer.gaps):
+    for gap in budget.waves(gaps):
         if gap & (gap - 1) == 0 and explorer.knows_all_after(layer):
-            allowed[gap + 1 :] = [explorer.full] * (explorer.gaps - gap)
+            allowed[gap + 1 :] = [all_below(len(values))] * (gaps - gap)
             break
         if not (settled and allowed[gap + 1] == allowed[gap]):
             previous, layer = layer, explorer.cross(layer, allowed[gap + 1])
             settled = layer == previous
     else:
         explorer.end(layer)
-    return explorer.finish(None if explorer.knows_all_after(None) else allowed)
+    knows_all, rules = explorer.knows_all_after(None), explorer.finish()
+    rules.allowed = None if knows_all else allowed
+    return rules
+
+
+def separate_rules(machine: Machine, values: list[Sequence[Any]], budget: Budget) -> Rules:
+    """Rules and ranks of its own at each position: far fewer where the domains share few values."""
+    rows = _rows_of(machine, values, False, budget)
+
+    def fan_out(gap: int, row: int, xs: int, move: Callable[[Any], Move | None]) -> None:
+        for (configuration, weight), ys in _alike(move, values[gap], all_below(len(values[gap])), rows):
+            rows.add(gap, (row, 0, ANY, rows.arrive(configuration, ys), ys, weight), xs)
+
+    fan_out(0, 0, 1, machine.first)
+    for gap, row, configuration, xs in rows.discoveries():
+        if gap == len(values):
+            _end(machine, rows, gap, row, xs, values[-1])
+        else:
+            for x in bits(xs):
+                fan_out(gap, row, bit(x), partial(machine.move, configuration, values[gap - 1][x]))
+    return rows.finish()
+
+
+def nondeterministic_rules(
+    machine: SymbolMachine, values: Sequence[Any], length: int, budget: Budget
+) -> Rules:
+    """A row for each state of the automaton, where the others have one for each set of states."""
+    full, ranks = all_below(len(values)), {value: rank for rank, value in enumerate(values)}
+    rows = Rows([values] * length, True, words_for(len(values)), budget)
+    for (source, symbol), targets in machine.arcs.items():
+        for target, _ in targets if symbol in ranks else ():
+            ys = bit(ranks[symbol])
+            row = rows.arrive((target,), ys)
+            if source == machine.start:
+                rows.add(0, (0, 1, ANY, row, 0, None), ys)
+            if length > 1:
+                rows.add(1, (rows.arrive((source,), 0), full, ANY, row, 0, None), ys)
+            if target in machine.accepting:
+                rows.add(length, (row, 0, ANY, 0, 1, None), full)
+    rules = rows.finish()
+    rules.deterministic = False
+    return rules
 
 
 class _UnaskedError(Exception):
-    """The table needs a user's function on a move that may be impossible."""
+    """The rules need a user's function on a move that may be impossible."""
 
 
+@cython.final
+@cython.cclass
 class _Explorer:
     """Asks about each move once, and about all the values that a move does not read together."""
 
+    machine: Any
+    values: Any
+    length: cython.Py_ssize_t
+    budget: Any
+    full: int
+    rows: Any
+    relations: list[tuple[int, int]]
+    careful: cython.bint  # whether the machine calls a user's functions
+    forbidden: Any  # the calls that must not be made now, if any
+    asked: dict[Any, int]
+    leaving: dict[int, dict[tuple[int, int, int], int]]  # by row, the ys for each (xs, relation, target)
+
     def __init__(self, machine: Machine, values: Sequence[Any], length: int, budget: Budget) -> None:
-        self.machine, self.values, self.gaps, self.budget = machine, values, length - 1, budget
-        self.full = (1 << len(values)) - 1
-        # A row takes a word in each layer at the least, and a bitset of values if it is sure to be folded.
-        words = 1 if machine.aggregator else words_for(len(values))
-        self.rows = Rows(len(values), 8 * length * words, budget, machine.describe)
-        budget.patience //= machine.effort
-        self.table = Table([values] * length, self.rows.reach)
+        self.machine, self.values, self.length, self.budget = machine, values, length, budget
+        self.full, self.rows = all_below(len(values)), _rows_of(machine, [values] * length, True, budget)
         ordered = machine.kind is not Kind.SYMBOL
         self.relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
-        self.asked: dict[Hashable, int] = {}
-        self.forbidden = Calls(0)
-        # Rules that differ only in ys are one rule, and so are those on all ys that differ only in xs.
-        self.by_xs: dict[tuple[int, int, int, int, Any], int] = {}
-        self.by_ys: dict[tuple[int, int, int, Any], int] = {}
-        # The same without weights, for `cross`: by row, the ys for each (xs, relation, target).
-        self.leaving: dict[int, dict[tuple[int, int, int], int]] = {}
+        self.careful, self.forbidden = bool(machine.calls), None
+        self.asked, self.leaving = {}, {}
 
-    def search(self) -> None:
+    def search(self) -> Rules:
         """Find all moves, breadth first."""
         self.start(self.full)
-        for row, new in breathing(self.rows.discoveries(self.gaps)):
-            self._expand(row, new, self.full)
-        self.end(dict(enumerate(self.rows.reach)))
+        for gap, row, configuration, xs in self.rows.discoveries():
+            if gap == self.length:
+                _end(self.machine, self.rows, gap, row, xs, self.values)
+            else:
+                self.expand(row, configuration, xs, self.full)
+        return self.finish()
+
+    def finish(self) -> Rules:
+        rules: Rules = self.rows.finish()
+        return rules
 
     def knows_all_after(self, layer: Layer | None) -> bool:
         """Find all moves after a layer (`None` for the origin), unless a user's function would be asked."""
@@ -85,7 +136,7 @@ class _Explorer:
         try:
             frontier = self.start(self.full) if layer is None else layer
             seen = dict(frontier)
-            for _ in range(self.gaps):
+            for _ in range(self.length - 1):
                 reached = self.cross(frontier, self.full).items()
                 frontier = {row: new for row, xs in reached if (new := xs & ~seen.get(row, 0))}
                 seen |= {row: seen.get(row, 0) | new for row, new in frontier.items()}
@@ -95,110 +146,149 @@ class _Explorer:
         except _UnaskedError:
             return False
         finally:
-            self.forbidden = Calls(0)
+            self.forbidden = None
         return True
 
     def start(self, ys: int) -> Layer:
-        new = self._unasked(Calls.FIRST, "first", ys)
-        for (configuration, weight), some in alike(self.machine.first, self.values, new, self.budget):
-            self.table.starts.append((self.rows.arrive(configuration, some), some, weight))
-        layer: Layer = {}
-        for row, some, _ in self.table.starts:
-            if some & ys:
-                layer[row] = layer.get(row, 0) | some & ys
-        return layer
+        new = self.unasked(Calls.FIRST, "first", ys, False)
+        for (configuration, weight), some in _alike(self.machine.first, self.values, new, self.rows):
+            target = self.rows.arrive(configuration, some)
+            self.rows.add(0, (0, 1, ANY, target, 0, weight), some)
+            self.lead(-1, 1, ANY, target, some)
+        return self.reached({-1: 1}, ys)
 
     def cross(self, layer: Layer, ys: int) -> Layer:
-        following: Layer = {}
         for row, xs in self.budget.paced(breathing(layer.items()), len(layer)):
-            self._expand(row, xs, ys)
-            for (sources, relation, target), some in self.leaving.get(row, {}).items():
-                if xs & sources and (reached := spread(xs & sources, relation, self.full) & some & ys):
-                    following[target] = following.get(target, 0) | reached
-        return following
+            self.expand(row, self.rows.key(row), xs, ys)
+        return self.reached(layer, ys)
 
     def end(self, layer: Layer) -> None:
         for row, xs in breathing(layer.items()):
-            configuration = self.rows.keys[row]
-            if new := self._unasked(Calls.LAST, row, xs, one_move=not self.machine.reads(configuration, END)):
-                self.table.ends += ends_of(self.machine, configuration, row, new, self.values, self.budget)
+            if new := self.unasked(Calls.LAST, row, xs, not self.machine.reads(self.rows.key(row), END)):
+                _end(self.machine, self.rows, self.length, row, new, self.values)
 
-    def finish(self, allowed: list[int] | None) -> Table:
-        rules: list[Rule] = [(*key[:4], ys, key[4]) for key, ys in briskly(self.by_xs.items())]
-        rules += [
-            (row, xs, relation, target, self.full, weight)
-            for (row, relation, target, weight), xs in briskly(self.by_ys.items())
-        ]
-        return replace(self.table, steps=[rules], size=self.budget.used, allowed=allowed)
+    def reached(self, layer: Layer, ys: int) -> Layer:
+        following: Layer = {}
+        for row, xs in breathing(layer.items()):
+            for (sources, relation, target), some in self.leaving.get(row, {}).items():
+                if xs & sources and (onto := spread(xs & sources, relation, self.full) & some & ys):
+                    following[target] = following.get(target, 0) | onto
+        return following
 
-    def _expand(self, row: int, sources: int, ys: int) -> None:
+    @cython.cfunc
+    def expand(self, row: int, configuration: Any, sources: int, ys: int) -> Any:
         """Record the moves from some ranks of a row to the ranks `ys`."""
-        full, configuration = self.full, self.rows.keys[row]
+        full, step = self.full, self.machine.step
         for symbol, relation in self.relations:
-            xs = sources & spread(ys, _INVERSE[relation], full)
+            xs = sources & spread(ys, inverse(relation), full)
             if not xs:
                 continue
             reads = self.machine.reads(configuration, symbol)
-            step = partial(self.machine.step, configuration, symbol)
             if not reads:
-                if (xs := self._unasked(Calls.STEP, (row, relation), xs, one_move=True)) and (
-                    move := step(None, None)
-                ):
-                    self._onto_all(row, full, xs, relation, move)
+                xs = self.unasked(_STEP, (row, relation), xs, True) if self.careful else xs
+                if xs and (move := step(configuration, symbol, None, None)):
+                    self.onto_all(row, full, xs, relation, move)
             elif reads == READS_X or relation == SAME:
-                xs = self._unasked(Calls.STEP, (row, relation), xs)
-                for move, some in alike(lambda x, step=step: step(x, x), self.values, xs, self.budget):
-                    self._onto_all(row, some, some, relation, move)
+                xs = self.unasked(_STEP, (row, relation), xs, False) if self.careful else xs
+                for move, some in _alike(_Step(step, configuration, symbol), self.values, xs, self.rows):
+                    self.onto_all(row, some, some, relation, move)
             elif reads == READS_Y:  # any x will do
-                self._onto_each(row, full, relation, partial(step, None), spread(xs, relation, full) & ys)
+                onto = spread(xs, relation, full) & ys
+                self.onto_each(row, full, relation, partial(step, configuration, symbol, None), onto)
             else:
                 for x in self.budget.paced(bits(xs), xs.bit_count()):
-                    onto = spread(1 << x, relation, full) & ys
-                    self._onto_each(row, 1 << x, relation, partial(step, self.values[x]), onto)
+                    move = partial(step, configuration, symbol, self.values[x])
+                    self.onto_each(row, bit(x), relation, move, spread(bit(x), relation, full) & ys)
 
-    def _onto_all(self, row: int, xs: int, reached: int, relation: int, move: Move) -> None:
+    @cython.cfunc
+    def onto_all(self, row: int, xs: int, reached: int, relation: int, move: Move) -> Any:
         target = self.rows.arrive(move[0], spread(reached, relation, self.full))
-        self._record(self.by_ys, (row, relation, target, move[1]), xs)
-        self._lead(row, xs, relation, target, self.full)
+        self.rows.add(1, (row, 0, relation, target, self.full, move[1]), xs)
+        self.lead(row, xs, relation, target, self.full)
 
-    def _onto_each(self, row: int, xs: int, relation: int, move: Callable[[Any], Any], ys: int) -> None:
-        if ys := self._unasked(Calls.STEP, (row, relation, xs), ys):
-            for (configuration, weight), some in alike(move, self.values, ys, self.budget):
-                target = self.rows.arrive(configuration, some)
-                self._record(self.by_xs, (row, xs, relation, target, weight), some)
-                self._lead(row, xs, relation, target, some)
+    @cython.cfunc
+    def onto_each(self, row: int, xs: int, relation: int, move: Any, ys: int) -> Any:
+        ys = self.unasked(_STEP, (row, relation, xs), ys, False)
+        for (configuration, weight), some in _alike(move, self.values, ys, self.rows):
+            target = self.rows.arrive(configuration, some)
+            self.rows.add(1, (row, xs, relation, target, 0, weight), some)
+            self.lead(row, xs, relation, target, some)
 
-    def _record(self, rules: dict[Any, int], key: tuple[Any, ...], mask: int) -> None:
-        if key not in rules:
-            self.budget.take(self.rows.rule_bytes)
-        rules[key] = rules.get(key, 0) | mask
-
-    def _lead(self, row: int, xs: int, relation: int, target: int, ys: int) -> None:
-        if self.machine.calls:
+    @cython.cfunc
+    def lead(self, row: int, xs: int, relation: int, target: int, ys: int) -> Any:
+        if self.careful:
             leaving = self.leaving.setdefault(row, {})
             leaving[xs, relation, target] = leaving.get((xs, relation, target), 0) | ys
 
-    def _unasked(self, call: Calls, question: Hashable, ranks: int, one_move: bool = False) -> int:
+    @cython.cfunc
+    def unasked(self, call: Any, question: Any, ranks: int, one_move: cython.bint) -> int:
         """Those of the ranks that are new to a question. With `one_move`, all have the same answer."""
         asked = self.asked.get(question, 0)
-        if self.forbidden and call in self.forbidden and ranks & ~asked and not (one_move and asked):
+        if (
+            self.forbidden is not None
+            and ranks & ~asked
+            and not (one_move and asked)
+            and call in self.forbidden
+        ):
             raise _UnaskedError
         self.asked[question] = asked | ranks
         return ranks & ~asked
 
 
-def all_runs(machine: SymbolMachine, values: Sequence[Any], length: int, budget: Budget) -> Table:
-    """A row for each state of a nondeterministic automaton, where `explore` has one for each set of them."""
-    full, ranks = (1 << len(values)) - 1, {value: rank for rank, value in enumerate(values)}
-    rows = Rows(len(values), 8 * length * words_for(len(values)), budget, str)
-    table = Table([values] * length, rows.reach, steps=[[]], deterministic=False)
-    for (source, symbol), targets in breathing(machine.arcs.items()):
-        for target, _ in targets if symbol in ranks else ():
-            ys = 1 << ranks[symbol]
-            row = rows.arrive((target,), ys)
-            budget.take(rows.rule_bytes)
-            table.steps[0].append((rows.arrive((source,), 0), full, ANY, row, ys, None))
-            if source == machine.start:
-                table.starts.append((row, ys, None))
-    table.ends = [(row, full, None) for row, (state,) in enumerate(rows.keys) if state in machine.accepting]
-    return table
+_STEP = Calls.STEP
+
+
+@cython.final
+@cython.cclass
+class _Step:
+    """A move as a function of x alone."""
+
+    step: Any
+    configuration: Any
+    symbol: Any
+
+    def __init__(self, step: Any, configuration: Any, symbol: Any) -> None:
+        self.step, self.configuration, self.symbol = step, configuration, symbol
+
+    def __call__(self, x: Any) -> Any:
+        return self.step(self.configuration, self.symbol, x, x)
+
+
+def _rows_of(machine: Machine, values: list[Sequence[Any]], shared: bool, budget: Budget) -> Rows:
+    # A row takes a word in each layer at the least, and a bitset of values if there are no aggregates.
+    width = max(map(len, values))
+    rows = Rows(values, shared, 1 if machine.aggregator else words_for(width), budget)
+    rows.blame(f"the automaton's configurations over {width} values", machine.describe)
+    budget.patience //= machine.effort
+    return rows
+
+
+@cython.cfunc
+def _alike(move: Any, values: Any, ranks: int, rows: Any) -> list[tuple[Any, int]]:
+    """Each answer other than `None` that some of the ranks get, with the mask of those ranks."""
+    index: cython.Py_ssize_t
+    listed: list[int] = bits(ranks)
+    if len(listed) == 1:
+        answer = move(values[listed[0]])
+        return [] if answer is None else [(answer, ranks)]
+    found: dict[Any, list[int]] = {}
+    for index in range(len(listed)):
+        found.setdefault(move(values[listed[index]]), []).append(listed[index])
+        if index & 1023 == 1023:
+            breathe()
+    found.pop(None, None)
+    rows.owe(0, len(listed) // 4)
+    return [(answer, mask_of(some)) for answer, some in found.items()]
+
+
+@cython.cfunc
+def _end(machine: Any, rows: Any, gap: int, row: int, xs: int, values: Any) -> Any:
+    configuration = rows.key(row)
+    endings: Iterable[tuple[Any, int]]
+    if machine.reads(configuration, END):
+        endings = _alike(lambda x: (machine.last(configuration, x),), values, xs, rows)
+    else:
+        endings = [((machine.last(configuration, None),), xs)]
+    for (weight,), some in endings:
+        if weight is not REJECTED:
+            rows.add(gap, (row, 0, ANY, 0, 1, weight), some)

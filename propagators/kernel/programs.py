@@ -16,11 +16,11 @@ from propagators.automata.results import Allowed
 from propagators.domains import Domains
 from propagators.kernel.aggregate_filter import AggregateFilter
 from propagators.kernel.binding import Binding
-from propagators.kernel.bitsets import ANY, bits, pack, words_for
-from propagators.kernel.circuit import Circuit
+from propagators.kernel.bitsets import bits, pack, words_for
+from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
+from propagators.kernel.rules import Rules
 from propagators.kernel.sweep import Intervals, Sweep
-from propagators.kernel.tables import Rule, Table
 from propagators.kernel.value_filter import ValueFilter
 from propagators.kernel.words import FAR
 from propagators.limits import Budget, breathing, briskly
@@ -33,7 +33,7 @@ _SPARE_BYTES = 1 << 25
 class Ranked:
     """The ranks of a table's values, which serve all domains within those it was built for."""
 
-    def __init__(self, model: Model, table: Table, domains: Domains) -> None:
+    def __init__(self, model: Model, table: Rules, domains: Domains) -> None:
         self.kind = model.machine.kind
         self.arity = model.arity
         self.types = domains.types
@@ -167,31 +167,26 @@ class Program(Ranked, ABC):
 class ValueProgram(Program):
     """A folded table. Its first block leads out of row 0, and its last into a row for each outcome."""
 
-    def __init__(self, model: Model, table: Table, domains: Domains, budget: Budget) -> None:
+    def __init__(self, model: Model, table: Rules, domains: Domains, budget: Budget) -> None:
         super().__init__(model, table, domains)
         self.table, self.walkable = table, table.deterministic
-        self.circuit: Circuit | None = None  # made when counts are first asked for
-        outcomes = list(dict.fromkeys(outcome for _, _, outcome in table.ends))
-        numbers = {outcome: number for number, outcome in enumerate(outcomes)}
-        self.rows = max(1, len(table.reach), len(numbers))
+        self.edges: Edges | None = None  # made when counts are first asked for
+        outcomes = table.outcomes
+        self.rows = max(1, len(table.reach), len(outcomes))
         words = words_for(self.width)
         self._lay_out(model, outcomes, words, self.rows * words, self.rows * words, budget)
-        blocks: list[list[Rule]] = [
-            [(0, 1, ANY, row, ys, None) for row, ys, _ in table.starts],
-            *(sorted(rules, key=itemgetter(0)) for rules in breathing(table.steps)),
-            [(row, xs, ANY, numbers[outcome], 1, None) for row, xs, outcome in table.ends],
-        ]
+        blocks = [sorted(rules, key=itemgetter(0)) for rules in breathing(table.blocks)]
         budget.take(16 * len(blocks) * self.rows, "the index of the rules")
         counts = array("q", [0]) * (len(blocks) * self.rows)
         for number, block in breathing(enumerate(blocks)):
             for rule in briskly(block):
                 counts[number * self.rows + rule[0]] += 1
         self.rules = rules = [rule for block in blocks for rule in block]
-        self.schedule = array("q", table.schedule())
+        self.schedule = array("q", table.schedule)
         self.first_rule = array("q", accumulate(counts, initial=0))
-        self.xs, self.ys = (pack((rule[field] for rule in rules), words) for field in (1, 4))
+        self.xs, self.ys = (pack(map(itemgetter(field), briskly(rules)), words) for field in (1, 4))
         self.relations, self.targets = (
-            array("q", [rule[field] for rule in briskly(rules)] or [0]) for field in (2, 3)
+            array("q", map(itemgetter(field), briskly(rules))) for field in (2, 3)
         )
         self.used = budget.used
 
@@ -202,8 +197,8 @@ class ValueProgram(Program):
 class Coding:
     """Aggregates as small integers, with 0 for none: sums in units, min and max by who beats whom."""
 
-    def __init__(self, aggregator: Aggregator, table: Table) -> None:
-        weights = table.weights()
+    def __init__(self, aggregator: Aggregator, table: Rules) -> None:
+        weights = table.weights
         self.sums = aggregator is Aggregator.SUM
         self.unit = (gcd(*weights) or 1) if self.sums else 1
         self.order: list[Any] = [None, *sorted(weights, reverse=aggregator is Aggregator.MIN)]
@@ -214,10 +209,10 @@ class Coding:
         }
         self.reach = max(map(abs, self.codes.values()), default=0) * (len(table.values) + 1)
 
-    def of_edges(self, circuit: Circuit, budget: Budget) -> array[int]:
+    def of_edges(self, edges: Edges, budget: Budget) -> array[int]:
         if self.reach >= FAR // 2:  # past a machine word; as a bitset it is past any memory too
             budget.take(self.reach, "the range of the sums")
-        return array("q", [self.codes.get(weight, 0) for weight in briskly(circuit.weights)])
+        return array("q", map((self.codes | {None: 0}).__getitem__, briskly(edges.weights)))
 
     def cap(self, high: int, wanted: Allowed) -> int:
         """The highest code up to `high` worth keeping: a sum past all results may never come back."""
@@ -231,22 +226,22 @@ class Coding:
 
 
 class AggregateProgram(Program):
-    """The circuit of a table with weights. Outcome k is the aggregate with the k-th code."""
+    """The edges of a table with weights. Outcome k is the aggregate with the k-th code."""
 
-    def __init__(self, model: Single, table: Table, domains: Domains, coding: Coding, budget: Budget) -> None:
+    def __init__(self, model: Single, table: Rules, domains: Domains, coding: Coding, budget: Budget) -> None:
         super().__init__(model, table, domains)
         lanes = 1 if coding.sums else len(coding.order)
         Budget(budget.limit).take(8 * self.length * table.nodes * words_for(lanes), "the sets of aggregates")
-        self.circuit = Circuit(table, budget)
-        self.schedule = self.circuit.schedule
+        self.edges = Edges(table, budget)
+        self.schedule = self.edges.schedule
         self.sums = coding.sums
-        self.weights = coding.of_edges(self.circuit, budget)
+        self.weights = coding.of_edges(self.edges, budget)
         low, high = 0, len(coding.order) - 1
-        nodes, slots = self.circuit.nodes, self.circuit.slots
+        nodes, slots = self.edges.nodes, self.edges.slots
         if self.sums:
             everything = [b"\1" * self.width] * self.length
             intervals = Intervals(self.weights, True)
-            hulls = map(intervals.hull, Sweep(self.circuit, intervals, everything, budget).prefixes())
+            hulls = map(intervals.hull, Sweep(self.edges, intervals, everything, budget).prefixes())
             lows, highs = zip((0, 0), *hulls)
             low, high = min(lows), max(highs)
             high = coding.cap(high, model.wanted(domains.results))

@@ -13,7 +13,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
-from propagators.kernel.circuit import Circuit
+from propagators.kernel.edges import Edges
 from propagators.kernel.words import FAR, as_ints
 from propagators.limits import Budget, breathe
 
@@ -170,7 +170,7 @@ def _cross(
 class Sweep:
     """The weights of all prefixes and suffixes whose ranks are `present`, a flag each, at their positions."""
 
-    def __init__(self, edges: Circuit, semiring: Any, present: list[bytes], budget: Budget) -> None:
+    def __init__(self, edges: Edges, semiring: Any, present: list[bytes], budget: Budget) -> None:
         self.edges, self.semiring, self.present, self.budget = edges, semiring, present, budget
         # Where the layers of suffixes are large, one in `stride` is kept, and those between are made again.
         fits = len(present) * edges.nodes * semiring.slot_bytes() < budget.limit // 16

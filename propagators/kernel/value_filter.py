@@ -6,7 +6,17 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.kernel.words import any_word, as_ints, as_words, clear_words, highest_bit
+from propagators.kernel.words import (
+    ABOVE,
+    BELOW,
+    SAME,
+    any_word,
+    as_ints,
+    as_words,
+    clear_words,
+    highest_bit,
+    inverse,
+)
 
 
 @cython.final
@@ -58,8 +68,7 @@ class ValueFilter(Filter):
             if any_word(self.alive, layer * self.size + row * words, words):
                 for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
                     source: cython.Py_ssize_t = (layer + 1) * self.size + self.targets[rule] * words
-                    relation: cython.longlong = self.relations[rule]
-                    relation = 5 - relation if relation == 1 or relation == 4 else relation
+                    relation: cython.longlong = inverse(self.relations[rule])
                     self.apply(source, self.ys, relation, self.xs, rule * words, row * words)
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
 
@@ -87,18 +96,19 @@ class ValueFilter(Filter):
             if word:
                 above: cython.ulonglong = word ^ (~word + 1)
                 below: cython.ulonglong = ~(full << highest_bit(word))
-                word = above if relation == 1 else word if relation == 2 else below if relation == 4 else full
+                if relation != SAME:
+                    word = above if relation == ABOVE else below if relation == BELOW else full
                 image[target] |= word & after[masks]
-        elif relation == 1:
+        elif relation == ABOVE:
             for index in range(words):
                 word = alive[source + index] & before[masks + index]
                 image[target + index] |= (carry | (word ^ (~word + 1))) & after[masks + index]
                 if word:
                     carry = full
-        elif relation == 2:
+        elif relation == SAME:
             for index in range(words):
                 image[target + index] |= alive[source + index] & before[masks + index] & after[masks + index]
-        elif relation == 4:
+        elif relation == BELOW:
             for index in range(words - 1, -1, -1):
                 word = alive[source + index] & before[masks + index]
                 if word and not carry:

@@ -6,7 +6,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
-from propagators.kernel.words import as_ints, as_words, lowest_bit
+from propagators.kernel.words import ABOVE, ANY, BELOW, SAME, as_ints, as_words, lowest_bit
 
 
 @cython.final
@@ -164,6 +164,7 @@ class Walk:
         block: cython.Py_ssize_t = self.schedule[position] * self.rows + row
         one: cython.ulonglong = 1
         bit: cython.ulonglong = one << (x & 63)
+        below: cython.ulonglong = bit - 1
         for rule in range(self.first_rule[block], self.first_rule[block + 1]):
             if not self.xs[rule * words + (x >> 6)] & bit:
                 continue
@@ -172,10 +173,10 @@ class Walk:
             for index in range(words):
                 word: cython.ulonglong = self.alive[((position + 1) * self.rows + target) * words + index]
                 word &= self.ys[rule * words + index]
-                if relation != 7:
+                if relation != ANY:
                     if index == x >> 6:
-                        word &= bit if relation == 2 else bit - 1 if relation == 4 else ~(bit | (bit - 1))
-                    elif relation != (1 if index > x >> 6 else 4):
+                        word &= bit if relation == SAME else below if relation == BELOW else ~(bit | below)
+                    elif relation != (ABOVE if index > x >> 6 else BELOW):
                         continue
                 self.options[position * words + index] |= word
                 while word:

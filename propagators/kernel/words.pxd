@@ -1,6 +1,6 @@
 # The C forms of the functions in words.py.
 
-from cpython.array cimport array
+from cpython.array cimport array, resize_smart
 
 cdef extern from *:
     """
@@ -25,6 +25,12 @@ cdef extern from "Python.h":
     bint PyLong_CheckExact(object value)
     long long PyLong_AsLongLongAndOverflow(object value, int* overflow)
 
+cdef enum:
+    ABOVE = 1, SAME = 2, BELOW = 4, ANY = 7
+
+cdef inline long long inverse(long long relation) noexcept:
+    return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
+
 cdef inline long long small_int(object value) noexcept:
     cdef int overflow = 1
     cdef long long number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
@@ -37,17 +43,25 @@ cdef inline long long* as_ints(array buffer):
     return buffer.data.as_longlongs
 
 cdef inline bint any_word(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t index
     for index in range(start, start + count):
         if buffer[index]:
             return True
     return False
 
 cdef inline void clear_words(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t index
     for index in range(start, start + count):
         buffer[index] = 0
 
 cdef inline void copy_words(
     unsigned long long* source, Py_ssize_t start, unsigned long long* target, Py_ssize_t offset, Py_ssize_t count
 ) noexcept:
+    cdef Py_ssize_t index
     for index in range(count):
         target[offset + index] = source[start + index]
+
+cdef inline int push(array buffer, long long number) except -1:
+    resize_smart(buffer, len(buffer) + 1)
+    buffer.data.as_longlongs[len(buffer) - 1] = number
+    return 0

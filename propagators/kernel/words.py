@@ -10,6 +10,13 @@ from array import array
 FAR = 1 << 61
 """Beyond every integer that is kept in a machine word; two of them still add up in one."""
 
+# A relation is a set of the ways in which the next rank may compare with this one.
+ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
+
+
+def inverse(relation: int) -> int:
+    return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
+
 
 def lowest_bit(word: int) -> int:
     return (word & -word).bit_length() - 1
@@ -46,3 +53,7 @@ def clear_words(buffer: array[int], start: int, count: int) -> None:
 
 def copy_words(source: array[int], start: int, target: array[int], offset: int, count: int) -> None:
     target[offset : offset + count] = source[start : start + count]
+
+
+def push(buffer: array[int], number: int) -> None:
+    buffer.append(number)

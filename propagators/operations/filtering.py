@@ -116,9 +116,9 @@ def _bounds_once(compiler: Compiler, domains: Domains, engine: str) -> Lists | N
         def decode(low: int, high: int) -> Interval:
             return Interval(*sorted(map(program.coding.aggregate, (low, high)), key=aggregator.key))
 
-        intervals, ranks = Intervals(program.weights, program.coding.sums), program.circuit.ranks
+        intervals, ranks = Intervals(program.weights, program.coding.sums), program.edges.ranks
         sweep = Sweep(
-            program.circuit, intervals, program.presence(domains.items), Budget(compiler.memory_limit)
+            program.edges, intervals, program.presence(domains.items), Budget(compiler.memory_limit)
         )
         meets = cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
         kept: list[set[Any]] = []

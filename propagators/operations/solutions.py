@@ -121,9 +121,9 @@ class Solutions:
     @cached_property
     def _counting(self) -> Counting:
         assert self.program is not None
-        circuit = self.compiler.circuit(self.program)
+        edges = self.compiler.edges(self.program)
         sizes = list(map(len, self._heads))
-        return Counting(self.program, circuit, self.domains.items, sizes, self.compiler.memory_limit)
+        return Counting(self.program, edges, self.domains.items, sizes, self.compiler.memory_limit)
 
     @cached_property
     def _heads(self) -> list[list[Results]]:
@@ -163,7 +163,7 @@ def distribution(compiler: Compiler, items: Domains) -> dict[Any, int]:
         return {}
     else:
         program = compiler.tally(replace(items, results=[{}] * model.arity))
-        counting = Counting(program, compiler.circuit(program), items.items, [], compiler.memory_limit)
+        counting = Counting(program, compiler.edges(program), items.items, [], compiler.memory_limit)
         tally = list(zip(program.outcomes, counting.by_outcome()))
     counts: dict[Any, int] = {}
     for outcome, count in tally:

@@ -1,0 +1,163 @@
+"""Rules as flat lists of edges between slots, for what flows through single nodes: sets and weights.
+
+With N nodes, slots 0..N-1 are the layer before, N..2N-1 the layer after, and the rest form chains. Each
+slot of a chain feeds one node and the next slot, so "every value above x" is one edge into a chain, and
+nodes that fan out alike share it. Edges are in topological order, and paths match moves one to one.
+"""
+
+from __future__ import annotations
+
+from array import array
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.kernel.bitsets import all_below, bits, zeros
+from propagators.kernel.rules import Rule, Rules
+from propagators.kernel.words import ABOVE, ANY, SAME, as_ints, push
+from propagators.limits import Budget
+
+_EDGE_BYTES, _CHAIN_BYTES = 60, 300
+
+Fan = tuple[tuple[int, int, Any], ...]
+"""Where some nodes lead: (target row, ys, weight) for each of several rules."""
+
+
+class Edges:
+    """The origin is node 0 before the first gap, and outcome k is node k after the last."""
+
+    def __init__(self, rules: Rules, budget: Budget) -> None:
+        self.nodes = max(1, rules.nodes, len(rules.outcomes))
+        budget.cause = lambda: "the edges between the automaton's configurations"
+        budget.take(self.nodes * 4 * _EDGE_BYTES)
+        self.first_node, self.ranks = array("q", [0]), array("q")  # by row; by node
+        for mask in rules.reach:
+            self.ranks.extend(bits(mask))
+            push(self.first_node, len(self.ranks))
+        self.ranks.extend([0] * (self.nodes - len(self.ranks)))
+        self.schedule, self.offsets = array("q", rules.schedule), array("q", [0])
+        self.sources, self.targets, self.slots = array("q"), array("q"), 2 * self.nodes
+        self.weights: list[Any] = []
+        wiring = _Wiring(self, rules, budget)
+        for number, block in enumerate(rules.blocks):
+            slots = wiring.wire(block, number == 0, number == len(rules.blocks) - 1)
+            self.slots = max(self.slots, slots)
+            self.offsets.append(len(self.sources))
+
+    def node(self, row: int, rank: int) -> int:
+        return _node(as_ints(self.first_node), as_ints(self.ranks), row, rank)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _node(
+    first_node: cython.p_longlong, ranks: cython.p_longlong, row: cython.Py_ssize_t, rank: cython.Py_ssize_t
+) -> cython.Py_ssize_t:
+    low: cython.Py_ssize_t = first_node[row]
+    high: cython.Py_ssize_t = first_node[row + 1] - 1
+    while low < high:
+        middle: cython.Py_ssize_t = (low + high) // 2
+        low, high = (middle + 1, high) if ranks[middle] < rank else (low, middle)
+    return low
+
+
+@cython.final
+@cython.cclass
+class _Wiring:
+    budget: Any
+    reach: list[int]
+    width: cython.Py_ssize_t
+    nodes: cython.Py_ssize_t
+    first_node: cython.p_longlong
+    ranks: cython.p_longlong
+    sources: array[int]
+    targets: array[int]
+    weights: list[Any]
+    chains: dict[tuple[int, Fan], array[int]]
+    slots: dict[tuple[int, Any, int], int]  # of the chains, by the node they feed, its weight and the next
+
+    def __init__(self, edges: Edges, rules: Rules, budget: Budget) -> None:
+        self.budget, self.reach, self.width, self.nodes = budget, rules.reach, rules.width, edges.nodes
+        self.first_node, self.ranks = as_ints(edges.first_node), as_ints(edges.ranks)
+        self.sources, self.targets, self.weights = edges.sources, edges.targets, edges.weights
+
+    def wire(self, block: list[Rule], first: cython.bint, last: cython.bint) -> int:
+        """Add the edges of a block, and return the number of slots that they need."""
+        self.chains, self.slots = {}, {}
+        full = all_below(self.width)
+        fans: dict[tuple[int, int, int], list[Any]] = {}
+        # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
+        for source, xs, relation, target, ys, weight in block:
+            if first:
+                for y in bits(ys):
+                    self.edge(0, self.nodes + self.node(target, y), weight)
+            elif last:
+                for x in bits(xs & self.reach[source]):
+                    self.edge(self.node(source, x), self.nodes + target, weight)
+            elif relation == SAME:
+                for x in bits(xs & ys & self.reach[source] & self.reach[target]):
+                    self.edge(self.node(source, x), self.nodes + self.node(target, x), weight)
+            elif ys == full:  # with the weight on the way in, one chain serves every weight
+                self.fan_out(source, xs, relation, ((target, ys, None),), weight)
+            else:
+                fans.setdefault((source, xs, relation), []).append((target, ys, weight))
+        for (source, xs, relation), fan in self.budget.paced(fans.items(), len(fans)):
+            if len(fan) == 1:
+                target, ys, weight = fan[0]
+                self.fan_out(source, xs, relation, ((target, ys, None),), weight)
+            else:
+                self.fan_out(source, xs, relation, tuple(fan), None)
+        for (node, weight, rest), slot in reversed(self.slots.items()):
+            self.edge(slot, node, weight)
+            if rest:
+                self.edge(slot, rest, None)
+        return 2 * self.nodes + len(self.slots)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def node(self, row: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        return _node(self.first_node, self.ranks, row, rank)
+
+    @cython.cfunc
+    def edge(self, source: cython.Py_ssize_t, target: cython.Py_ssize_t, weight: Any) -> Any:
+        push(self.sources, source)
+        push(self.targets, target)
+        self.weights.append(weight)
+        if len(self.weights) & 255 == 1:
+            self.budget.take(256 * _EDGE_BYTES if len(self.weights) > 1 else 0, None, 32)
+
+    @cython.cfunc
+    def fan_out(self, source: int, xs: int, relation: cython.Py_ssize_t, fan: Fan, weight: Any) -> Any:
+        x: cython.Py_ssize_t
+        chain = self.chains.get((relation, fan))
+        if chain is None:
+            chain = self.chains[relation, fan] = self.chain(relation, fan)
+        for x in bits(xs & self.reach[source]):
+            entry: cython.Py_ssize_t = as_ints(chain)[self.width if relation == ANY else x]
+            if entry:
+                self.edge(self.node(source, x), entry, weight)
+
+    @cython.cfunc
+    def chain(self, relation: cython.Py_ssize_t, fan: Fan) -> Any:
+        """For each x, the slot that feeds all of the fan beyond x (0 for none); then for the whole fan."""
+        y: cython.Py_ssize_t
+        index: cython.Py_ssize_t
+        rest: cython.Py_ssize_t = 0
+        count: cython.Py_ssize_t = len(self.slots)
+        chain = zeros(self.width + 1, "q")
+        entries, weights = as_ints(chain), [None] * self.width
+        for target, ys, weight in fan:
+            for y in bits(ys & self.reach[target]):
+                entries[y], weights[y] = self.nodes + self.node(target, y), weight
+        for index in range(self.width):
+            y = self.width - 1 - index if relation == ABOVE else index
+            node: cython.Py_ssize_t = entries[y]
+            entries[y] = rest
+            if node and not rest and weights[y] is None:
+                rest = node
+            elif node:
+                rest = self.slots.setdefault((node, weights[y], rest), 2 * self.nodes + len(self.slots))
+        entries[self.width] = rest
+        self.budget.take(
+            8 * self.width + (1 + len(self.slots) - count) * _CHAIN_BYTES, None, 1 + self.width // 64
+        )
+        return chain

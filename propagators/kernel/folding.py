@@ -1,0 +1,58 @@
+"""Moving the aggregate into the rows, so that each path ends in its outcome."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from glue import REJECTED
+from propagators import uncompiled as cython
+from propagators.automata.machine import Machine
+from propagators.automata.outcomes import Aggregate
+from propagators.automata.results import Reducer
+from propagators.kernel.bitsets import all_below, spread, words_for
+from propagators.kernel.rules import Rows, Rule, Rules
+from propagators.limits import Budget, briskly
+
+
+def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rules:
+    """Rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
+    length: cython.Py_ssize_t = len(rules.values)
+    full = all_below(rules.width)
+    rows = Rows(rules.values, rules.shared, words_for(rules.width), budget)
+    rows.blame("the pairs of a configuration and an aggregate", str)
+    outcomes: dict[Aggregate, int] = {}
+    # The same few pairs come again and again.
+    plus = lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))
+    leaving = lru_cache(1)(lambda block: _by_source(rules.blocks[block]))
+
+    def follow(gap: cython.Py_ssize_t, source: int, key: tuple[int, Any], new: int) -> None:
+        row, aggregate = key
+        own = leaving(rules.schedule[gap]).get(row, ())
+        rows.owe(0, len(own) // 4)
+        for _, xs, relation, target, ys, weight in own:
+            if not xs & new or not (reached := spread(xs & new, relation, full) & ys):
+                continue
+            total = aggregate if weight is None else plus(aggregate, weight)
+            if total is REJECTED:
+                continue
+            if gap < length:
+                target = rows.arrive((target, total), reached)
+            else:
+                target = outcomes.setdefault(total, len(outcomes))
+            rows.add(gap, (source, 0, relation, target, ys, None), xs)
+
+    if (nothing := reduce(None)) is not REJECTED:
+        follow(0, 0, (0, nothing), 1)
+    for discovery in rows.discoveries():
+        follow(*discovery)
+    folded = rows.finish(outcomes)
+    folded.allowed = rules.allowed
+    return folded
+
+
+def _by_source(block: list[Rule]) -> dict[int, list[Rule]]:
+    leaving: dict[int, list[Rule]] = {}
+    for rule in briskly(block):
+        leaving.setdefault(rule[0], []).append(rule)
+    return leaving
