@@ -10,8 +10,8 @@ from time import perf_counter
 from typing import Any
 
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
+from propagators.constraints.hiding import whole_copy
 from propagators.domains import as_lists
-from propagators.hiding import whole_copy
 from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.operations.filtering import CONSISTENCIES
 from propagators.sequences import collection

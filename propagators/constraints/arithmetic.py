@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from constraint import Constraint
 
+from propagators.constraints.hiding import hide_unless
 from propagators.constraints.propagators import Assignments, HostDomains
 from propagators.constraints.pruning import prune
-from propagators.hiding import hide_unless
 from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, arithmetic_of, canonical, is_number
 

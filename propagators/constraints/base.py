@@ -26,7 +26,7 @@ from propagators.constraints.propagators import (
 from propagators.constraints.pruning import prune
 from propagators.domains import Domains, as_lists, in_scope_order
 from propagators.graphs.layers import solution_graph
-from propagators.kernel.compiler import Compiler
+from propagators.kernel.planning import Compiler
 from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, ENGINES, filter_domains, holds

@@ -14,8 +14,8 @@ import constraint as host
 from constraint import Constraint
 
 from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.constraints.hiding import hide_unless, remove_unless
 from propagators.constraints.propagators import Assignments, Entry, HostDomains
-from propagators.hiding import hide_unless, remove_unless
 from propagators.limits import breathing
 from propagators.values import Kind, canonical, is_number
 

@@ -13,9 +13,9 @@ from typing import Any
 
 from constraint import Constraint
 
+from propagators.constraints.hiding import whole_copy
 from propagators.constraints.meanings import sound_arithmetic
 from propagators.constraints.propagators import Entry, HostDomains
-from propagators.hiding import whole_copy
 from propagators.limits import TimeLimitError, breathing, time_limited
 
 next_time_limit: ContextVar[float | None] = ContextVar("next_time_limit", default=None)

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from propagators.automata.models import Model
+from propagators.constraints.hiding import hide_unless
 from propagators.domains import Domains, read_results
-from propagators.hiding import hide_unless
-from propagators.kernel.compiler import Compiler
+from propagators.kernel.planning import Compiler
 from propagators.limits import TooLargeError, breathing
 from propagators.operations.filtering import bounds, filter_domains, holds
 

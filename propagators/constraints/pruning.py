@@ -7,8 +7,8 @@ from typing import Any
 
 from constraint import Domain
 
+from propagators.constraints.hiding import among, remove_unless
 from propagators.constraints.propagators import HostDomains, Revise
-from propagators.hiding import among, remove_unless
 from propagators.limits import breathing
 
 _UNSOLVABLE = object()

@@ -6,7 +6,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.kernel.words import any_word, as_ints, clear_words, copy_words
+from propagators.words import any_word, as_ints, clear_words, copy_words
 
 
 @cython.final

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Iterable
 
 from propagators import uncompiled as cython
-from propagators.kernel.words import ABOVE, BELOW, SAME, as_words, lowest_bit
+from propagators.words import ABOVE, BELOW, SAME, as_words, lowest_bit
 
 
 def bit(rank: int) -> int:

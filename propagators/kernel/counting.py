@@ -9,7 +9,7 @@ from math import log2
 from propagators.domains import Domain
 from propagators.kernel.bitsets import bits, spread
 from propagators.kernel.edges import Edges
-from propagators.kernel.programs import ValueProgram
+from propagators.kernel.filter_tables import ValueProgram
 from propagators.kernel.sweep import Counts, Sweep
 from propagators.limits import Budget, breathing, briskly
 

@@ -13,8 +13,8 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import all_below, bits, zeros
 from propagators.kernel.rules import Rule, Rules
-from propagators.kernel.words import ABOVE, ANY, SAME, as_ints, push
 from propagators.limits import Budget
+from propagators.words import ABOVE, ANY, SAME, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 

@@ -12,9 +12,9 @@ from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, REA
 from propagators.automata.regular import SymbolMachine
 from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
 from propagators.kernel.rules import Rows, Rules
-from propagators.kernel.words import ABOVE, ANY, BELOW, SAME, inverse
 from propagators.limits import Budget, breathe, breathing
 from propagators.values import Kind
+from propagators.words import ABOVE, ANY, BELOW, SAME, inverse
 
 Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""

@@ -12,8 +12,8 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
-from propagators.kernel.words import as_ints, as_words, copy_words
 from propagators.limits import breathe
+from propagators.words import as_ints, as_words, copy_words
 
 COMPILED: bool = cython.compiled
 

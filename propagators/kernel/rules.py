@@ -15,8 +15,8 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.automata.outcomes import Aggregate
 from propagators.kernel.bitsets import words_for
-from propagators.kernel.words import FAR, small_int
 from propagators.limits import Budget
+from propagators.words import FAR, small_int
 
 Rule = tuple[int, int, int, int, int, Aggregate]
 """(source row, xs, relation, target row, ys, weight)"""

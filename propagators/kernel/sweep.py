@@ -14,8 +14,8 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.edges import Edges
-from propagators.kernel.words import FAR, as_ints
 from propagators.limits import Budget, breathe
+from propagators.words import FAR, as_ints
 
 
 @cython.final

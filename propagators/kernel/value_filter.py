@@ -6,7 +6,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.kernel.words import (
+from propagators.words import (
     ABOVE,
     BELOW,
     SAME,

@@ -6,7 +6,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
-from propagators.kernel.words import ABOVE, ANY, BELOW, SAME, as_ints, as_words, lowest_bit
+from propagators.words import ABOVE, ANY, BELOW, SAME, as_ints, as_words, lowest_bit
 
 
 @cython.final

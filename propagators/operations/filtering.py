@@ -11,7 +11,7 @@ from propagators.automata.models import Model, Single
 from propagators.automata.stepper import run
 from propagators.domains import Domain, Domains, read_results
 from propagators.graphs.halves import bounded_values, supported_values
-from propagators.kernel.compiler import Compiler
+from propagators.kernel.planning import Compiler
 from propagators.kernel.sweep import Intervals, Sweep
 from propagators.limits import Budget, TooLargeError, breathing
 

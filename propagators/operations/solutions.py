@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 
 from propagators.automata.models import Results
 from propagators.domains import Domains
-from propagators.kernel.compiler import Compiler
 from propagators.kernel.counting import Counting
 from propagators.kernel.filter import Filter
-from propagators.kernel.programs import ValueProgram
+from propagators.kernel.filter_tables import ValueProgram
+from propagators.kernel.planning import Compiler
 from propagators.kernel.walk import Walk
 from propagators.limits import Budget, breathe, breathing
 from propagators.values import in_order

@@ -12,7 +12,7 @@ from typing import Any
 from constraint import Problem
 
 from propagators.constraints.base import seeded
-from propagators.hiding import whole_copy
+from propagators.constraints.hiding import whole_copy
 from propagators.limits import breathe, breathing, briskly, check_seconds, time_limited
 from propagators.solver.leaves import Leaf, Solution
 from propagators.solver.reading import model_of

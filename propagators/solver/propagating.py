@@ -9,9 +9,9 @@ from typing import Any
 
 from constraint import Solver
 
+from propagators.constraints.hiding import whole_copy
 from propagators.constraints.preprocessing import clock_of, next_time_limit
 from propagators.constraints.propagators import HostDomains
-from propagators.hiding import whole_copy
 from propagators.limits import TimeLimitError, breathing, check_seconds, time_limited
 from propagators.solver.leaves import Solution
 from propagators.solver.reading import entries_of

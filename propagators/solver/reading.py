@@ -7,9 +7,9 @@ from typing import Any
 
 from constraint import Problem, Solver
 
+from propagators.constraints.hiding import whole_copy
 from propagators.constraints.meanings import OnOneVariable, for_preprocessing
 from propagators.constraints.propagators import Entry, HostDomains, PostedScope
-from propagators.hiding import whole_copy
 from propagators.limits import breathing
 from propagators.solver.strings import read_string
 

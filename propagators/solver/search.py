@@ -11,10 +11,10 @@ from typing import Any
 import networkx as nx
 
 from propagators.constraints.base import is_ours
+from propagators.constraints.hiding import among, hide_unless
 from propagators.constraints.meanings import for_search
 from propagators.constraints.propagators import Entry, HostDomains
 from propagators.domains import Domains
-from propagators.hiding import among, hide_unless
 from propagators.limits import TooLargeError, breathe, breathing
 from propagators.operations.solutions import Solutions
 from propagators.solver.leaves import Leaf

@@ -9,10 +9,10 @@ from constraint import FunctionConstraint
 
 from propagators.constraints.arithmetic import Arithmetic
 from propagators.constraints.base import is_ours
+from propagators.constraints.hiding import hide_unless
 from propagators.constraints.meanings import GUARDED_ERRORS, AllDifferent, AllEqual
 from propagators.constraints.propagators import Assignments, HostDomains, Incremental, Revise
-from propagators.hiding import hide_unless
-from propagators.kernel.programs import ValueProgram
+from propagators.kernel.filter_tables import ValueProgram
 from propagators.limits import breathing
 from propagators.solver.store import Store
 

@@ -13,8 +13,8 @@ from propagators.domains import Domains
 from propagators.kernel.bitsets import words_for
 from propagators.kernel.edges import Edges
 from propagators.kernel.exploration import nondeterministic_rules, separate_rules, shared_rules
+from propagators.kernel.filter_tables import AggregateProgram, Coding, Program, Ranked, ValueProgram
 from propagators.kernel.folding import fold
-from propagators.kernel.programs import AggregateProgram, Coding, Program, Ranked, ValueProgram
 from propagators.kernel.rules import Rules
 from propagators.limits import Budget, TooLargeError
 from propagators.values import in_order, sorted_as

@@ -13,18 +13,18 @@ from typing import Any
 from glue import Aggregator
 from propagators.automata.models import Model, Results, Single
 from propagators.automata.results import Allowed
+from propagators.constraints.incremental import Binding
 from propagators.domains import Domains
 from propagators.kernel.aggregate_filter import AggregateFilter
-from propagators.kernel.binding import Binding
 from propagators.kernel.bitsets import bits, pack, words_for
 from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
 from propagators.kernel.rules import Rules
 from propagators.kernel.sweep import Intervals, Sweep
 from propagators.kernel.value_filter import ValueFilter
-from propagators.kernel.words import FAR
 from propagators.limits import Budget, breathing, briskly
 from propagators.values import canonical
+from propagators.words import FAR
 
 _TRAIL_BYTES = 1 << 27
 _SPARE_BYTES = 1 << 25

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from propagators import uncompiled as cython
-from propagators.hiding import hide_unless
-from propagators.kernel.words import as_ints, as_words, count_bits, lowest_bit, small_int
+from propagators.constraints.hiding import hide_unless
 from propagators.limits import breathe
+from propagators.words import as_ints, as_words, count_bits, lowest_bit, small_int
 
 
 @cython.final
