@@ -1,136 +1,149 @@
-"""Reading the domains that a user gives."""
+"""The door: domains are checked and ranked here, once, and the engines take them from there."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Sized
-from dataclasses import dataclass
+from array import array
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
-from propagators.automata.machine import Machine
-from propagators.automata.models import Model, Results
-from propagators.limits import Budget, breathing, briskly
-from propagators.sequences import collection, ordered
-from propagators.values import Kind, arithmetic_of, canonical, sorted_as
+from propagators import uncompiled as cython
+from propagators.limits import breathe, breathing, briskly
+from propagators.values import Kind, canonical, sorted_as
+from propagators.words import FAR, as_ints, small_int, unfilled
 
-# What a value costs once it is read, ranked and part of an answer.
-VALUE_BYTES = 200
+Values = dict[Any, Any]
+"""From each canonical value of one variable, in ascending order, to the value as it was given."""
 
-Domain = dict[Any, Any]
-"""From each canonical value, in ascending order, to the value as it was given."""
+_INTS = frozenset([int])
 
 
-@dataclass(frozen=True)
 class Domains:
-    """Checked domains: those of the result variables, and those of the sequence."""
+    """The domains of a scope. The lists must not change while it is in use.
 
-    results: list[Domain]
-    items: list[Domain]
-    types: frozenset[type]
+    `values` has the canonical values of the whole sequence in ascending order, and a value's place there
+    is its rank. `ranks` has the rank of each item of `lists`, one position after the other.
+    """
 
-    @classmethod
-    def read(
-        cls, model: Model, lists: Sequence[Sequence[Any]], names: Sequence[Any] | None = None
-    ) -> Domains:
-        """From the output of `as_lists`. Errors call a variable by its name, or else by its position."""
+    def __init__(self, lists: list[list[Any]], arity: int, kind: Kind, names: Sequence[Any] | None) -> None:
+        """Errors call a variable by its name, or else by its position."""
         names = range(len(lists)) if names is None else names
-        heads = [read_results(values, name) for values, name in zip(lists[: model.arity], names)]
-        items = []
-        seen: dict[int, Domain] = {}
-        types: set[type] = set()
-        for values, name in breathing(islice(zip(lists, names), model.arity, None)):
-            if id(values) not in seen:
-                own = set(map(type, values))
-                types |= own
-                if own == {int}:
-                    seen[id(values)] = {value: value for value in sorted(values)}
-                else:
-                    seen[id(values)] = _read(values, model.machine.kind, name)
-            items.append(seen[id(values)])
-        return cls(heads, items, frozenset(types))
-
-    @property
-    def has_empty(self) -> bool:
-        return not (all(self.results) and all(self.items))
+        self.results = [read_results(lists[position], names[position]) for position in range(arity)]
+        self.lists, self.kind, self.has_empty = lists[arity:], kind, not all(lists)
+        self.sizes, total = unfilled(len(self.lists)), 0
+        for position, given in enumerate(self.lists):
+            as_ints(self.sizes)[position] = len(given)
+            total += len(given)
+        self.ranks = unfilled(total)
+        self.types: frozenset[type] = _INTS
+        self.values = _rank_close_ints(self.lists, self.sizes, self.ranks)
+        if not self.values:
+            self.values, self.types = _rank_any(self.lists, self.ranks, kind, names[arity:])
 
     @cached_property
-    def universe(self) -> set[Any]:
-        """All values of the sequence."""
-        return set().union(*breathing(self._distinct))
+    def items(self) -> list[Values]:
+        """The values at each position. Of equal ones the first stays, and each keeps its own type."""
+        distinct: dict[int, Values] = {}
+        start = 0
+        for given in briskly(self.lists):
+            if id(given) not in distinct:
+                distinct[id(given)] = self._ordered(given, self.ranks[start : start + len(given)])
+            start += len(given)
+        return [distinct[id(given)] for given in self.lists]
 
-    def types_matter(self, machine: Machine) -> bool:
-        """Whether a machine may treat equal values of these types differently."""
-        if len(self.types) < 2 or machine.kind is not Kind.REAL or not machine.computes:
-            return False
-        kinds = set(map(arithmetic_of, self.types))
-        if machine.calls or len(kinds) < 2:
-            return len(kinds) > 1
-        # The built-in automata only compare and subtract, and only floats round.
-        return float in kinds and (kinds != {int, float} or max(map(abs, self.universe)) > 1 << 52)
+    @cached_property
+    def has_twins(self) -> bool:
+        """Whether two positions have equal values of different types."""
+        distinct = {id(values): values for values in self.items}.values()
+        typed = {(type(value), value) for values in breathing(distinct) for value in values}
+        return len(typed) > len(self.values)
 
-    def share_ranks(self, machine: Machine) -> bool:
-        """Whether one rank can stand for a value at all positions."""
-        if not self.types_matter(machine):
-            return True
-        typed = {(type(value), value) for domain in breathing(self._distinct) for value in domain}
-        return len(typed) == len(self.universe)
+    def select(self, kept: Sequence[Collection[Any]]) -> list[list[Any]] | None:
+        """The domains with just these canonical values, or `None` if that empties one."""
+        return select([*self.results, *self.items], kept) if all(kept) else None
 
-    @property
-    def _distinct(self) -> Iterable[Domain]:
-        return {id(domain): domain for domain in self.items}.values()
-
-    def matches(self, model: Model, outcome: Any) -> list[Results]:
-        """The heads for an outcome, in the values as they were given."""
-        heads = model.matches(outcome, self.results)
-        return [tuple(domain[value] for domain, value in zip(self.results, head)) for head in heads]
+    def _ordered(self, given: list[Any], ranks: array[int]) -> Values:
+        if self.types == _INTS:
+            return {value: value for value in briskly(sorted(given))}
+        first = dict(zip(reversed(ranks), reversed(given)))
+        return {canonical(first[rank], self.kind): first[rank] for rank in briskly(sorted(first))}
 
 
-def read_results(values: Sequence[Any], name: Any) -> Domain:
-    if set(map(type, values)) == {int}:
+def select(domains: Iterable[Values], kept: Iterable[Collection[Any]]) -> list[list[Any]]:
+    return [
+        [given for value, given in values.items() if value in some]
+        for values, some in breathing(zip(domains, kept))
+    ]
+
+
+def read_results(values: Sequence[Any], name: Any) -> Values:
+    """The domain of a result variable, which may hold anything hashable."""
+    if set(map(type, values)) == _INTS:
         return {value: value for value in sorted(values)}
-    return _read(values, Kind.SYMBOL, name)
-
-
-def _read(values: Sequence[Any], kind: Kind, name: Any) -> Domain:
-    given: Domain = {}
+    given: Values = {}
     for value in briskly(values):
-        given.setdefault(canonical(value, kind, name), value)
-    return {value: given[value] for value in sorted_as(kind, given)}
+        given.setdefault(canonical(value, Kind.SYMBOL, name), value)
+    return {value: given[value] for value in sorted_as(Kind.SYMBOL, given)}
 
 
-def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:
-    """A list with an item for each variable of a scope."""
-    listed = list(ordered(items, what))
-    if len(listed) < arity:
-        raise ValueError(f"{what} must begin with {arity} result variable(s), but there are {len(listed)}")
-    return listed
+def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int]) -> list[Any]:
+    """The usual case needs no hashing and no sorting. It gives no values in any other."""
+    given: list[Any]
+    index: cython.Py_ssize_t
+    count: cython.Py_ssize_t = 0
+    position: cython.Py_ssize_t
+    least: cython.longlong = FAR
+    most: cython.longlong = -FAR
+    numbers = as_ints(ranks)
+    for position in range(len(sizes)):
+        given = lists[position]
+        for index in range(as_ints(sizes)[position]):
+            number: cython.longlong = small_int(given[index])
+            numbers[count + index], least, most = number, min(least, number), max(most, number)
+        count += as_ints(sizes)[position]
+        if most == FAR:
+            return []
+    if not count or most - least > 4 * count + 256:
+        return []
+    by_offset = array("q", bytes(8 * (most - least + 1)))
+    rank_of = as_ints(by_offset)
+    for index in range(count):
+        rank_of[numbers[index] - least] = 1
+    values: list[Any] = []
+    for index in range(most - least + 1):
+        if rank_of[index]:
+            rank_of[index] = len(values)
+            values.append(least + index)
+    if least or len(values) <= most:
+        for index in range(count):
+            numbers[index] = rank_of[numbers[index] - least]
+    return values
 
 
-def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
-    """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
-    lists = in_scope_order(domains, arity, "the domains")
-    others = [position for position, domain in enumerate(lists) if type(domain) is not list]
-    if not others:
-        return lists
-    budget = Budget(memory_limit, advice="fewer values")
-    distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
-    for position, domain in distinct.values():
-        collection(domain, f"the domain of variable {position}")
-        if isinstance(domain, Sized):
-            budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
-    expanded = {}
-    for key, (position, domain) in distinct.items():
-        expanded[key] = list(islice(domain, memory_limit // VALUE_BYTES + 1))
-        if not isinstance(domain, Sized):
-            budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
-    for position in others:
-        lists[position] = expanded[id(lists[position])]
-    budget.take(8 * sum(map(len, lists)), "the domains")
-    return lists
-
-
-def size_of(domain: Sized) -> int:
-    if isinstance(domain, range):  # len() overflows on a long one
-        return max(0, -((domain.start - domain.stop) // domain.step))
-    return len(domain)
+def _rank_any(
+    lists: list[list[Any]], ranks: array[int], kind: Kind, names: Sequence[Any]
+) -> tuple[list[Any], frozenset[type]]:
+    index: cython.Py_ssize_t = 0
+    numbers: dict[Any, int] = {}  # by canonical value, in the order of their appearance
+    by_type: dict[type, dict[Any, int]] = {}  # the same by given value, which may hash otherwise
+    latest_type = None
+    for given, name in zip(lists, names):
+        for value in given:
+            if type(value) is not latest_type:
+                latest_type, known = type(value), by_type.setdefault(type(value), {})
+            try:
+                number = known.get(value)
+            except TypeError:  # not hashable, which `canonical` will explain
+                number = None
+            if number is None:
+                number = known[value] = numbers.setdefault(canonical(value, kind, name), len(numbers))
+            ranks[index] = number
+            index += 1
+            if index & 4095 == 0:
+                breathe()
+    values, rank_of = sorted_as(kind, numbers), unfilled(len(numbers))
+    for index in range(len(values)):
+        rank_of[numbers[values[index]]] = index
+    for index in range(len(ranks)):
+        ranks[index] = rank_of[ranks[index]]
+    return values, frozenset(by_type)

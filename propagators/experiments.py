@@ -11,10 +11,9 @@ from typing import Any
 
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
 from propagators.constraints.hiding import whole_copy
-from propagators.domains import as_lists
 from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.operations.filtering import CONSISTENCIES
-from propagators.sequences import collection
+from propagators.sequences import as_lists, collection
 from propagators.solver.search import Goal, Search, Statistics
 from propagators.values import natural, one_of
 

@@ -1,11 +1,17 @@
-"""Refusing containers whose iteration is not what the user meant: keys, column names, or no order."""
+"""Turning users' containers into lists, and refusing those that are huge or would be misread."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, KeysView, Mapping, Sequence, Set
-from typing import TypeVar
+from collections.abc import Iterable, KeysView, Mapping, Sequence, Set, Sized
+from itertools import islice
+from typing import Any, TypeVar
+
+from propagators.budget import Budget
 
 _T = TypeVar("_T")
+
+# What a value costs once it is read, ranked and part of an answer.
+VALUE_BYTES = 200
 
 
 def collection(items: Iterable[_T], what: str) -> Iterable[_T]:
@@ -33,3 +39,40 @@ def ordered(items: Iterable[_T], what: str) -> Iterable[_T]:
     if isinstance(items, Set) and not isinstance(items, (Sequence, KeysView)):
         raise TypeError(f"{what} must not be a set, because the order matters; pass a list")
     return collection(items, what)
+
+
+def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:
+    """A list with an item for each variable of a scope."""
+    listed = list(ordered(items, what))
+    if len(listed) < arity:
+        raise ValueError(f"{what} must begin with {arity} result variable(s), but there are {len(listed)}")
+    return listed
+
+
+def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
+    """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
+    lists = in_scope_order(domains, arity, "the domains")
+    others = [position for position, domain in enumerate(lists) if type(domain) is not list]
+    if not others:
+        return lists
+    budget = Budget(memory_limit, advice="fewer values")
+    distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
+    for position, domain in distinct.values():
+        collection(domain, f"the domain of variable {position}")
+        if isinstance(domain, Sized):
+            budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
+    expanded = {}
+    for key, (position, domain) in distinct.items():
+        expanded[key] = list(islice(domain, memory_limit // VALUE_BYTES + 1))
+        if not isinstance(domain, Sized):
+            budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
+    for position in others:
+        lists[position] = expanded[id(lists[position])]
+    budget.take(16 * sum(map(len, lists)), "the domains")
+    return lists
+
+
+def size_of(domain: Sized) -> int:
+    if isinstance(domain, range):  # len() overflows on a long one
+        return max(0, -((domain.start - domain.stop) // domain.step))
+    return len(domain)

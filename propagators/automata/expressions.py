@@ -10,7 +10,7 @@ from typing import NoReturn
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import SYMBOLS
 from propagators.automata.subsets import ARC_BYTES, Nfa
-from propagators.limits import Budget
+from propagators.budget import Budget
 
 _TOKEN = re.compile(r"\(\?:|\[\^?[^\[\]\\-]+\]|\{(?:[0-9]+|[0-9]*,[0-9]*)\}|.")
 _REPEATS = {"*": (0, None), "+": (1, None), "?": (0, 1)}

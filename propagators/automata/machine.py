@@ -6,12 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from enum import Flag, auto
 from functools import cached_property, reduce
+from itertools import zip_longest
 from operator import or_
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, GlueMatrix
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
-from propagators.values import Kind
+from propagators.domains import Domains
+from propagators.values import Kind, arithmetic_of
 
 LESS, EQUAL, GREATER, END = range(4)
 SYMBOLS = "<=>"
@@ -77,8 +79,26 @@ class Machine(ABC):
     @abstractmethod
     def describe(self, configuration: Any) -> str: ...
 
+    def sample_weights(self) -> set[Aggregate]:
+        """Weights with every sign that the real ones may have, known without running the machine."""
+        return {-1, 1}
+
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
+
+    def minds_types(self, domains: Domains) -> bool:
+        """Whether it may treat equal values of the domains' types differently."""
+        if len(domains.types) < 2 or self.kind is not Kind.REAL or not self.computes:
+            return False
+        kinds = set(map(arithmetic_of, domains.types))
+        if self.calls or len(kinds) < 2:
+            return len(kinds) > 1
+        # The built-in automata only compare and subtract, and only floats round.
+        return float in kinds and (kinds != {int, float} or max(map(abs, domains.values)) > 1 << 52)
+
+    def shares_ranks(self, domains: Domains) -> bool:
+        """Whether one rank can stand for a value at all positions."""
+        return not (self.minds_types(domains) and domains.has_twins)
 
     @property
     def glue(self) -> GlueMatrix | None:
@@ -141,6 +161,9 @@ class Product(Machine):
     def describe(self, configuration: Any) -> str:
         return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
 
+    def sample_weights(self) -> set[Aggregate]:
+        return set(zip_longest(*(part.sample_weights() for part in self.parts)))
+
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
@@ -200,6 +223,9 @@ class Total(Machine):
 
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration[0]) if configuration else "failed"
+
+    def sample_weights(self) -> set[Aggregate]:
+        return set(map(Caught, self.inner.sample_weights()))
 
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:

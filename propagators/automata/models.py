@@ -12,6 +12,7 @@ from glue import REJECTED, Interval
 from propagators.automata.machine import Machine, Product, Total
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
 from propagators.automata.results import Allowed, Reducer
+from propagators.domains import Domains, Values
 from propagators.limits import breathing, briskly
 from propagators.values import is_number
 
@@ -36,6 +37,14 @@ class Model(ABC):
     @abstractmethod
     def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
         """Merges the aggregates that these result domains (`None` for all) cannot tell apart."""
+
+    def read(self, lists: list[list[Any]], names: Sequence[Any] | None = None) -> Domains:
+        return Domains(lists, self.arity, self.machine.kind, names)
+
+    def given_matches(self, outcome: Outcome, domains: Sequence[Values]) -> list[Results]:
+        """`matches`, in the values as they were given."""
+        matches = self.matches(outcome, domains)
+        return [tuple(values[result] for values, result in zip(domains, match)) for match in matches]
 
     def most_matches(self, domains: ResultDomains) -> int:
         """How many `matches` can give for one outcome."""

@@ -14,7 +14,8 @@ from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
 from propagators.automata.outcomes import Outcome
 from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
-from propagators.limits import Budget, TooLargeError
+from propagators.budget import Budget
+from propagators.limits import TooLargeError
 from propagators.sequences import collection
 from propagators.values import Kind, is_number
 

@@ -11,7 +11,7 @@ from propagators import uncompiled as cython
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
-from propagators.automata.outcomes import Outcome
+from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
 
@@ -192,6 +192,15 @@ class Stepper(Machine):
         shown = self.automaton.shown
         counters = [f"{name}={shown(value)!s:.40}" for name, value in half.counters.items() if name in live]
         return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
+
+    def sample_weights(self) -> set[Aggregate]:
+        formulas = [
+            *(arc.weight for arc in self.automaton.arcs if arc.weight),
+            *self.automaton.final.values(),
+        ]
+        if any(formula.reads for formula in formulas):
+            return Machine.sample_weights(self)
+        return {weight for formula in formulas if is_number(weight := formula.function())}
 
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
         return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)

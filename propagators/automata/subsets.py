@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from automata.fa.dfa import DFA
 
-from propagators.limits import Budget
+from propagators.budget import Budget
 
 Triple = tuple[Any, Any, Any]
 """(source, symbol, target)"""

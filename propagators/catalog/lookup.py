@@ -9,7 +9,7 @@ from typing import Any
 
 from propagators.catalog import family
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
-from propagators.constraints.declared import AutomatonConstraint
+from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.values import one_of
 
 FAMILY: dict[str, type[AutomatonConstraint]] = {
@@ -32,7 +32,7 @@ def names() -> list[str]:
 def by_name(name: str, **arguments: Any) -> AutomatonConstraint:
     """The constraint with this name, built with these keywords."""
     builder = _BUILDERS[one_of(name, _BUILDERS, "constraint")]
-    known = ["result", "default", "consistency", "memory_limit"]
+    known = ["result", "default", *Options.__annotations__]
     if needs_tolerance(name):
         known.append("tolerance")
     for argument in arguments:

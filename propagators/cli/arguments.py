@@ -9,10 +9,11 @@ from decimal import Decimal
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NoReturn
 
+from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.catalog.lookup import names
-from propagators.domains import VALUE_BYTES, size_of
-from propagators.limits import DEFAULT_MEMORY_LIMIT
-from propagators.operations.filtering import CONSISTENCIES, ENGINES
+from propagators.operations.engines import ENGINES
+from propagators.operations.filtering import CONSISTENCIES
+from propagators.sequences import VALUE_BYTES, size_of
 from propagators.values import one_of
 
 _SUMMARIES = {

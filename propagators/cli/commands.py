@@ -14,7 +14,7 @@ from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
 from propagators.constraints.declared import AutomatonConstraint
-from propagators.domains import size_of
+from propagators.sequences import size_of
 from propagators.values import natural
 
 

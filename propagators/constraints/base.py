@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from operator import index
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -14,25 +13,26 @@ from constraint import Constraint
 from glue import GlueMatrix
 from propagators.automata.models import Both, Model, Reified
 from propagators.automata.stepper import run
+from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.preprocessing import join
 from propagators.constraints.propagators import (
     Assignments,
     HostDomains,
     PostedScope,
     Propagator,
+    Refiltering,
     post,
-    unposted,
 )
 from propagators.constraints.pruning import prune
-from propagators.domains import Domains, as_lists, in_scope_order
+from propagators.domains import Domains
 from propagators.graphs.layers import solution_graph
-from propagators.kernel.planning import Compiler
-from propagators.limits import DEFAULT_MEMORY_LIMIT, TooLargeError, WeakerFilteringWarning
+from propagators.limits import TooLargeError, WeakerFilteringWarning, breathing
+from propagators.operations.engines import ENGINES, Engine
 from propagators.operations.explanations import Explanation, explain_removal
-from propagators.operations.filtering import CONSISTENCIES, ENGINES, filter_domains, holds
+from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
 from propagators.operations.probes import Probe
-from propagators.operations.solutions import Solutions, distribution
-from propagators.sequences import ordered
+from propagators.operations.solutions import Solutions, distribution, solutions
+from propagators.sequences import as_lists, in_scope_order, ordered
 from propagators.values import natural, one_of
 
 if TYPE_CHECKING:
@@ -50,20 +50,22 @@ class SequenceConstraint(Constraint):
         label: str,
         *,
         consistency: str = "domain",
+        engine: str = "kernel",
         memory_limit: float = DEFAULT_MEMORY_LIMIT,
     ) -> None:
         if isinstance(memory_limit, float) and memory_limit.is_integer():
             memory_limit = int(memory_limit)
         self.consistency = one_of(consistency, CONSISTENCIES, "consistency")
+        self.engine = one_of(engine, ENGINES, "engine")
         self._model = model
         self._label = label
-        self._compiler = Compiler(model, natural(memory_limit, "memory_limit"))
+        self._engines = {name: Engine(name, model, natural(memory_limit, "memory_limit")) for name in ENGINES}
         self._warned = False
 
     @property
     def memory_limit(self) -> int:
         """The most bytes that one piece of work may take."""
-        return self._compiler.memory_limit
+        return self._engine.memory_limit
 
     @property
     def result_variables(self) -> int:
@@ -81,21 +83,23 @@ class SequenceConstraint(Constraint):
 
     def evaluate(self, sequence: Iterable[Any]) -> Any:
         """The result for a sequence, whether it is allowed or not; a bool if the constraint has none."""
-        return self._evaluator.model.evaluation(run(self._model.machine, ordered(sequence, "the sequence")))
+        return self._engine.evaluator.model.evaluation(
+            run(self._model.machine, ordered(sequence, "the sequence"))
+        )
 
     def filter(
-        self, domains: DomainList, *, consistency: str | None = None, engine: str = "kernel"
+        self, domains: DomainList, *, consistency: str | None = None, engine: str | None = None
     ) -> list[list[Any]] | None:
         """The values of each variable that are in some solution, sorted; `None` if there is no solution.
 
-        `consistency` defaults to the constraint's own. "bounds" and "check" may keep more values.
+        `consistency` and `engine` default to the constraint's own. "bounds" and "check" may keep more values.
         """
         consistency = (
             self.consistency if consistency is None else one_of(consistency, CONSISTENCIES, "consistency")
         )
-        if engine != "kernel":
-            one_of(engine, ENGINES, "engine")
-        return filter_domains(self._compiler, self._lists(domains), consistency, engine)
+        chosen = self._engines[self.engine if engine is None else one_of(engine, ENGINES, "engine")]
+        lists = as_lists(domains, self._model.arity, chosen.memory_limit)
+        return filter_domains(chosen, self._model.read(lists), consistency)
 
     def graph(self, domains: DomainList, *, pruned: bool = True) -> Graph:
         """The unrolled graph, whose paths from source to sink are the solutions, one to one.
@@ -110,10 +114,8 @@ class SequenceConstraint(Constraint):
 
     def distribution(self, sequence_domains: DomainList) -> dict[Any, int]:
         """For each result that `evaluate` can give, the number of sequences that give it."""
-        heads: list[list[Any]] = [[]] * self._model.arity
         lists = as_lists(sequence_domains, 0, self.memory_limit)
-        read = Domains.read(self._model, heads + lists, range(-len(heads), len(lists)))
-        return distribution(self._evaluator, Domains([], read.items, read.types))
+        return distribution(self._engine.evaluator, Domains(lists, 0, self._model.machine.kind, None))
 
     def value_counts(self, domains: DomainList) -> list[dict[Any, int]]:
         """For each variable, the number of solutions through each of its values."""
@@ -139,16 +141,16 @@ class SequenceConstraint(Constraint):
         position %= len(lists)
         if value not in lists[position]:
             raise ValueError(f"{value!r} is not in the domain of variable {position}")
-        Domains.read(self._model, lists)
+        self._model.read(lists)
         lists[position] = [value]
-        narrowed = Domains.read(self._model, lists)
-        for witness in Solutions(self._compiler, narrowed).slice(0, 1):
+        narrowed = self._model.read(lists)
+        for witness in solutions(self._engine, narrowed).slice(0, 1):
             return Explanation(position, value, "supported", witness)
         return explain_removal(self._model, narrowed, position, value, self.memory_limit)
 
     def probe(self, sequence: Iterable[Any]) -> Probe:
         """Prepare to ask what `evaluate` would give with any one value changed."""
-        return Probe(self._evaluator.model, ordered(sequence, "the sequence"))
+        return Probe(self._engine.evaluator.model, ordered(sequence, "the sequence"))
 
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
@@ -156,17 +158,19 @@ class SequenceConstraint(Constraint):
             Reified(self._model),
             f"({self}).reified()",
             consistency=self.consistency,
+            engine=self.engine,
             memory_limit=self.memory_limit,
         )
 
     def __and__(self, other: SequenceConstraint) -> SequenceConstraint:
-        """Both on one sequence, with the weaker consistency and the lower memory limit of the two."""
+        """Both on one sequence: the weaker consistency, the lower limit, and networkx if either has it."""
         if not isinstance(other, SequenceConstraint):
             return NotImplemented
         return SequenceConstraint(
             Both([self._model, other._model]),
             f"{self} & {other}",
             consistency=max(self.consistency, other.consistency, key=CONSISTENCIES.index),
+            engine=max(self.engine, other.engine, key=ENGINES.index),
             memory_limit=min(self.memory_limit, other.memory_limit),
         )
 
@@ -183,8 +187,8 @@ class SequenceConstraint(Constraint):
         if type(variables) is PostedScope:
             return variables.revise(domains, assignments, forwardcheck)
         consistency = "check" if self._warned else self.consistency
-        propagator = unposted(self._compiler, self._scope(variables), consistency, assignments, self._warn)
-        return propagator.revise(domains, assignments, forwardcheck)
+        revise = Refiltering(self._engine, self._scope(variables), consistency, self._warn)
+        return revise(domains, assignments, forwardcheck)
 
     def preProcess(
         self,
@@ -195,9 +199,9 @@ class SequenceConstraint(Constraint):
     ) -> None:
         scope = self._scope(variables)
         with join((self, variables), domains, constraints, vconstraints).running():
-            propagator = self._post(scope, domains)
-            prune(domains, scope, propagator.revise)
-            posted = self, PostedScope(propagator)
+            revise = self._post(scope, domains).revise
+            prune(domains, scope, revise)
+            posted = self, PostedScope(scope, revise)
             for name in vconstraints.keys() & scope:
                 vconstraints[name][:] = [
                     posted if entry[0] is self and entry[1] is variables else entry
@@ -205,12 +209,10 @@ class SequenceConstraint(Constraint):
                 ]
 
     def _post(self, scope: list[Any], domains: HostDomains) -> Propagator:
-        read = Domains.read(self._model, [domains[name] for name in scope], scope)
+        read = self._model.read([list(domains[name]) for name in breathing(scope)], scope)
         # Filtering takes equal values of one domain for one, but the host's solvers try each.
-        twins = read.types_matter(self._model.machine) and any(
-            len(own) < len(domains[name]) for own, name in zip(read.items, scope[self._model.arity :])
-        )
-        return post(self._compiler, scope, read, "check" if twins else self.consistency, self._warn)
+        twins = self._model.machine.minds_types(read) and list(map(len, read.items)) != list(read.sizes)
+        return post(self._engine, scope, read, "check" if twins else self.consistency, self._warn)
 
     def _warn(self, error: TooLargeError) -> None:
         if not self._warned:
@@ -226,18 +228,17 @@ class SequenceConstraint(Constraint):
         return in_scope_order(variables, self._model.arity, f"the scope of {self}")
 
     def _lists(self, domains: DomainList) -> list[list[Any]]:
-        return as_lists(domains, self._model.arity, self._compiler.memory_limit)
+        return as_lists(domains, self._model.arity, self.memory_limit)
 
     def _read(self, domains: DomainList) -> Domains:
-        return Domains.read(self._model, self._lists(domains))
+        return self._model.read(self._lists(domains))
 
     def _solutions(self, domains: DomainList) -> Solutions:
-        return Solutions(self._compiler, self._read(domains))
+        return solutions(self._engine, self._read(domains))
 
-    @cached_property
-    def _evaluator(self) -> Compiler:
-        model = self._model.evaluator()
-        return self._compiler if model is self._model else Compiler(model, self.memory_limit)
+    @property
+    def _engine(self) -> Engine:
+        return self._engines[self.engine]
 
 
 def is_ours(constraint: Any) -> bool:

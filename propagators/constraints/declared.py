@@ -11,8 +11,8 @@ from propagators.automata.models import Single
 from propagators.automata.regular import regular_machine, signature_automaton
 from propagators.automata.results import Allowed
 from propagators.automata.stepper import Stepper
+from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.base import SequenceConstraint
-from propagators.limits import DEFAULT_MEMORY_LIMIT
 from propagators.sequences import collection
 from propagators.values import one_of
 
@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
     """The keywords of every constraint."""
 
     consistency: str
+    engine: str
     memory_limit: int
 
 

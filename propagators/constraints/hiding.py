@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import compress
 from operator import not_
 from typing import Any
@@ -29,6 +29,10 @@ def hide_unless(domain: Any, keeps: Sequence[object]) -> bool:
         domain[:] = list(compress(domain, keeps))
         domain._hidden += lost
     return bool(domain)
+
+
+def hide_others(domain: Any, kept: Container[Any]) -> bool:
+    return hide_unless(domain, [value in kept for value in domain])
 
 
 def remove_unless(domain: Any, keeps: Sequence[object]) -> None:

@@ -1,140 +1,99 @@
 # cython: boundscheck=False, wraparound=False
-"""Compiled traffic between domains, as lists of values, and the masks of a sweep."""
+"""The kernel's propagator: it reads the host's domains into a filter's masks, and hides what that drops."""
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable
 from typing import Any
 
 from propagators import uncompiled as cython
-from propagators.constraints.hiding import hide_unless
-from propagators.limits import breathe
-from propagators.words import as_ints, as_words, count_bits, lowest_bit, small_int
+from propagators.constraints.hiding import hide_others, hide_unless
+from propagators.domains import read_results
+from propagators.kernel.filter import Filter
+from propagators.kernel.filter_tables import FilterTable
+from propagators.limits import briskly
+from propagators.values import canonical
+from propagators.words import as_ints, small_int
 
 
 @cython.final
 @cython.cclass
-class Binding:
-    """A sweep with its program's ranks. The readers return False for a value that has no rank."""
+class Incremental:
+    """Exact filtering, which redoes only what differs from its earlier calls.
 
-    program: Any
-    sweep: Any
-    run: Callable[[bool], bool]
-    ranks: list[dict[Any, int]]
+    `afresh` answers instead if another thread has the state, or if a value is new to the table.
+    """
+
+    table: Any
+    filter: Filter
+    afresh: Callable[..., bool]
+    results: list[Any]
+    variables: list[Any]
     length: cython.Py_ssize_t
     span: cython.Py_ssize_t
     wanted: cython.p_ulonglong
     kept: cython.p_ulonglong
-    least: cython.longlong
-    int_count: cython.longlong
-    int_ranks: cython.p_longlong
-    known_type: Any
-
-    variables: list[Any]
-    fallback: Callable[..., bool]
     seen: list[Any]  # what each mask was last read from: a value, or a copy of a domain
     nothing: Any
     busy: cython.bint
+    ranks: list[dict[Any, int]]
+    known_type: Any
+    # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
+    least: cython.longlong
+    int_count: cython.longlong
+    int_buffer: array[int]
+    int_ranks: cython.p_longlong
 
-    def __init__(self, program: Any, sweep: Any) -> None:
-        self.program = program
-        self.sweep, self.run = sweep, sweep.propagate
-        self.ranks = program.ranks
-        self.length = program.length
-        self.span = program.span
-        self.wanted = as_words(sweep.buffer("wanted"))
-        self.kept = as_words(sweep.buffer("kept"))
-        self.least, self.int_count = program.least, len(program.int_ranks)
-        if self.int_count:
-            self.int_ranks = as_ints(program.int_ranks)
-        self.known_type = None
-
-    def propagate(self, needs_kept: bool) -> bool:
-        return self.run(needs_kept)
-
-    def reset(self) -> None:
-        self.sweep.reset()
-
-    def want_outcomes(self, mask: Any) -> None:
-        index: cython.Py_ssize_t
-        for index in range(self.span):
-            self.wanted[(self.length + 1) * self.span + index] = mask & 0xFFFFFFFFFFFFFFFF
-            mask >>= 64
-
-    def kept_outcomes(self) -> Any:
-        index: cython.Py_ssize_t
-        mask: Any = 0
-        for index in range(self.span - 1, -1, -1):
-            mask = mask << 64 | self.kept[(self.length + 1) * self.span + index]
-        return mask
-
-    def read(self, domains: list[list[Any]]) -> bool:
-        """Read one list for each position of the sequence."""
-        position: cython.Py_ssize_t
-        for position in range(self.length):
-            if not self.want(position, domains[position]):
-                return False
-            if position & 255 == 255:
-                breathe()
-        return True
-
-    def kept_values(self, domains: list[list[Any]]) -> list[list[Any]]:
-        """What is kept of the domains last given to `read`, sorted, and as they were given."""
-        position: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        by_rank: list[Any] = self.program.values if self.int_count else [None] * self.program.width
-        # Made first and filled later, so that the collections they set off have no items to visit.
-        filtered: list[list[Any]] = [[] for _ in range(self.length)]
-        for position in range(self.length):
-            if not self.int_count:
-                for value in reversed(domains[position]):  # so that the first of equal values stays
-                    rank: cython.Py_ssize_t = self.rank(position, value)
-                    if rank >= 0:
-                        by_rank[rank] = value
-            mask: cython.Py_ssize_t = (position + 1) * self.span
-            count: cython.Py_ssize_t = 0
-            for index in range(self.span):
-                count += count_bits(self.kept[mask + index])
-            kept: list[Any] = [None] * count
-            count = 0
-            for index in range(self.span):
-                word: cython.ulonglong = self.kept[mask + index]
-                while word:
-                    kept[count] = by_rank[64 * index + lowest_bit(word)]
-                    count += 1
-                    word &= word - 1
-            own: list[Any] = filtered[position]
-            own.extend(kept)
-            if position & 255 == 255:
-                breathe()
-        return filtered
-
-    def post(self, variables: list[Any], fallback: Callable[..., bool]) -> None:
-        """Prepare for `revise` on the variables of the sequence."""
-        self.variables, self.fallback = list(variables), fallback
-        self.nothing = object()
+    def __init__(self, table: FilterTable, scope: list[Any], afresh: Callable[..., bool]) -> None:
+        self.table, self.filter, self.afresh = table, table.new_filter(), afresh
+        self.results, self.variables = scope[: table.model.arity], scope[table.model.arity :]
+        self.length, self.span, self.ranks = table.length, table.span, table.ranks
+        self.wanted, self.kept = self.filter.wanted, self.filter.kept
+        self.nothing, self.busy, self.known_type = object(), False, None
         self.seen = [self.nothing] * self.length
-        self.busy = False
+        self.int_count, values = 0, table.rules.values[0]
+        if table.uniform and table.types == {int} and max(-values[0], max(values)) < 1 << 60:
+            numbers = range(values[0], max(values) + 1)
+            if len(numbers) < 16 * len(values) + 256:
+                self.int_buffer = array("q", [self.ranks[0].get(number, -1) for number in briskly(numbers)])
+                self.least, self.int_count, self.int_ranks = values[0], len(numbers), as_ints(self.int_buffer)
 
-    def revise(self, domains: Any, assignments: Any, forwardcheck: Any, settle: Any = None) -> bool:
-        """Answer a solver's call. Once the sequence is read, `settle` takes over if it is given.
-
-        The fallback answers if another thread has the state, or a value is new to the tables.
-        """
+    def revise(self, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
         if not self.busy:
             self.busy = True  # no other thread can run between the test and this line
             try:
                 if self.look(domains, assignments):
-                    if settle is not None:
-                        return bool(settle(domains, forwardcheck))
+                    if self.results:
+                        return self._revise_with_results(domains, assignments, forwardcheck)
                     if forwardcheck:
-                        return self.run(True) and self.hide(domains)
-                    return self.run(False)
+                        return self.filter.propagate(True) and self.hide(domains)
+                    return self.filter.propagate(False)
             finally:
                 self.busy = False
-        return self.fallback(domains, assignments, forwardcheck)
+        return self.afresh(domains, assignments, forwardcheck)
 
-    @cython.ccall
+    def _revise_with_results(self, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
+        results = [
+            read_results([assignments[name]] if name in assignments else domains[name], name)
+            for name in self.results
+        ]
+        if not self.table.covers_results(results):
+            return self.afresh(domains, assignments, forwardcheck)
+        matches = self.table.want_results(self.filter, results)
+        if not self.filter.propagate(bool(forwardcheck)):
+            return False
+        if not forwardcheck:
+            return True
+        return self.hide(domains) and all(
+            hide_others(domains[name], kept)
+            for name, values, kept in zip(
+                self.results, results, self.table.kept_results(self.filter, matches)
+            )
+            if len(kept) < len(values)
+        )
+
+    @cython.cfunc
     @cython.exceptval(-1)
     def hide(self, domains: Any) -> cython.bint:
         """Hide what was read and not kept. False if that empties a domain."""
@@ -234,13 +193,19 @@ class Binding:
     def hashed_rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.
-            if type(value) not in self.program.types:
+            if type(value) not in self.table.types:
                 return -1
-            if self.program.by_type:
-                return int(self.program.rank_of(position, value))
+            if self.table.by_type:
+                return self._canonical_rank(position, value)
             self.known_type = type(value)
         ranks: dict[Any, int] = self.ranks[position]
         try:
             return ranks[value]
-        except (KeyError, TypeError):
-            return int(self.program.rank_of(position, value))
+        except (KeyError, TypeError):  # it may hash unlike its canonical form
+            return self._canonical_rank(position, value)
+
+    def _canonical_rank(self, position: int, value: Any) -> int:
+        try:
+            return int(self.table.rank(position, canonical(value, self.table.model.machine.kind)))
+        except (TypeError, ValueError):
+            return -1

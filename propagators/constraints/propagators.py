@@ -1,18 +1,23 @@
-"""Propagators: a constraint posted on one scope, for the length of one solve."""
+"""Propagators: a constraint posted on one scope, for the length of one solve.
+
+They answer python-constraint's calls, and hide values only when asked to, and only unassigned ones.
+"""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from propagators.automata.models import Model
-from propagators.constraints.hiding import hide_unless
-from propagators.domains import Domains, read_results
-from propagators.kernel.planning import Compiler
+from propagators.constraints.hiding import hide_others, hide_unless
+from propagators.constraints.incremental import Incremental
+from propagators.domains import Domains
+from propagators.kernel.filter_tables import FilterTable
+from propagators.kernel.planning import Purpose
 from propagators.limits import TooLargeError, breathing
-from propagators.operations.filtering import bounds, filter_domains, holds
+from propagators.operations.engines import Engine, ScopeEngine
+from propagators.operations.filtering import filter_domains, holds
 
 HostDomains = dict[Any, Any]
 Assignments = dict[Any, Any]
@@ -21,196 +26,103 @@ Warn = Callable[[TooLargeError], None]
 Revise = Callable[[HostDomains, Assignments, object], bool]
 
 
-class Propagator(ABC):
-    """Answers python-constraint's calls. It hides values only when asked to, and only unassigned ones."""
-
-    def __init__(self, model: Model, scope: list[Any]) -> None:
-        self.model, self.scope = model, scope
-
-    @abstractmethod
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool: ...
-
-    @property
-    def entry(self) -> Revise:
-        """`revise`, or a faster equivalent."""
-        return self.revise
-
-    def current(self, domains: HostDomains, assignments: Assignments) -> list[list[Any]]:
-        return [[assignments[name]] if name in assignments else list(domains[name]) for name in self.scope]
-
-    def check_forward(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        """Try each value of a last free variable. A later constraint may rely on that, as on a guard."""
-        free = {name for name in self.scope if name not in assignments}
-        if len(free) != 1 or not forwardcheck:
-            return True
-        domain = domains[free.pop()]
-        trials = ([assignments.get(name, value) for name in self.scope] for value in breathing(domain))
-        return hide_unless(domain, [holds(self.model, values) for values in trials])
+class Propagator(NamedTuple):
+    revise: Revise
+    exact: bool = False  # whether a call always leaves just the values that are in a solution
+    engine: ScopeEngine | None = None  # if the scope's solutions can be read off a graph
 
 
-class Checking(Propagator):
-    """Plain forward checking."""
-
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        if all(name in assignments for name in self.scope):
-            return holds(self.model, [assignments[name] for name in self.scope])
-        return self.check_forward(domains, assignments, forwardcheck)
-
-
-class Refiltering(Checking):
-    """Runs a filtering function from scratch at each call, until that passes the memory limit."""
-
-    def __init__(
-        self, model: Model, scope: list[Any], function: Callable[[list[list[Any]]], Any], warn: Warn
-    ) -> None:
-        super().__init__(model, scope)
-        self.function, self.warn, self.fits = function, warn, True
-
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        if not self.fits:
-            return super().revise(domains, assignments, forwardcheck)
-        before = self.current(domains, assignments)
-        try:
-            after = self.function(before) if all(before) else None
-        except TooLargeError as error:
-            self.fits = False
-            self.warn(error)
-            return super().revise(domains, assignments, forwardcheck)
-        if after is None or not forwardcheck:
-            return after is not None
-        return all(
-            _hide(domains[name], set(kept))
-            for name, values, kept in breathing(zip(self.scope, before, after))
-            if len(kept) < len(values)
-        ) and self.check_forward(domains, assignments, forwardcheck)
-
-
-class Decomposed(Propagator):
-    """The parts of a product, each on its own."""
-
-    def __init__(self, model: Model, scope: list[Any], parts: list[Propagator]) -> None:
-        super().__init__(model, scope)
-        self.parts = parts
-
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        return all(part.revise(domains, assignments, forwardcheck) for part in self.parts)
-
-
-class Incremental(Propagator):
-    """Exact filtering on the kernel, which redoes only what differs from its earlier calls."""
-
-    def __init__(self, compiler: Compiler, scope: list[Any], domains: Domains, warn: Warn) -> None:
-        super().__init__(compiler.model, scope)
-        self.compiler, self.root = compiler, domains
-        self.program = compiler.filter(domains)
-        self.results, self.sequence = scope[: self.model.arity], scope[self.model.arity :]
-        self.binding = self.program.bind()
-        self.afresh = partial(_revise_afresh, compiler, scope, warn)
-        self.binding.post(self.sequence, self.afresh)
-        self.repeats = len(set(scope)) < len(scope)  # then filtering is not exact
-
-    @property
-    def entry(self) -> Revise:
-        return self.revise if self.results or self.repeats else self.binding.revise
-
-    def revise(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        settle = partial(self._revise_with_results, assignments) if self.results else None
-        return self.binding.revise(domains, assignments, forwardcheck, settle) and (
-            not self.repeats or self.check_forward(domains, assignments, forwardcheck)
-        )
-
-    def _revise_with_results(
-        self, assignments: Assignments, domains: HostDomains, forwardcheck: object
-    ) -> bool:
-        heads = [
-            read_results([assignments[name]] if name in assignments else domains[name], name)
-            for name in self.results
-        ]
-        if not self.program.covers_heads(heads):
-            return self.afresh(domains, assignments, forwardcheck)
-        possible, outcomes = self.program.possible_heads(heads)
-        self.binding.want_outcomes(outcomes)
-        if not self.binding.propagate(bool(forwardcheck)):
-            return False
-        if not forwardcheck:
-            return True
-        supported = self.program.supported_heads(possible, self.binding.kept_outcomes())
-        return self.binding.hide(domains) and all(
-            _hide(domains[name], kept)
-            for name, head, kept in zip(self.results, heads, supported)
-            if len(kept) < len(head)
-        )
-
-
-def _revise_afresh(
-    compiler: Compiler,
-    scope: list[Any],
-    warn: Warn,
-    domains: HostDomains,
-    assignments: Assignments,
-    forwardcheck: object,
-) -> bool:
-    return unposted(compiler, scope, "domain", assignments, warn).revise(domains, assignments, forwardcheck)
-
-
-def _hide(domain: Any, kept: Container[Any]) -> bool:
-    return hide_unless(domain, [value in kept for value in domain])
-
-
-def post(
-    compiler: Compiler,
-    scope: list[Any],
-    domains: Domains,
-    consistency: str,
-    warn: Warn,
-) -> Propagator:
+def post(engine: Engine, scope: list[Any], domains: Domains, consistency: str, warn: Warn) -> Propagator:
     """The strongest propagator up to `consistency` that fits the memory limit."""
-    model = compiler.model
-    if not domains.items or domains.has_empty:
-        return Refiltering(
-            model, scope, lambda lists: filter_domains(compiler, lists, "domain", "kernel"), warn
-        )
+    model, own = engine.model, ScopeEngine(engine, domains)
+    if not domains.lists or domains.has_empty:
+        return Propagator(Refiltering(engine, scope, "domain", warn))
     has_bounds = model.machine.aggregator is not None
     try:
-        if consistency == "domain" or (consistency == "bounds" and not has_bounds and not compiler.parts):
-            return Incremental(compiler, scope, domains, warn)
+        if consistency == "domain" or (consistency == "bounds" and not has_bounds and not engine.parts):
+            return _exact(own, scope, warn)
     except TooLargeError as error:
         warn(error)
-    if compiler.parts and consistency != "check":
-        sequence = scope[model.arity :]
+    if engine.parts and consistency != "check":
+        results, sequence = [list(values.values()) for values in domains.results], scope[model.arity :]
         parts = [
             post(
                 part,
                 scope[span] + sequence,
-                Domains(domains.results[span], domains.items, domains.types),
+                part.model.read(results[span] + domains.lists),
                 consistency,
                 warn,
             )
-            for part, span in compiler.parts
+            for part, span in engine.parts
         ]
-        return Decomposed(model, scope, parts)
+        return Propagator(partial(_all_of, [part.revise for part in parts]))
     try:
         if has_bounds and consistency != "check":
-            own = Compiler(model, compiler.memory_limit)  # so that other scopes cannot evict its tables
-            if domains.share_ranks(model.machine):
-                own.weighted(domains)
-            return Refiltering(
-                model, scope, lambda lists: bounds(own, Domains.read(model, lists, scope), "kernel"), warn
-            )
+            own.graph(Purpose.BOUNDS, domains)
+            return Propagator(Refiltering(own, scope, "bounds", warn))
     except TooLargeError as error:
         warn(error)
-    return Checking(model, scope)
+    return Propagator(partial(check, model, scope))
 
 
-def unposted(
-    compiler: Compiler, scope: list[Any], consistency: str, assignments: Assignments, warn: Warn
-) -> Propagator:
-    """A propagator with no state, for one call that cannot use a posted one."""
-    if consistency == "check" or all(name in assignments for name in scope):
-        return Checking(compiler.model, scope)
-    return Refiltering(
-        compiler.model, scope, lambda lists: filter_domains(compiler, lists, consistency, "kernel"), warn
-    )
+def _exact(engine: ScopeEngine, scope: list[Any], warn: Warn) -> Propagator:
+    graph, refiltering = engine.graph(Purpose.FILTER, engine.root), Refiltering(engine, scope, "domain", warn)
+    if not isinstance(graph, FilterTable):
+        return Propagator(refiltering, engine=engine)
+    revise = Incremental(graph, scope, refiltering).revise
+    if len(set(scope)) < len(scope):  # filtering takes the two places of one variable for two variables
+        return Propagator(partial(_all_of, [revise, partial(check, engine.model, scope)]), engine=engine)
+    return Propagator(revise, True, engine)
+
+
+def _all_of(
+    revises: list[Revise], domains: HostDomains, assignments: Assignments, forwardcheck: object
+) -> bool:
+    return all(revise(domains, assignments, forwardcheck) for revise in revises)
+
+
+def check(
+    model: Model, scope: list[Any], domains: HostDomains, assignments: Assignments, forwardcheck: object
+) -> bool:
+    """Plain forward checking. A later constraint may rely on that, as on a guard."""
+    free = {name for name in scope if name not in assignments}
+    if not free:
+        return holds(model, [assignments[name] for name in scope])
+    if len(free) > 1 or not forwardcheck:
+        return True
+    domain = domains[free.pop()]
+    trials = ([assignments.get(name, value) for name in scope] for value in breathing(domain))
+    return hide_unless(domain, [holds(model, values) for values in trials])
+
+
+class Refiltering:
+    """Filters from scratch at each call, on the engine's graph, until that passes the memory limit."""
+
+    def __init__(self, engine: Engine, scope: list[Any], consistency: str, warn: Warn) -> None:
+        self.engine, self.scope, self.consistency, self.warn = engine, scope, consistency, warn
+
+    def __call__(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        if self.consistency != "check" and not all(name in assignments for name in self.scope):
+            try:
+                if not self._filter(domains, assignments, forwardcheck):
+                    return False
+            except TooLargeError as error:
+                self.consistency = "check"
+                self.warn(error)
+        return check(self.engine.model, self.scope, domains, assignments, forwardcheck)
+
+    def _filter(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
+        before = [[assignments[name]] if name in assignments else list(domains[name]) for name in self.scope]
+        if not all(before):
+            return False
+        after = filter_domains(self.engine, self.engine.model.read(before, self.scope), self.consistency)
+        if after is None or not forwardcheck:
+            return after is not None
+        return all(
+            hide_others(domains[name], set(kept))
+            for name, values, kept in breathing(zip(self.scope, before, after))
+            if len(kept) < len(values)
+        )
 
 
 class PostedScope(list[Any]):
@@ -218,9 +130,9 @@ class PostedScope(list[Any]):
 
     __slots__ = ("revise",)
 
-    def __init__(self, propagator: Propagator) -> None:
-        super().__init__(propagator.scope)
-        self.revise = propagator.entry
+    def __init__(self, scope: list[Any], revise: Revise) -> None:
+        super().__init__(scope)
+        self.revise = revise
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)

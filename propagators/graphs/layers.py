@@ -10,8 +10,10 @@ import networkx as nx
 from glue import REJECTED
 from propagators.automata.machine import Machine
 from propagators.automata.models import Model
+from propagators.automata.outcomes import Aggregate
+from propagators.budget import Budget
 from propagators.domains import Domains
-from propagators.limits import Budget
+from propagators.limits import breathing
 
 if TYPE_CHECKING:
     Graph: TypeAlias = nx.DiGraph[Any]
@@ -29,20 +31,37 @@ class Node(NamedTuple):
 SOURCE = Node(-1, "source", None)
 
 
+class Unrolled(NamedTuple):
+    """The graph of all a machine's prefixes, with weights on its edges, and its nodes by layer."""
+
+    machine: Machine
+    graph: Graph
+    layers: list[list[Node]]
+
+    def endings(self) -> dict[Node, Aggregate]:
+        """The nodes at which a sequence is accepted, with the weight emitted there."""
+        if self.layers:
+            outcomes = {
+                node: self.machine.last(node.configuration, node.value) for node in breathing(self.layers[-1])
+            }
+        else:
+            outcomes = {SOURCE: self.machine.empty()}
+        return {node: weight for node, weight in outcomes.items() if weight is not REJECTED}
+
+
 def unroll(
     machine: Machine,
     domains: Sequence[Collection[Any]],
     budget: Budget,
     keep_aggregate: Callable[[Any, Any], Any] = lambda aggregate, weight: None,
-) -> tuple[Graph, list[list[Node]]]:
-    """The graph of all prefixes, with weights on its edges, and its nodes by layer."""
+) -> Unrolled:
     graph: Graph = nx.DiGraph()
     graph.add_node(SOURCE)
     budget.cause = lambda: f"the layered graph ({len(graph)} nodes so far)"
     layers = [[SOURCE]]
     for layer in budget.layers(list(map(len, domains))):
         reached: dict[Node, None] = {}
-        for node in budget.paced(layers[-1], len(layers[-1])):
+        for node in budget.paced(layers[-1]):
             for y in domains[layer]:
                 move = machine.first(y) if node is SOURCE else machine.move(node.configuration, node.value, y)
                 if move is not None:
@@ -51,14 +70,14 @@ def unroll(
                     reached[successor] = None
                     graph.add_edge(node, successor, weight=move[1])
         layers.append(list(reached))
-    return graph, layers[1:]
+    return Unrolled(machine, graph, layers[1:])
 
 
 def solution_graph(model: Model, domains: Domains, memory_limit: int, pruned: bool) -> Graph:
     """See `SequenceConstraint.graph`. Nodes hold their aggregate, so that every path is a solution."""
     machine, length = model.machine, len(domains.items)
     budget = Budget(memory_limit)
-    graph, layers = unroll(machine, domains.items, budget, machine.combine)
+    _, graph, layers = unrolled = unroll(machine, domains.items, budget, machine.combine)
     graph.add_node(SOURCE, layer=-1, kind="source")
     for layer, nodes in enumerate(layers):
         for node in nodes:
@@ -69,15 +88,13 @@ def solution_graph(model: Model, domains: Domains, memory_limit: int, pruned: bo
 
     sink = Node(length + bool(model.arity), "sink", None)
     graph.add_node(sink, layer=sink.layer, kind="sink")
-    for node in layers[-1] if layers else [SOURCE]:
-        weight = machine.last(node.configuration, node.value) if layers else machine.empty()
-        outcome = REJECTED if weight is REJECTED else machine.combine(node.aggregate, weight)
-        for head in domains.matches(model, outcome):
+    for node, weight in unrolled.endings().items():
+        for results in model.given_matches(machine.combine(node.aggregate, weight), domains.results):
             budget.take(_EDGE_BYTES)
-            end = Node(length, "results", head) if head else sink
+            end = Node(length, "results", results) if results else sink
             graph.add_edge(node, end, weight=weight)
-            if head:
-                graph.add_node(end, layer=length, kind="results", value=head)
+            if results:
+                graph.add_node(end, layer=length, kind="results", value=results)
                 graph.add_edge(end, sink, weight=None)
 
     alive = nx.ancestors(graph, sink)

@@ -12,7 +12,7 @@ from propagators.words import any_word, as_ints, clear_words, copy_words
 @cython.final
 @cython.cclass
 class AggregateFilter(Filter):
-    """Each node of a edges has a bitset over aggregates, so one edge moves all its aggregates at once.
+    """Each node has a bitset over aggregates, so one edge moves all its aggregates at once.
 
     For a sum, a weight shifts the bits. For min and max, higher bits beat lower ones, and a weight
     lifts all bits below its own to its own.
@@ -27,16 +27,16 @@ class AggregateFilter(Filter):
     weights: cython.p_longlong
     ranks: cython.p_longlong
 
-    def __init__(self, program: Any) -> None:
-        Filter.__init__(self, program)
-        self.nodes = program.edges.nodes
-        self.scratch = program.scratch
-        self.sums = program.sums
-        self.offsets = as_ints(program.edges.offsets)
-        self.sources = as_ints(program.edges.sources)
-        self.targets = as_ints(program.edges.targets)
-        self.weights = as_ints(program.weights)
-        self.ranks = as_ints(program.edges.ranks)
+    def __init__(self, table: Any) -> None:
+        Filter.__init__(self, table)
+        self.nodes = table.edges.nodes
+        self.scratch = table.scratch
+        self.sums = table.coding.sums
+        self.offsets = as_ints(table.edges.offsets)
+        self.sources = as_ints(table.edges.sources)
+        self.targets = as_ints(table.edges.targets)
+        self.weights = as_ints(table.codes)
+        self.ranks = as_ints(table.edges.ranks)
 
     @cython.cfunc
     @cython.exceptval(-1)

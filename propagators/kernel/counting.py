@@ -1,82 +1,94 @@
-"""Path counts over a folded table, in exact integers: totals, distributions, and solutions by rank."""
+"""Counting on a folded table, in exact integers: by outcome, through each value, and solutions by number."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
+from functools import cache, cached_property
 from math import log2
+from typing import Any
 
-from propagators.domains import Domain
-from propagators.kernel.bitsets import bits, spread
-from propagators.kernel.edges import Edges
-from propagators.kernel.filter_tables import ValueProgram
+from propagators.automata.models import Results
+from propagators.automata.outcomes import Aggregate
+from propagators.domains import Domains
+from propagators.kernel.bitsets import all_below, bit, bits, spread
 from propagators.kernel.sweep import Counts, Sweep
-from propagators.limits import Budget, breathing, briskly
-
-Path = tuple[list[int], int, int]
-"""A solution as the ranks of its sequence, its outcome's number, and its head's number."""
+from propagators.limits import breathing, briskly
 
 
-class Counting:
-    """The solutions within some domains. `heads` says how many each outcome's sequences stand for."""
+class TableCounts:
+    def __init__(self, table: Any, domains: Domains) -> None:
+        """Any folded table gives `by_outcome`; the rest needs a `ValueTable`."""
+        self.table, self.domains = table, domains
+        self.matches = cache(lambda outcome: table.model.given_matches(outcome, domains.results))
 
-    def __init__(
-        self, program: ValueProgram, edges: Edges, domains: Sequence[Domain], heads: list[int], limit: int
-    ) -> None:
-        self.program, self.edges, self.heads = program, edges, heads
-        budget = Budget(limit)
-        budget.take(program.used)
-        counts = Counts(int(sum(log2(len(domain)) for domain in domains)))
-        self.sweep = Sweep(edges, counts, program.presence(domains), budget)
+    @cached_property
+    def sweep(self) -> Sweep:
+        table, counts = self.table, Counts(int(sum(map(log2, self.domains.sizes))))
+        return Sweep(table.edges, counts, table.presence(self.domains), table.budget())
 
-    def by_outcome(self) -> list[int]:
-        """The number of sequences with each of the program's outcomes."""
-        counts: list[int] = deque(self.sweep.prefixes(), maxlen=1)[0]
-        return counts[: len(self.program.outcomes)]
+    @cached_property
+    def values(self) -> list[dict[int, Any]]:
+        """By position and rank."""
+        return list(self.table.given_values(self.domains))
 
-    def total(self) -> int:
-        return sum(count * heads for count, heads in zip(self.by_outcome(), self.heads))
+    @cached_property
+    def results(self) -> list[list[Results]]:
+        """The matches of each outcome, by its number."""
+        return list(map(self.matches, breathing(self.table.rules.outcomes)))
 
-    def through_ranks(self) -> list[list[int]]:
-        """For each position and rank, the number of solutions that pass through it."""
+    @cached_property
+    def by_outcome(self) -> dict[Aggregate, int]:
+        return dict(zip(self.table.rules.outcomes, deque(self.sweep.prefixes(), maxlen=1)[0]))
+
+    def through_values(self) -> list[dict[Any, int]]:
         counts = []
-        for prefixes, suffixes in zip(self.sweep.prefixes(), self.sweep.suffixes(self.heads)):
-            by_rank = [0] * self.program.width
-            for rank, prefix, suffix in zip(self.edges.ranks, prefixes, suffixes):
+        suffixes = self.sweep.suffixes(list(map(len, self.results)))
+        for values, before, after in zip(self.values, self.sweep.prefixes(), suffixes):
+            by_rank = [0] * self.table.width
+            for rank, prefix, suffix in zip(self.table.edges.ranks, before, after):
                 by_rank[rank] += prefix * suffix
-            counts.append(by_rank)
+            counts.append({value: by_rank[rank] for rank, value in values.items()})
         return counts
 
-    def paths(self, numbers: Sequence[int]) -> list[Path]:
-        """The solutions with these numbers in lexicographic order; each must be below the total."""
-        remainders = list(numbers)
-        ranks: list[list[int]] = [[] for _ in briskly(numbers)]
-        places = [(0, 0, 0)] * len(numbers)  # (rank, row, node)
-        for position, suffixes in enumerate(self.sweep.suffixes(self.heads)):
-            successors: dict[tuple[int, int, int], list[tuple[int, int, int]]] = {}
-            for index, place in breathing(enumerate(places)):
-                if place not in successors:
-                    successors[place] = self._successors(position, place[1], place[0])
-                for successor in successors[place]:
-                    if remainders[index] < suffixes[successor[2]]:
-                        break
-                    remainders[index] -= suffixes[successor[2]]
-                places[index] = successor
-                ranks[index].append(successor[0])
+    def numbered(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
         return [
-            (path, self._successors(len(path), place[1], place[0])[0][1], head)
-            for path, place, head in briskly(zip(ranks, places, remainders))
+            (*self.results[outcome][match], *(values[rank] for values, rank in zip(self.values, ranks)))
+            for ranks, outcome, match in breathing(self.paths(numbers))
         ]
 
-    def _successors(self, position: int, row: int, x: int) -> list[tuple[int, int, int]]:
-        program, found = self.program, []
-        full, block = (1 << program.width) - 1, program.schedule[position] * program.rows + row
-        for _, xs, relation, target, ys, _ in program.rules[
-            program.first_rule[block] : program.first_rule[block + 1]
-        ]:
-            if xs >> x & 1:
-                ranks = bits(spread(1 << x, relation, full) & ys)
-                found += [
-                    (y, target, position < program.length and self.edges.node(target, y)) for y in ranks
-                ]
-        return sorted(found)
+    def paths(self, numbers: Sequence[int]) -> list[tuple[list[int], int, int]]:
+        """For each solution's number: the ranks of its sequence, its outcome, and which of the matches."""
+        remainders = list(numbers)
+        ranks: list[list[int]] = [[] for _ in briskly(numbers)]
+        places = [(0, 0)] * len(numbers)  # (rank, row)
+        for gap, suffixes in enumerate(self.sweep.suffixes(list(map(len, self.results)))):
+            choices: dict[tuple[int, int], list[tuple[tuple[int, int], int]]] = {}
+            for index, place in breathing(enumerate(places)):
+                if place not in choices:
+                    onward = self._successors(gap, *place)
+                    choices[place] = [
+                        ((y, row), suffixes[self.table.edges.node(row, y)]) for y, row in onward
+                    ]
+                for places[index], count in choices[place]:
+                    if remainders[index] < count:
+                        break
+                    remainders[index] -= count
+                ranks[index].append(places[index][0])
+        outcomes = {
+            place: self._successors(self.table.length, *place)[0][1] for place in briskly(set(places))
+        }
+        return [
+            (path, outcomes[place], match) for path, place, match in briskly(zip(ranks, places, remainders))
+        ]
+
+    def _successors(self, gap: int, x: int, row: int) -> list[tuple[int, int]]:
+        table, full = self.table, all_below(self.table.width)
+        source = table.schedule[gap] * table.rows + row
+        rules = table.ordered[table.first_rule[source] : table.first_rule[source + 1]]
+        return sorted(
+            (y, target)
+            for _, xs, relation, target, ys, _ in rules
+            if xs >> x & 1
+            for y in bits(spread(bit(x), relation, full) & ys)
+        )

@@ -11,9 +11,9 @@ from array import array
 from typing import Any
 
 from propagators import uncompiled as cython
+from propagators.budget import Budget
 from propagators.kernel.bitsets import all_below, bits, zeros
 from propagators.kernel.rules import Rule, Rules
-from propagators.limits import Budget
 from propagators.words import ABOVE, ANY, SAME, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
@@ -100,7 +100,7 @@ class _Wiring:
                 self.fan_out(source, xs, relation, ((target, ys, None),), weight)
             else:
                 fans.setdefault((source, xs, relation), []).append((target, ys, weight))
-        for (source, xs, relation), fan in self.budget.paced(fans.items(), len(fans)):
+        for (source, xs, relation), fan in self.budget.paced(fans.items()):
             if len(fan) == 1:
                 target, ys, weight = fan[0]
                 self.fan_out(source, xs, relation, ((target, ys, None),), weight)

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
+from itertools import chain
 from typing import Any
 
 from glue import REJECTED
 from propagators import uncompiled as cython
 from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Calls, Machine, Move
+from propagators.automata.outcomes import Aggregate
 from propagators.automata.regular import SymbolMachine
+from propagators.automata.results import Reducer
+from propagators.budget import Budget
+from propagators.domains import Domains
 from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
+from propagators.kernel.folding import adder
 from propagators.kernel.rules import Rows, Rules
-from propagators.limits import Budget, breathe, breathing
+from propagators.limits import breathe, breathing
 from propagators.values import Kind
 from propagators.words import ABOVE, ANY, BELOW, SAME, inverse
 
@@ -20,19 +25,18 @@ Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""
 
 
-def shared_rules(
-    machine: Machine, values: Sequence[Any], domains: Sequence[Collection[Any]], budget: Budget
-) -> Rules:
-    """Rules for the sequences within `domains`, and if they can be, for all from the sorted `values`.
+def shared_rules(machine: Machine, domains: Domains, budget: Budget) -> Rules:
+    """Rules for the sequences within the domains, and if they can be, for all sequences of their values.
 
     A user's function may be undefined on a move that no sequence makes, so it is asked about no other: the
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
-    explorer, gaps = _Explorer(machine, values, len(domains), budget), len(domains) - 1
+    values, gaps = domains.values, len(domains.lists) - 1
+    explorer = _Explorer(machine, values, gaps + 1, budget)
     if not machine.calls:
         return explorer.search()
     ranks = {value: rank for rank, value in enumerate(values)}
-    allowed = [mask_of(sorted(map(ranks.__getitem__, domain))) for domain in breathing(domains)]
+    allowed = [mask_of(sorted(map(ranks.__getitem__, own))) for own in breathing(domains.items)]
     layer, settled = explorer.start(allowed[0]), False
     for gap in budget.waves(gaps):
         if gap & (gap - 1) == 0 and explorer.knows_all_after(layer):
@@ -48,27 +52,42 @@ def shared_rules(
     return rules
 
 
-def separate_rules(machine: Machine, values: list[Sequence[Any]], budget: Budget) -> Rules:
-    """Rules and ranks of its own at each position: far fewer where the domains share few values."""
+def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget) -> Rules:
+    """Rules and ranks of its own at each position: far fewer where the domains share few values.
+
+    With a reducer they are folded as they are made, so that the first positions tell the size of all.
+    """
+    values = [list(own) for own in domains.items]
     rows = _rows_of(machine, values, False, budget)
+    rows.blame("the configurations at each position", lambda key: machine.describe(key[0]))
+    plus, outcomes = adder(machine, reduce), dict[Aggregate, int]()
 
-    def fan_out(gap: int, row: int, xs: int, move: Callable[[Any], Move | None]) -> None:
-        for (configuration, weight), ys in _alike(move, values[gap], all_below(len(values[gap])), rows):
-            rows.add(gap, (row, 0, ANY, rows.arrive(configuration, ys), ys, weight), xs)
-
-    fan_out(0, 0, 1, machine.first)
-    for gap, row, configuration, xs in rows.discoveries():
+    @lru_cache(1 << 12)
+    def moves(gap: int, configuration: Any, x: int) -> list[tuple[Any, int]]:
         if gap == len(values):
-            _end(machine, rows, gap, row, xs, values[-1])
-        else:
-            for x in bits(xs):
-                fan_out(gap, row, bit(x), partial(machine.move, configuration, values[gap - 1][x]))
-    return rows.finish()
+            weight = machine.last(configuration, values[-1][x])
+            return [] if weight is REJECTED else [((None, weight), 1)]
+        move = partial(machine.move, configuration, values[gap - 1][x]) if gap else machine.first
+        return _alike(move, values[gap], all_below(len(values[gap])), rows)
+
+    for gap, row, (configuration, aggregate), xs in chain([(0, 0, (None, None), 1)], rows.discoveries()):
+        for x in bits(xs):
+            targets: dict[tuple[int, Aggregate], int] = {}
+            for (onward, weight), ys in moves(gap, configuration, x):
+                if (total := plus(aggregate, weight)) is not REJECTED:
+                    target = (
+                        rows.arrive((onward, total), ys)
+                        if gap < len(values)
+                        else outcomes.setdefault(total, len(outcomes))
+                    )
+                    key = target, None if reduce else weight
+                    targets[key] = targets.get(key, 0) | ys
+            for (target, weight), ys in targets.items():
+                rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))
+    return rows.finish(outcomes)
 
 
-def nondeterministic_rules(
-    machine: SymbolMachine, values: Sequence[Any], length: int, budget: Budget
-) -> Rules:
+def nondeterministic_rules(machine: SymbolMachine, values: list[Any], length: int, budget: Budget) -> Rules:
     """A row for each state of the automaton, where the others have one for each set of states."""
     full, ranks = all_below(len(values)), {value: rank for rank, value in enumerate(values)}
     rows = Rows([values] * length, True, words_for(len(values)), budget)
@@ -108,9 +127,10 @@ class _Explorer:
     asked: dict[Any, int]
     leaving: dict[int, dict[tuple[int, int, int], int]]  # by row, the ys for each (xs, relation, target)
 
-    def __init__(self, machine: Machine, values: Sequence[Any], length: int, budget: Budget) -> None:
+    def __init__(self, machine: Machine, values: list[Any], length: int, budget: Budget) -> None:
         self.machine, self.values, self.length, self.budget = machine, values, length, budget
         self.full, self.rows = all_below(len(values)), _rows_of(machine, [values] * length, True, budget)
+        self.rows.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
         ordered = machine.kind is not Kind.SYMBOL
         self.relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
         self.careful, self.forbidden = bool(machine.calls), None
@@ -121,7 +141,7 @@ class _Explorer:
         self.start(self.full)
         for gap, row, configuration, xs in self.rows.discoveries():
             if gap == self.length:
-                _end(self.machine, self.rows, gap, row, xs, self.values)
+                self.finish_row(row, xs)
             else:
                 self.expand(row, configuration, xs, self.full)
         return self.finish()
@@ -158,14 +178,24 @@ class _Explorer:
         return self.reached({-1: 1}, ys)
 
     def cross(self, layer: Layer, ys: int) -> Layer:
-        for row, xs in self.budget.paced(breathing(layer.items()), len(layer)):
+        for row, xs in breathing(self.budget.paced(layer.items())):
             self.expand(row, self.rows.key(row), xs, ys)
         return self.reached(layer, ys)
 
     def end(self, layer: Layer) -> None:
         for row, xs in breathing(layer.items()):
             if new := self.unasked(Calls.LAST, row, xs, not self.machine.reads(self.rows.key(row), END)):
-                _end(self.machine, self.rows, self.length, row, new, self.values)
+                self.finish_row(row, new)
+
+    def finish_row(self, row: int, xs: int) -> None:
+        configuration, last = self.rows.key(row), self.machine.last
+        if self.machine.reads(configuration, END):
+            endings = _alike(lambda x: (last(configuration, x),), self.values, xs, self.rows)
+        else:
+            endings = [((last(configuration, None),), xs)]
+        for (weight,), some in endings:
+            if weight is not REJECTED:
+                self.rows.add(self.length, (row, 0, ANY, 0, 1, weight), some)
 
     def reached(self, layer: Layer, ys: int) -> Layer:
         following: Layer = {}
@@ -196,7 +226,7 @@ class _Explorer:
                 onto = spread(xs, relation, full) & ys
                 self.onto_each(row, full, relation, partial(step, configuration, symbol, None), onto)
             else:
-                for x in self.budget.paced(bits(xs), xs.bit_count()):
+                for x in self.budget.paced(bits(xs)):
                     move = partial(step, configuration, symbol, self.values[x])
                     self.onto_each(row, bit(x), relation, move, spread(bit(x), relation, full) & ys)
 
@@ -254,13 +284,10 @@ class _Step:
         return self.step(self.configuration, self.symbol, x, x)
 
 
-def _rows_of(machine: Machine, values: list[Sequence[Any]], shared: bool, budget: Budget) -> Rows:
+def _rows_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Budget) -> Rows:
     # A row takes a word in each layer at the least, and a bitset of values if there are no aggregates.
-    width = max(map(len, values))
-    rows = Rows(values, shared, 1 if machine.aggregator else words_for(width), budget)
-    rows.blame(f"the automaton's configurations over {width} values", machine.describe)
     budget.patience //= machine.effort
-    return rows
+    return Rows(values, shared, 1 if machine.aggregator else words_for(max(map(len, values))), budget)
 
 
 @cython.cfunc
@@ -279,16 +306,3 @@ def _alike(move: Any, values: Any, ranks: int, rows: Any) -> list[tuple[Any, int
     found.pop(None, None)
     rows.owe(0, len(listed) // 4)
     return [(answer, mask_of(some)) for answer, some in found.items()]
-
-
-@cython.cfunc
-def _end(machine: Any, rows: Any, gap: int, row: int, xs: int, values: Any) -> Any:
-    configuration = rows.key(row)
-    endings: Iterable[tuple[Any, int]]
-    if machine.reads(configuration, END):
-        endings = _alike(lambda x: (machine.last(configuration, x),), values, xs, rows)
-    else:
-        endings = [((machine.last(configuration, None),), xs)]
-    for (weight,), some in endings:
-        if weight is not REJECTED:
-            rows.add(gap, (row, 0, ANY, 0, 1, weight), some)

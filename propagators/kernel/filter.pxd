@@ -1,7 +1,7 @@
 # The C layout of filter.py, for the modules that extend or call it.
 
 cdef class Filter:
-    cdef object program
+    cdef object table
     cdef dict buffers
     cdef Py_ssize_t last  # the layer of the outcomes
     cdef Py_ssize_t span  # words in a layer's mask

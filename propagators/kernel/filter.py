@@ -21,33 +21,43 @@ COMPILED: bool = cython.compiled
 class Filter:
     """The state for one scope. Write masks into `wanted`, call `propagate`, and read them from `kept`."""
 
-    def __init__(self, program: Any) -> None:
-        self.program = program
+    def __init__(self, table: Any) -> None:
+        self.table = table
         self.buffers: dict[str, array[int]] = {}
-        self.last = program.length + 1
-        self.span = program.span
-        self.size = program.size
-        self.words = int(program.words)
-        self.schedule = as_ints(program.schedule)
+        self.last = table.length + 1
+        self.span = table.span
+        self.size = table.layer_words
+        self.words = int(table.words)
+        self.schedule = as_ints(table.schedule)
         self.wanted = self.allocate("wanted", (self.last + 1) * self.span)
         self.given = self.allocate("given", (self.last + 1) * self.span)
         self.kept = self.allocate("kept", (self.last + 1) * self.span)
         self.alive = self.allocate("alive", (self.last + 1) * self.size)
-        self.image = self.allocate("image", program.scratch)
+        self.image = self.allocate("image", table.scratch)
         self.cut = self.allocate("cut", self.last + 1)
-        self.alive[program.origin >> 6] = 1 << (program.origin & 63)
+        self.alive[table.origin >> 6] = 1 << (table.origin & 63)
         self.trail = self.allocate("trail", 0)
         self.valid = False
         self.low = self.high = self.trail_top = self.trail_room = self.work = 0
-        self.trail_limit = program.trail_limit
+        self.trail_limit = table.trail_limit
         self.marks: list[int] = []
-
-    def buffer(self, name: str) -> array[int]:
-        return self.buffers[name]
 
     def reset(self) -> None:
         """Make the next `propagate` start afresh."""
         self.valid = False
+
+    def want_outcomes(self, mask: Any) -> None:
+        index: cython.Py_ssize_t
+        for index in range(self.span):
+            self.wanted[self.last * self.span + index] = mask & 0xFFFFFFFFFFFFFFFF
+            mask >>= 64
+
+    def kept_outcomes(self) -> Any:
+        index: cython.Py_ssize_t
+        mask: Any = 0
+        for index in range(self.span - 1, -1, -1):
+            mask = mask << 64 | self.kept[self.last * self.span + index]
+        return mask
 
     def propagate(self, needs_kept: cython.bint) -> cython.bint:
         """Whether `wanted` has a solution. Only if so, and if asked for, is `kept` up to date."""

@@ -2,34 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 from glue import REJECTED
 from propagators import uncompiled as cython
 from propagators.automata.machine import Machine
-from propagators.automata.outcomes import Aggregate
+from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.results import Reducer
+from propagators.budget import Budget
 from propagators.kernel.bitsets import all_below, spread, words_for
 from propagators.kernel.rules import Rows, Rule, Rules
-from propagators.limits import Budget, briskly
+from propagators.limits import briskly
 
 
 def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rules:
-    """Rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
+    """Shared rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
     length: cython.Py_ssize_t = len(rules.values)
     full = all_below(rules.width)
-    rows = Rows(rules.values, rules.shared, words_for(rules.width), budget)
+    rows = Rows(rules.values, True, words_for(rules.width), budget)
     rows.blame("the pairs of a configuration and an aggregate", str)
     outcomes: dict[Aggregate, int] = {}
-    # The same few pairs come again and again.
-    plus = lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))
-    leaving = lru_cache(1)(lambda block: _by_source(rules.blocks[block]))
+    plus, leaving = adder(machine, reduce), list(map(_by_source, rules.blocks))
 
     def follow(gap: cython.Py_ssize_t, source: int, key: tuple[int, Any], new: int) -> None:
         row, aggregate = key
-        own = leaving(rules.schedule[gap]).get(row, ())
-        rows.owe(0, len(own) // 4)
+        own = leaving[rules.schedule[gap]].get(row, ())
+        rows.owe(0, len(own) // 2)
         for _, xs, relation, target, ys, weight in own:
             if not xs & new or not (reached := spread(xs & new, relation, full) & ys):
                 continue
@@ -47,8 +47,15 @@ def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rul
     for discovery in rows.discoveries():
         follow(*discovery)
     folded = rows.finish(outcomes)
-    folded.allowed = rules.allowed
+    folded.allowed, folded.unfolded = rules.allowed, rules
     return folded
+
+
+def adder(machine: Machine, reduce: Reducer | None) -> Callable[[Aggregate, Aggregate], Outcome]:
+    """Adds a weight to an aggregate and reduces the sum. The same few pairs come again and again."""
+    if reduce is None:
+        return lambda aggregate, weight: None
+    return lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))
 
 
 def _by_source(block: list[Rule]) -> dict[int, list[Rule]]:

@@ -1,192 +1,121 @@
-"""Chooses the cheapest program for a model and some domains, within the memory limit, and keeps it."""
+"""Choosing the form of a table from estimates of its size, and building it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from collections.abc import Iterable
+from enum import Enum, auto
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
-from propagators.automata.models import Both, Model, Single
+from propagators.automata.models import Model, Single
 from propagators.automata.regular import SymbolMachine
+from propagators.budget import Budget, estimate
 from propagators.domains import Domains
+from propagators.graphs.layered_graph import LayeredGraph
 from propagators.kernel.bitsets import words_for
-from propagators.kernel.edges import Edges
+from propagators.kernel.coding import Coding
 from propagators.kernel.exploration import nondeterministic_rules, separate_rules, shared_rules
-from propagators.kernel.filter_tables import AggregateProgram, Coding, Program, Ranked, ValueProgram
+from propagators.kernel.filter_tables import AggregateTable, ValueTable
 from propagators.kernel.folding import fold
+from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.rules import Rules
-from propagators.limits import Budget, TooLargeError
-from propagators.values import in_order, sorted_as
-
-_T = TypeVar("_T")
-_CACHED = 8
+from propagators.kernel.table import Table
 
 
-class Weighted(Ranked):
-    """A edges with its weights, for intervals."""
-
-    def __init__(self, model: Single, table: Rules, domains: Domains, budget: Budget) -> None:
-        super().__init__(model, table, domains)
-        assert model.machine.aggregator is not None
-        self.head_domains = []  # intervals serve every result
-        self.coding = Coding(model.machine.aggregator, table)
-        self.edges = Edges(table, budget)
-        self.weights = self.coding.of_edges(self.edges, budget)
+class Purpose(Enum):
+    FILTER = auto()
+    BOUNDS = auto()
+    SOLUTIONS = auto()
+    DISTRIBUTION = auto()  # every result stays apart
 
 
-class Compiler:
-    """Builds a model's programs. The domains given to it have a sequence, and none is empty."""
+def build(
+    model: Model, purpose: Purpose, domains: Domains, limit: int, others: Iterable[Any]
+) -> Table | LayeredGraph:
+    """For domains with a sequence and none empty. The rules of `others`, as long, may serve again."""
+    machine, sizes = model.machine, domains.sizes
 
-    def __init__(self, model: Model, memory_limit: int) -> None:
-        self.model = model
-        self.memory_limit = memory_limit
-        self._cache: dict[tuple[str, int], Any] = {}
+    results = None if purpose is Purpose.DISTRIBUTION else domains.results
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Compiler, (self.model, self.memory_limit)
+    def table(rules: Rules, budget: Budget) -> Table | LayeredGraph:
+        if purpose is not Purpose.BOUNDS:
+            return (Table if results is None else ValueTable)(model, rules, domains, budget)
+        assert isinstance(model, Single) and machine.aggregator is not None
+        if (coding := Coding(machine.aggregator, rules)).fits_a_word:
+            return IntervalTable(model, rules, domains, coding, budget)
+        return LayeredGraph(model, domains, limit)  # which adds Python's own integers
 
-    @cached_property
-    def parts(self) -> list[tuple[Compiler, slice]]:
-        """For a product, each part's compiler and its stretch of the head."""
-        spans = self.model.spans() if isinstance(self.model, Both) else ()
-        return [(Compiler(part, self.memory_limit), span) for part, span in spans]
+    def shared(budget: Budget) -> Table | LayeredGraph:
+        rules = _shared_rules(model, purpose, domains, others, budget)
+        if purpose is Purpose.FILTER and (chosen := _aggregate_table(model, rules, domains, budget)):
+            return chosen
+        if purpose is not Purpose.BOUNDS and rules.weights:
+            rules = fold(rules, machine, model.reducer(results, rules.weights), budget)
+        return table(rules, budget)
 
-    def latest_filter(self, length: int) -> Program | None:
-        program: Program | None = self._cache.get(("filter", length))
-        return program
+    def separate(budget: Budget) -> Table | LayeredGraph:
+        reduce = None if purpose is Purpose.BOUNDS else model.reducer(results, machine.sample_weights())
+        return table(separate_rules(machine, domains, reduce, budget), budget)
 
-    def filter(self, domains: Domains) -> Program:
-        return self._cached("filter", domains, self._fastest)
-
-    def folded(self, domains: Domains) -> ValueProgram:
-        program = self.latest_filter(len(domains.items))
-        if isinstance(program, ValueProgram) and program.walkable and _suits(program, domains):
-            return program
-        return self._cached("folded", domains, self._folded)
-
-    def tally(self, domains: Domains) -> ValueProgram:
-        """A folded program in which every result stays apart, whatever the head domains."""
-        return self._cached("tally", domains, partial(self._folded, exact=True), exact=True)
-
-    def edges(self, program: ValueProgram) -> Edges:
-        if program.edges is None:
-            budget = Budget(self.memory_limit)
-            budget.take(program.used)
-            program.edges = Edges(program.table, budget)
-        return program.edges
-
-    def weighted(self, domains: Domains) -> Weighted:
-        assert isinstance(self.model, Single)
-        program = self._cache.get(("weighted", len(domains.items)))
-        if not isinstance(program, Weighted) or not _suits(program, domains):
-            budget = Budget(self.memory_limit)
-            program = Weighted(self.model, self._table(domains, budget), domains, budget)
-            self._remember("weighted", domains, program)
-        return program
-
-    def _cached(
-        self, purpose: str, domains: Domains, shared: Callable[[Domains, int], _T], exact: bool = False
-    ) -> _T | ValueProgram:
-        program: Any = self._cache.get((purpose, len(domains.items)))
-        if program is None or not _suits(program, domains):
-            program = _first_that_fits(self._attempts(domains, shared, exact))
-            self._remember(purpose, domains, program)
-        found: _T | ValueProgram = program
-        return found
-
-    def _remember(self, purpose: str, domains: Domains, built: Any) -> None:
-        # Replaced whole, so that other threads see either the old cache or the new one.
-        key = purpose, len(domains.items)
-        others = [entry for entry in self._cache.items() if entry[0] != key]
-        self._cache = dict([*others[1 - _CACHED :], (key, built)])
-
-    def _attempts(
-        self, domains: Domains, shared: Callable[[Domains, int], Any], exact: bool
-    ) -> Iterator[Callable[[], Any]]:
-        if not domains.share_ranks(self.model.machine):
-            yield partial(self._unrolled, domains, self.memory_limit, exact)
-            return
-        sizes = list(map(len, domains.items))
-        pairs = sum(one * other for one, other in pairwise(sizes))
-        if 4 * pairs >= (len(sizes) - 1) * len(domains.universe) ** 2:
-            yield partial(shared, domains, self.memory_limit)
-            return
-        # Either kind may be the far smaller one, so both first get a few times what unrolling must take.
-        modest = (1 << 20) + 8000 * pairs
-        for limit in [modest, self.memory_limit] if modest < self.memory_limit else [self.memory_limit]:
-            yield partial(shared, domains, limit)
-            yield partial(self._unrolled, domains, limit, exact)
-
-    def _table(self, domains: Domains, budget: Budget) -> Rules:
-        machine, length = self.model.machine, len(domains.items)
-        universe = domains.universe
-        types, table = self._cache.get(("table", length), (None, None))
-        if table is not None and types == domains.types and universe == set(table.values[0]):
-            budget.take(table.size)
-            assert isinstance(table, Rules)
-            return table
-        budget.take(200 * len(universe), "the distinct values")
-        explored = shared_rules(machine, sorted_as(machine.kind, universe), domains.items, budget)
-        if explored.allowed is None and not domains.types_matter(machine):
-            self._remember("table", domains, (domains.types, explored))
-        return explored
-
-    def _folded(self, domains: Domains, limit: int, exact: bool = False) -> ValueProgram:
-        budget = Budget(limit)
-        table = self._table(domains, budget)
-        if weights := table.weights:
-            reduce = self.model.reducer(None if exact else domains.results, weights)
-            table = fold(table, self.model.machine, reduce, budget)
-        return ValueProgram(self.model, table, domains, budget)
-
-    def _unrolled(self, domains: Domains, limit: int, exact: bool) -> ValueProgram:
-        budget = Budget(limit)
-        table = separate_rules(self.model.machine, [list(domain) for domain in domains.items], budget)
-        if table.weights:
-            reduce = self.model.reducer(None if exact else domains.results, table.weights)
-            table = fold(table, self.model.machine, reduce, budget)
-        return ValueProgram(self.model, table, domains, budget)
-
-    def _fastest(self, domains: Domains, limit: int) -> Program:
-        """Bitsets over values where few aggregates need telling apart, and else over aggregates."""
-        model, machine, budget = self.model, self.model.machine, Budget(limit)
-        aggregator = machine.aggregator
-        if isinstance(machine, SymbolMachine) and not machine.deterministic and aggregator is None:
-            table = nondeterministic_rules(machine, in_order(domains.universe), len(domains.items), budget)
-            return ValueProgram(model, table, domains, budget)
-        if not isinstance(model, Single) or aggregator is None:
-            return self._folded(domains, limit)
-        table = self._table(domains, budget)
-        coding = Coding(aggregator, table)
-        wanted = model.wanted(domains.results)
-        if coding.sums:
-            lanes = classes = 1 + coding.cap(coding.reach, wanted)
-        else:
-            lanes = len(coding.order)
-            classes = len(set(map(wanted.reducer(aggregator, model.default, ()), coding.order)))
-        rules, nodes = len(table.blocks[1]), table.nodes
-        by_value = rules * classes * words_for(table.width)
-        by_aggregate = (6 * nodes + rules) * words_for(lanes)
-        attempts: list[Callable[[], Program]] = [lambda: self._folded(domains, limit)]
-        # A sum's bitset cannot tell "no weight" from 0, and a wide one is mostly holes.
-        if not coding.sums or model.default == 0:
-            few_sums = lanes > 64 * (len(domains.items) + 1) * len(coding.order)
-            place = 1 if by_value <= by_aggregate or few_sums else 0
-            attempts.insert(place, lambda: AggregateProgram(model, table, domains, coding, budget))
-        return _first_that_fits(iter(attempts))
+    if not machine.shares_ranks(domains):
+        return separate(Budget(limit))
+    pairs = sum(one * other for one, other in pairwise(sizes))
+    if 4 * pairs >= (len(sizes) - 1) * len(domains.values) ** 2:  # most values are at most positions
+        return shared(Budget(limit))
+    # Either kind may be by far the smaller. Shared rules also serve other domains, so they come first.
+    effort = (1 << 20) + 8000 * pairs  # a few times the least that separate rules take
+    together = estimate(shared, limit, effort)
+    if together.made:
+        return together.made
+    apart = estimate(separate, limit, effort)
+    return apart.made or (shared if apart.size > min(limit, 2 * together.size) else separate)(Budget(limit))
 
 
-def _suits(program: Ranked, domains: Domains) -> bool:
-    """Tables for far more values would be right too, but slow, and their counts might not fit."""
-    return program.covers(domains) and (program.width <= 64 or program.width <= 4 * len(domains.universe))
+def _shared_rules(
+    model: Model, purpose: Purpose, domains: Domains, others: Iterable[Any], budget: Budget
+) -> Rules:
+    machine = model.machine
+    budget.take(200 * len(domains.values), "the distinct values")
+    if (
+        purpose is Purpose.FILTER
+        and isinstance(machine, SymbolMachine)
+        and not (machine.deterministic or machine.aggregator)
+    ):
+        return nondeterministic_rules(machine, domains.values, len(domains.lists), budget)
+    for table in others:
+        if isinstance(table, Table) and table.uniform and not table.by_type and table.types == domains.types:
+            rules = table.rules.unfolded or table.rules
+            if rules.deterministic and rules.values[0] == domains.values:
+                budget.take(rules.size)
+                return rules
+    return shared_rules(machine, domains, budget)
 
 
-def _first_that_fits(attempts: Iterator[Callable[[], _T]]) -> _T:
-    message = ""
-    for attempt in attempts:
-        try:
-            return attempt()
-        except TooLargeError as error:
-            message = str(error)  # the error itself would keep the failed attempt's memory
-    raise TooLargeError(message)
+def _aggregate_table(model: Model, rules: Rules, domains: Domains, budget: Budget) -> AggregateTable | None:
+    """Sets of aggregates, if they fit, and a sweep over them is less work than over folded rules."""
+    aggregator, length, nodes = model.machine.aggregator, len(rules.values), rules.nodes
+    if not isinstance(model, Single) or aggregator is None:
+        return None
+    coding, wanted = Coding(aggregator, rules), model.wanted(domains.results)
+    codes = apart = 1 + coding.cap(coding.furthest, wanted)  # bits in a set, and copies of a folded row
+    if not coding.sums:
+        apart = len(set(map(wanted.reducer(aggregator, model.default, ()), coding.order)))
+    elif model.default != 0 or codes > 64 * (length + 1) * len(coding.order) or not coding.fits_a_word:
+        return None  # a sum's bitset cannot tell "no weight" from 0, and a wide one is mostly holes
+
+    def fits(codes: int) -> bool:
+        size = 8 * words_for(codes) * ((length + 6) * nodes + 3 * length + codes) + 500 * nodes
+        return before + size < budget.limit
+
+    steps, before = len(rules.blocks[1]), budget.used
+    by_value, by_aggregate = steps * apart * words_for(rules.width), (6 * nodes + steps) * words_for(codes)
+    if by_value <= by_aggregate or not fits(1 if coding.sums else codes):
+        return None
+    intervals, used = IntervalTable(model, rules, domains, coding, budget), range(codes)
+    if coding.sums:
+        low, high = intervals.extent()
+        used = range(low, coding.cap(high, wanted) + 1)
+    if fits(len(used)):
+        return AggregateTable(intervals, domains, used, budget)
+    budget.used = before
+    return None

@@ -6,16 +6,17 @@ stands for all the edges from `xs` in one row to `ys` in another whose ranks are
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import pairwise
 from sys import getsizeof
 from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.automata.outcomes import Aggregate
+from propagators.budget import Budget
 from propagators.kernel.bitsets import words_for
-from propagators.limits import Budget
 from propagators.words import FAR, small_int
 
 Rule = tuple[int, int, int, int, int, Aggregate]
@@ -30,7 +31,7 @@ _COUNTER_BYTES = 1 << 16
 class Rules:
     """Gap 0 leads out of rank 0 in row 0, and the last gap into rank 0 of a row for each outcome."""
 
-    values: list[Sequence[Any]]  # by position and rank
+    values: list[list[Any]]  # by position and rank
     shared: bool  # whether all positions have the same values, rows and rules, or each has its own
     reach: list[int]  # by row: the ranks with which it occurs
     blocks: list[list[Rule]]
@@ -40,12 +41,13 @@ class Rules:
     size: int  # estimated bytes
     allowed: list[int] | None = None  # by position: the ranks that they are right for, if not all
     deterministic: bool = True  # if not, a sequence can have several paths, so they serve only to filter
+    unfolded: Rules | None = None  # those that they were folded from
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(map(len, self.values))
 
-    @property
+    @cached_property
     def nodes(self) -> int:
         return sum(map(int.bit_count, self.reach))
 
@@ -55,7 +57,7 @@ class Rules:
 class Rows:
     """Numbers the rows as a breadth-first search reaches them, collects the rules, and pays for both."""
 
-    values: list[Sequence[Any]]
+    values: list[list[Any]]
     shared: cython.bint
     budget: Any
     numbers: dict[Any, int]
@@ -69,7 +71,7 @@ class Rows:
     bytes_owed: cython.longlong
     items_owed: cython.longlong
 
-    def __init__(self, values: list[Sequence[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
+    def __init__(self, values: list[list[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
         """A row will take `layer_words` in each layer."""
         self.values, self.shared, self.budget = values, shared, budget
         self.numbers, self.keys, self.reach, self.frontier = {}, [], [], {}
@@ -99,7 +101,9 @@ class Rows:
             self.keys.append(key)
             if row == len(self.reach):
                 self.reach.append(0)
-                self.owe(self.row_bytes + _counter_bytes(key), 1)
+                size = _counter_bytes(key)
+                # A counter that keeps doubling in length would take hours to fill the memory.
+                self.owe(self.row_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
         if new := ranks & ~self.reach[row] if self.shared else ranks:
             self.reach[row] |= new
             self.frontier[row] = self.frontier.get(row, 0) | new
@@ -138,14 +142,19 @@ class Rows:
                 break
             if not self.shared:
                 self.numbers, self.keys = {}, []
-            for row, xs in self.budget.paced(wave.items(), len(wave)):
+            known = len(self.keys) if stage < length - 2 else None
+            for row, xs in self.budget.paced(wave.items(), partial(self.rows_since, known)):
                 yield stage + 1, row, keys[row], xs
             self.pay()
         for row, xs in enumerate(self.reach) if self.shared else self.frontier.items():
             yield length, row, self.keys[row], xs
 
+    def rows_since(self, known: int | None) -> int:
+        return 0 if known is None else len(self.keys) - known
+
     def finish(self, outcomes: Iterable[Aggregate] = (None,)) -> Rules:
         self.pay()
+        self.budget.cause = lambda: "the rules"  # and no longer keeps the rows alive
         blocks, weights = [], set()
         for block in self.blocks:
             rules = []
@@ -166,5 +175,4 @@ def _counter_bytes(key: Any) -> Any:
     for field in key:
         if field is not None and type(field) is not str and small_int(field) == FAR:
             size += getsizeof(field)
-    # A counter that keeps doubling in length would take hours to fill the memory.
-    return size if size < _COUNTER_BYTES else size * 4096
+    return size

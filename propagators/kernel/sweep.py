@@ -12,9 +12,10 @@ from math import isqrt
 from typing import Any
 
 from propagators import uncompiled as cython
+from propagators.budget import Budget
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.edges import Edges
-from propagators.limits import Budget, breathe
+from propagators.limits import breathe
 from propagators.words import FAR, as_ints
 
 

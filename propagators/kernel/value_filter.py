@@ -31,14 +31,14 @@ class ValueFilter(Filter):
     xs: cython.p_ulonglong
     ys: cython.p_ulonglong
 
-    def __init__(self, program: Any) -> None:
-        Filter.__init__(self, program)
-        self.rows = program.rows
-        self.first_rule = as_ints(program.first_rule)
-        self.targets = as_ints(program.targets)
-        self.relations = as_ints(program.relations)
-        self.xs = as_words(program.xs)
-        self.ys = as_words(program.ys)
+    def __init__(self, table: Any) -> None:
+        Filter.__init__(self, table)
+        self.rows = table.rows
+        self.first_rule = as_ints(table.first_rule)
+        self.targets = as_ints(table.targets)
+        self.relations = as_ints(table.relations)
+        self.xs = as_words(table.xs)
+        self.ys = as_words(table.ys)
 
     @cython.cfunc
     @cython.exceptval(-1)

@@ -6,21 +6,22 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
+from propagators.kernel.filter import Filter
 from propagators.words import ABOVE, ANY, BELOW, SAME, as_ints, as_words, lowest_bit
 
 
 @cython.final
 @cython.cclass
 class Walk:
-    """The solutions in lexicographic order of the sequence, each sequence once for each of its heads.
+    """The solutions in lexicographic order of the sequence, each sequence once for each of its results.
 
-    `values` gives each position's objects by rank, and `heads` each outcome's heads. The walk starts at
-    the sequence with the ranks `start` (if empty, at the first), at its head number `head`.
+    `values` gives each position's objects by rank, and `matches` each outcome's results. The walk starts at
+    the sequence with the ranks `start` (if empty, at the first), at its match number `match`.
     """
 
     keep: list[Any]
     values: list[Any]
-    heads: list[list[tuple[Any, ...]]]
+    matches: list[list[tuple[Any, ...]]]
     current: list[Any]
     endings: list[tuple[Any, ...]]
     ending: cython.Py_ssize_t
@@ -43,27 +44,21 @@ class Walk:
 
     def __init__(
         self,
-        program: Any,
-        sweep: Any,
+        filtered: Filter,
         values: list[Any],
-        heads: list[list[tuple[Any, ...]]],
+        matches: list[list[tuple[Any, ...]]],
         start: list[int],
-        head: int,
+        match: int,
     ) -> None:
-        self.values, self.heads = values, heads
-        self.length, self.rows, self.words, self.width = (
-            program.length,
-            program.rows,
-            program.words,
-            program.width,
-        )
-        self.arity = program.arity
+        self.values, self.matches, table = values, matches, filtered.table
+        self.length, self.rows, self.words, self.width = table.length, table.rows, table.words, table.width
+        self.arity = table.model.arity
         options, leads = zeros((self.length + 1) * self.words), zeros((self.length + 1) * self.width, "q")
-        self.keep = [program, sweep.buffer("alive"), options, leads]
-        self.schedule, self.first_rule = as_ints(program.schedule), as_ints(program.first_rule)
-        self.targets, self.relations = as_ints(program.targets), as_ints(program.relations)
-        self.xs, self.ys = as_words(program.xs), as_words(program.ys)
-        self.alive, self.options, self.leads = as_words(self.keep[1]), as_words(options), as_ints(leads)
+        self.keep = [filtered, options, leads]
+        self.schedule, self.first_rule = as_ints(table.schedule), as_ints(table.first_rule)
+        self.targets, self.relations = as_ints(table.targets), as_ints(table.relations)
+        self.xs, self.ys = as_words(table.xs), as_words(table.ys)
+        self.alive, self.options, self.leads = filtered.alive, as_words(options), as_ints(leads)
         self.current = [None] * (self.arity + self.length)
         self.endings = [()]
         self.finished = False
@@ -75,16 +70,16 @@ class Walk:
             while start and 0 <= rank < start[position]:
                 rank = self.pop(position)
             self.choose(position, rank)
-        self.ending = head
+        self.ending = match
 
     def tuples(self, count: cython.Py_ssize_t) -> list[tuple[Any, ...]]:
         """The next solutions, `count` at most."""
         index: cython.Py_ssize_t
         solutions: list[tuple[Any, ...]] = []
         while len(solutions) < count and not self.finished:
-            head: tuple[Any, ...] = self.endings[self.ending]
+            results: tuple[Any, ...] = self.endings[self.ending]
             for index in range(self.arity):
-                self.current[index] = head[index]
+                self.current[index] = results[index]
             solutions.append(tuple(self.current))
             self.advance()
         return solutions
@@ -97,9 +92,9 @@ class Walk:
         solutions: list[dict[Any, Any]] = []
         while len(solutions) < count and not self.finished:
             if self.arity:
-                head: tuple[Any, ...] = self.endings[self.ending]
+                results: tuple[Any, ...] = self.endings[self.ending]
                 for index in range(self.arity):
-                    solution[names[index]] = head[index]
+                    solution[names[index]] = results[index]
             for index in range(self.arity + self.changed, self.arity + self.length):
                 solution[names[index]] = self.current[index]
             solutions.append(solution.copy())
@@ -149,7 +144,7 @@ class Walk:
         if position < self.length - 1 or self.arity:
             self.expand(position + 1, self.leads[position * self.width + rank], rank)
             if position == self.length - 1:  # the one way on is to the row of the outcome
-                self.endings = self.heads[self.leads[self.length * self.width]]
+                self.endings = self.matches[self.leads[self.length * self.width]]
         return True
 
     @cython.cfunc

@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from propagators.automata.models import Model
 from propagators.domains import Domains
-from propagators.graphs.halves import Halves, Sets
+from propagators.graphs.halves import Halves
+from propagators.graphs.layered_graph import LayeredGraph
+from propagators.graphs.sweeps import Sets
 from propagators.values import in_order
 
 Reason = Literal["supported", "no prefix", "no suffix", "results"]
@@ -50,9 +52,9 @@ def explain_removal(
     machine = model.machine
     outcomes = {machine.empty()} if not domains.items else set()
     if domains.items:
-        halves = Halves(machine, domains, Sets(machine), memory_limit)
+        halves = Halves(LayeredGraph(model, domains, memory_limit), domains.items, Sets(machine))
         layer = max(position - model.arity, 0)
-        if position >= model.arity and not halves.layers[layer]:
+        if position >= model.arity and not halves.forward.layers[layer]:
             return Explanation(position, value, "no prefix")
         if position >= model.arity and not halves.suffixes[layer]:
             return Explanation(position, value, "no suffix")

@@ -7,8 +7,8 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from propagators.catalog.patterns import occurrences
-from propagators.domains import in_scope_order
 from propagators.plots.canvas import BLUE, ORANGE, RED, axes_or_new
+from propagators.sequences import in_scope_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

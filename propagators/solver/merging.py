@@ -8,18 +8,18 @@ from typing import Any
 
 from propagators.constraints.base import SequenceConstraint, is_ours
 from propagators.constraints.propagators import Entry, HostDomains
-from propagators.domains import Domains
+from propagators.kernel.planning import Purpose
 from propagators.limits import TooLargeError, breathing
 
 
 def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
-    """Our exact constraints on one sequence become products, as far as those fit the memory limit.
+    """The kernel's exact constraints on one sequence become products, as far as those fit the memory limit.
 
     A product stands where its first part stood, so that it still guards what came after.
     """
     groups: dict[tuple[Any, ...], list[int]] = {}
     for number, (constraint, scope) in enumerate(entries):
-        if is_ours(constraint) and constraint.consistency == "domain":
+        if is_ours(constraint) and (constraint.consistency, constraint.engine) == ("domain", "kernel"):
             groups.setdefault(tuple(scope[constraint.result_variables :]), []).append(number)
     merged = dict(enumerate(entries))
     for sequence, (first, *others) in groups.items():
@@ -38,11 +38,11 @@ def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
 def _product(group: list[Entry], sequence: tuple[Any, ...], domains: HostDomains) -> Entry | None:
     product: SequenceConstraint = reduce(and_, (constraint for constraint, _ in breathing(group)))
     scope = [name for constraint, own in group for name in own[: constraint.result_variables]] + [*sequence]
-    read = Domains.read(product._model, [domains[name] for name in scope], scope)
-    if not read.items or read.has_empty:
+    read = product._model.read([list(domains[name]) for name in scope], scope)
+    if not read.lists or read.has_empty:
         return None
     try:
-        product._compiler.filter(read)
+        product._engine.graph(Purpose.FILTER, read)
     except TooLargeError:
         return None
     return product, scope

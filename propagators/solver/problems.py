@@ -87,7 +87,7 @@ def _optimise(problem: Problem, variable: Any, highest: bool, time_limit: float 
 def _first(search: Search) -> Solution | None:
     template = dict.fromkeys(search.domains) | search.assignments
     with closing(search.leaves(search.domains)) as leaves:
-        return next((next(leaf.batches(template))[0] for leaf in leaves), None)
+        return next((batch[0] for leaf in leaves for batch in leaf.batches(template)), None)
 
 
 def _sample_component(search: Search, names: list[Any], k: int, random: Random) -> list[Solution]:

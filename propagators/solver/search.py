@@ -14,9 +14,9 @@ from propagators.constraints.base import is_ours
 from propagators.constraints.hiding import among, hide_unless
 from propagators.constraints.meanings import for_search
 from propagators.constraints.propagators import Entry, HostDomains
-from propagators.domains import Domains
+from propagators.kernel.planning import Purpose
 from propagators.limits import TooLargeError, breathe, breathing
-from propagators.operations.solutions import Solutions
+from propagators.operations.solutions import Solutions, solutions
 from propagators.solver.leaves import Leaf
 from propagators.solver.merging import merge_sequences
 from propagators.solver.store import Store, Variable
@@ -63,12 +63,15 @@ class Search:
             for name in watcher.scope:
                 store.variables[name].watchers.append(watcher)
                 store.variables[name].weight += watcher.weight
-            if watcher.graph and (
+            if watcher.engine and (
                 goal is Goal.BRANCH
-                or (goal is Goal.FIRST and not watcher.graph.program.walkable)
+                or (
+                    goal is Goal.FIRST
+                    and not watcher.engine.graph(Purpose.FILTER, watcher.engine.root).has_paths
+                )
                 or not with_twins.isdisjoint(watcher.scope)
             ):
-                watcher.graph = None
+                watcher.engine = None
             if watcher.reads_domains or watcher.free <= 1:
                 self._wake(watcher)
         self.consistent = self._propagate(store.variables.values())
@@ -122,18 +125,18 @@ class Search:
 
     def readable(self, watcher: Watcher) -> Solutions | None:
         """A constraint's solutions within the current domains, unless its graph is too large."""
-        graph = watcher.graph
-        if graph is None:
+        engine = watcher.engine
+        if engine is None:
             return None
         try:
-            watcher.folded = watcher.folded or graph.compiler.folded(graph.root)
-            current = Domains.read(graph.model, list(map(self.store.values, watcher.scope)))
-            solutions = Solutions(graph.compiler, current, watcher.folded)
-            solutions.prepare(counts=self.goal in (Goal.COUNT, Goal.SAMPLE), numbers=self.goal is Goal.SAMPLE)
+            found = solutions(
+                engine, engine.model.read([list(self.store.values(name)) for name in watcher.scope])
+            )
+            found.prepare(counts=self.goal in (Goal.COUNT, Goal.SAMPLE), numbers=self.goal is Goal.SAMPLE)
         except TooLargeError:
-            watcher.graph = None
+            watcher.engine = None
             return None
-        return solutions
+        return found
 
     def _free(self, names: Iterable[Any]) -> list[Any]:
         return [name for name in names if name not in self.assignments]
@@ -217,10 +220,10 @@ class Search:
                 values[variable.name] = self.store.values(variable.name)[:]
         graphs = []
         for watcher in watchers:
-            solutions = self.readable(watcher)
-            if solutions is None:
+            found = self.readable(watcher)
+            if found is None:
                 return None
-            graphs.append((watcher.scope, solutions))
+            graphs.append((watcher.scope, found))
         for watcher, error in self.store.errors.items():
             if error is not None and not watcher.free:  # no other constraint has ruled its values out
                 raise error
@@ -228,7 +231,7 @@ class Search:
 
 
 def _is_shared(watchers: list[Watcher]) -> bool:
-    return len(watchers) > 1 or (len(watchers) == 1 and watchers[0].graph is None)
+    return len(watchers) > 1 or (len(watchers) == 1 and watchers[0].engine is None)
 
 
 def _hide_duplicates(domains: HostDomains, entries: list[Entry]) -> set[Any]:

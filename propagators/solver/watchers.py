@@ -11,8 +11,7 @@ from propagators.constraints.arithmetic import Arithmetic
 from propagators.constraints.base import is_ours
 from propagators.constraints.hiding import hide_unless
 from propagators.constraints.meanings import GUARDED_ERRORS, AllDifferent, AllEqual
-from propagators.constraints.propagators import Assignments, HostDomains, Incremental, Revise
-from propagators.kernel.filter_tables import ValueProgram
+from propagators.constraints.propagators import Assignments, HostDomains, Propagator
 from propagators.limits import breathing
 from propagators.solver.store import Store
 
@@ -27,23 +26,20 @@ class Watcher:
         self.number, self.scope, self.errors = number, scope, store.errors
         self.variables = [store.variables[name] for name in dict.fromkeys(scope)]
         self.free = len(self.variables)
-        self.revise: Revise = partial(constraint, scope)
-        self.graph: Incremental | None = None
-        if is_ours(constraint):
-            propagator = constraint._post(scope, store.domains)
-            self.revise = propagator.entry
-            self.graph = propagator if isinstance(propagator, Incremental) else None
-        self.exact = self.graph is not None and self.free == len(scope)
+        ours = is_ours(constraint)
+        propagator: Propagator = (
+            constraint._post(scope, store.domains) if ours else Propagator(partial(constraint, scope))
+        )
+        self.revise, self.exact, self.engine = propagator.revise, propagator.exact, propagator.engine
         self.settles = self.exact or (isinstance(constraint, Arithmetic) and constraint.exact)
         # Others are called only when a variable is assigned, as by the host's solvers.
-        self.reads_domains = is_ours(constraint) or isinstance(constraint, Arithmetic)
+        self.reads_domains = ours or isinstance(constraint, Arithmetic)
         stays_in_scope = self.reads_domains or type(constraint) in (
             FunctionConstraint,
             AllDifferent,
             AllEqual,
         )
         self.may_narrow = self.variables if stays_in_scope else store.variables.values()
-        self.folded: ValueProgram | None = None
         self.weight = 1
         self.queued = False
 

@@ -1,0 +1,84 @@
+"""The networkx engine's graph, and filtering on it. This is the specification of the kernel.
+
+A value stays if some prefix and some suffix that meet at it glue to an allowed result.
+"""
+
+from __future__ import annotations
+
+from functools import cache, cached_property
+from typing import Any
+
+from glue import Aggregator
+from propagators.automata.models import Model, Single
+from propagators.budget import Budget
+from propagators.domains import Domains
+from propagators.graphs.halves import Halves
+from propagators.graphs.layers import Unrolled, unroll
+from propagators.graphs.sweeps import Intervals, Sets
+from propagators.limits import breathing
+
+
+class LayeredGraph:
+    """Unrolled once, it serves all domains within those it was made for. Threads share it."""
+
+    form = "networkx"
+    has_paths = True
+
+    def __init__(self, model: Model, domains: Domains, memory_limit: int) -> None:
+        self.model, self.memory_limit, self.size = model, memory_limit, 0
+        self.items = domains.items
+        self.types, self.by_type = domains.types, model.machine.minds_types(domains)
+        # Of equal values, the reverse may keep another one, which matters if their types do.
+        self.glues = model.machine.shares_ranks(domains)
+        budget = self.budget()
+        self.forward = unroll(model.machine, self.items, budget)
+        self.endings = self.forward.endings()
+        self.size, self.nodes = budget.used, sum(map(len, self.forward.layers))
+
+    @cached_property
+    def reverse(self) -> Unrolled | None:
+        """The graph of the reversed suffixes, if there is a glue matrix to join them by."""
+        machine, budget = self.model.machine.reverse, self.budget()
+        if machine is None or not self.glues:
+            return None
+        reverse = unroll(machine, self.items[::-1], budget)
+        self.size, self.nodes = budget.used, self.nodes + sum(map(len, reverse.layers))
+        return reverse
+
+    def budget(self) -> Budget:
+        """What the memory limit leaves for work on the graph."""
+        budget = Budget(self.memory_limit)
+        budget.take(self.size)
+        budget.cause = lambda: "the aggregates at the nodes of the layered graph"
+        return budget
+
+    def covers(self, domains: Domains) -> bool:
+        def keys(values: dict[Any, Any]) -> Any:
+            return {(type(value), value) for value in values} if self.by_type else values.keys()
+
+        pairs = breathing(zip(domains.items, self.items))
+        return domains.types <= self.types and all(keys(values) <= keys(known) for values, known in pairs)
+
+    def supported(self, domains: Domains) -> list[list[Any]] | None:
+        """For each variable, the values in some solution."""
+        halves = Halves(self, domains.items, Sets(self.model.machine))
+        matches = cache(lambda outcome: self.model.matches(outcome, domains.results))
+        kept, outcomes = [], set[Any]()
+        for position in range(len(domains.items)):
+            wholes = list(halves.wholes(position))
+            kept.append({value for value, through in wholes if any(map(matches, through))})
+            outcomes.update(*(through for _, through in wholes))
+        found = [results for outcome in breathing(outcomes) for results in matches(outcome)]
+        return domains.select([*map(set, zip(*found)), *kept]) if found else None
+
+    def bounded(self, domains: Domains, aggregator: Aggregator) -> list[set[Any]]:
+        """For each variable, the values that an interval of aggregates at each node cannot rule out."""
+        assert isinstance(self.model, Single)
+        model, halves = self.model, Halves(self, domains.items, Intervals(aggregator))
+        wanted = model.wanted(domains.results)
+        wholes = [list(halves.wholes(position)) for position in range(len(domains.items))]
+        kept = [
+            {value for value, interval in layer if wanted.meets(interval, aggregator, model.default)}
+            for layer in wholes
+        ]
+        return [*model.results_within({interval for _, interval in wholes[-1]}, domains.results), *kept]

@@ -1,0 +1,53 @@
+"""Filtering by the interval of the aggregates at each node."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from glue import Aggregator, Interval
+from propagators.automata.models import Single
+from propagators.budget import Budget
+from propagators.domains import Domains
+from propagators.kernel.coding import Coding
+from propagators.kernel.edges import Edges
+from propagators.kernel.rules import Rules
+from propagators.kernel.sweep import Intervals, Sweep
+from propagators.kernel.table import Table
+
+
+class IntervalTable(Table):
+    form = "intervals"
+    model: Single
+
+    def __init__(self, model: Single, rules: Rules, domains: Domains, coding: Coding, budget: Budget) -> None:
+        self.edges = Edges(rules, budget)
+        super().__init__(model, rules, domains, budget)
+        self.result_domains = []  # intervals serve every result
+        self.coding, self.codes = coding, coding.of_edges(self.edges)
+
+    def extent(self) -> tuple[int, int]:
+        """The least and the greatest code of any prefix, the empty one and the whole included."""
+        intervals, everything = Intervals(self.codes, self.coding.sums), [b"\1" * self.width] * self.length
+        layers = Sweep(self.edges, intervals, everything, self.budget()).prefixes()
+        lows, highs = zip((0, 0), *map(intervals.hull, layers))
+        return min(lows), max(highs)
+
+    def bounded(self, domains: Domains, aggregator: Aggregator) -> list[set[Any]]:
+        """For each variable, the values that the intervals cannot rule out."""
+        model, wanted = self.model, self.model.wanted(domains.results)
+
+        def decode(low: int, high: int) -> Interval:
+            return Interval(*sorted(map(self.coding.aggregate, (low, high)), key=aggregator.key))
+
+        meets = cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
+        intervals, kept = Intervals(self.codes, self.coding.sums), []
+        sweep = Sweep(self.edges, intervals, self.presence(domains), self.budget())
+        layers = zip(self.rules.values, sweep.prefixes(), sweep.suffixes(intervals.origin()))
+        for values, prefixes, suffixes in layers:
+            kept.append(
+                {values[rank] for rank in intervals.meeting(prefixes, suffixes, self.edges.ranks, meets)}
+            )
+        finals: set[tuple[int, int]] = set()
+        intervals.meeting(prefixes, suffixes, self.edges.ranks, lambda *ends: finals.add(ends))
+        return model.results_within([decode(*ends) for ends in finals], domains.results) + kept

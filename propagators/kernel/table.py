@@ -1,0 +1,178 @@
+"""A table is a set of rules made ready for use. It serves all domains within those it was built for."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.automata.models import Model
+from propagators.budget import Budget
+from propagators.domains import Domains, Values
+from propagators.kernel.bitsets import bits
+from propagators.kernel.edges import Edges
+from propagators.kernel.filter import Filter
+from propagators.kernel.rules import Rules
+from propagators.limits import breathe, breathing, briskly
+from propagators.words import as_ints, clear_words, count_bits, lowest_bit, unfilled
+
+
+class Table:
+    """It translates between the ranks of the domains and its own. Threads share it."""
+
+    form = "table"
+    has_paths = False  # whether solutions can be read off it
+
+    def __init__(self, model: Model, rules: Rules, domains: Domains, budget: Budget) -> None:
+        self.model, self.rules, self.memory_limit, self.size = model, rules, budget.limit, budget.used
+        self.length, self.width, self.schedule = len(rules.values), rules.width, array("q", rules.schedule)
+        self.result_domains = domains.results
+        self.types = domains.types
+        self.by_type = model.machine.minds_types(domains)  # then a rank stands for one type of its value
+        self.uniform = rules.shared and rules.allowed is None
+        self.ranks: list[dict[Any, int]]  # by position and value
+        if self.uniform:
+            self.ranks = [_numbered(rules.values[0], None)] * self.length
+        elif rules.allowed is None:
+            self.ranks = [_numbered(values, None) for values in breathing(rules.values)]
+        else:
+            by_mask = {mask: _numbered(rules.values[0], mask) for mask in breathing(set(rules.allowed))}
+            self.ranks = [by_mask[mask] for mask in rules.allowed]
+
+    @property
+    def nodes(self) -> int:
+        """Those it has room for, in all layers."""
+        return self.length * self.rules.nodes
+
+    @cached_property
+    def edges(self) -> Edges:
+        budget = self.budget()
+        edges = Edges(self.rules, budget)
+        self.size = budget.used
+        return edges
+
+    def budget(self) -> Budget:
+        """What the memory limit leaves for work on the table."""
+        budget = Budget(self.memory_limit)
+        budget.take(self.size)
+        return budget
+
+    def rank(self, position: int, value: Any) -> int:
+        """The rank of a canonical value, or -1 for none."""
+        rank = self.ranks[position].get(value, -1)
+        if rank >= 0 and self.by_type and type(self.rules.values[position][rank]) is not type(value):
+            return -1
+        return rank
+
+    def covers(self, domains: Domains) -> bool:
+        if not (domains.types <= self.types and self.covers_results(domains.results)):
+            return False
+        if self.by_type:
+            items = breathing(enumerate(domains.items))
+            return all(self.rank(position, value) >= 0 for position, values in items for value in values)
+        if self.uniform:
+            return domains.values == self.rules.values[0] or self.ranks[0].keys() >= set(domains.values)
+        return -1 not in self.locate(domains)
+
+    def covers_results(self, results: Sequence[Values]) -> bool:
+        for values, known in zip(results, self.result_domains):  # noqa: SIM110 (all() is slower, compiled)
+            if not values.keys() <= known.keys():
+                return False
+        return True
+
+    def locate(self, domains: Domains) -> array[int]:
+        """The domains' `ranks` as the table's, with -1 for a value that it lacks."""
+        index: cython.Py_ssize_t
+        start: cython.Py_ssize_t = 0
+        values: list[Any] = domains.values
+        ranks: dict[Any, int]
+        if self.uniform and values == self.rules.values[0]:
+            return domains.ranks
+        located = unfilled(len(domains.ranks))
+        theirs, ours = as_ints(domains.ranks), as_ints(located)
+        if self.uniform:
+            translation = array("q", [self.ranks[0].get(value, -1) for value in values])
+            for index in range(len(located)):
+                ours[index] = as_ints(translation)[theirs[index]]
+            return located
+        for ranks, size in zip(briskly(self.ranks), domains.sizes):
+            for index in range(start, start + size):
+                ours[index] = ranks.get(values[theirs[index]], -1)
+            start += size
+        return located
+
+    def given_values(self, domains: Domains) -> list[dict[int, Any]]:
+        """For each position, its values as they were given, by rank."""
+        distinct: dict[tuple[int, int], dict[int, Any]] = {}
+        pairs = list(zip(domains.items, self.ranks))
+        for values, ranks in briskly(pairs):
+            if (id(values), id(ranks)) not in distinct:
+                distinct[id(values), id(ranks)] = {ranks[value]: given for value, given in values.items()}
+        return [distinct[id(values), id(ranks)] for values, ranks in pairs]
+
+    def presence(self, domains: Domains) -> list[bytes]:
+        """For each position, a flag for each rank: whether its domain has it."""
+        index: cython.Py_ssize_t
+        start: cython.Py_ssize_t = 0
+        located, flags = self.locate(domains), []
+        for size in briskly(domains.sizes):
+            present: bytearray = bytearray(self.width)
+            for index in range(start, start + size):
+                present[as_ints(located)[index]] = 1
+            flags.append(bytes(present))
+            start += size
+        return flags
+
+    def want_values(self, filter: Filter, domains: Domains) -> None:
+        index: cython.Py_ssize_t
+        position: cython.Py_ssize_t
+        start: cython.Py_ssize_t = 0
+        one: cython.ulonglong = 1
+        located = self.locate(domains)
+        ranks, sizes, wanted, span = as_ints(located), as_ints(domains.sizes), filter.wanted, filter.span
+        for position in range(filter.last - 1):
+            clear_words(wanted, (position + 1) * span, span)
+            for index in range(start, start + sizes[position]):
+                wanted[(position + 1) * span + (ranks[index] >> 6)] |= one << (ranks[index] & 63)
+            start += sizes[position]
+
+    def kept_values(self, filter: Filter, domains: Domains) -> list[list[Any]]:
+        """What the filter keeps of the domains, sorted, and as they were given."""
+        index: cython.Py_ssize_t
+        position: cython.Py_ssize_t
+        start: cython.Py_ssize_t = 0
+        as_given: cython.bint = not self.uniform or len(self.types) > 1 or int not in self.types
+        by_rank: list[Any] = [None] * self.width if as_given else self.rules.values[0]
+        located = self.locate(domains) if as_given else domains.ranks
+        ranks, sizes = as_ints(located), as_ints(domains.sizes)
+        # Made first and filled later, so that the collections they set off have no items to visit.
+        filtered: list[list[Any]] = [[] for _ in range(filter.last - 1)]
+        for position in range(filter.last - 1):
+            if as_given:
+                given: list[Any] = domains.lists[position]
+                for index in range(sizes[position] - 1, -1, -1):  # so that the first of equal values stays
+                    by_rank[ranks[start + index]] = given[index]
+                start += sizes[position]
+            mask: cython.Py_ssize_t = (position + 1) * filter.span
+            count: cython.Py_ssize_t = 0
+            for index in range(filter.span):
+                count += count_bits(filter.kept[mask + index])
+            kept: list[Any] = [None] * count
+            count = 0
+            for index in range(filter.span):
+                word: cython.ulonglong = filter.kept[mask + index]
+                while word:
+                    kept[count] = by_rank[64 * index + lowest_bit(word)]
+                    count += 1
+                    word &= word - 1
+            own: list[Any] = filtered[position]
+            own.extend(kept)
+            if position & 255 == 255:
+                breathe()
+        return filtered
+
+
+def _numbered(values: Sequence[Any], mask: int | None) -> dict[Any, int]:
+    return {values[rank]: rank for rank in briskly(range(len(values)) if mask is None else bits(mask))}
