@@ -13,7 +13,7 @@ import cloudpickle
 
 from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
-from propagators.automata.machine import SYMBOLS, Calls
+from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
 from propagators.sequences import collection
 from propagators.values import MAXINT, MININT, Kind, canonical, is_number, negate, one_of
 
@@ -64,6 +64,8 @@ class Automaton:
     """
 
     defined_everywhere = False
+    _symbols = SYMBOLS
+    _guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
 
     def __init__(
         self,
@@ -238,7 +240,7 @@ class Automaton:
             raise AutomatonError(f"{arc!r} is not an Arc")
         self._state(arc.source, arc)
         self._state(arc.target, arc)
-        if not isinstance(arc.symbols, str) or not arc.symbols or set(arc.symbols) - set(SYMBOLS):
+        if not isinstance(arc.symbols, str) or not arc.symbols or set(arc.symbols) - set(self._symbols):
             raise AutomatonError(f"{arc} must have one or more of the symbols <, = and >")
         if arc.otherwise and arc.guard is not None:
             raise AutomatonError(f"{arc} has both a guard and otherwise=True")
@@ -285,6 +287,7 @@ class BuiltIn(Automaton):
     """Its functions take any values and counters, so one table can be made for all positions at once."""
 
     defined_everywhere = True
+    _symbols = GUESSING_SYMBOLS
 
 
 def _abridged(value: Any) -> Any:

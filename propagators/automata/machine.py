@@ -15,8 +15,9 @@ from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, u
 from propagators.domains import Domains
 from propagators.values import Kind, arithmetic_of
 
-LESS, EQUAL, GREATER, END = range(4)
+LESS, EQUAL, GREATER, GUESS, END = range(5)
 SYMBOLS = "<=>"
+GUESSING_SYMBOLS = "<=>~"  # a machine that guesses may read a level step as either "=" or "~"
 READS_X, READS_Y = 1, 2
 
 Move = tuple[Any, Aggregate]
@@ -99,6 +100,11 @@ class Machine(ABC):
     def shares_ranks(self, domains: Domains) -> bool:
         """Whether one rank can stand for a value at all positions."""
         return not (self.minds_types(domains) and domains.has_twins)
+
+    @property
+    def guessing(self) -> Machine | None:
+        """A machine with the same outcomes and far fewer configurations, as it has moves on `GUESS` too."""
+        return None
 
     @property
     def glue(self) -> GlueMatrix | None:

@@ -10,7 +10,7 @@ from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators import uncompiled as cython
 from propagators.automata.automaton import Arc, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
-from propagators.automata.machine import END, READS_X, READS_Y, SYMBOLS, Machine, Move, Sketch
+from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
@@ -125,15 +125,15 @@ class Stepper(Machine):
         self._initial = {name: _Call(start, names) for name, start in automaton.counters.items()}
         self._final = {state: _Call(weight, names) for state, weight in automaton.final.items()}
         self._choices: dict[str, list[list[_Transition]]] = {
-            state: [[], [], []] for state in automaton.states
+            state: [[] for _ in GUESSING_SYMBOLS] for state in automaton.states
         }
-        self._reads = {state: [0, 0, 0, 0] for state in automaton.states}
+        self._reads = {state: [0] * (END + 1) for state in automaton.states}
         for state, weight in automaton.final.items():
             self._reads[state][END] = _value_flags([weight])
         for arc in sorted(automaton.arcs, key=lambda arc: arc.otherwise):
             live = automaton.live[arc.target]
             transition = _Transition(arc, (arc.target, *self._blanks), live, names)
-            for symbol in map(SYMBOLS.index, set(arc.symbols)):
+            for symbol in map(GUESSING_SYMBOLS.index, set(arc.symbols)):
                 self._choices[arc.source][symbol].append(transition)
                 self._reads[arc.source][symbol] |= _value_flags(
                     [arc.guard, arc.weight, *map(arc.update.get, live)]
@@ -208,6 +208,10 @@ class Stepper(Machine):
     @cached_property
     def backward(self) -> Stepper:
         return self if self.automaton.reverse is None else Stepper(self.automaton.reverse)
+
+    @property
+    def guessing(self) -> Machine | None:
+        return None if self.automaton._guessing is None else Stepper(self.automaton._guessing())
 
     @property
     def glue(self) -> GlueMatrix | None:

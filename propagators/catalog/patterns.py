@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -56,7 +57,7 @@ class Pattern:
     reversible: bool  # whether they cover the same values too
     monotone: bool
 
-    @property
+    @cached_property
     def updates(self) -> dict[str, Update]:
         return _updates(covers_last=self.after == 0)
 
@@ -71,6 +72,25 @@ class Pattern:
             },
             reverse=name if self.reverse == self.name else self.name,
         )
+
+    @cached_property
+    def guessing(self) -> Pattern | None:
+        """The pattern that keeps nothing pending beside an occurrence, if this one does.
+
+        Where a level stretch may or may not join the occurrence, it takes both ways: "=" leads to "joining",
+        which must go on with the occurrence, and "~" ends the occurrence and leads to "leaving".
+        """
+        for state, moves in self.transducer.items():
+            if moves["="] == ("maybe_after", state):
+                going_on = {symbol: move for symbol, move in moves.items() if move[0] == "in"}
+                ended = {symbol: ("out", move[1]) for symbol, move in moves.items() if move[0] == "end"}
+                rows = {
+                    state: {**moves, "=": ("in", "joining"), "~": ("end", "leaving")},
+                    "joining": {**going_on, "=": ("in", "joining")},
+                    "leaving": {**ended, "=": ("out", "leaving")},
+                }
+                return replace(self, transducer={**self.transducer, **rows})
+        return None
 
     def trace(self, signature: Iterable[str]) -> Trace:
         """Run the shared table with positions for values."""

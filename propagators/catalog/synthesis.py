@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from glue import Aggregator
@@ -39,14 +39,18 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
     if aggregator is Aggregator.MAX and feature_name in ("width", "range"):
         common["default"] = 0
 
-    def automaton(pattern: Pattern, **gluing: Any) -> Automaton:
+    def automaton(pattern: Pattern, **keywords: Any) -> Automaton:
         builder = _Builder(pattern, feature, aggregator)
-        return BuiltIn(pattern.transducer, builder.arcs(), final=builder.final(), **common, **gluing)
+        return BuiltIn(pattern.transducer, builder.arcs(), final=builder.final(), **common, **keywords)
 
     if not pattern.reversible:
         return automaton(pattern)
     glue = feature_glue(pattern, feature_name, aggregator)
-    return automaton(pattern, glue=glue, reverse=automaton(PATTERNS[pattern.reverse]))
+    made = automaton(pattern, glue=glue, reverse=automaton(PATTERNS[pattern.reverse]))
+    if (guessing := pattern.guessing) and feature.aggregator not in (aggregator, None):  # both counters live
+        accepting = guessing.transducer.keys() - {"joining"}
+        made._guessing = partial(automaton, guessing, accepting=accepting)
+    return made
 
 
 def _moves(pattern: Pattern) -> list[tuple[str, str, str, str]]:

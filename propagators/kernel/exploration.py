@@ -8,7 +8,18 @@ from typing import Any
 
 from glue import REJECTED
 from propagators import uncompiled as cython
-from propagators.automata.machine import END, EQUAL, GREATER, LESS, READS_X, READS_Y, Calls, Machine, Move
+from propagators.automata.machine import (
+    END,
+    EQUAL,
+    GREATER,
+    GUESS,
+    LESS,
+    READS_X,
+    READS_Y,
+    Calls,
+    Machine,
+    Move,
+)
 from propagators.automata.outcomes import Aggregate
 from propagators.automata.regular import SymbolMachine
 from propagators.automata.results import Reducer
@@ -25,7 +36,7 @@ Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""
 
 
-def shared_rules(machine: Machine, domains: Domains, budget: Budget) -> Rules:
+def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bool = False) -> Rules:
     """Rules for the sequences within the domains, and if they can be, for all sequences of their values.
 
     A user's function may be undefined on a move that no sequence makes, so it is asked about no other: the
@@ -34,7 +45,7 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget) -> Rules:
     values, gaps = domains.values, len(domains.lists) - 1
     explorer = _Explorer(machine, values, gaps + 1, budget)
     if not machine.calls:
-        return explorer.search()
+        return explorer.search(guesses)
     ranks = {value: rank for rank, value in enumerate(values)}
     allowed = [mask_of(sorted(map(ranks.__getitem__, own))) for own in breathing(domains.items)]
     layer, settled = explorer.start(allowed[0]), False
@@ -136,15 +147,19 @@ class _Explorer:
         self.careful, self.forbidden = bool(machine.calls), None
         self.asked, self.leaving = {}, {}
 
-    def search(self) -> Rules:
+    def search(self, guesses: bool) -> Rules:
         """Find all moves, breadth first."""
+        if guesses:
+            self.relations.append((GUESS, SAME))
         self.start(self.full)
         for gap, row, configuration, xs in self.rows.discoveries():
             if gap == self.length:
                 self.finish_row(row, xs)
             else:
                 self.expand(row, configuration, xs, self.full)
-        return self.finish()
+        rules = self.finish()
+        rules.deterministic = not guesses
+        return rules
 
     def finish(self) -> Rules:
         rules: Rules = self.rows.finish()

@@ -47,7 +47,7 @@ def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rul
     for discovery in rows.discoveries():
         follow(*discovery)
     folded = rows.finish(outcomes)
-    folded.allowed, folded.unfolded = rules.allowed, rules
+    folded.allowed, folded.deterministic, folded.unfolded = rules.allowed, rules.deterministic, rules
     return folded
 
 

@@ -82,6 +82,8 @@ def _shared_rules(
         and not (machine.deterministic or machine.aggregator)
     ):
         return nondeterministic_rules(machine, domains.values, len(domains.lists), budget)
+    if purpose is Purpose.FILTER and (guessing := machine.guessing):
+        return shared_rules(guessing, domains, budget, guesses=True)
     for table in others:
         if isinstance(table, Table) and table.uniform and not table.by_type and table.types == domains.types:
             rules = table.rules.unfolded or table.rules
