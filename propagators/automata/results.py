@@ -25,7 +25,9 @@ class Allowed:
             return
         numbers = set()
         for result in results:
-            if type(result) is int or is_number(result):
+            if type(result) is int:
+                numbers.add(result)
+            elif is_number(result):
                 numbers.add(canonical(result, Kind.REAL))
             else:
                 self.others.add(result)

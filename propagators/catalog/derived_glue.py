@@ -16,8 +16,6 @@ from propagators.automata.automaton import SWAP_SYMBOLS
 from propagators.catalog.features import FEATURES, Feature, distance
 from propagators.catalog.patterns import PATTERNS, Pattern, Trace
 
-_WITNESS_LENGTH = 4
-
 
 class _Group(NamedTuple):
     """An occurrence that neither half has closed: the counters it is made of, and how often x adds to it."""
@@ -122,11 +120,12 @@ def _splits(name: str) -> Iterator[tuple[tuple[str, str], Trace, Trace, Trace, t
 @cache
 def _witnesses(name: str) -> dict[str, str]:
     """For each state, a shortest word that leads there with as many counters in use as can be."""
-    best: dict[str, tuple[int, str]] = {}
-    for length in range(_WITNESS_LENGTH + 1):
-        for word in map("".join, product("<=>", repeat=length)):
-            trace = PATTERNS[name].trace(word)
-            in_use = bool(trace.current) + bool(trace.pending)
-            if trace.state not in best or in_use > best[trace.state][0]:
-                best[trace.state] = in_use, word
-    return {state: word for state, (_, word) in best.items()}
+    words, shortest = [""], dict[tuple[str, bool, bool], str]()
+    for word in words:
+        trace = PATTERNS[name].trace(word)
+        if shortest.setdefault((trace.state, bool(trace.current), bool(trace.pending)), word) == word:
+            words += [word + symbol for symbol in "<=>"]
+    best: dict[str, str] = {}
+    for (state, _, _), word in sorted(shortest.items(), key=lambda entry: -sum(entry[0][1:])):
+        best.setdefault(state, word)
+    return best

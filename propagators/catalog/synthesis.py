@@ -45,8 +45,8 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
 
     if not pattern.reversible:
         return automaton(pattern)
-    glue = feature_glue(pattern, feature_name, aggregator)
-    made = automaton(pattern, glue=glue, reverse=automaton(PATTERNS[pattern.reverse]))
+    reverse = None if pattern.reverse == name else automaton(PATTERNS[pattern.reverse])
+    made = automaton(pattern, glue=feature_glue(pattern, feature_name, aggregator), reverse=reverse)
     if (guessing := pattern.guessing) and feature.aggregator not in (aggregator, None):  # both counters live
         accepting = guessing.transducer.keys() - {"joining"}
         made._guessing = partial(automaton, guessing, accepting=accepting)
