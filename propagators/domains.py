@@ -10,12 +10,13 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, canonical, sorted_as
-from propagators.words import FAR, as_ints, small_int, unfilled
+from propagators.words import FAR, as_ints
 
 Values = dict[Any, Any]
 """From each canonical value of one variable, in ascending order, to the value as it was given."""
 
 _INTS = frozenset([int])
+_ZERO = array("q", [0])
 
 
 class Domains:
@@ -30,15 +31,12 @@ class Domains:
         names = range(len(lists)) if names is None else names
         self.results = [read_results(lists[position], names[position]) for position in range(arity)]
         self.lists, self.kind, self.has_empty = lists[arity:], kind, not all(lists)
-        self.sizes, total = unfilled(len(self.lists)), 0
-        for position, given in enumerate(self.lists):
-            as_ints(self.sizes)[position] = len(given)
-            total += len(given)
-        self.ranks = unfilled(total)
+        self.sizes = _ZERO * len(self.lists)
+        self.ranks = _ZERO * _measure(self.lists, self.sizes)
         self.types: frozenset[type] = _INTS
         self.values = _rank_close_ints(self.lists, self.sizes, self.ranks)
         if not self.values:
-            self.values, self.types = _rank_any(self.lists, self.ranks, kind, names[arity:])
+            self.values, self.types = _rank_any(self.lists, self.sizes, self.ranks, kind, names[arity:])
 
     @cached_property
     def items(self) -> list[Values]:
@@ -86,6 +84,17 @@ def read_results(values: Sequence[Any], name: Any) -> Values:
     return {value: given[value] for value in sorted_as(Kind.SYMBOL, given)}
 
 
+@cython.cfunc
+def _measure(lists: list[list[Any]], sizes: array[int]) -> int:
+    position: cython.Py_ssize_t
+    total: cython.Py_ssize_t = 0
+    for position in range(len(lists)):
+        as_ints(sizes)[position] = len(lists[position])
+        total += len(lists[position])
+    return total
+
+
+@cython.cfunc
 def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int]) -> list[Any]:
     """The usual case needs no hashing and no sorting. It gives no values in any other."""
     given: list[Any]
@@ -94,18 +103,22 @@ def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int
     position: cython.Py_ssize_t
     least: cython.longlong = FAR
     most: cython.longlong = -FAR
-    numbers = as_ints(ranks)
-    for position in range(len(sizes)):
-        given = lists[position]
-        for index in range(as_ints(sizes)[position]):
-            number: cython.longlong = small_int(given[index])
-            numbers[count + index], least, most = number, min(least, number), max(most, number)
-        count += as_ints(sizes)[position]
-        if most == FAR:
-            return []
-    if not count or most - least > 4 * count + 256:
+    numbers, counts = as_ints(ranks), as_ints(sizes)
+    try:
+        for position in range(len(sizes)):
+            given = lists[position]
+            for index in range(counts[position]):
+                value = given[index]
+                if type(value) is not int:
+                    return []
+                number: cython.longlong = value
+                numbers[count + index], least, most = number, min(least, number), max(most, number)
+            count += counts[position]
+    except OverflowError:
         return []
-    by_offset = array("q", bytes(8 * (most - least + 1)))
+    if not count or least < -FAR or most > FAR or most - least > 4 * count + 256:
+        return []
+    by_offset = _ZERO * (most - least + 1)
     rank_of = as_ints(by_offset)
     for index in range(count):
         rank_of[numbers[index] - least] = 1
@@ -121,14 +134,20 @@ def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int
 
 
 def _rank_any(
-    lists: list[list[Any]], ranks: array[int], kind: Kind, names: Sequence[Any]
+    lists: list[list[Any]], sizes: array[int], ranks: array[int], kind: Kind, names: Sequence[Any]
 ) -> tuple[list[Any], frozenset[type]]:
+    given: list[Any]
+    place: cython.Py_ssize_t
+    position: cython.Py_ssize_t
     index: cython.Py_ssize_t = 0
     numbers: dict[Any, int] = {}  # by canonical value, in the order of their appearance
     by_type: dict[type, dict[Any, int]] = {}  # the same by given value, which may hash otherwise
     latest_type = None
-    for given, name in zip(lists, names):
-        for value in given:
+    known: dict[Any, int]
+    for position in range(len(sizes)):
+        given = lists[position]
+        for place in range(as_ints(sizes)[position]):
+            value = given[place]
             if type(value) is not latest_type:
                 latest_type, known = type(value), by_type.setdefault(type(value), {})
             try:
@@ -136,14 +155,16 @@ def _rank_any(
             except TypeError:  # not hashable, which `canonical` will explain
                 number = None
             if number is None:
-                number = known[value] = numbers.setdefault(canonical(value, kind, name), len(numbers))
-            ranks[index] = number
+                number = known[value] = numbers.setdefault(
+                    canonical(value, kind, names[position]), len(numbers)
+                )
+            as_ints(ranks)[index] = number
             index += 1
             if index & 4095 == 0:
                 breathe()
-    values, rank_of = sorted_as(kind, numbers), unfilled(len(numbers))
+    values, rank_of = sorted_as(kind, numbers), _ZERO * len(numbers)
     for index in range(len(values)):
         rank_of[numbers[values[index]]] = index
     for index in range(len(ranks)):
-        ranks[index] = rank_of[ranks[index]]
+        as_ints(ranks)[index] = as_ints(rank_of)[as_ints(ranks)[index]]
     return values, frozenset(by_type)

@@ -1,6 +1,6 @@
 # The C forms of the functions in words.py.
 
-from cpython.array cimport array, clone, resize_smart
+from cpython.array cimport array, resize_smart
 
 cdef extern from *:
     """
@@ -65,6 +65,3 @@ cdef inline int push(array buffer, long long number) except -1:
     resize_smart(buffer, len(buffer) + 1)
     buffer.data.as_longlongs[len(buffer) - 1] = number
     return 0
-
-cdef inline array unfilled(Py_ssize_t count):
-    return clone(array("q"), count, False)

@@ -57,8 +57,3 @@ def copy_words(source: array[int], start: int, target: array[int], offset: int, 
 
 def push(buffer: array[int], number: int) -> None:
     buffer.append(number)
-
-
-def unfilled(count: int) -> array[int]:
-    """An array of integers that must be written before they are read."""
-    return array("q", [0]) * count

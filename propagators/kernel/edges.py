@@ -26,7 +26,7 @@ class Edges:
     """The origin is node 0 before the first gap, and outcome k is node k after the last."""
 
     def __init__(self, rules: Rules, budget: Budget) -> None:
-        self.nodes = max(1, rules.nodes, len(rules.outcomes))
+        self.nodes, self.width = max(1, rules.nodes, len(rules.outcomes)), rules.width
         budget.cause = lambda: "the edges between the automaton's configurations"
         budget.take(self.nodes * 4 * _EDGE_BYTES)
         self.first_node, self.ranks = array("q", [0]), array("q")  # by row; by node

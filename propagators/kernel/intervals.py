@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import compress
 from typing import Any
 
 from glue import Aggregator, Interval
@@ -45,9 +46,7 @@ class IntervalTable(Table):
         sweep = Sweep(self.edges, intervals, self.presence(domains), self.budget())
         layers = zip(self.rules.values, sweep.prefixes(), sweep.suffixes(intervals.origin()))
         for values, prefixes, suffixes in layers:
-            kept.append(
-                {values[rank] for rank in intervals.meeting(prefixes, suffixes, self.edges.ranks, meets)}
-            )
+            kept.append(set(compress(values, intervals.meeting(prefixes, suffixes, self.edges, meets))))
         finals: set[tuple[int, int]] = set()
-        intervals.meeting(prefixes, suffixes, self.edges.ranks, lambda *ends: finals.add(ends))
+        intervals.meeting(prefixes, suffixes, self.edges, lambda *ends: finals.add(ends))
         return model.results_within([decode(*ends) for ends in finals], domains.results) + kept

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from enum import Enum, auto
+from enum import IntEnum, auto
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +22,7 @@ from propagators.kernel.rules import Rules
 from propagators.kernel.table import Table
 
 
-class Purpose(Enum):
+class Purpose(IntEnum):
     FILTER = auto()
     BOUNDS = auto()
     SOLUTIONS = auto()
@@ -32,8 +32,16 @@ class Purpose(Enum):
 def build(
     model: Model, purpose: Purpose, domains: Domains, limit: int, others: Iterable[Any]
 ) -> Table | LayeredGraph:
-    """For domains with a sequence and none empty. The rules of `others`, as long, may serve again."""
+    """For domains with a sequence and none empty. `others` are earlier tables as long, to reuse."""
     machine, sizes = model.machine, domains.sizes
+    for other in others if purpose is Purpose.SOLUTIONS else ():
+        if (
+            isinstance(other, ValueTable)
+            and other.has_paths
+            and other.covers(domains)
+            and is_snug(other, domains)
+        ):
+            return other
 
     results = None if purpose is Purpose.DISTRIBUTION else domains.results
 
@@ -69,6 +77,11 @@ def build(
         return together.made
     apart = estimate(separate, limit, effort)
     return apart.made or (shared if apart.size > min(limit, 2 * together.size) else separate)(Budget(limit))
+
+
+def is_snug(graph: Table | LayeredGraph, domains: Domains) -> bool:
+    """A table for far more values would count rightly too, but slowly, and might not fit."""
+    return isinstance(graph, LayeredGraph) or graph.width <= max(64, 4 * len(domains.values))
 
 
 def _shared_rules(

@@ -78,6 +78,7 @@ class Intervals:
 
     def __init__(self, codes: array[int], sums: bool) -> None:
         self.codes, self.weights, self.sums = codes, as_ints(codes), sums
+        self.slots = array("q")
 
     def slot_bytes(self) -> int:
         return 16
@@ -86,9 +87,13 @@ class Intervals:
         return zeros(2, "q")
 
     def load(self, layer: Any, start: int, slots: int) -> None:
-        self.slots = array("q", [FAR, -FAR]) * slots
-        self.slots[2 * start : 2 * start + len(layer)] = layer
+        slot: cython.Py_ssize_t
+        if len(self.slots) < 2 * slots:
+            self.slots = zeros(2 * slots, "q")
         self.ends = as_ints(self.slots)
+        for slot in range(slots):
+            self.drop(slot)
+        self.slots[2 * start : 2 * start + len(layer)] = layer
 
     def layer(self, start: int, stop: int) -> Any:
         return self.slots[2 * start : 2 * stop]
@@ -126,16 +131,17 @@ class Intervals:
         return low, high
 
     def meeting(
-        self, prefixes: array[int], suffixes: array[int], ranks: array[int], test: Callable[[int, int], Any]
-    ) -> set[int]:
-        """The ranks that have a node at which the interval of the whole paths passes a test."""
+        self, prefixes: array[int], suffixes: array[int], edges: Edges, test: Callable[[int, int], Any]
+    ) -> bytearray:
+        """For each rank, whether it has a node at which the interval of the whole paths passes a test."""
         node: cython.Py_ssize_t
-        before, after, passed = as_ints(prefixes), as_ints(suffixes), set()
-        for node in range(len(ranks)):
-            if before[2 * node] != FAR and after[2 * node] != FAR and as_ints(ranks)[node] not in passed:
+        before, after, rank_of = as_ints(prefixes), as_ints(suffixes), as_ints(edges.ranks)
+        passed: bytearray = bytearray(edges.width)
+        for node in range(edges.nodes):
+            if before[2 * node] != FAR and after[2 * node] != FAR and not passed[rank_of[node]]:
                 low = self.combine(before[2 * node], after[2 * node])
                 if test(low, self.combine(before[2 * node + 1], after[2 * node + 1])):
-                    passed.add(ranks[node])
+                    passed[rank_of[node]] = 1
         return passed
 
 

@@ -16,7 +16,7 @@ from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
 from propagators.kernel.rules import Rules
 from propagators.limits import breathe, breathing, briskly
-from propagators.words import as_ints, clear_words, count_bits, lowest_bit, unfilled
+from propagators.words import as_ints, clear_words, count_bits, lowest_bit
 
 
 class Table:
@@ -90,7 +90,7 @@ class Table:
         ranks: dict[Any, int]
         if self.uniform and values == self.rules.values[0]:
             return domains.ranks
-        located = unfilled(len(domains.ranks))
+        located = domains.ranks[:]
         theirs, ours = as_ints(domains.ranks), as_ints(located)
         if self.uniform:
             translation = array("q", [self.ranks[0].get(value, -1) for value in values])
@@ -131,11 +131,17 @@ class Table:
         start: cython.Py_ssize_t = 0
         one: cython.ulonglong = 1
         located = self.locate(domains)
-        ranks, sizes, wanted, span = as_ints(located), as_ints(domains.sizes), filter.wanted, filter.span
+        ranks, sizes, wanted = as_ints(located), as_ints(domains.sizes), filter.wanted
+        clear_words(wanted, filter.span, (filter.last - 1) * filter.span)
         for position in range(filter.last - 1):
-            clear_words(wanted, (position + 1) * span, span)
+            word: cython.ulonglong = 0  # gathered here, which is quicker than in memory
+            place: cython.Py_ssize_t = 0
             for index in range(start, start + sizes[position]):
-                wanted[(position + 1) * span + (ranks[index] >> 6)] |= one << (ranks[index] & 63)
+                if ranks[index] >> 6 != place:
+                    wanted[(position + 1) * filter.span + place] |= word
+                    word, place = 0, ranks[index] >> 6
+                word |= one << (ranks[index] & 63)
+            wanted[(position + 1) * filter.span + place] |= word
             start += sizes[position]
 
     def kept_values(self, filter: Filter, domains: Domains) -> list[list[Any]]:

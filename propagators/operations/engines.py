@@ -8,16 +8,18 @@ from typing import Any
 from propagators.automata.models import Both, Model
 from propagators.domains import Domains
 from propagators.graphs.layered_graph import LayeredGraph
-from propagators.kernel.planning import Purpose, build
+from propagators.kernel.planning import Purpose, build, is_snug
 
 ENGINES = ("kernel", "networkx")
 
 _KEPT = 8
+_FILTER = Purpose.FILTER
 
 
 class Engine:
     def __init__(self, name: str, model: Model, memory_limit: int) -> None:
         self.name, self.model, self.memory_limit = name, model, memory_limit
+        self._one_for_all = _FILTER if name == "networkx" else None  # its graph serves every purpose
         self._graphs: dict[tuple[Purpose, int], Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -46,21 +48,20 @@ class Engine:
             return LayeredGraph(
                 self.model, self.model.read([[]] * (self.model.arity + length)), self.memory_limit
             )
-        if self.name == "networkx":
-            purpose = Purpose.FILTER  # one graph serves them all
-        for key in (Purpose.FILTER, purpose) if purpose is Purpose.SOLUTIONS else (purpose,):
-            graph = self._graphs.get((key, length))
-            if graph is not None and _suits(graph, purpose, domains) and graph.covers(domains):
-                return graph
-        if self.name == "networkx":
-            graph = LayeredGraph(self.model, domains, self.memory_limit)
-        else:
-            earlier = [table for (_, own), table in self._graphs.items() if own == length]
-            graph = build(self.model, purpose, domains, self.memory_limit, earlier)
-        # Replaced whole, so that other threads see either the old dict or the new one.
-        others = [entry for entry in self._graphs.items() if entry[0] != (purpose, length)]
-        self._graphs = dict([*others[1 - _KEPT :], ((purpose, length), graph)])
+        key = self._one_for_all or purpose, length
+        graph = self._graphs.get(key)
+        if graph is None or not (graph.covers(domains) and (key[0] is _FILTER or is_snug(graph, domains))):
+            graph = self._build(purpose, domains)
+            # Replaced whole, so that other threads see either the old dict or the new one.
+            others = [entry for entry in self._graphs.items() if entry[0] != key]
+            self._graphs = dict([*others[1 - _KEPT :], (key, graph)])
         return graph
+
+    def _build(self, purpose: Purpose, domains: Domains) -> Any:
+        if self.name == "networkx":
+            return LayeredGraph(self.model, domains, self.memory_limit)
+        earlier = [table for (_, length), table in self._graphs.items() if length == len(domains.lists)]
+        return build(self.model, purpose, domains, self.memory_limit, earlier)
 
 
 class ScopeEngine(Engine):
@@ -71,17 +72,9 @@ class ScopeEngine(Engine):
         self.engine, self.root = engine, root
 
     def graph(self, purpose: Purpose, domains: Domains) -> Any:
-        key = Purpose.FILTER if self.name == "networkx" else purpose, 0
+        key = self._one_for_all or purpose, 0
         if key not in self._graphs:
             self._graphs[key] = self.engine.graph(purpose, self.root)
         held = self._graphs[key]
         serves = domains is self.root or (not domains.has_empty and held.covers(domains))
         return held if serves else self.engine.graph(purpose, domains)
-
-
-def _suits(graph: Any, purpose: Purpose, domains: Domains) -> bool:
-    """A table for far more values would count rightly too, but slowly, and might not fit."""
-    if purpose is Purpose.FILTER or isinstance(graph, LayeredGraph):
-        return True
-    snug = graph.width <= max(64, 4 * len(domains.values))
-    return bool(snug and (graph.has_paths or purpose is not Purpose.SOLUTIONS))
