@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +56,12 @@ class Domains:
         distinct = {id(values): values for values in self.items}.values()
         typed = {(type(value), value) for values in breathing(distinct) for value in values}
         return len(typed) > len(self.values)
+
+    def with_results(self, span: slice) -> Domains:
+        """The same sequence with only some of the result variables, as for one part of a product."""
+        part = copy(self)
+        part.results = self.results[span]
+        return part
 
     def select(self, kept: Sequence[Collection[Any]]) -> list[list[Any]] | None:
         """The domains with just these canonical values, or `None` if that empties one."""

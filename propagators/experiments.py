@@ -1,10 +1,11 @@
-"""Comparing the strengths of filtering on the same instances."""
+"""Comparing the strengths of filtering, and the engines, on the same instances."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from itertools import product
 from random import Random
 from time import perf_counter
 from typing import Any
@@ -12,7 +13,8 @@ from typing import Any
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
 from propagators.constraints.hiding import whole_copy
 from propagators.limits import TimeLimitError, check_seconds, time_limited
-from propagators.operations.filtering import CONSISTENCIES
+from propagators.operations.engines import ENGINES
+from propagators.operations.filtering import CONSISTENCIES, graphs_used
 from propagators.sequences import as_lists, collection
 from propagators.solver.search import Goal, Search, Statistics
 from propagators.values import natural, one_of
@@ -48,13 +50,15 @@ def compare(
     instances: int = 1,
     seed: Any = 0,
     strengths: Sequence[str] = CONSISTENCIES,
+    engines: Sequence[str] | None = None,
     all_solutions: bool = False,
     time_limit: float | None = 10.0,
 ) -> list[dict[str, Any]]:
-    """One row for each instance, constraint and strength: what filtering removes, and what search costs.
+    """A row for each instance, constraint, strength and engine: what filtering removes, what search costs.
 
     `domains` is a list in scope order, or a function that makes one from a `random.Random`. Each run
     searches for one solution, or for all, with the same branching and without reading any graph.
+    `engines` defaults to each constraint's own.
     """
     if isinstance(constraints, SequenceConstraint):
         constraints = [constraints]
@@ -64,6 +68,10 @@ def compare(
         else [(repr(one), one) for one in constraints]
     )
     strengths = [one_of(strength, CONSISTENCIES, "consistency") for strength in strengths]
+    if engines is not None:
+        engines = [
+            one_of(name, ENGINES, "engine") for name in ([engines] if isinstance(engines, str) else engines)
+        ]
     time_limit, random = check_seconds(time_limit), seeded(seed)
     limit = max((constraint.memory_limit for _, constraint in labelled), default=0)
     fixed = None if callable(domains) else as_lists(domains, 0, limit)
@@ -71,26 +79,36 @@ def compare(
     for instance in range(natural(instances, "instances")):
         lists = as_lists(domains(random), 0, limit) if callable(domains) else fixed or []
         for label, constraint in labelled:
-            for strength in strengths:
+            for strength, engine in product(strengths, [constraint.engine] if engines is None else engines):
                 variant = copy.copy(constraint)
-                variant.consistency = strength
+                variant.consistency, variant.engine = strength, engine
                 row = {"instance": instance, "constraint": label, "consistency": strength}
                 with time_limited(None if time_limit is None else time_limit + _GRACE):
-                    row |= _filter_once(variant, lists)
-                    rows.append(row | _search_once(variant, lists, all_solutions, time_limit))
+                    filtering, graph = _filter_once(variant, lists)
+                    search = _search_once(variant, lists, all_solutions, time_limit)
+                rows.append(row | filtering | search | {"engine": engine} | graph)
     return rows
 
 
-def _filter_once(constraint: SequenceConstraint, lists: list[list[Any]]) -> dict[str, Any]:
+def _filter_once(
+    constraint: SequenceConstraint, lists: list[list[Any]]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns on filtering, and those on the graphs that it ran on."""
     values = sum(len(set(domain)) for domain in lists)
     try:
-        constraint.filter(lists)  # builds the tables, which are not timed
+        constraint.filter(lists)  # builds the graphs, which are not timed
         started = perf_counter()
         filtered = constraint.filter(lists)
         elapsed = perf_counter() - started
+        graphs = graphs_used(constraint._engine, constraint._read(lists), constraint.consistency)
     except TimeLimitError:
-        return {"values": values, "removed": None, "filter_time": None}
-    return {"values": values, "removed": values - sum(map(len, filtered or [])), "filter_time": elapsed}
+        unknown = dict.fromkeys(["graph", "graph_nodes", "graph_bytes"])
+        return {"values": values, "removed": None, "filter_time": None}, unknown
+    return {"values": values, "removed": values - sum(map(len, filtered or [])), "filter_time": elapsed}, {
+        "graph": " & ".join(graph.form for graph in graphs) or "none",
+        "graph_nodes": sum(graph.nodes for graph in graphs),
+        "graph_bytes": sum(graph.size for graph in graphs),
+    }
 
 
 def _search_once(

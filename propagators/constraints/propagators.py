@@ -44,15 +44,9 @@ def post(engine: Engine, scope: list[Any], domains: Domains, consistency: str, w
     except TooLargeError as error:
         warn(error)
     if engine.parts and consistency != "check":
-        results, sequence = [list(values.values()) for values in domains.results], scope[model.arity :]
+        sequence = scope[model.arity :]
         parts = [
-            post(
-                part,
-                scope[span] + sequence,
-                part.model.read(results[span] + domains.lists),
-                consistency,
-                warn,
-            )
+            post(part, scope[span] + sequence, domains.with_results(span), consistency, warn)
             for part, span in engine.parts
         ]
         return Propagator(partial(_all_of, [part.revise for part in parts]))

@@ -99,7 +99,7 @@ class FilterTable(Table, ABC):
 class ValueTable(FilterTable):
     """Folded rules, packed in the order of their source rows."""
 
-    form = "sets of values"
+    carries = "sets of values"
 
     def __init__(self, model: Model, rules: Rules, domains: Domains, budget: Budget) -> None:
         super().__init__(model, rules, domains, budget)
@@ -124,7 +124,7 @@ class ValueTable(FilterTable):
 class AggregateTable(FilterTable):
     """Edges with coded weights. Outcome k is the aggregate with the k-th of the codes that can occur."""
 
-    form = "sets of aggregates"
+    carries = "sets of aggregates"
 
     def __init__(self, intervals: IntervalTable, domains: Domains, codes: range, budget: Budget) -> None:
         super().__init__(intervals.model, intervals.rules, domains, budget)

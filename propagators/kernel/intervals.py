@@ -18,7 +18,7 @@ from propagators.kernel.table import Table
 
 
 class IntervalTable(Table):
-    form = "intervals"
+    carries = "intervals"
     model: Single
 
     def __init__(self, model: Single, rules: Rules, domains: Domains, coding: Coding, budget: Budget) -> None:

@@ -22,7 +22,7 @@ from propagators.words import as_ints, clear_words, count_bits, lowest_bit
 class Table:
     """It translates between the ranks of the domains and its own. Threads share it."""
 
-    form = "table"
+    carries = "counts"  # what a sweep carries from layer to layer
     has_paths = False  # whether solutions can be read off it
 
     def __init__(self, model: Model, rules: Rules, domains: Domains, budget: Budget) -> None:
@@ -40,6 +40,10 @@ class Table:
         else:
             by_mask = {mask: _numbered(rules.values[0], mask) for mask in breathing(set(rules.allowed))}
             self.ranks = [by_mask[mask] for mask in rules.allowed]
+
+    @property
+    def form(self) -> str:
+        return self.carries if self.rules.shared else f"{self.carries}, by position"
 
     @property
     def nodes(self) -> int:

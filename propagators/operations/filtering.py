@@ -34,6 +34,18 @@ def filter_domains(engine: Engine, domains: Domains, consistency: str) -> Lists 
     return _forward_check(engine.model, domains) if consistency == "check" else _bounds(engine, domains)
 
 
+def graphs_used(engine: Engine, domains: Domains, consistency: str) -> list[Any]:
+    """The graphs on which `filter_domains` works."""
+    if consistency == "check" or domains.has_empty or not domains.lists:
+        return []
+    if consistency == "domain" or not (engine.parts or engine.model.machine.aggregator):
+        return [engine.graph(Purpose.FILTER, domains)]
+    if not engine.parts:
+        return [engine.graph(Purpose.BOUNDS, domains)]
+    parts = [(part, domains.with_results(span)) for part, span in engine.parts]
+    return [graph for part, own in parts for graph in graphs_used(part, own, consistency)]
+
+
 def _with_fixed_sequence(model: Model, domains: Domains) -> Lists | None:
     outcome = run(model.machine, [next(iter(values)) for values in domains.items])
     matches = model.matches(outcome, domains.results)
