@@ -40,6 +40,7 @@ def sequence_rule(random, domains, **options):
     if name.startswith("sum") and any(type(value) is float for n in scope for value in domains[n]):
         name = "valley"
     checker, options["consistency"] = CHECKERS[name], random.choice(["domain"] * 5 + ["bounds", "check"])
+    options["engine"] = random.choice(["kernel"] * 4 + ["networkx"])
     if name in CONDITIONS:
         return on(scope, lambda: build(name, **options), lambda *xs: checker(xs), ours=True)
     if random.random() < 0.3:

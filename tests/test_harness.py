@@ -4,14 +4,19 @@ from collections import Counter
 from itertools import product
 from random import Random
 
+import constraint as host
 import networkx as nx
 import pytest
 from cases import as_tuples, build, cases, problem_of, random_case, random_items
 from checkers import CHECKERS, FAMILY, TIME_SERIES, projections
 from hypothesis import given
 from hypothesis import strategies as st
+from test_host import SOLVERS
 
-from propagators import PropagatingSolver, names, verify_glue
+from propagators import PropagatingSolver, count_solutions, names, verify_glue
+
+# The patterns in which a level stretch may or may not join an occurrence.
+GUESSED = ("_peak", "_valley", "_summit", "_gorge", "creasing_sequence")
 
 
 def check_filters(case):
@@ -100,6 +105,43 @@ def test_no_strength_loses_a_solution(name):
             check_solvers(random_case(name, random, random_items(random, longest=5), consistency=consistency))
 
 
+def check_every_solver(case):
+    for solver in SOLVERS.values():
+        found = problem_of(case.constraint, case.domains, solver()).getSolutions()
+        assert as_tuples(found) == sorted(case.solutions)
+    guess = problem_of(case.constraint, case.domains, host.MinConflictsSolver(5)).getSolution()
+    assert guess is None or as_tuples([guess])[0] in case.solutions
+    assert count_solutions(problem_of(case.constraint, case.domains)) == len(case.solutions)
+
+
+@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("engine", ["kernel", "networkx"])
+def test_each_engine_under_every_solver(name, engine):
+    random = Random(name)
+    for consistency in "domain", random.choice(["domain", "bounds"]):
+        items = random_items(random, longest=5, most=2)
+        check_every_solver(random_case(name, random, items, engine=engine, consistency=consistency))
+
+
+@pytest.mark.parametrize("name", names())
+def test_networkx_counts_and_lists(name):
+    random = Random(name)
+    case = random_case(name, random, engine="networkx")
+    check_enumeration(case, random)
+    assert case.constraint.distribution(case.items) == Counter(map(CHECKERS[name], product(*case.items)))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_combinations_on_networkx(seed):
+    random = Random(seed)
+    case = random_combination(
+        random, random_items(random, longest=4, most=2), 1 + seed % 3, engine="networkx"
+    )
+    assert case.constraint.engine == "networkx"
+    check_enumeration(case, random)
+    check_every_solver(case)
+
+
 @pytest.mark.parametrize("name", names())
 def test_distribution_is_the_histogram_of_the_checker(name):
     items = [Random(f"{name}{position}").sample(range(-1, 3), 2 + position % 2) for position in range(7)]
@@ -155,10 +197,10 @@ def test_products(seed):
     check_everything(case, random)
 
 
-def random_combination(random, items, depth):
+def random_combination(random, items, depth, **options):
     if not depth:
-        return random_case(random.choice([*FAMILY]), random, items)
-    case = random_combination(random, items, depth - 1)
+        return random_case(random.choice([*FAMILY]), random, items, **options)
+    case = random_combination(random, items, depth - 1, **options)
     if random.random() < 0.3:
         return case & random_combination(random, items, random.randrange(min(depth, 2)))
     return case.reified(random.choice([[0], [1], [0, 1]]))
@@ -203,3 +245,16 @@ def test_more_than_64_values_and_results(name):
     assert case.constraint.filter(case.domains) == projections(case.solutions)
     assert list(case.constraint.solutions(case.domains)) == case.solutions
     assert case.constraint.count(case.domains) == len(case.solutions)
+
+
+@pytest.mark.parametrize("name", [name for name in TIME_SERIES if name.endswith(GUESSED)])
+def test_level_stretches_within_and_after_occurrences(name):
+    random = Random(name)
+    for _ in range(3):
+        levels = [random.randint(-2, 2) for _ in range(6)]
+        items = [[level] for level in levels for _ in range(random.randint(1, 3))]
+        for position in random.sample(range(len(items)), 3):
+            items[position] = list(range(-2, 3))
+        case = random_case(name, random, items)
+        case.constraint.filter([*case.heads, *[range(-2, 3)] * len(items)])  # so that the rules are shared
+        assert case.constraint.filter(case.domains) == projections(case.solutions)
