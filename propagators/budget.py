@@ -18,9 +18,6 @@ DEFAULT_MEMORY_LIMIT = 1 << 30
 # Items built before a forecast may refuse the work: about half a second's worth.
 _PATIENCE = 150_000
 
-# The most that an estimate builds: about a fifth of a second's worth.
-_MOST_SURVEYED = 1 << 25
-
 _ADVICE = "fewer distinct values or results, a shorter sequence, consistency='bounds' to filter sums,"
 
 
@@ -124,10 +121,10 @@ class Estimate(NamedTuple, Generic[_T]):
     made: _T | None  # by work so small that the estimate saw it through
 
 
-def estimate(work: Callable[[Budget], _T], limit: int, effort: int) -> Estimate[_T]:
-    """The bytes that some work would take, from how it grows over its first `effort` bytes."""
+def estimate(work: Callable[[Budget], _T], limit: int, items: float = inf, size: float = inf) -> Estimate[_T]:
+    """The bytes that some work would take, from how it grows up to so many items, or towards some size."""
     survey = _Survey(limit)
-    survey.effort = min(effort, _MOST_SURVEYED)
+    survey.most_items, survey.most_bytes = items, size
     try:
         made = work(survey)
     except TooLargeError:
@@ -136,16 +133,14 @@ def estimate(work: Callable[[Budget], _T], limit: int, effort: int) -> Estimate[
 
 
 class _Survey(Budget):
-    effort, size = 0, 0.0
+    most_items, most_bytes, size = inf, inf, 0.0
 
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
         super().take(size, what, items)
-        if max(self.used, 256 * self.items) > self.effort:
+        if self.items > self.most_items or (
+            self.used > self.most_bytes / 8 and self.foreseen() > self.most_bytes
+        ):
             raise self._error("the estimate", self.foreseen())
-
-    def waves(self, count: int) -> Iterator[int]:
-        """An estimate refuses nothing, so it can expect a search that is still growing to go on."""
-        return self._stages(range(count + 1), lambda done: inf)
 
     def _error(self, what: str, size: float) -> TooLargeError:
         self.size = size

@@ -28,7 +28,7 @@ class Edges:
     def __init__(self, rules: Rules, budget: Budget) -> None:
         self.nodes, self.width = max(1, rules.nodes, len(rules.outcomes)), rules.width
         budget.cause = lambda: "the edges between the automaton's configurations"
-        budget.take(self.nodes * 4 * _EDGE_BYTES)
+        budget.take(self.nodes * 4 * _EDGE_BYTES, items=self.nodes // 8)
         self.first_node, self.ranks = array("q", [0]), array("q")  # by row; by node
         for mask in rules.reach:
             self.ranks.extend(bits(mask))

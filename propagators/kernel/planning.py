@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import IntEnum, auto
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from propagators.automata.models import Model, Single
 from propagators.automata.regular import SymbolMachine
@@ -20,6 +20,11 @@ from propagators.kernel.folding import fold
 from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.rules import Rules
 from propagators.kernel.table import Table
+
+_T = TypeVar("_T")
+
+# The most items that a first estimate builds: about a tenth of a second's worth.
+_SURVEYED = 50_000
 
 
 class Purpose(IntEnum):
@@ -70,13 +75,23 @@ def build(
     pairs = sum(one * other for one, other in pairwise(sizes))
     if 4 * pairs >= (len(sizes) - 1) * len(domains.values) ** 2:  # most values are at most positions
         return shared(Budget(limit))
-    # Either kind may be by far the smaller. Shared rules also serve other domains, so they come first.
-    effort = (1 << 20) + 8000 * pairs  # a few times the least that separate rules take
-    together = estimate(shared, limit, effort)
-    if together.made:
-        return together.made
-    apart = estimate(separate, limit, effort)
-    return apart.made or (shared if apart.size > min(limit, 2 * together.size) else separate)(Budget(limit))
+    return _smaller(shared, separate, pairs, limit)
+
+
+def _smaller(shared: Callable[[Budget], _T], separate: Callable[[Budget], _T], pairs: int, limit: int) -> _T:
+    """Either kind of rules may be by far the smaller, and only separate ones grow steadily enough to foresee.
+
+    So their estimate is the bar, and shared rules are followed only for as long as they stay under it.
+    """
+    items = min(4000 + 30 * pairs, _SURVEYED)  # a few times the least that separate rules take
+    if made := estimate(shared, limit, items, 256 * items + 8000 * pairs).made:
+        return made  # small enough to be worth it, as they also serve other domains
+    apart = estimate(separate, limit, items)
+    if apart.made:
+        return apart.made
+    if apart.size > limit:
+        return shared(Budget(limit))
+    return estimate(shared, limit, size=apart.size).made or separate(Budget(limit))
 
 
 def is_snug(graph: Table | LayeredGraph, domains: Domains) -> bool:
