@@ -84,13 +84,14 @@ def _smaller(shared: Callable[[Budget], _T], separate: Callable[[Budget], _T], p
     So their estimate is the bar, and shared rules are followed only for as long as they stay under it.
     """
     items = min(4000 + 30 * pairs, _SURVEYED)  # a few times the least that separate rules take
-    if made := estimate(shared, limit, items, 256 * items + 8000 * pairs).made:
-        return made  # small enough to be worth it, as they also serve other domains
+    together = estimate(shared, limit, items, 256 * items + 8000 * pairs)
+    if together.made:
+        return together.made  # small enough to be worth it, as they also serve other domains
     apart = estimate(separate, limit, items)
     if apart.made:
         return apart.made
-    if apart.size > limit:
-        return shared(Budget(limit))
+    if apart.size > limit / 2:  # no bar that would save anything
+        return (shared if min(together.size, limit) <= apart.size else separate)(Budget(limit))
     return estimate(shared, limit, size=apart.size).made or separate(Budget(limit))
 
 
