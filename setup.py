@@ -1,4 +1,4 @@
-"""Compiles the hot modules. Where that fails, the install goes on and they run interpreted."""
+"""Compiles the modules that begin with `# cython:`. Where that fails, they run interpreted."""
 
 import re
 import sys
@@ -8,6 +8,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 STAND_IN = "from propagators import uncompiled as cython"
+C_FUNCTION = re.compile(r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|cython\.void):")
+# Left to itself, Cython would ask Python for an error after every call. What returns nothing must not raise.
+ERRORS = {"Flag": "-1", "Index": "-1", "cython.void": "check=False"}
 BUILD = Path("build/cython")
 FLAGS = [] if sys.platform == "win32" else ["-g0"]  # debug information doubles the time to build
 
@@ -21,6 +24,9 @@ def for_cython(source):
     for header in Path("propagators").rglob("*.pxd"):
         name = module_name(header)
         source = re.sub(rf"(?m)^from {name} import", f"from cython.cimports.{name} import", source)
+    source = C_FUNCTION.sub(
+        lambda match: f"{match[1]}@cython.exceptval({ERRORS[match[2]]})\n{match[0]}", source
+    )
     return source.replace(STAND_IN, "import cython")
 
 
@@ -36,7 +42,8 @@ for header in Path("propagators").rglob("*.pxd"):
     staged(header)
 for package in Path("propagators").rglob("__init__.py"):
     staged(package)
-modules = [path for path in sorted(Path("propagators").rglob("*.py")) if STAND_IN in path.read_text("utf-8")]
+sources = sorted(Path("propagators").rglob("*.py"))
+modules = [path for path in sources if path.read_text("utf-8").startswith("# cython:")]
 extensions = cythonize(
     [Extension(module_name(path), [staged(path)], extra_compile_args=FLAGS) for path in modules],
     include_path=[str(BUILD)],

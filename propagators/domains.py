@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The door: domains are checked and ranked here, once, and the engines take them from there."""
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, canonical, sorted_as
-from propagators.words import FAR, as_ints
+from propagators.words import FAR, Index, as_ints
 
 Values = dict[Any, Any]
 """From each canonical value of one variable, in ascending order, to the value as it was given."""
@@ -93,8 +94,7 @@ def read_results(values: Sequence[Any], name: Any) -> Values:
 
 @cython.cfunc
 def _measure(lists: list[list[Any]], sizes: array[int]) -> int:
-    position: cython.Py_ssize_t
-    total: cython.Py_ssize_t = 0
+    total: Index = 0
     for position in range(len(lists)):
         as_ints(sizes)[position] = len(lists[position])
         total += len(lists[position])
@@ -105,11 +105,9 @@ def _measure(lists: list[list[Any]], sizes: array[int]) -> int:
 def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int]) -> list[Any]:
     """The usual case needs no hashing and no sorting. It gives no values in any other."""
     given: list[Any]
-    index: cython.Py_ssize_t
-    count: cython.Py_ssize_t = 0
-    position: cython.Py_ssize_t
-    least: cython.longlong = FAR
-    most: cython.longlong = -FAR
+    count: Index = 0
+    least: Index = FAR
+    most: Index = -FAR
     numbers, counts = as_ints(ranks), as_ints(sizes)
     try:
         for position in range(len(sizes)):
@@ -118,7 +116,7 @@ def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int
                 value = given[index]
                 if type(value) is not int:
                     return []
-                number: cython.longlong = value
+                number: Index = value
                 numbers[count + index], least, most = number, min(least, number), max(most, number)
             count += counts[position]
     except OverflowError:
@@ -144,9 +142,7 @@ def _rank_any(
     lists: list[list[Any]], sizes: array[int], ranks: array[int], kind: Kind, names: Sequence[Any]
 ) -> tuple[list[Any], frozenset[type]]:
     given: list[Any]
-    place: cython.Py_ssize_t
-    position: cython.Py_ssize_t
-    index: cython.Py_ssize_t = 0
+    index: Index = 0
     numbers: dict[Any, int] = {}  # by canonical value, in the order of their appearance
     by_type: dict[type, dict[Any, int]] = {}  # the same by given value, which may hash otherwise
     latest_type = None

@@ -2,6 +2,12 @@
 
 from cpython.array cimport array, resize_smart
 
+ctypedef bint Flag
+ctypedef long long Index
+ctypedef unsigned long long Word
+ctypedef Index* Ints
+ctypedef Word* Words
+
 cdef extern from *:
     """
     #if defined(_MSC_VER)
@@ -16,52 +22,50 @@ cdef extern from *:
     #endif
     #define PROPAGATORS_FAR (1LL << 61)
     """
-    const long long FAR "PROPAGATORS_FAR"
-    int lowest_bit(unsigned long long word) noexcept
-    int highest_bit(unsigned long long word) noexcept
-    int count_bits(unsigned long long word) noexcept
+    const Index FAR "PROPAGATORS_FAR"
+    int lowest_bit(Word word) noexcept
+    int highest_bit(Word word) noexcept
+    int count_bits(Word word) noexcept
 
 cdef extern from "Python.h":
     bint PyLong_CheckExact(object value)
-    long long PyLong_AsLongLongAndOverflow(object value, int* overflow)
+    Index PyLong_AsLongLongAndOverflow(object value, int* overflow)
 
 cdef enum:
     ABOVE = 1, SAME = 2, BELOW = 4, ANY = 7
 
-cdef inline long long inverse(long long relation) noexcept:
+cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
 
-cdef inline long long small_int(object value) noexcept:
+cdef inline Index small_int(object value) noexcept:
     cdef int overflow = 1
-    cdef long long number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
+    cdef Index number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
     return number if not overflow and -FAR < number < FAR else FAR
 
-cdef inline unsigned long long* as_words(array buffer):
+cdef inline Words as_words(array buffer):
     return buffer.data.as_ulonglongs
 
-cdef inline long long* as_ints(array buffer):
+cdef inline Ints as_ints(array buffer):
     return buffer.data.as_longlongs
 
-cdef inline bint any_word(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
-    cdef Py_ssize_t index
+cdef inline bint any_word(Words buffer, Index start, Index count) noexcept:
+    cdef Index index
     for index in range(start, start + count):
         if buffer[index]:
             return True
     return False
 
-cdef inline void clear_words(unsigned long long* buffer, Py_ssize_t start, Py_ssize_t count) noexcept:
-    cdef Py_ssize_t index
+cdef inline void clear_words(Words buffer, Index start, Index count) noexcept:
+    cdef Index index
     for index in range(start, start + count):
         buffer[index] = 0
 
-cdef inline void copy_words(
-    unsigned long long* source, Py_ssize_t start, unsigned long long* target, Py_ssize_t offset, Py_ssize_t count
-) noexcept:
-    cdef Py_ssize_t index
+cdef inline void copy_words(Words source, Index start, Words target, Index offset, Index count) noexcept:
+    cdef Index index
     for index in range(count):
         target[offset + index] = source[start + index]
 
-cdef inline int push(array buffer, long long number) except -1:
+cdef inline int push(array buffer, Index number) except -1:
     resize_smart(buffer, len(buffer) + 1)
     buffer.data.as_longlongs[len(buffer) - 1] = number
     return 0

@@ -6,6 +6,13 @@ There `as_words` and `as_ints` give raw pointers, so the array must be kept, and
 from __future__ import annotations
 
 from array import array
+from typing import TypeAlias
+
+Flag = bool
+Index = int  # any signed integer of 64 bits
+Word = int  # 64 bits of a set
+Ints: TypeAlias = "array[int]"
+Words: TypeAlias = "array[int]"
 
 FAR = 1 << 61
 """Beyond every integer that is kept in a machine word; two of them still add up in one."""

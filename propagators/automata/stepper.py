@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Running a declared automaton. Compiled, because tables and `evaluate` spend their time here."""
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
+from propagators.words import Flag, Index
 
 
 @cython.final
@@ -30,7 +32,7 @@ class _Call:
 
     @cython.ccall
     def apply(self, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
-        count: cython.Py_ssize_t = len(self.slots)
+        count: Index = len(self.slots)
         if count == 0:
             return self.function()
         first = _read(self.slots[0], configuration, x, y)
@@ -42,7 +44,7 @@ class _Call:
 
 
 @cython.cfunc
-def _read(slot: cython.Py_ssize_t, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
+def _read(slot: Index, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
     if slot > 3:
         return configuration[slot - 3]
     value = y if slot & 1 else x
@@ -56,9 +58,9 @@ def _read(slot: cython.Py_ssize_t, configuration: tuple[Any, ...], x: Any, y: An
 class _Transition:
     arc: Any
     guard: _Call
-    guarded: cython.bint
+    guarded: Flag
     weight: _Call
-    weighted: cython.bint
+    weighted: Flag
     blank: tuple[Any, ...]
     fills: list[tuple[int, _Call | None]]
 
@@ -253,14 +255,14 @@ def _value_flags(formulas: Iterable[Formula | None]) -> int:
     return (READS_X if "x" in names else 0) | (READS_Y if "y" in names else 0)
 
 
-def run(machine: Machine, sequence: Iterable[Any], offset: cython.Py_ssize_t = 0) -> Outcome:
+def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0) -> Outcome:
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
     kind, step = machine.kind, machine.step
     combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
-    compared: cython.bint = kind is not Kind.SYMBOL
-    ordered: cython.bint = kind is not Kind.LABEL
-    takes_floats: cython.bint = kind is not Kind.INTEGER
-    position: cython.Py_ssize_t = 0
+    compared: Flag = kind is not Kind.SYMBOL
+    ordered: Flag = kind is not Kind.LABEL
+    takes_floats: Flag = kind is not Kind.INTEGER
+    position: Index = 0
     move: Move | None = None
     x: Any = None
     aggregate = None

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False
+# cython: infer_types=True, boundscheck=False, wraparound=False
 """The kernel's propagator: it reads the host's domains into a filter's masks, and hides what that drops."""
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from propagators.kernel.filter import Filter
 from propagators.kernel.filter_tables import FilterTable
 from propagators.limits import briskly
 from propagators.values import canonical
-from propagators.words import as_ints, small_int
+from propagators.words import Flag, Index, Ints, Word, Words, as_ints, small_int
 
 
 @cython.final
@@ -30,20 +30,20 @@ class Incremental:
     afresh: Callable[..., bool]
     results: list[Any]
     variables: list[Any]
-    length: cython.Py_ssize_t
-    span: cython.Py_ssize_t
-    wanted: cython.p_ulonglong
-    kept: cython.p_ulonglong
+    length: Index
+    span: Index
+    wanted: Words
+    kept: Words
     seen: list[Any]  # what each mask was last read from: a value, or a copy of a domain
     nothing: Any
-    busy: cython.bint
+    busy: Flag
     ranks: list[dict[Any, int]]
     known_type: Any
     # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
-    least: cython.longlong
-    int_count: cython.longlong
+    least: Index
+    int_count: Index
     int_buffer: array[int]
-    int_ranks: cython.p_longlong
+    int_ranks: Ints
 
     def __init__(self, table: FilterTable, scope: list[Any], afresh: Callable[..., bool]) -> None:
         self.table, self.filter, self.afresh = table, table.new_filter(), afresh
@@ -94,14 +94,11 @@ class Incremental:
         )
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def hide(self, domains: Any) -> cython.bint:
+    def hide(self, domains: Any) -> Flag:
         """Hide what was read and not kept. False if that empties a domain."""
-        position: cython.Py_ssize_t
-        index: cython.Py_ssize_t
         for position in range(self.length):
-            mask: cython.Py_ssize_t = (position + 1) * self.span
-            lost: cython.ulonglong = 0
+            mask = (position + 1) * self.span
+            lost: Word = 0
             for index in range(mask, mask + self.span):
                 lost |= self.wanted[index] & ~self.kept[index]
             if lost:  # never for an assigned variable: its one value is kept, or there is no solution
@@ -118,17 +115,13 @@ class Incremental:
         return True
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1)
-    def keeps(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
-        rank: cython.Py_ssize_t = self.rank(position, value)
+    def keeps(self, position: Index, value: Any) -> Flag:
+        rank = self.rank(position, value)
         return rank < 0 or self.kept[(position + 1) * self.span + (rank >> 6)] >> (rank & 63) & 1 != 0
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def look(self, domains: Any, assignments: Any) -> cython.bint:
+    def look(self, domains: Any, assignments: Any) -> Flag:
         """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
-        position: cython.Py_ssize_t
         assigned: dict[Any, Any] = assignments if type(assignments) is dict else dict(assignments)
         nothing = self.nothing
         for position in range(self.length):
@@ -152,8 +145,7 @@ class Incremental:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def want(self, position: cython.Py_ssize_t, values: list[Any]) -> cython.bint:
+    def want(self, position: Index, values: list[Any]) -> Flag:
         self.clear(position)
         for value in values:  # noqa: SIM110 (all() would not compile to C)
             if not self.add(position, value):
@@ -161,36 +153,28 @@ class Incremental:
         return True
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def clear(self, position: cython.Py_ssize_t) -> cython.void:
-        index: cython.Py_ssize_t
+    def clear(self, position: Index) -> cython.void:
         self.wanted[(position + 1) * self.span] = 0
         for index in range((position + 1) * self.span + 1, (position + 2) * self.span):
             self.wanted[index] = 0
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1)
-    def add(self, position: cython.Py_ssize_t, value: Any) -> cython.bint:
-        one: cython.ulonglong = 1
-        rank: cython.Py_ssize_t = self.rank(position, value)
+    def add(self, position: Index, value: Any) -> Flag:
+        one: Word = 1
+        rank = self.rank(position, value)
         if rank >= 0:
             self.wanted[(position + 1) * self.span + (rank >> 6)] |= one << (rank & 63)
         return rank >= 0
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-2)
-    def rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
+    def rank(self, position: Index, value: Any) -> Index:
         if not self.int_count:
             return self.hashed_rank(position, value)
-        offset: cython.longlong = small_int(value) - self.least
+        offset = small_int(value) - self.least
         return self.int_ranks[offset] if 0 <= offset < self.int_count else -1
 
     @cython.cfunc
-    @cython.exceptval(-2)
-    def hashed_rank(self, position: cython.Py_ssize_t, value: Any) -> cython.Py_ssize_t:
+    def hashed_rank(self, position: Index, value: Any) -> Index:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.
             if type(value) not in self.table.types:

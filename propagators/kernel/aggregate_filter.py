@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The filter on a weighted table, with bitsets over aggregates."""
 
 from __future__ import annotations
@@ -6,7 +7,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.words import any_word, as_ints, clear_words, copy_words
+from propagators.words import Flag, Index, Ints, Word, Words, any_word, as_ints, clear_words, copy_words
 
 
 @cython.final
@@ -18,14 +19,14 @@ class AggregateFilter(Filter):
     lifts all bits below its own to its own.
     """
 
-    nodes: cython.Py_ssize_t
-    scratch: cython.Py_ssize_t
-    sums: cython.bint
-    offsets: cython.p_longlong
-    sources: cython.p_longlong
-    targets: cython.p_longlong
-    weights: cython.p_longlong
-    ranks: cython.p_longlong
+    nodes: Index
+    scratch: Index
+    sums: Flag
+    offsets: Ints
+    sources: Ints
+    targets: Ints
+    weights: Ints
+    ranks: Ints
 
     def __init__(self, table: Any) -> None:
         Filter.__init__(self, table)
@@ -39,9 +40,8 @@ class AggregateFilter(Filter):
         self.ranks = as_ints(table.edges.ranks)
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        block: cython.Py_ssize_t = self.schedule[layer - 1]
+    def forward(self, layer: Index) -> Index:
+        block = self.schedule[layer - 1]
         copy_words(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
         clear_words(self.image, self.size, self.scratch - self.size)
         self.flow(self.sources, self.targets, self.offsets[block], self.offsets[block + 1], 1)
@@ -49,30 +49,27 @@ class AggregateFilter(Filter):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        block: cython.Py_ssize_t = self.schedule[layer]
+    def backward(self, layer: Index) -> Index:
+        block = self.schedule[layer]
         clear_words(self.image, 0, self.scratch)
         copy_words(self.alive, (layer + 1) * self.size, self.image, self.size, self.size)
         self.flow(self.targets, self.sources, self.offsets[block + 1] - 1, self.offsets[block] - 1, -1)
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def flow(
         self,
-        sources: cython.p_longlong,
-        targets: cython.p_longlong,
-        edge: cython.Py_ssize_t,
-        stop: cython.Py_ssize_t,
-        direction: cython.Py_ssize_t,
+        sources: Ints,
+        targets: Ints,
+        edge: Index,
+        stop: Index,
+        direction: Index,
     ) -> cython.void:
-        index: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
+        words = self.words
         image, weights = self.image, self.weights
         while edge != stop:
-            source: cython.Py_ssize_t = sources[edge] * words
-            target: cython.Py_ssize_t = targets[edge] * words
+            source = sources[edge] * words
+            target = targets[edge] * words
             if weights[edge] == 0:
                 image[target] |= image[source]
                 if words > 1:
@@ -86,55 +83,45 @@ class AggregateFilter(Filter):
             edge += direction
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
-        node: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        mask: cython.Py_ssize_t = layer * self.span
+    def gate(self, layer: Index) -> Flag:
+        words = self.words
+        mask = layer * self.span
         if layer == self.last:  # there, the first node's aggregates are the outcomes
             for index in range(words):
                 self.image[index] &= self.wanted[mask + index]
         else:
             for node in range(self.nodes):
-                rank: cython.Py_ssize_t = self.ranks[node]
-                wanted: cython.ulonglong = ~(self.wanted[mask + (rank >> 6)] >> (rank & 63) & 1) + 1
+                rank = self.ranks[node]
+                wanted: Word = ~(self.wanted[mask + (rank >> 6)] >> (rank & 63) & 1) + 1
                 for index in range(node * words, (node + 1) * words):
                     self.image[index] &= wanted
         return any_word(self.image, 0, self.size)
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def project(self, layer: cython.Py_ssize_t) -> cython.bint:
-        node: cython.Py_ssize_t
-        mask: cython.Py_ssize_t = layer * self.span
+    def project(self, layer: Index) -> Flag:
+        mask = layer * self.span
         clear_words(self.kept, mask, self.span)
         if layer == self.last:
             copy_words(self.alive, layer * self.size, self.kept, mask, self.words)
         else:
             for node in range(self.nodes):
-                rank: cython.Py_ssize_t = self.ranks[node]
-                lives: cython.ulonglong = any_word(
-                    self.alive, layer * self.size + node * self.words, self.words
-                )
+                rank = self.ranks[node]
+                lives: Word = any_word(self.alive, layer * self.size + node * self.words, self.words)
                 self.kept[mask + (rank >> 6)] |= lives << (rank & 63)
         return any_word(self.kept, mask, self.span)
 
 
 @cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
 def _shift(
-    image: cython.p_ulonglong,
-    source: cython.Py_ssize_t,
-    target: cython.Py_ssize_t,
-    words: cython.Py_ssize_t,
-    distance: cython.longlong,
+    image: Words,
+    source: Index,
+    target: Index,
+    words: Index,
+    distance: Index,
 ) -> cython.void:
-    index: cython.Py_ssize_t
-    full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
-    whole: cython.Py_ssize_t = distance >> 6
-    part: cython.Py_ssize_t = distance & 63
+    full: Word = 0xFFFFFFFFFFFFFFFF
+    whole = distance >> 6
+    part = distance & 63
     for index in range(max(0, -whole), min(words, words - whole)):
         image[target + index + whole] |= (image[source + index] << part) & full
     if part:
@@ -143,22 +130,19 @@ def _shift(
 
 
 @cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
 def _lift(
-    image: cython.p_ulonglong,
-    source: cython.Py_ssize_t,
-    target: cython.Py_ssize_t,
-    words: cython.Py_ssize_t,
-    weight: cython.longlong,
-    direction: cython.Py_ssize_t,
+    image: Words,
+    source: Index,
+    target: Index,
+    words: Index,
+    weight: Index,
+    direction: Index,
 ) -> cython.void:
-    index: cython.Py_ssize_t
-    full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
-    whole: cython.Py_ssize_t = weight >> 6
-    one: cython.ulonglong = 1
-    bit: cython.ulonglong = one << (weight & 63)
-    word: cython.ulonglong = image[source + whole]
+    full: Word = 0xFFFFFFFFFFFFFFFF
+    whole = weight >> 6
+    one: Word = 1
+    bit: Word = one << (weight & 63)
+    word: Word = image[source + whole]
     image[target + whole] |= word & ~(bit - 1)
     for index in range(whole + 1, words):
         image[target + index] |= image[source + index]

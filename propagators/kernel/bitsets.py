@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Sets of ranks as Python ints, and their packing into arrays of 64-bit words."""
 
 from __future__ import annotations
@@ -6,8 +7,7 @@ import sys
 from array import array
 from collections.abc import Iterable
 
-from propagators import uncompiled as cython
-from propagators.words import ABOVE, BELOW, SAME, as_words, lowest_bit
+from propagators.words import ABOVE, BELOW, SAME, Index, Word, as_words, lowest_bit
 
 
 def bit(rank: int) -> int:
@@ -21,12 +21,12 @@ def all_below(rank: int) -> int:
 
 def bits(mask: int) -> list[int]:
     """The ranks in a mask, ascending."""
-    index: cython.Py_ssize_t
-    words: cython.Py_ssize_t = words_for(mask.bit_length())
+    index: Index
+    words: Index = words_for(mask.bit_length())
     packed = pack([mask], words) if words > 1 else None
     ranks = []
     for index in range(words):
-        word: cython.ulonglong = mask if packed is None else as_words(packed)[index]
+        word: Word = mask if packed is None else as_words(packed)[index]
         while word:
             ranks.append(64 * index + lowest_bit(word))
             word &= word - 1
@@ -43,7 +43,7 @@ def mask_of(ranks: list[int]) -> int:
     return int(digits, 2)
 
 
-def spread(mask: int, relation: cython.Py_ssize_t, full: int) -> int:
+def spread(mask: int, relation: Index, full: int) -> int:
     """The ranks in `full` that stand in `relation` to some rank of the non-empty `mask`."""
     if relation == ABOVE:
         return (mask ^ -mask) & full
@@ -67,3 +67,7 @@ def pack(masks: Iterable[int], words: int) -> array[int]:
     if sys.byteorder == "big":
         packed.byteswap()
     return packed
+
+
+def unpack(packed: array[int]) -> int:
+    return sum(word * bit(64 * index) for index, word in enumerate(packed))

@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Rules as flat lists of edges between slots, for what flows through single nodes: sets and weights.
 
 With N nodes, slots 0..N-1 are the layer before, N..2N-1 the layer after, and the rest form chains. Each
@@ -14,7 +15,7 @@ from propagators import uncompiled as cython
 from propagators.budget import Budget
 from propagators.kernel.bitsets import all_below, bits, zeros
 from propagators.kernel.rules import Rule, Rules
-from propagators.words import ABOVE, ANY, SAME, as_ints, push
+from propagators.words import ABOVE, ANY, SAME, Flag, Index, Ints, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 
@@ -48,14 +49,11 @@ class Edges:
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
-def _node(
-    first_node: cython.p_longlong, ranks: cython.p_longlong, row: cython.Py_ssize_t, rank: cython.Py_ssize_t
-) -> cython.Py_ssize_t:
-    low: cython.Py_ssize_t = first_node[row]
-    high: cython.Py_ssize_t = first_node[row + 1] - 1
+def _node(first_node: Ints, ranks: Ints, row: Index, rank: Index) -> Index:
+    low: Index = first_node[row]
+    high: Index = first_node[row + 1] - 1
     while low < high:
-        middle: cython.Py_ssize_t = (low + high) // 2
+        middle: Index = (low + high) // 2
         low, high = (middle + 1, high) if ranks[middle] < rank else (low, middle)
     return low
 
@@ -65,10 +63,10 @@ def _node(
 class _Wiring:
     budget: Any
     reach: list[int]
-    width: cython.Py_ssize_t
-    nodes: cython.Py_ssize_t
-    first_node: cython.p_longlong
-    ranks: cython.p_longlong
+    width: Index
+    nodes: Index
+    first_node: Ints
+    ranks: Ints
     sources: array[int]
     targets: array[int]
     weights: list[Any]
@@ -80,7 +78,7 @@ class _Wiring:
         self.first_node, self.ranks = as_ints(edges.first_node), as_ints(edges.ranks)
         self.sources, self.targets, self.weights = edges.sources, edges.targets, edges.weights
 
-    def wire(self, block: list[Rule], first: cython.bint, last: cython.bint) -> int:
+    def wire(self, block: list[Rule], first: Flag, last: Flag) -> int:
         """Add the edges of a block, and return the number of slots that they need."""
         self.chains, self.slots = {}, {}
         full = all_below(self.width)
@@ -113,12 +111,11 @@ class _Wiring:
         return 2 * self.nodes + len(self.slots)
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def node(self, row: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    def node(self, row: Index, rank: Index) -> Index:
         return _node(self.first_node, self.ranks, row, rank)
 
     @cython.cfunc
-    def edge(self, source: cython.Py_ssize_t, target: cython.Py_ssize_t, weight: Any) -> Any:
+    def edge(self, source: Index, target: Index, weight: Any) -> Any:
         push(self.sources, source)
         push(self.targets, target)
         self.weights.append(weight)
@@ -126,23 +123,23 @@ class _Wiring:
             self.budget.take(256 * _EDGE_BYTES if len(self.weights) > 1 else 0, None, 32)
 
     @cython.cfunc
-    def fan_out(self, source: int, xs: int, relation: cython.Py_ssize_t, fan: Fan, weight: Any) -> Any:
-        x: cython.Py_ssize_t
+    def fan_out(self, source: int, xs: int, relation: Index, fan: Fan, weight: Any) -> Any:
+        x: Index
         chain = self.chains.get((relation, fan))
         if chain is None:
             chain = self.chains[relation, fan] = self.chain(relation, fan)
         for x in bits(xs & self.reach[source]):
-            entry: cython.Py_ssize_t = as_ints(chain)[self.width if relation == ANY else x]
+            entry: Index = as_ints(chain)[self.width if relation == ANY else x]
             if entry:
                 self.edge(self.node(source, x), entry, weight)
 
     @cython.cfunc
-    def chain(self, relation: cython.Py_ssize_t, fan: Fan) -> Any:
+    def chain(self, relation: Index, fan: Fan) -> Any:
         """For each x, the slot that feeds all of the fan beyond x (0 for none); then for the whole fan."""
-        y: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        rest: cython.Py_ssize_t = 0
-        count: cython.Py_ssize_t = len(self.slots)
+        y: Index
+        index: Index
+        rest: Index = 0
+        count: Index = len(self.slots)
         chain = zeros(self.width + 1, "q")
         entries, weights = as_ints(chain), [None] * self.width
         for target, ys, weight in fan:
@@ -150,7 +147,7 @@ class _Wiring:
                 entries[y], weights[y] = self.nodes + self.node(target, y), weight
         for index in range(self.width):
             y = self.width - 1 - index if relation == ABOVE else index
-            node: cython.Py_ssize_t = entries[y]
+            node: Index = entries[y]
             entries[y] = rest
             if node and not rest and weights[y] is None:
                 rest = node

@@ -1,7 +1,9 @@
+# cython: language_level=3
 """Finding the rules of a machine, by asking it for its moves."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
@@ -30,7 +32,7 @@ from propagators.kernel.folding import adder
 from propagators.kernel.rules import Rows, Rules
 from propagators.limits import breathe, breathing
 from propagators.values import Kind
-from propagators.words import ABOVE, ANY, BELOW, SAME, inverse
+from propagators.words import ABOVE, ANY, BELOW, SAME, Flag, Index, inverse
 
 Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""
@@ -128,12 +130,12 @@ class _Explorer:
 
     machine: Any
     values: Any
-    length: cython.Py_ssize_t
+    length: Index
     budget: Any
     full: int
     rows: Any
     relations: list[tuple[int, int]]
-    careful: cython.bint  # whether the machine calls a user's functions
+    careful: Flag  # whether the machine calls a user's functions
     forbidden: Any  # the calls that must not be made now, if any
     asked: dict[Any, int]
     leaving: dict[int, dict[tuple[int, int, int], int]]  # by row, the ys for each (xs, relation, target)
@@ -235,7 +237,8 @@ class _Explorer:
                     self.onto_all(row, full, xs, relation, move)
             elif reads == READS_X or relation == SAME:
                 xs = self.unasked(_STEP, (row, relation), xs, False) if self.careful else xs
-                for move, some in _alike(_Step(step, configuration, symbol), self.values, xs, self.rows):
+                on_x = partial(_on_x_alone, step, configuration, symbol)
+                for move, some in _alike(on_x, self.values, xs, self.rows):
                     self.onto_all(row, some, some, relation, move)
             elif reads == READS_Y:  # any x will do
                 onto = spread(xs, relation, full) & ys
@@ -266,7 +269,7 @@ class _Explorer:
             leaving[xs, relation, target] = leaving.get((xs, relation, target), 0) | ys
 
     @cython.cfunc
-    def unasked(self, call: Any, question: Any, ranks: int, one_move: cython.bint) -> int:
+    def unasked(self, call: Any, question: Any, ranks: int, one_move: Flag) -> int:
         """Those of the ranks that are new to a question. With `one_move`, all have the same answer."""
         asked = self.asked.get(question, 0)
         if (
@@ -283,20 +286,8 @@ class _Explorer:
 _STEP = Calls.STEP
 
 
-@cython.final
-@cython.cclass
-class _Step:
-    """A move as a function of x alone."""
-
-    step: Any
-    configuration: Any
-    symbol: Any
-
-    def __init__(self, step: Any, configuration: Any, symbol: Any) -> None:
-        self.step, self.configuration, self.symbol = step, configuration, symbol
-
-    def __call__(self, x: Any) -> Any:
-        return self.step(self.configuration, self.symbol, x, x)
+def _on_x_alone(step: Callable[..., Any], configuration: Any, symbol: int, x: Any) -> Any:
+    return step(configuration, symbol, x, x)
 
 
 def _rows_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Budget) -> Rows:
@@ -308,7 +299,7 @@ def _rows_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Bu
 @cython.cfunc
 def _alike(move: Any, values: Any, ranks: int, rows: Any) -> list[tuple[Any, int]]:
     """Each answer other than `None` that some of the ranks get, with the mask of those ranks."""
-    index: cython.Py_ssize_t
+    index: Index
     listed: list[int] = bits(ranks)
     if len(listed) == 1:
         answer = move(values[listed[0]])

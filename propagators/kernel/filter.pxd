@@ -1,37 +1,39 @@
 # The C layout of filter.py, for the modules that extend or call it.
 
+from propagators.words cimport Flag, Index, Ints, Words
+
 cdef class Filter:
     cdef object table
     cdef dict buffers
-    cdef Py_ssize_t last  # the layer of the outcomes
-    cdef Py_ssize_t span  # words in a layer's mask
-    cdef Py_ssize_t size  # words in a layer's bitsets
-    cdef Py_ssize_t words  # words in one bitset
-    cdef long long* schedule
-    cdef unsigned long long* wanted
-    cdef unsigned long long* given  # the masks that `alive` is exact for
-    cdef unsigned long long* kept
-    cdef unsigned long long* alive
-    cdef unsigned long long* image
-    cdef unsigned long long* cut
-    cdef Py_ssize_t low, high  # the first and the last cut layer, or 0
-    cdef bint valid
-    cdef unsigned long long* trail
-    cdef Py_ssize_t trail_top, trail_room, trail_limit, work
+    cdef Index last  # the layer of the outcomes
+    cdef Index span  # words in a layer's mask
+    cdef Index size  # words in a layer's bitsets
+    cdef Index words  # words in one bitset
+    cdef Ints schedule
+    cdef Words wanted
+    cdef Words given  # the masks that `alive` is exact for
+    cdef Words kept
+    cdef Words alive
+    cdef Words image
+    cdef Words cut
+    cdef Index low, high  # the first and the last cut layer, or 0
+    cdef Flag valid
+    cdef Words trail
+    cdef Index trail_top, trail_room, trail_limit, work
     cdef list marks
 
-    cpdef bint propagate(self, bint needs_kept) except? -1
-    cdef Py_ssize_t forward(self, Py_ssize_t layer) except? -1
-    cdef Py_ssize_t backward(self, Py_ssize_t layer) except? -1
-    cdef bint gate(self, Py_ssize_t layer) except? -1
-    cdef bint project(self, Py_ssize_t layer) except? -1
-    cdef unsigned long long* allocate(self, str name, Py_ssize_t count) except? NULL
-    cdef bint pace(self, Py_ssize_t work) except? -1
-    cdef bint build(self) except? -1
-    cdef bint widened(self) noexcept
+    cpdef Flag propagate(self, Flag needs_kept) except? -1
+    cdef Index forward(self, Index layer) except? -1
+    cdef Index backward(self, Index layer) except? -1
+    cdef Flag gate(self, Index layer) except? -1
+    cdef Flag project(self, Index layer) except? -1
+    cdef Words allocate(self, str name, Index count) except? NULL
+    cdef Flag pace(self, Index work) except? -1
+    cdef Flag build(self) except? -1
+    cdef Flag widened(self) noexcept
     cdef void find_cuts(self) noexcept
-    cdef bint keeps_wanted(self, Py_ssize_t layer) noexcept
-    cdef bint narrow(self) except? -1
-    cdef bint meet(self, Py_ssize_t layer) except? -1
-    cdef bint save(self, Py_ssize_t layer) except? -1
-    cdef bint undo(self) except? -1
+    cdef Flag keeps_wanted(self, Index layer) noexcept
+    cdef Flag narrow(self) except? -1
+    cdef Flag meet(self, Index layer) except? -1
+    cdef Flag save(self, Index layer) except? -1
+    cdef Flag undo(self) except? -1

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The compiled filter: forward and backward sweeps over layers of bitsets, redone only where they change.
 
 Layer 0 is the origin, layers 1..n are the sequence, and the "values" of layer n + 1 are the outcomes.
@@ -11,9 +12,9 @@ from array import array
 from typing import Any
 
 from propagators import uncompiled as cython
-from propagators.kernel.bitsets import zeros
+from propagators.kernel.bitsets import pack, unpack, zeros
 from propagators.limits import breathe
-from propagators.words import as_ints, as_words, copy_words
+from propagators.words import Flag, Index, Word, Words, as_ints, as_words, copy_words
 
 COMPILED: bool = cython.compiled
 
@@ -46,22 +47,15 @@ class Filter:
         """Make the next `propagate` start afresh."""
         self.valid = False
 
-    def want_outcomes(self, mask: Any) -> None:
-        index: cython.Py_ssize_t
-        for index in range(self.span):
-            self.wanted[self.last * self.span + index] = mask & 0xFFFFFFFFFFFFFFFF
-            mask >>= 64
+    def want_outcomes(self, mask: int) -> None:
+        self.buffers["wanted"][self.last * self.span :] = pack([mask], self.span)
 
-    def kept_outcomes(self) -> Any:
-        index: cython.Py_ssize_t
-        mask: Any = 0
-        for index in range(self.span - 1, -1, -1):
-            mask = mask << 64 | self.kept[self.last * self.span + index]
-        return mask
+    def kept_outcomes(self) -> int:
+        return unpack(self.buffers["kept"][self.last * self.span :])
 
-    def propagate(self, needs_kept: cython.bint) -> cython.bint:
+    def propagate(self, needs_kept: Flag) -> Flag:
         """Whether `wanted` has a solution. Only if so, and if asked for, is `kept` up to date."""
-        reusable: cython.bint = self.valid
+        reusable = self.valid
         self.valid = False  # until this call completes, so that Ctrl-C leaves nothing half done
         while reusable and self.widened():
             reusable = len(self.marks) > 0
@@ -74,43 +68,41 @@ class Filter:
         if not self.high or (self.low == self.high and not needs_kept):
             self.valid = True  # every kept value is in a solution, so one cut layer decides by itself
             return not self.high or self.keeps_wanted(self.high)
-        solvable: cython.bint = self.narrow()
+        solvable = self.narrow()
         self.valid = solvable or len(self.marks) > 0
         if self.valid and not solvable:
             self.undo()
         return solvable
 
-    def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    def forward(self, layer: Index) -> Index:
         """Put what the layer before reaches into `image`, and return the work done."""
         raise NotImplementedError
 
-    def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    def backward(self, layer: Index) -> Index:
         """Put what reaches the layer after into `image`, and return the work done."""
         raise NotImplementedError
 
-    def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
+    def gate(self, layer: Index) -> Flag:
         """Clear what is not wanted from `image`, and return whether anything is left."""
         raise NotImplementedError
 
-    def project(self, layer: cython.Py_ssize_t) -> cython.bint:
+    def project(self, layer: Index) -> Flag:
         """Set the layer's `kept` from `alive`, and return whether anything is."""
         raise NotImplementedError
 
-    def allocate(self, name: str, count: cython.Py_ssize_t) -> cython.p_ulonglong:
+    def allocate(self, name: str, count: Index) -> Words:
         self.buffers[name] = zeros(count)
         return as_words(self.buffers[name])
 
-    def pace(self, work: cython.Py_ssize_t) -> cython.bint:
+    def pace(self, work: Index) -> Flag:
         self.work += work + self.size
         if self.work > (2_000_000 if cython.compiled else 20_000):
             self.work = 0
             breathe()
         return True
 
-    def build(self) -> cython.bint:
-        layer: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        size: cython.Py_ssize_t = self.size
+    def build(self) -> Flag:
+        size = self.size
         alive, image = self.alive, self.image
         self.marks.clear()
         self.trail_top = 0
@@ -128,38 +120,33 @@ class Filter:
         copy_words(self.wanted, 0, self.given, 0, (self.last + 1) * self.span)
         return True
 
-    def widened(self) -> cython.bint:
-        index: cython.Py_ssize_t
-        extra: cython.ulonglong = 0
+    def widened(self) -> Flag:
+        extra: Word = 0
         for index in range(self.span, (self.last + 1) * self.span):
             extra |= self.wanted[index] & ~self.given[index]
         return extra != 0
 
     def find_cuts(self) -> cython.void:
         """Mark the layers that keep a value which is no longer wanted."""
-        layer: cython.Py_ssize_t
-        index: cython.Py_ssize_t
         self.low = self.high = 0
         for layer in range(1, self.last + 1):
-            lost: cython.ulonglong = self.kept[layer * self.span] & ~self.wanted[layer * self.span]
+            lost: Word = self.kept[layer * self.span] & ~self.wanted[layer * self.span]
             for index in range(layer * self.span + 1, (layer + 1) * self.span):
                 lost |= self.kept[index] & ~self.wanted[index]
             self.cut[layer] = lost
             if lost:
                 self.low, self.high = self.low or layer, layer
 
-    def keeps_wanted(self, layer: cython.Py_ssize_t) -> cython.bint:
-        index: cython.Py_ssize_t
-        both: cython.ulonglong = 0
+    def keeps_wanted(self, layer: Index) -> Flag:
+        both: Word = 0
         for index in range(layer * self.span, (layer + 1) * self.span):
             both |= self.kept[index] & self.wanted[index]
         return both != 0
 
-    def narrow(self) -> cython.bint:
-        layer: cython.Py_ssize_t
-        low: cython.Py_ssize_t = self.low
-        high: cython.Py_ssize_t = self.high
-        changed: cython.bint = False
+    def narrow(self) -> Flag:
+        low = self.low
+        high = self.high
+        changed = False
         self.marks.append(self.trail_top)
         for layer in range(low, self.last + 1):
             if changed:
@@ -189,11 +176,10 @@ class Filter:
                 break
         return True
 
-    def meet(self, layer: cython.Py_ssize_t) -> cython.bint:
+    def meet(self, layer: Index) -> Flag:
         """Intersect the layer with `image`, and return whether it changed."""
-        index: cython.Py_ssize_t
-        size: cython.Py_ssize_t = self.size
-        lost: cython.ulonglong = 0
+        size = self.size
+        lost: Word = 0
         alive, image = self.alive, self.image
         for index in range(size):
             lost |= alive[layer * size + index] & ~image[index]
@@ -204,9 +190,9 @@ class Filter:
             alive[layer * size + index] &= image[index]
         return True
 
-    def save(self, layer: cython.Py_ssize_t) -> cython.bint:
-        top: cython.Py_ssize_t = self.trail_top
-        end: cython.Py_ssize_t = top + self.size + 2 * self.span + 1
+    def save(self, layer: Index) -> Flag:
+        top = self.trail_top
+        end = top + self.size + 2 * self.span + 1
         if not self.marks:
             return False
         if end > self.trail_room:
@@ -226,11 +212,11 @@ class Filter:
         self.trail_top = end
         return True
 
-    def undo(self) -> cython.bint:
-        mark: cython.Py_ssize_t = self.marks.pop()
+    def undo(self) -> Flag:
+        mark = self.marks.pop()
         while self.trail_top > mark:
-            layer: cython.Py_ssize_t = self.trail[self.trail_top - 1]
-            top: cython.Py_ssize_t = self.trail_top - (self.size + 2 * self.span + 1)
+            layer = self.trail[self.trail_top - 1]
+            top = self.trail_top - (self.size + 2 * self.span + 1)
             copy_words(self.trail, top, self.alive, layer * self.size, self.size)
             copy_words(self.trail, top + self.size, self.kept, layer * self.span, self.span)
             copy_words(self.trail, top + self.size + self.span, self.given, layer * self.span, self.span)

@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Moving the aggregate into the rows, so that each path ends in its outcome."""
 
 from __future__ import annotations
@@ -7,7 +8,6 @@ from functools import lru_cache
 from typing import Any
 
 from glue import REJECTED
-from propagators import uncompiled as cython
 from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.results import Reducer
@@ -15,18 +15,19 @@ from propagators.budget import Budget
 from propagators.kernel.bitsets import all_below, spread, words_for
 from propagators.kernel.rules import Rows, Rule, Rules
 from propagators.limits import briskly
+from propagators.words import Index
 
 
 def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rules:
     """Shared rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
-    length: cython.Py_ssize_t = len(rules.values)
+    length: Index = len(rules.values)
     full = all_below(rules.width)
     rows = Rows(rules.values, True, words_for(rules.width), budget)
     rows.blame("the pairs of a configuration and an aggregate", str)
     outcomes: dict[Aggregate, int] = {}
     plus, leaving = adder(machine, reduce), list(map(_by_source, rules.blocks))
 
-    def follow(gap: cython.Py_ssize_t, source: int, key: tuple[int, Any], new: int) -> None:
+    def follow(gap: Index, source: int, key: tuple[int, Any], new: int) -> None:
         row, aggregate = key
         own = leaving[rules.schedule[gap]].get(row, ())
         rows.owe(0, len(own) // 2)

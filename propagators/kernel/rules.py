@@ -1,3 +1,4 @@
+# cython: language_level=3
 """The layered graph with sets of values on its edges, and the numbering of its rows.
 
 A row is a configuration, and a node is a row together with the rank of the current value. One rule
@@ -17,7 +18,7 @@ from propagators import uncompiled as cython
 from propagators.automata.outcomes import Aggregate
 from propagators.budget import Budget
 from propagators.kernel.bitsets import words_for
-from propagators.words import FAR, small_int
+from propagators.words import FAR, Flag, Index, small_int
 
 Rule = tuple[int, int, int, int, int, Aggregate]
 """(source row, xs, relation, target row, ys, weight)"""
@@ -58,7 +59,7 @@ class Rows:
     """Numbers the rows as a breadth-first search reaches them, collects the rules, and pays for both."""
 
     values: list[list[Any]]
-    shared: cython.bint
+    shared: Flag
     budget: Any
     numbers: dict[Any, int]
     keys: list[Any]
@@ -66,10 +67,10 @@ class Rows:
     frontier: dict[int, int]
     blocks: list[dict[Rule, int]]
     schedule: list[int]
-    row_bytes: cython.longlong
-    rule_bytes: cython.longlong
-    bytes_owed: cython.longlong
-    items_owed: cython.longlong
+    row_bytes: Index
+    rule_bytes: Index
+    bytes_owed: Index
+    items_owed: Index
 
     def __init__(self, values: list[list[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
         """A row will take `layer_words` in each layer."""
@@ -109,7 +110,7 @@ class Rows:
             self.frontier[row] = self.frontier.get(row, 0) | new
         return row
 
-    def add(self, gap: cython.Py_ssize_t, rule: Rule, mask: int) -> None:
+    def add(self, gap: Index, rule: Rule, mask: int) -> None:
         """Record a rule whose xs or ys are left 0 for `mask`. Rules that differ only there become one."""
         block: dict[Rule, int] = self.blocks[self.schedule[gap]]
         known = block.get(rule)
@@ -117,16 +118,14 @@ class Rows:
         self.owe(self.rule_bytes if known is None else 0, 1)
 
     @cython.ccall
-    @cython.exceptval(-1)
-    def owe(self, size: cython.longlong, items: cython.longlong) -> cython.bint:
+    def owe(self, size: Index, items: Index) -> Flag:
         """Paying for each item would take longer than making it."""
         self.bytes_owed += size
         self.items_owed += items
         return (self.bytes_owed < 1 << 14 and self.items_owed < 256) or self.pay()
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def pay(self) -> cython.bint:
+    def pay(self) -> Flag:
         size, items = self.bytes_owed, self.items_owed
         self.bytes_owed = self.items_owed = 0
         self.budget.take(size, None, items)

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The weighted sweep: one pass along the edges, which answers a different question in each semiring.
 
 A semiring holds a weight in each slot of `Edges`. Its `add` extends the paths to an edge's source by that
@@ -16,7 +17,7 @@ from propagators.budget import Budget
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.edges import Edges
 from propagators.limits import breathe
-from propagators.words import FAR, as_ints
+from propagators.words import FAR, Flag, Index, Ints, as_ints
 
 
 @cython.final
@@ -37,7 +38,7 @@ class Counts:
     def origin(self) -> Any:
         return [1]
 
-    def load(self, layer: Any, start: int, slots: int) -> None:
+    def load(self, layer: Any, start: Index, slots: Index) -> None:
         self.slots = [self.zero] * slots
         self.slots[start : start + len(layer)] = layer
 
@@ -45,10 +46,7 @@ class Counts:
         return self.slots[start:stop]
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def add(
-        self, target: cython.Py_ssize_t, source: cython.Py_ssize_t, edge: cython.Py_ssize_t
-    ) -> cython.bint:
+    def add(self, target: Index, source: Index, edge: Index) -> Flag:
         count = self.slots[source]
         if count is not self.zero:  # adding 0 would copy a long integer
             total = self.slots[target]
@@ -56,8 +54,7 @@ class Counts:
         return True
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def drop(self, slot: cython.Py_ssize_t) -> cython.bint:
+    def drop(self, slot: Index) -> Flag:
         self.slots[slot] = self.zero
         return True
 
@@ -72,9 +69,9 @@ class Intervals:
 
     codes: array[int]
     slots: array[int]
-    sums: cython.bint
-    weights: cython.p_longlong
-    ends: cython.p_longlong
+    sums: Flag
+    weights: Ints
+    ends: Ints
 
     def __init__(self, codes: array[int], sums: bool) -> None:
         self.codes, self.weights, self.sums = codes, as_ints(codes), sums
@@ -86,8 +83,7 @@ class Intervals:
     def origin(self) -> Any:
         return zeros(2, "q")
 
-    def load(self, layer: Any, start: int, slots: int) -> None:
-        slot: cython.Py_ssize_t
+    def load(self, layer: Any, start: Index, slots: Index) -> None:
         if len(self.slots) < 2 * slots:
             self.slots = zeros(2 * slots, "q")
         self.ends = as_ints(self.slots)
@@ -99,10 +95,7 @@ class Intervals:
         return self.slots[2 * start : 2 * stop]
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def add(
-        self, target: cython.Py_ssize_t, source: cython.Py_ssize_t, edge: cython.Py_ssize_t
-    ) -> cython.bint:
+    def add(self, target: Index, source: Index, edge: Index) -> Flag:
         ends, weight = self.ends, self.weights[edge]
         if ends[2 * source] != FAR:
             ends[2 * target] = min(ends[2 * target], self.combine(ends[2 * source], weight))
@@ -110,21 +103,18 @@ class Intervals:
         return True
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def drop(self, slot: cython.Py_ssize_t) -> cython.bint:
+    def drop(self, slot: Index) -> Flag:
         self.ends[2 * slot], self.ends[2 * slot + 1] = FAR, -FAR
         return True
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def combine(self, left: cython.longlong, right: cython.longlong) -> cython.longlong:
+    def combine(self, left: Index, right: Index) -> Index:
         return left + right if self.sums else max(left, right)
 
     def hull(self, layer: array[int]) -> tuple[int, int]:
         """The interval of all the paths to a layer."""
-        node: cython.Py_ssize_t
-        low: cython.longlong = FAR
-        high: cython.longlong = -FAR
+        low: Index = FAR
+        high: Index = -FAR
         ends = as_ints(layer)
         for node in range(len(layer) // 2):
             low, high = min(low, ends[2 * node]), max(high, ends[2 * node + 1])
@@ -134,10 +124,9 @@ class Intervals:
         self, prefixes: array[int], suffixes: array[int], edges: Edges, test: Callable[[int, int], Any]
     ) -> bytearray:
         """For each rank, whether it has a node at which the interval of the whole paths passes a test."""
-        node: cython.Py_ssize_t
         before, after, rank_of = as_ints(prefixes), as_ints(suffixes), as_ints(edges.ranks)
         passed: bytearray = bytearray(edges.width)
-        for node in range(edges.nodes):
+        for node in range(len(prefixes) // 2):
             if before[2 * node] != FAR and after[2 * node] != FAR and not passed[rank_of[node]]:
                 low = self.combine(before[2 * node], after[2 * node])
                 if test(low, self.combine(before[2 * node + 1], after[2 * node + 1])):
@@ -150,20 +139,19 @@ Semiring: Any = cython.fused_type(Counts, Intervals)
 
 
 def _cross(
-    semiring: Semiring, edges: Any, layer: Any, gap: int, backward: cython.bint, present: bytes | None
+    semiring: Semiring, edges: Any, layer: Any, gap: int, backward: Flag, present: bytes | None
 ) -> Any:
     """Carry a layer over one gap, to the nodes whose rank is `present` (`None` for all)."""
-    index: cython.Py_ssize_t
-    nodes: cython.Py_ssize_t = edges.nodes
-    start: cython.Py_ssize_t = edges.offsets[edges.schedule[gap]]
-    stop: cython.Py_ssize_t = edges.offsets[edges.schedule[gap] + 1]
+    nodes: Index = edges.nodes
+    start: Index = edges.offsets[edges.schedule[gap]]
+    stop: Index = edges.offsets[edges.schedule[gap] + 1]
     sources = as_ints(edges.targets if backward else edges.sources)
     targets = as_ints(edges.sources if backward else edges.targets)
     ranks = as_ints(edges.ranks)
-    arrival: cython.Py_ssize_t = 0 if backward else nodes
+    arrival: Index = 0 if backward else nodes
     semiring.load(layer, nodes - arrival, edges.slots)
     for index in range(stop - start):
-        edge: cython.Py_ssize_t = stop - 1 - index if backward else start + index
+        edge: Index = stop - 1 - index if backward else start + index
         semiring.add(targets[edge], sources[edge], edge)
         if index & 0xFFFF == 0:
             breathe()

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """A table is a set of rules made ready for use. It serves all domains within those it was built for."""
 
 from __future__ import annotations
@@ -7,7 +8,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from propagators import uncompiled as cython
 from propagators.automata.models import Model
 from propagators.budget import Budget
 from propagators.domains import Domains, Values
@@ -16,7 +16,7 @@ from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
 from propagators.kernel.rules import Rules
 from propagators.limits import breathe, breathing, briskly
-from propagators.words import as_ints, clear_words, count_bits, lowest_bit
+from propagators.words import Flag, Index, Word, as_ints, clear_words, count_bits, lowest_bit
 
 
 class Table:
@@ -88,8 +88,7 @@ class Table:
 
     def locate(self, domains: Domains) -> array[int]:
         """The domains' `ranks` as the table's, with -1 for a value that it lacks."""
-        index: cython.Py_ssize_t
-        start: cython.Py_ssize_t = 0
+        start: Index = 0
         values: list[Any] = domains.values
         ranks: dict[Any, int]
         if self.uniform and values == self.rules.values[0]:
@@ -118,8 +117,7 @@ class Table:
 
     def presence(self, domains: Domains) -> list[bytes]:
         """For each position, a flag for each rank: whether its domain has it."""
-        index: cython.Py_ssize_t
-        start: cython.Py_ssize_t = 0
+        start: Index = 0
         located, flags = self.locate(domains), []
         for size in briskly(domains.sizes):
             present: bytearray = bytearray(self.width)
@@ -130,16 +128,14 @@ class Table:
         return flags
 
     def want_values(self, filter: Filter, domains: Domains) -> None:
-        index: cython.Py_ssize_t
-        position: cython.Py_ssize_t
-        start: cython.Py_ssize_t = 0
-        one: cython.ulonglong = 1
+        start: Index = 0
+        one: Word = 1
         located = self.locate(domains)
         ranks, sizes, wanted = as_ints(located), as_ints(domains.sizes), filter.wanted
         clear_words(wanted, filter.span, (filter.last - 1) * filter.span)
         for position in range(filter.last - 1):
-            word: cython.ulonglong = 0  # gathered here, which is quicker than in memory
-            place: cython.Py_ssize_t = 0
+            word: Word = 0  # gathered here, which is quicker than in memory
+            place: Index = 0
             for index in range(start, start + sizes[position]):
                 if ranks[index] >> 6 != place:
                     wanted[(position + 1) * filter.span + place] |= word
@@ -150,10 +146,8 @@ class Table:
 
     def kept_values(self, filter: Filter, domains: Domains) -> list[list[Any]]:
         """What the filter keeps of the domains, sorted, and as they were given."""
-        index: cython.Py_ssize_t
-        position: cython.Py_ssize_t
-        start: cython.Py_ssize_t = 0
-        as_given: cython.bint = not self.uniform or len(self.types) > 1 or int not in self.types
+        start: Index = 0
+        as_given: Flag = not self.uniform or len(self.types) > 1 or int not in self.types
         by_rank: list[Any] = [None] * self.width if as_given else self.rules.values[0]
         located = self.locate(domains) if as_given else domains.ranks
         ranks, sizes = as_ints(located), as_ints(domains.sizes)
@@ -165,14 +159,14 @@ class Table:
                 for index in range(sizes[position] - 1, -1, -1):  # so that the first of equal values stays
                     by_rank[ranks[start + index]] = given[index]
                 start += sizes[position]
-            mask: cython.Py_ssize_t = (position + 1) * filter.span
-            count: cython.Py_ssize_t = 0
+            mask: Index = (position + 1) * filter.span
+            count: Index = 0
             for index in range(filter.span):
                 count += count_bits(filter.kept[mask + index])
             kept: list[Any] = [None] * count
             count = 0
             for index in range(filter.span):
-                word: cython.ulonglong = filter.kept[mask + index]
+                word: Word = filter.kept[mask + index]
                 while word:
                     kept[count] = by_rank[64 * index + lowest_bit(word)]
                     count += 1

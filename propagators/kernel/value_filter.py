@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The filter on a folded table, with bitsets over values."""
 
 from __future__ import annotations
@@ -10,6 +11,11 @@ from propagators.words import (
     ABOVE,
     BELOW,
     SAME,
+    Flag,
+    Index,
+    Ints,
+    Word,
+    Words,
     any_word,
     as_ints,
     as_words,
@@ -24,12 +30,12 @@ from propagators.words import (
 class ValueFilter(Filter):
     """Each row of a folded table has a bitset over values, so one rule moves all its values at once."""
 
-    rows: cython.Py_ssize_t
-    first_rule: cython.p_longlong
-    targets: cython.p_longlong
-    relations: cython.p_longlong
-    xs: cython.p_ulonglong
-    ys: cython.p_ulonglong
+    rows: Index
+    first_rule: Ints
+    targets: Ints
+    relations: Ints
+    xs: Words
+    ys: Words
 
     def __init__(self, table: Any) -> None:
         Filter.__init__(self, table)
@@ -41,61 +47,52 @@ class ValueFilter(Filter):
         self.ys = as_words(table.ys)
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def forward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        row: cython.Py_ssize_t
-        rule: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        block: cython.Py_ssize_t = self.schedule[layer - 1] * self.rows
+    def forward(self, layer: Index) -> Index:
+        words = self.words
+        block = self.schedule[layer - 1] * self.rows
         clear_words(self.image, 0, self.size)
         for row in range(self.rows):
-            source: cython.Py_ssize_t = (layer - 1) * self.size + row * words
+            source = (layer - 1) * self.size + row * words
             if any_word(self.alive, source, words):
                 for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
-                    target: cython.Py_ssize_t = self.targets[rule] * words
+                    target = self.targets[rule] * words
                     self.apply(source, self.xs, self.relations[rule], self.ys, rule * words, target)
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def backward(self, layer: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        row: cython.Py_ssize_t
-        rule: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        block: cython.Py_ssize_t = self.schedule[layer] * self.rows
+    def backward(self, layer: Index) -> Index:
+        words = self.words
+        block = self.schedule[layer] * self.rows
         clear_words(self.image, 0, self.size)
         for row in range(self.rows):
             if any_word(self.alive, layer * self.size + row * words, words):
                 for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
-                    source: cython.Py_ssize_t = (layer + 1) * self.size + self.targets[rule] * words
-                    relation: cython.longlong = inverse(self.relations[rule])
+                    source = (layer + 1) * self.size + self.targets[rule] * words
+                    relation = inverse(self.relations[rule])
                     self.apply(source, self.ys, relation, self.xs, rule * words, row * words)
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def apply(
         self,
-        source: cython.Py_ssize_t,
-        before: cython.p_ulonglong,
-        relation: cython.longlong,
-        after: cython.p_ulonglong,
-        masks: cython.Py_ssize_t,
-        target: cython.Py_ssize_t,
+        source: Index,
+        before: Words,
+        relation: Index,
+        after: Words,
+        masks: Index,
+        target: Index,
     ) -> cython.void:
         """image[target] |= spread(alive[source] & before, relation) & after"""
-        index: cython.Py_ssize_t
-        word: cython.ulonglong
-        carry: cython.ulonglong = 0
-        full: cython.ulonglong = 0xFFFFFFFFFFFFFFFF
-        words: cython.Py_ssize_t = self.words
+        word: Word
+        carry: Word = 0
+        full: Word = 0xFFFFFFFFFFFFFFFF
+        words = self.words
         alive, image = self.alive, self.image
         if words == 1:  # the usual case, several times as fast without the loops
             word = alive[source] & before[masks]
             if word:
-                above: cython.ulonglong = word ^ (~word + 1)
-                below: cython.ulonglong = ~(full << highest_bit(word))
+                above: Word = word ^ (~word + 1)
+                below: Word = ~(full << highest_bit(word))
                 if relation != SAME:
                     word = above if relation == ABOVE else below if relation == BELOW else full
                 image[target] |= word & after[masks]
@@ -124,37 +121,31 @@ class ValueFilter(Filter):
                     image[target + index] |= after[masks + index]
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def gate(self, layer: cython.Py_ssize_t) -> cython.bint:
-        row: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        mask: cython.Py_ssize_t = layer * self.span
+    def gate(self, layer: Index) -> Flag:
+        words = self.words
+        mask = layer * self.span
         if layer == self.last:  # there, row k stands for outcome k
             for row in range(min(self.rows, 64 * self.span)):
                 self.image[row * words] &= self.wanted[mask + (row >> 6)] >> (row & 63)
         else:
             for index in range(words):
-                wanted: cython.ulonglong = self.wanted[mask + index]
+                wanted: Word = self.wanted[mask + index]
                 for row in range(self.rows):
                     self.image[row * words + index] &= wanted
         return any_word(self.image, 0, self.size)
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def project(self, layer: cython.Py_ssize_t) -> cython.bint:
-        row: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        mask: cython.Py_ssize_t = layer * self.span
-        base: cython.Py_ssize_t = layer * self.size
+    def project(self, layer: Index) -> Flag:
+        words = self.words
+        mask = layer * self.span
+        base = layer * self.size
         if layer == self.last:
             clear_words(self.kept, mask, self.span)
             for row in range(min(self.rows, 64 * self.span)):
                 self.kept[mask + (row >> 6)] |= self.alive[base + row * words] << (row & 63)
         else:
             for index in range(words):
-                union: cython.ulonglong = 0
+                union: Word = 0
                 for row in range(self.rows):
                     union |= self.alive[base + row * words + index]
                 self.kept[mask + index] = union

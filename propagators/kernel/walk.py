@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """Compiled enumeration: a depth-first walk through a filtered folded table, which has no dead ends."""
 
 from __future__ import annotations
@@ -7,7 +8,20 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.filter import Filter
-from propagators.words import ABOVE, ANY, BELOW, SAME, as_ints, as_words, lowest_bit
+from propagators.words import (
+    ABOVE,
+    ANY,
+    BELOW,
+    SAME,
+    Flag,
+    Index,
+    Ints,
+    Word,
+    Words,
+    as_ints,
+    as_words,
+    lowest_bit,
+)
 
 
 @cython.final
@@ -24,23 +38,23 @@ class Walk:
     matches: list[list[tuple[Any, ...]]]
     current: list[Any]
     endings: list[tuple[Any, ...]]
-    ending: cython.Py_ssize_t
-    arity: cython.Py_ssize_t
-    length: cython.Py_ssize_t
-    rows: cython.Py_ssize_t
-    words: cython.Py_ssize_t
-    changed: cython.Py_ssize_t  # the first position that differs from the solution last handed out
-    finished: cython.bint
-    schedule: cython.p_longlong
-    first_rule: cython.p_longlong
-    targets: cython.p_longlong
-    relations: cython.p_longlong
-    xs: cython.p_ulonglong
-    ys: cython.p_ulonglong
-    alive: cython.p_ulonglong
-    options: cython.p_ulonglong  # by position: the ranks not yet taken
-    leads: cython.p_longlong  # by position and rank: the row that it leads to
-    width: cython.Py_ssize_t
+    ending: Index
+    arity: Index
+    length: Index
+    rows: Index
+    words: Index
+    changed: Index  # the first position that differs from the solution last handed out
+    finished: Flag
+    schedule: Ints
+    first_rule: Ints
+    targets: Ints
+    relations: Ints
+    xs: Words
+    ys: Words
+    alive: Words
+    options: Words  # by position: the ranks not yet taken
+    leads: Ints  # by position and rank: the row that it leads to
+    width: Index
 
     def __init__(
         self,
@@ -64,17 +78,15 @@ class Walk:
         self.finished = False
         self.changed = 0
         self.expand(0, 0, 0)
-        position: cython.Py_ssize_t
         for position in range(self.length):
-            rank: cython.Py_ssize_t = self.pop(position)
+            rank = self.pop(position)
             while start and 0 <= rank < start[position]:
                 rank = self.pop(position)
             self.choose(position, rank)
         self.ending = match
 
-    def tuples(self, count: cython.Py_ssize_t) -> list[tuple[Any, ...]]:
+    def tuples(self, count: Index) -> list[tuple[Any, ...]]:
         """The next solutions, `count` at most."""
-        index: cython.Py_ssize_t
         solutions: list[tuple[Any, ...]] = []
         while len(solutions) < count and not self.finished:
             results: tuple[Any, ...] = self.endings[self.ending]
@@ -84,11 +96,8 @@ class Walk:
             self.advance()
         return solutions
 
-    def dicts(
-        self, count: cython.Py_ssize_t, solution: dict[Any, Any], names: list[Any]
-    ) -> list[dict[Any, Any]]:
+    def dicts(self, count: Index, solution: dict[Any, Any], names: list[Any]) -> list[dict[Any, Any]]:
         """The same as copies of `solution` under `names`. Pass the same dict to each call."""
-        index: cython.Py_ssize_t
         solutions: list[dict[Any, Any]] = []
         while len(solutions) < count and not self.finished:
             if self.arity:
@@ -102,15 +111,14 @@ class Walk:
         return solutions
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def advance(self) -> cython.bint:
+    def advance(self) -> Flag:
         self.ending += 1
         self.changed = self.length
         if self.ending < len(self.endings):
             return True
         self.ending = 0
-        position: cython.Py_ssize_t = self.length - 1
-        rank: cython.Py_ssize_t = self.pop(position)
+        position = self.length - 1
+        rank = self.pop(position)
         while rank < 0:
             if position == 0:
                 self.finished = True
@@ -125,21 +133,16 @@ class Walk:
         return True
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def pop(self, position: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        index: cython.Py_ssize_t
+    def pop(self, position: Index) -> Index:
         for index in range(self.words):
-            word: cython.ulonglong = self.options[position * self.words + index]
+            word: Word = self.options[position * self.words + index]
             if word:
                 self.options[position * self.words + index] = word & (word - 1)
                 return 64 * index + lowest_bit(word)
         return -1
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1)
-    def choose(self, position: cython.Py_ssize_t, rank: cython.Py_ssize_t) -> cython.bint:
+    def choose(self, position: Index, rank: Index) -> Flag:
         self.current[self.arity + position] = self.values[position][rank]
         if position < self.length - 1 or self.arity:
             self.expand(position + 1, self.leads[position * self.width + rank], rank)
@@ -148,25 +151,20 @@ class Walk:
         return True
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def expand(
-        self, position: cython.Py_ssize_t, row: cython.Py_ssize_t, x: cython.Py_ssize_t
-    ) -> cython.void:
+    def expand(self, position: Index, row: Index, x: Index) -> cython.void:
         """List the living successors at `position` of the node (row, x) before it."""
-        rule: cython.Py_ssize_t
-        index: cython.Py_ssize_t
-        words: cython.Py_ssize_t = self.words
-        block: cython.Py_ssize_t = self.schedule[position] * self.rows + row
-        one: cython.ulonglong = 1
-        bit: cython.ulonglong = one << (x & 63)
-        below: cython.ulonglong = bit - 1
+        words = self.words
+        block = self.schedule[position] * self.rows + row
+        one: Word = 1
+        bit: Word = one << (x & 63)
+        below: Word = bit - 1
         for rule in range(self.first_rule[block], self.first_rule[block + 1]):
             if not self.xs[rule * words + (x >> 6)] & bit:
                 continue
-            target: cython.Py_ssize_t = self.targets[rule]
-            relation: cython.longlong = self.relations[rule]
+            target = self.targets[rule]
+            relation = self.relations[rule]
             for index in range(words):
-                word: cython.ulonglong = self.alive[((position + 1) * self.rows + target) * words + index]
+                word: Word = self.alive[((position + 1) * self.rows + target) * words + index]
                 word &= self.ys[rule * words + index]
                 if relation != ANY:
                     if index == x >> 6:
