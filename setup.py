@@ -9,8 +9,6 @@ from setuptools import Extension, setup
 
 STAND_IN = "from propagators import uncompiled as cython"
 C_FUNCTION = re.compile(r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|cython\.void):")
-# Left to itself, Cython would ask Python for an error after every call. What returns nothing must not raise.
-ERRORS = {"Flag": "-1", "Index": "-1", "cython.void": "check=False"}
 BUILD = Path("build/cython")
 FLAGS = [] if sys.platform == "win32" else ["-g0"]  # debug information doubles the time to build
 
@@ -19,14 +17,18 @@ def module_name(path):
     return ".".join(path.with_suffix("").parts)
 
 
+def with_c_options(function):
+    """Inline it, and give it an error value: or else Cython would ask Python for an error after every call."""
+    indent, error = function[1], "check=False" if function[2] == "cython.void" else "-1"
+    return f"{indent}@cython.inline\n{indent}@cython.exceptval({error})\n{function[0]}"
+
+
 def for_cython(source):
     """The real `cython` for its stand-in, and C imports from each module that has a .pxd file."""
     for header in Path("propagators").rglob("*.pxd"):
         name = module_name(header)
         source = re.sub(rf"(?m)^from {name} import", f"from cython.cimports.{name} import", source)
-    source = C_FUNCTION.sub(
-        lambda match: f"{match[1]}@cython.exceptval({ERRORS[match[2]]})\n{match[0]}", source
-    )
+    source = C_FUNCTION.sub(with_c_options, source)
     return source.replace(STAND_IN, "import cython")
 
 

@@ -28,13 +28,13 @@ class Budget:
     refused when its growth so far points past the limit.
     """
 
-    def __init__(self, limit: int, advice: str = _ADVICE) -> None:
+    def __init__(self, limit: int, used: int = 0, advice: str = _ADVICE) -> None:
         self.limit = limit
+        self.used = used
         self.advice = advice
-        self.used = 0
         self.items = 0
         self.patience = _PATIENCE
-        self.cause: Callable[[], str] = lambda: "the tables"
+        self.cause: Callable[[], str] = lambda: "the graph"
         self._outlooks: list[Callable[[], float]] = []  # the bytes that each running loop has yet to take
 
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
@@ -76,13 +76,13 @@ class Budget:
 
     def waves(self, count: int) -> Iterator[int]:
         """The depths of a breadth-first search. Most stop growing early, so trust builds up slowly."""
-        return self._stages(range(count + 1), lambda done: max(done - 3, 0) ** 2)
+        return self._stages(range(count + 1), lambda done: max(done - 3, 0) ** 2, 1)
 
     def layers(self, widths: Sequence[int]) -> Iterator[int]:
         """The layers of an unrolling, whose cost goes with their widths."""
-        return self._stages([0, *accumulate(width + 1 for width in widths)], lambda done: inf)
+        return self._stages([0, *accumulate(width + 1 for width in widths)], lambda done: inf, 16)
 
-    def _stages(self, progress: Sequence[int], trust: Callable[[int], float]) -> Iterator[int]:
+    def _stages(self, progress: Sequence[int], trust: Callable[[int], float], steepest: int) -> Iterator[int]:
         """The stages between the marks of progress, foreseeing as much more progress as is trusted."""
         used = [self.used]  # at each mark
 
@@ -93,7 +93,7 @@ class Budget:
             earlier = (used[half] - used[quarter]) / max(progress[half] - progress[quarter], 1)
             left = min(progress[-1] - done, trust(done))
             # A rate that is changing is expected to go on so for half as long again, and then to settle.
-            change = min(rate / earlier, 16) if earlier else 1
+            change = min(rate / earlier, steepest) if earlier else 1
             return float(rate * left * change ** min(left / done, 0.5))
 
         with self._foreseeing(outlook):

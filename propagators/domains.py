@@ -12,7 +12,7 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, canonical, sorted_as
-from propagators.words import FAR, Index, as_ints
+from propagators.words import FAR, Index, Int, as_ints
 
 Values = dict[Any, Any]
 """From each canonical value of one variable, in ascending order, to the value as it was given."""
@@ -106,8 +106,8 @@ def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int
     """The usual case needs no hashing and no sorting. It gives no values in any other."""
     given: list[Any]
     count: Index = 0
-    least: Index = FAR
-    most: Index = -FAR
+    least: Int = FAR
+    most: Int = -FAR
     numbers, counts = as_ints(ranks), as_ints(sizes)
     try:
         for position in range(len(sizes)):
@@ -116,7 +116,7 @@ def _rank_close_ints(lists: list[list[Any]], sizes: array[int], ranks: array[int
                 value = given[index]
                 if type(value) is not int:
                     return []
-                number: Index = value
+                number: Int = value
                 numbers[count + index], least, most = number, min(least, number), max(most, number)
             count += counts[position]
     except OverflowError:

@@ -1,5 +1,6 @@
 """Stands in for the `cython` module. setup.py puts the real one in its place when it compiles."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 _T = TypeVar("_T")
@@ -10,6 +11,10 @@ void: TypeAlias = None
 
 def _unchanged(definition: _T) -> _T:
     return definition
+
+
+def exceptval(check: bool) -> Callable[[_T], _T]:
+    return _unchanged
 
 
 def fused_type(*types: type) -> Any:

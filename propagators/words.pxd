@@ -3,9 +3,10 @@
 from cpython.array cimport array, resize_smart
 
 ctypedef bint Flag
-ctypedef long long Index
+ctypedef Py_ssize_t Index
+ctypedef long long Int
 ctypedef unsigned long long Word
-ctypedef Index* Ints
+ctypedef Int* Ints
 ctypedef Word* Words
 
 cdef extern from *:
@@ -22,14 +23,14 @@ cdef extern from *:
     #endif
     #define PROPAGATORS_FAR (1LL << 61)
     """
-    const Index FAR "PROPAGATORS_FAR"
+    const Int FAR "PROPAGATORS_FAR"
     int lowest_bit(Word word) noexcept
     int highest_bit(Word word) noexcept
     int count_bits(Word word) noexcept
 
 cdef extern from "Python.h":
     bint PyLong_CheckExact(object value)
-    Index PyLong_AsLongLongAndOverflow(object value, int* overflow)
+    Int PyLong_AsLongLongAndOverflow(object value, int* overflow)
 
 cdef enum:
     ABOVE = 1, SAME = 2, BELOW = 4, ANY = 7
@@ -37,9 +38,9 @@ cdef enum:
 cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
 
-cdef inline Index small_int(object value) noexcept:
+cdef inline Int small_int(object value) noexcept:
     cdef int overflow = 1
-    cdef Index number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
+    cdef Int number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
     return number if not overflow and -FAR < number < FAR else FAR
 
 cdef inline Words as_words(array buffer):
@@ -65,7 +66,7 @@ cdef inline void copy_words(Words source, Index start, Words target, Index offse
     for index in range(count):
         target[offset + index] = source[start + index]
 
-cdef inline int push(array buffer, Index number) except -1:
+cdef inline int push(array buffer, Int number) except -1:
     resize_smart(buffer, len(buffer) + 1)
     buffer.data.as_longlongs[len(buffer) - 1] = number
     return 0

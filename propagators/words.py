@@ -9,7 +9,8 @@ from array import array
 from typing import TypeAlias
 
 Flag = bool
-Index = int  # any signed integer of 64 bits
+Index = int
+Int = int  # signed, of 64 bits
 Word = int  # 64 bits of a set
 Ints: TypeAlias = "array[int]"
 Words: TypeAlias = "array[int]"

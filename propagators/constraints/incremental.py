@@ -14,7 +14,7 @@ from propagators.kernel.filter import Filter
 from propagators.kernel.filter_tables import FilterTable
 from propagators.limits import briskly
 from propagators.values import canonical
-from propagators.words import Flag, Index, Ints, Word, Words, as_ints, small_int
+from propagators.words import Flag, Index, Int, Ints, Word, Words, as_ints, small_int
 
 
 @cython.final
@@ -40,8 +40,8 @@ class Incremental:
     ranks: list[dict[Any, int]]
     known_type: Any
     # Close-packed ints, the usual case, find their rank in an array that starts at `least`.
-    least: Index
-    int_count: Index
+    least: Int
+    int_count: Int
     int_buffer: array[int]
     int_ranks: Ints
 

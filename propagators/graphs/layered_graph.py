@@ -47,10 +47,7 @@ class LayeredGraph:
 
     def budget(self) -> Budget:
         """What the memory limit leaves for work on the graph."""
-        budget = Budget(self.memory_limit)
-        budget.take(self.size)
-        budget.cause = lambda: "the aggregates at the nodes of the layered graph"
-        return budget
+        return Budget(self.memory_limit, self.size)
 
     def covers(self, domains: Domains) -> bool:
         def keys(values: dict[Any, Any]) -> Any:

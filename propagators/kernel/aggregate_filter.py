@@ -7,7 +7,7 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.words import Flag, Index, Ints, Word, Words, any_word, as_ints, clear_words, copy_words
+from propagators.words import Flag, Index, Int, Ints, Word, Words, any_word, as_ints, clear_words, copy_words
 
 
 @cython.final
@@ -117,7 +117,7 @@ def _shift(
     source: Index,
     target: Index,
     words: Index,
-    distance: Index,
+    distance: Int,
 ) -> cython.void:
     full: Word = 0xFFFFFFFFFFFFFFFF
     whole = distance >> 6
@@ -135,7 +135,7 @@ def _lift(
     source: Index,
     target: Index,
     words: Index,
-    weight: Index,
+    weight: Int,
     direction: Index,
 ) -> cython.void:
     full: Word = 0xFFFFFFFFFFFFFFFF

@@ -9,6 +9,7 @@ nodes that fan out alike share it. Edges are in topological order, and paths mat
 from __future__ import annotations
 
 from array import array
+from bisect import bisect_left
 from typing import Any
 
 from propagators import uncompiled as cython
@@ -45,17 +46,7 @@ class Edges:
             self.offsets.append(len(self.sources))
 
     def node(self, row: int, rank: int) -> int:
-        return _node(as_ints(self.first_node), as_ints(self.ranks), row, rank)
-
-
-@cython.cfunc
-def _node(first_node: Ints, ranks: Ints, row: Index, rank: Index) -> Index:
-    low: Index = first_node[row]
-    high: Index = first_node[row + 1] - 1
-    while low < high:
-        middle: Index = (low + high) // 2
-        low, high = (middle + 1, high) if ranks[middle] < rank else (low, middle)
-    return low
+        return bisect_left(self.ranks, rank, self.first_node[row], self.first_node[row + 1])
 
 
 @cython.final
@@ -94,16 +85,12 @@ class _Wiring:
             elif relation == SAME:
                 for x in bits(xs & ys & self.reach[source] & self.reach[target]):
                     self.edge(self.node(source, x), self.nodes + self.node(target, x), weight)
-            elif ys == full:  # with the weight on the way in, one chain serves every weight
-                self.fan_out(source, xs, relation, ((target, ys, None),), weight)
+            elif ys == full:  # so no other rule can join it
+                self.fan_out(source, xs, relation, ((target, ys, weight),))
             else:
                 fans.setdefault((source, xs, relation), []).append((target, ys, weight))
         for (source, xs, relation), fan in self.budget.paced(fans.items()):
-            if len(fan) == 1:
-                target, ys, weight = fan[0]
-                self.fan_out(source, xs, relation, ((target, ys, None),), weight)
-            else:
-                self.fan_out(source, xs, relation, tuple(fan), None)
+            self.fan_out(source, xs, relation, tuple(fan))
         for (node, weight, rest), slot in reversed(self.slots.items()):
             self.edge(slot, node, weight)
             if rest:
@@ -112,19 +99,27 @@ class _Wiring:
 
     @cython.cfunc
     def node(self, row: Index, rank: Index) -> Index:
-        return _node(self.first_node, self.ranks, row, rank)
+        node: Index = self.first_node[row]
+        end: Index = self.first_node[row + 1] - 1
+        while node < end:
+            middle: Index = (node + end) // 2
+            node, end = (middle + 1, end) if self.ranks[middle] < rank else (node, middle)
+        return node
 
     @cython.cfunc
     def edge(self, source: Index, target: Index, weight: Any) -> Any:
         push(self.sources, source)
         push(self.targets, target)
         self.weights.append(weight)
-        if len(self.weights) & 255 == 1:
-            self.budget.take(256 * _EDGE_BYTES if len(self.weights) > 1 else 0, None, 32)
+        if len(self.weights) & 255 == 0:
+            self.budget.take(256 * _EDGE_BYTES, items=32)
 
     @cython.cfunc
-    def fan_out(self, source: int, xs: int, relation: Index, fan: Fan, weight: Any) -> Any:
+    def fan_out(self, source: int, xs: int, relation: Index, fan: Fan) -> Any:
         x: Index
+        weight = fan[0][2] if len(fan) == 1 else None
+        if weight is not None:  # with the weight on the way in, one chain serves every weight
+            fan = ((fan[0][0], fan[0][1], None),)
         chain = self.chains.get((relation, fan))
         if chain is None:
             chain = self.chains[relation, fan] = self.chain(relation, fan)
@@ -154,7 +149,6 @@ class _Wiring:
             elif node:
                 rest = self.slots.setdefault((node, weights[y], rest), 2 * self.nodes + len(self.slots))
         entries[self.width] = rest
-        self.budget.take(
-            8 * self.width + (1 + len(self.slots) - count) * _CHAIN_BYTES, None, 1 + self.width // 64
-        )
+        size = 8 * self.width + (1 + len(self.slots) - count) * _CHAIN_BYTES
+        self.budget.take(size, items=1 + self.width // 64)
         return chain

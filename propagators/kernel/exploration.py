@@ -45,9 +45,12 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bo
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
     values, gaps = domains.values, len(domains.lists) - 1
-    explorer = _Explorer(machine, values, gaps + 1, budget)
+    rows = _rows_of(machine, [values] * (gaps + 1), True, budget)
+    rows.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
+    explorer = _Explorer(machine, values, gaps + 1, rows, budget)
     if not machine.calls:
-        return explorer.search(guesses)
+        explorer.search(guesses)
+        return rows.finish(deterministic=not guesses)
     ranks = {value: rank for rank, value in enumerate(values)}
     allowed = [mask_of(sorted(map(ranks.__getitem__, own))) for own in breathing(domains.items)]
     layer, settled = explorer.start(allowed[0]), False
@@ -60,9 +63,7 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bo
             settled = layer == previous
     else:
         explorer.end(layer)
-    knows_all, rules = explorer.knows_all_after(None), explorer.finish()
-    rules.allowed = None if knows_all else allowed
-    return rules
+    return rows.finish(allowed=None if explorer.knows_all_after(None) else allowed)
 
 
 def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget) -> Rules:
@@ -73,7 +74,7 @@ def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, b
     values = [list(own) for own in domains.items]
     rows = _rows_of(machine, values, False, budget)
     rows.blame("the configurations at each position", lambda key: machine.describe(key[0]))
-    plus, outcomes = adder(machine, reduce), dict[Aggregate, int]()
+    plus = adder(machine, reduce)
 
     @lru_cache(1 << 12)
     def moves(gap: int, configuration: Any, x: int) -> list[tuple[Any, int]]:
@@ -88,16 +89,11 @@ def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, b
             targets: dict[tuple[int, Aggregate], int] = {}
             for (onward, weight), ys in moves(gap, configuration, x):
                 if (total := plus(aggregate, weight)) is not REJECTED:
-                    target = (
-                        rows.arrive((onward, total), ys)
-                        if gap < len(values)
-                        else outcomes.setdefault(total, len(outcomes))
-                    )
-                    key = target, None if reduce else weight
+                    key = rows.folded(gap, onward, total, ys), None if reduce else weight
                     targets[key] = targets.get(key, 0) | ys
             for (target, weight), ys in targets.items():
                 rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))
-    return rows.finish(outcomes)
+    return rows.finish()
 
 
 def nondeterministic_rules(machine: SymbolMachine, values: list[Any], length: int, budget: Budget) -> Rules:
@@ -114,9 +110,7 @@ def nondeterministic_rules(machine: SymbolMachine, values: list[Any], length: in
                 rows.add(1, (rows.arrive((source,), 0), full, ANY, row, 0, None), ys)
             if target in machine.accepting:
                 rows.add(length, (row, 0, ANY, 0, 1, None), full)
-    rules = rows.finish()
-    rules.deterministic = False
-    return rules
+    return rows.finish(deterministic=False)
 
 
 class _UnaskedError(Exception):
@@ -136,20 +130,19 @@ class _Explorer:
     rows: Any
     relations: list[tuple[int, int]]
     careful: Flag  # whether the machine calls a user's functions
-    forbidden: Any  # the calls that must not be made now, if any
+    forbidden: Any  # the calls that must not be made now
     asked: dict[Any, int]
     leaving: dict[int, dict[tuple[int, int, int], int]]  # by row, the ys for each (xs, relation, target)
 
-    def __init__(self, machine: Machine, values: list[Any], length: int, budget: Budget) -> None:
+    def __init__(self, machine: Machine, values: list[Any], length: int, rows: Rows, budget: Budget) -> None:
         self.machine, self.values, self.length, self.budget = machine, values, length, budget
-        self.full, self.rows = all_below(len(values)), _rows_of(machine, [values] * length, True, budget)
-        self.rows.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
+        self.full, self.rows = all_below(len(values)), rows
         ordered = machine.kind is not Kind.SYMBOL
         self.relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
-        self.careful, self.forbidden = bool(machine.calls), None
+        self.careful, self.forbidden = bool(machine.calls), ()
         self.asked, self.leaving = {}, {}
 
-    def search(self, guesses: bool) -> Rules:
+    def search(self, guesses: bool) -> None:
         """Find all moves, breadth first."""
         if guesses:
             self.relations.append((GUESS, SAME))
@@ -159,13 +152,6 @@ class _Explorer:
                 self.finish_row(row, xs)
             else:
                 self.expand(row, configuration, xs, self.full)
-        rules = self.finish()
-        rules.deterministic = not guesses
-        return rules
-
-    def finish(self) -> Rules:
-        rules: Rules = self.rows.finish()
-        return rules
 
     def knows_all_after(self, layer: Layer | None) -> bool:
         """Find all moves after a layer (`None` for the origin), unless a user's function would be asked."""
@@ -183,7 +169,7 @@ class _Explorer:
         except _UnaskedError:
             return False
         finally:
-            self.forbidden = None
+            self.forbidden = ()
         return True
 
     def start(self, ys: int) -> Layer:
@@ -272,12 +258,7 @@ class _Explorer:
     def unasked(self, call: Any, question: Any, ranks: int, one_move: Flag) -> int:
         """Those of the ranks that are new to a question. With `one_move`, all have the same answer."""
         asked = self.asked.get(question, 0)
-        if (
-            self.forbidden is not None
-            and ranks & ~asked
-            and not (one_move and asked)
-            and call in self.forbidden
-        ):
+        if ranks & ~asked and not (one_move and asked) and call in self.forbidden:
             raise _UnaskedError
         self.asked[question] = asked | ranks
         return ranks & ~asked

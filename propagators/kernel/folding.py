@@ -20,11 +20,9 @@ from propagators.words import Index
 
 def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rules:
     """Shared rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
-    length: Index = len(rules.values)
     full = all_below(rules.width)
     rows = Rows(rules.values, True, words_for(rules.width), budget)
     rows.blame("the pairs of a configuration and an aggregate", str)
-    outcomes: dict[Aggregate, int] = {}
     plus, leaving = adder(machine, reduce), list(map(_by_source, rules.blocks))
 
     def follow(gap: Index, source: int, key: tuple[int, Any], new: int) -> None:
@@ -35,20 +33,15 @@ def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rul
             if not xs & new or not (reached := spread(xs & new, relation, full) & ys):
                 continue
             total = aggregate if weight is None else plus(aggregate, weight)
-            if total is REJECTED:
-                continue
-            if gap < length:
-                target = rows.arrive((target, total), reached)
-            else:
-                target = outcomes.setdefault(total, len(outcomes))
-            rows.add(gap, (source, 0, relation, target, ys, None), xs)
+            if total is not REJECTED:
+                rows.add(gap, (source, 0, relation, rows.folded(gap, target, total, reached), ys, None), xs)
 
     if (nothing := reduce(None)) is not REJECTED:
         follow(0, 0, (0, nothing), 1)
     for discovery in rows.discoveries():
         follow(*discovery)
-    folded = rows.finish(outcomes)
-    folded.allowed, folded.deterministic, folded.unfolded = rules.allowed, rules.deterministic, rules
+    folded = rows.finish(rules.deterministic, rules.allowed)
+    folded.unfolded = rules
     return folded
 
 

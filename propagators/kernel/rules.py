@@ -7,9 +7,9 @@ stands for all the edges from `xs` in one row to `ys` in another whose ranks are
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from sys import getsizeof
 from typing import Any
@@ -18,7 +18,7 @@ from propagators import uncompiled as cython
 from propagators.automata.outcomes import Aggregate
 from propagators.budget import Budget
 from propagators.kernel.bitsets import words_for
-from propagators.words import FAR, Flag, Index, small_int
+from propagators.words import FAR, Flag, Index, Int
 
 Rule = tuple[int, int, int, int, int, Aggregate]
 """(source row, xs, relation, target row, ys, weight)"""
@@ -40,8 +40,8 @@ class Rules:
     weights: set[Any]
     outcomes: list[Aggregate]
     size: int  # estimated bytes
-    allowed: list[int] | None = None  # by position: the ranks that they are right for, if not all
-    deterministic: bool = True  # if not, a sequence can have several paths, so they serve only to filter
+    allowed: list[int] | None  # by position: the ranks that they are right for, if not all
+    deterministic: bool  # if not, a sequence can have several paths, so they serve only to filter
     unfolded: Rules | None = None  # those that they were folded from
 
     @cached_property
@@ -67,15 +67,16 @@ class Rows:
     frontier: dict[int, int]
     blocks: list[dict[Rule, int]]
     schedule: list[int]
-    row_bytes: Index
-    rule_bytes: Index
-    bytes_owed: Index
+    outcomes: dict[Aggregate, int]
+    row_bytes: Int
+    rule_bytes: Int
+    bytes_owed: Int
     items_owed: Index
 
     def __init__(self, values: list[list[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
         """A row will take `layer_words` in each layer."""
         self.values, self.shared, self.budget = values, shared, budget
-        self.numbers, self.keys, self.reach, self.frontier = {}, [], [], {}
+        self.numbers, self.keys, self.reach, self.frontier, self.outcomes = {}, [], [], {}, {}
         self.schedule = [0, *[1] * (len(values) - 1), 2] if shared else list(range(len(values) + 1))
         self.blocks = [{} for _ in range(self.schedule[-1] + 1)]
         self.row_bytes = _ROW_BYTES + 8 * len(values) * layer_words
@@ -102,13 +103,19 @@ class Rows:
             self.keys.append(key)
             if row == len(self.reach):
                 self.reach.append(0)
-                size = _counter_bytes(key)
+                size = sum([getsizeof(field) for field in key])
                 # A counter that keeps doubling in length would take hours to fill the memory.
                 self.owe(self.row_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
         if new := ranks & ~self.reach[row] if self.shared else ranks:
             self.reach[row] |= new
             self.frontier[row] = self.frontier.get(row, 0) | new
         return row
+
+    def folded(self, gap: Index, key: Any, aggregate: Aggregate, ranks: int) -> int:
+        """The same for a row that holds an aggregate. After the last gap, that is all it holds."""
+        if gap < len(self.values):
+            return self.arrive((key, aggregate), ranks)
+        return self.outcomes.setdefault(aggregate, len(self.outcomes))
 
     def add(self, gap: Index, rule: Rule, mask: int) -> None:
         """Record a rule whose xs or ys are left 0 for `mask`. Rules that differ only there become one."""
@@ -118,7 +125,7 @@ class Rows:
         self.owe(self.rule_bytes if known is None else 0, 1)
 
     @cython.ccall
-    def owe(self, size: Index, items: Index) -> Flag:
+    def owe(self, size: Int, items: Index) -> Flag:
         """Paying for each item would take longer than making it."""
         self.bytes_owed += size
         self.items_owed += items
@@ -141,17 +148,16 @@ class Rows:
                 break
             if not self.shared:
                 self.numbers, self.keys = {}, []
-            known = len(self.keys) if stage < length - 2 else None
-            for row, xs in self.budget.paced(wave.items(), partial(self.rows_since, known)):
+            known = len(self.keys) if stage < length - 2 else FAR  # the rows after these will be expanded too
+            for row, xs in self.budget.paced(
+                wave.items(), lambda known=known: max(len(self.keys) - known, 0)
+            ):
                 yield stage + 1, row, keys[row], xs
             self.pay()
         for row, xs in enumerate(self.reach) if self.shared else self.frontier.items():
             yield length, row, self.keys[row], xs
 
-    def rows_since(self, known: int | None) -> int:
-        return 0 if known is None else len(self.keys) - known
-
-    def finish(self, outcomes: Iterable[Aggregate] = (None,)) -> Rules:
+    def finish(self, deterministic: bool = True, allowed: list[int] | None = None) -> Rules:
         self.pay()
         self.budget.cause = lambda: "the rules"  # and no longer keeps the rows alive
         blocks, weights = [], set()
@@ -164,14 +170,16 @@ class Rows:
             blocks.append(rules)
             block.clear()
         weights.discard(None)
-        size = self.budget.used
-        return Rules(self.values, self.shared, self.reach, blocks, self.schedule, weights, [*outcomes], size)
-
-
-@cython.cfunc
-def _counter_bytes(key: Any) -> Any:
-    size = 0
-    for field in key:
-        if field is not None and type(field) is not str and small_int(field) == FAR:
-            size += getsizeof(field)
-    return size
+        outcomes, size = [*self.outcomes] or [None], self.budget.used
+        return Rules(
+            self.values,
+            self.shared,
+            self.reach,
+            blocks,
+            self.schedule,
+            weights,
+            outcomes,
+            size,
+            allowed,
+            deterministic,
+        )

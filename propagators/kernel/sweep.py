@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, boundscheck=False
 """The weighted sweep: one pass along the edges, which answers a different question in each semiring.
 
 A semiring holds a weight in each slot of `Edges`. Its `add` extends the paths to an edge's source by that
@@ -17,7 +17,7 @@ from propagators.budget import Budget
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.edges import Edges
 from propagators.limits import breathe
-from propagators.words import FAR, Flag, Index, Ints, as_ints
+from propagators.words import FAR, Flag, Index, Int, Ints, as_ints
 
 
 @cython.final
@@ -95,26 +95,25 @@ class Intervals:
         return self.slots[2 * start : 2 * stop]
 
     @cython.cfunc
-    def add(self, target: Index, source: Index, edge: Index) -> Flag:
+    def add(self, target: Index, source: Index, edge: Index) -> cython.void:
         ends, weight = self.ends, self.weights[edge]
         if ends[2 * source] != FAR:
             ends[2 * target] = min(ends[2 * target], self.combine(ends[2 * source], weight))
             ends[2 * target + 1] = max(ends[2 * target + 1], self.combine(ends[2 * source + 1], weight))
-        return True
 
     @cython.cfunc
-    def drop(self, slot: Index) -> Flag:
+    def drop(self, slot: Index) -> cython.void:
         self.ends[2 * slot], self.ends[2 * slot + 1] = FAR, -FAR
-        return True
 
     @cython.cfunc
-    def combine(self, left: Index, right: Index) -> Index:
+    @cython.exceptval(check=False)
+    def combine(self, left: Int, right: Int) -> Int:
         return left + right if self.sums else max(left, right)
 
     def hull(self, layer: array[int]) -> tuple[int, int]:
         """The interval of all the paths to a layer."""
-        low: Index = FAR
-        high: Index = -FAR
+        low: Int = FAR
+        high: Int = -FAR
         ends = as_ints(layer)
         for node in range(len(layer) // 2):
             low, high = min(low, ends[2 * node]), max(high, ends[2 * node + 1])

@@ -59,9 +59,7 @@ class Table:
 
     def budget(self) -> Budget:
         """What the memory limit leaves for work on the table."""
-        budget = Budget(self.memory_limit)
-        budget.take(self.size)
-        return budget
+        return Budget(self.memory_limit, self.size)
 
     def rank(self, position: int, value: Any) -> int:
         """The rank of a canonical value, or -1 for none."""
