@@ -1,11 +1,10 @@
 # cython: language_level=3
-"""Finding the rules of a machine, by asking it for its moves."""
+"""Finding the rules that all positions share, by asking a machine for its moves."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache, partial
-from itertools import chain
+from functools import partial
 from typing import Any
 
 from glue import REJECTED
@@ -22,13 +21,10 @@ from propagators.automata.machine import (
     Machine,
     Move,
 )
-from propagators.automata.outcomes import Aggregate
 from propagators.automata.regular import SymbolMachine
-from propagators.automata.results import Reducer
 from propagators.budget import Budget
 from propagators.domains import Domains
 from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
-from propagators.kernel.folding import adder
 from propagators.kernel.rules import Rows, Rules
 from propagators.limits import breathe, breathing
 from propagators.values import Kind
@@ -45,7 +41,7 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bo
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
     values, gaps = domains.values, len(domains.lists) - 1
-    rows = _rows_of(machine, [values] * (gaps + 1), True, budget)
+    rows = rows_of(machine, [values] * (gaps + 1), True, budget)
     rows.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
     explorer = _Explorer(machine, values, gaps + 1, rows, budget)
     if not machine.calls:
@@ -64,36 +60,6 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bo
     else:
         explorer.end(layer)
     return rows.finish(allowed=None if explorer.knows_all_after(None) else allowed)
-
-
-def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget) -> Rules:
-    """Rules and ranks of its own at each position: far fewer where the domains share few values.
-
-    With a reducer they are folded as they are made, so that the first positions tell the size of all.
-    """
-    values = [list(own) for own in domains.items]
-    rows = _rows_of(machine, values, False, budget)
-    rows.blame("the configurations at each position", lambda key: machine.describe(key[0]))
-    plus = adder(machine, reduce)
-
-    @lru_cache(1 << 12)
-    def moves(gap: int, configuration: Any, x: int) -> list[tuple[Any, int]]:
-        if gap == len(values):
-            weight = machine.last(configuration, values[-1][x])
-            return [] if weight is REJECTED else [((None, weight), 1)]
-        move = partial(machine.move, configuration, values[gap - 1][x]) if gap else machine.first
-        return _alike(move, values[gap], all_below(len(values[gap])), rows)
-
-    for gap, row, (configuration, aggregate), xs in chain([(0, 0, (None, None), 1)], rows.discoveries()):
-        for x in bits(xs):
-            targets: dict[tuple[int, Aggregate], int] = {}
-            for (onward, weight), ys in moves(gap, configuration, x):
-                if (total := plus(aggregate, weight)) is not REJECTED:
-                    key = rows.folded(gap, onward, total, ys), None if reduce else weight
-                    targets[key] = targets.get(key, 0) | ys
-            for (target, weight), ys in targets.items():
-                rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))
-    return rows.finish()
 
 
 def nondeterministic_rules(machine: SymbolMachine, values: list[Any], length: int, budget: Budget) -> Rules:
@@ -174,7 +140,7 @@ class _Explorer:
 
     def start(self, ys: int) -> Layer:
         new = self.unasked(Calls.FIRST, "first", ys, False)
-        for (configuration, weight), some in _alike(self.machine.first, self.values, new, self.rows):
+        for (configuration, weight), some in alike(self.machine.first, self.values, new, self.rows):
             target = self.rows.arrive(configuration, some)
             self.rows.add(0, (0, 1, ANY, target, 0, weight), some)
             self.lead(-1, 1, ANY, target, some)
@@ -193,7 +159,7 @@ class _Explorer:
     def finish_row(self, row: int, xs: int) -> None:
         configuration, last = self.rows.key(row), self.machine.last
         if self.machine.reads(configuration, END):
-            endings = _alike(lambda x: (last(configuration, x),), self.values, xs, self.rows)
+            endings = alike(lambda x: (last(configuration, x),), self.values, xs, self.rows)
         else:
             endings = [((last(configuration, None),), xs)]
         for (weight,), some in endings:
@@ -224,7 +190,7 @@ class _Explorer:
             elif reads == READS_X or relation == SAME:
                 xs = self.unasked(_STEP, (row, relation), xs, False) if self.careful else xs
                 on_x = partial(_on_x_alone, step, configuration, symbol)
-                for move, some in _alike(on_x, self.values, xs, self.rows):
+                for move, some in alike(on_x, self.values, xs, self.rows):
                     self.onto_all(row, some, some, relation, move)
             elif reads == READS_Y:  # any x will do
                 onto = spread(xs, relation, full) & ys
@@ -243,7 +209,7 @@ class _Explorer:
     @cython.cfunc
     def onto_each(self, row: int, xs: int, relation: int, move: Any, ys: int) -> Any:
         ys = self.unasked(_STEP, (row, relation, xs), ys, False)
-        for (configuration, weight), some in _alike(move, self.values, ys, self.rows):
+        for (configuration, weight), some in alike(move, self.values, ys, self.rows):
             target = self.rows.arrive(configuration, some)
             self.rows.add(1, (row, xs, relation, target, 0, weight), some)
             self.lead(row, xs, relation, target, some)
@@ -271,14 +237,14 @@ def _on_x_alone(step: Callable[..., Any], configuration: Any, symbol: int, x: An
     return step(configuration, symbol, x, x)
 
 
-def _rows_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Budget) -> Rows:
+def rows_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Budget) -> Rows:
     # A row takes a word in each layer at the least, and a bitset of values if there are no aggregates.
     budget.patience //= machine.effort
     return Rows(values, shared, 1 if machine.aggregator else words_for(max(map(len, values))), budget)
 
 
-@cython.cfunc
-def _alike(move: Any, values: Any, ranks: int, rows: Any) -> list[tuple[Any, int]]:
+@cython.ccall
+def alike(move: Any, values: Any, ranks: int, rows: Any) -> list[tuple[Any, int]]:
     """Each answer other than `None` that some of the ranks get, with the mask of those ranks."""
     index: Index
     listed: list[int] = bits(ranks)

@@ -13,8 +13,9 @@ from propagators.budget import Budget, estimate
 from propagators.domains import Domains
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.kernel.bitsets import words_for
+from propagators.kernel.by_position import separate_rules
 from propagators.kernel.coding import Coding
-from propagators.kernel.exploration import nondeterministic_rules, separate_rules, shared_rules
+from propagators.kernel.exploration import nondeterministic_rules, shared_rules
 from propagators.kernel.filter_tables import AggregateTable, ValueTable
 from propagators.kernel.folding import fold
 from propagators.kernel.intervals import IntervalTable

@@ -1,0 +1,52 @@
+# cython: language_level=3
+"""Finding separate rules for each position of the sequence."""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any
+
+from glue import REJECTED
+from propagators.automata.machine import (
+    Machine,
+)
+from propagators.automata.outcomes import Aggregate
+from propagators.automata.results import Reducer
+from propagators.budget import Budget
+from propagators.domains import Domains
+from propagators.kernel.bitsets import all_below, bit, bits
+from propagators.kernel.exploration import alike, rows_of
+from propagators.kernel.folding import adder
+from propagators.kernel.rules import Rules
+from propagators.words import ANY
+
+
+def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget) -> Rules:
+    """Rules and ranks of its own at each position: far fewer where the domains share few values.
+
+    With a reducer they are folded as they are made, so that the first positions tell the size of all.
+    """
+    values = [list(own) for own in domains.items]
+    rows = rows_of(machine, values, False, budget)
+    rows.blame("the configurations at each position", lambda key: machine.describe(key[0]))
+    plus = adder(machine, reduce)
+
+    @lru_cache(1 << 12)
+    def moves(gap: int, configuration: Any, x: int) -> list[tuple[Any, int]]:
+        if gap == len(values):
+            weight = machine.last(configuration, values[-1][x])
+            return [] if weight is REJECTED else [((None, weight), 1)]
+        move = partial(machine.move, configuration, values[gap - 1][x]) if gap else machine.first
+        return alike(move, values[gap], all_below(len(values[gap])), rows)
+
+    for gap, row, (configuration, aggregate), xs in chain([(0, 0, (None, None), 1)], rows.discoveries()):
+        for x in bits(xs):
+            targets: dict[tuple[int, Aggregate], int] = {}
+            for (onward, weight), ys in moves(gap, configuration, x):
+                if (total := plus(aggregate, weight)) is not REJECTED:
+                    key = rows.folded(gap, onward, total, ys), None if reduce else weight
+                    targets[key] = targets.get(key, 0) | ys
+            for (target, weight), ys in targets.items():
+                rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))
+    return rows.finish()
