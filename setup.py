@@ -18,7 +18,7 @@ def module_name(path):
 
 
 def with_c_options(function):
-    """Inline it, and give it an error value: or else Cython would ask Python for an error after every call."""
+    """Inline it, and give it an error value, so that Cython need not ask for an error after every call."""
     indent, error = function[1], "check=False" if function[2] == "cython.void" else "-1"
     return f"{indent}@cython.inline\n{indent}@cython.exceptval({error})\n{function[0]}"
 

@@ -16,7 +16,7 @@ _T = TypeVar("_T")
 DEFAULT_MEMORY_LIMIT = 1 << 30
 
 # Items built before a forecast may refuse the work: about half a second's worth.
-_PATIENCE = 150_000
+_PATIENCE = 300_000
 
 _ADVICE = "fewer distinct values or results, a shorter sequence, consistency='bounds' to filter sums,"
 
@@ -137,9 +137,8 @@ class _Survey(Budget):
 
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
         super().take(size, what, items)
-        if self.items > self.most_items or (
-            self.used > self.most_bytes / 8 and self.foreseen() > self.most_bytes
-        ):
+        expected = self.foreseen() if self.items > self.patience else self.used
+        if self.items > self.most_items or expected > self.most_bytes:
             raise self._error("the estimate", self.foreseen())
 
     def _error(self, what: str, size: float) -> TooLargeError:

@@ -41,7 +41,7 @@ class SymbolMachine(Machine):
         self.arcs: dict[tuple[Hashable, Hashable], list[tuple[Hashable, int]]] = {}
         for (source, symbol, target), cost in costs.items():
             self.arcs.setdefault((source, symbol), []).append((target, cost))
-        self.deterministic = len(self.arcs) == len(costs)
+        self.is_plain_nfa = len(self.arcs) < len(costs) and not priced
 
     def first(self, y: Any) -> Move | None:
         return self.step([(self.start, 0)], 0, y, y)
@@ -98,7 +98,7 @@ def regular_machine(
         if state not in states and (arcs or state != start):
             raise AutomatonError(f"the {role} state {state!r} is in no transition")
     machine = SymbolMachine(arcs, start, accepting, priced)
-    if not (priced or machine.deterministic):  # others stay as given, so that pictures show the user's states
+    if machine.is_plain_nfa:  # others stay as given, so that pictures show the user's states
         with suppress(TooLargeError):
             dfa = Nfa(arcs, start, accepting).minimal(Budget(min(memory_limit, _MODEST_BYTES)))
             return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, priced=False)

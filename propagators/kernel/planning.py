@@ -36,19 +36,13 @@ class Purpose(IntEnum):
 
 
 def build(
-    model: Model, purpose: Purpose, domains: Domains, limit: int, others: Iterable[Any]
+    model: Model, purpose: Purpose, domains: Domains, limit: int, others: Iterable[Table | LayeredGraph]
 ) -> Table | LayeredGraph:
     """For domains with a sequence and none empty. `others` are earlier tables as long, to reuse."""
     machine, sizes = model.machine, domains.sizes
     for other in others if purpose is Purpose.SOLUTIONS else ():
-        if (
-            isinstance(other, ValueTable)
-            and other.has_paths
-            and other.covers(domains)
-            and is_snug(other, domains)
-        ):
+        if other.has_paths and is_snug(other, domains) and other.covers(domains):
             return other
-
     results = None if purpose is Purpose.DISTRIBUTION else domains.results
 
     def table(rules: Rules, budget: Budget) -> Table | LayeredGraph:
@@ -85,14 +79,13 @@ def _smaller(shared: Callable[[Budget], _T], separate: Callable[[Budget], _T], p
     So their estimate is the bar, and shared rules are followed only for as long as they stay under it.
     """
     items = min(4000 + 30 * pairs, _SURVEYED)  # a few times the least that separate rules take
-    together = estimate(shared, limit, items, 256 * items + 8000 * pairs)
-    if together.made:
-        return together.made  # small enough to be worth it, as they also serve other domains
+    if made := estimate(shared, limit, items, 256 * items + 8000 * pairs).made:
+        return made  # small enough to be worth it, as they also serve other domains
     apart = estimate(separate, limit, items)
     if apart.made:
         return apart.made
-    if apart.size > limit / 2:  # no bar that would save anything
-        return (shared if min(together.size, limit) <= apart.size else separate)(Budget(limit))
+    if apart.size > limit:
+        return shared(Budget(limit))
     return estimate(shared, limit, size=apart.size).made or separate(Budget(limit))
 
 
@@ -106,11 +99,7 @@ def _shared_rules(
 ) -> Rules:
     machine = model.machine
     budget.take(200 * len(domains.values), "the distinct values")
-    if (
-        purpose is Purpose.FILTER
-        and isinstance(machine, SymbolMachine)
-        and not (machine.deterministic or machine.aggregator)
-    ):
+    if purpose is Purpose.FILTER and isinstance(machine, SymbolMachine) and machine.is_plain_nfa:
         return nondeterministic_rules(machine, domains.values, len(domains.lists), budget)
     if purpose is Purpose.FILTER and (guessing := machine.guessing):
         return shared_rules(guessing, domains, budget, guesses=True)
