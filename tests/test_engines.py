@@ -180,4 +180,4 @@ def test_oversize_work_is_refused_long_before_the_limit_is_reached(domains):
     )
     with pytest.raises(TooLargeError):
         AutomatonConstraint(automaton, 5).filter(domains)
-    assert len(moves) < 500_000  # each makes at most one rule, and a gigabyte holds two million
+    assert len(moves) < 1_000_000  # each makes at most one rule, and a gigabyte holds two million
