@@ -6,7 +6,7 @@ import tracemalloc
 from collections import deque
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice, starmap
+from itertools import islice, repeat, starmap
 from operator import itemgetter
 from random import Random
 from statistics import geometric_mean, mean, median
@@ -123,14 +123,19 @@ def filter_against_gecode(toy):
 
 def enumerate_all(toy):
     header = ["constraint", "n", "solutions", "PropagatingSolver", "with int names", "Gecode", "dict floor"]
-    table = Table("Enumerate (ms)", [*header, "default solver", "Function", "host floor", "CP-SAT"])
-    header = ["Gecode / PropagatingSolver", "PropagatingSolver / dict floor", "Function / default solver"]
-    ratios = Table("Enumerate (ratios)", ["constraint", *header, "default solver / host floor"])
+    table = Table(
+        "Enumerate (ms)",
+        [*header, "dict floor, int names", "default solver", "Function", "host floor", "CP-SAT"],
+    )
+    header = ["Gecode / PropagatingSolver", "Gecode / with int names", "PropagatingSolver / dict floor"]
+    header += ["with int names / dict floor", "Function / default solver", "default solver / host floor"]
+    ratios = Table("Enumerate (ratios)", ["constraint", *header])
     for workload, sparse in enumerating(shorter=3 if toy else 0):
         count, times = enumeration_times(workload, repeats=1 if toy else 12)
-        ours, _, gecode, floor, default, function, host, _ = times
+        ours, int_names, gecode, floor, int_floor, default, function, host, _ = times
         table.rows.append([workload, workload.length, f"{count:,}", *map(ms, times)])
-        pairs = [(gecode, ours), (ours, floor), (function, default), (default, host)]
+        pairs = [(gecode, ours), (gecode, int_names), (ours, floor), (int_names, int_floor)]
+        pairs += [(function, default), (default, host)]
         ratios.rows.append([f"{workload} ({'sparse' if sparse else 'dense'})", *starmap(ratio, pairs)])
         if gecode:
             table.bars.append((f"all solutions of {workload.name}", ours, gecode))
@@ -166,11 +171,14 @@ def enumeration_times(workload, repeats):
         return seconds
 
     ours, int_names, default = checked(PropagatingSolver()), checked(PropagatingSolver(), range), checked()
-    floor, _ = best_of(repeats, lambda: [one.copy() for _ in range(count)])
+    floor, int_floor = (
+        best_of(repeats, lambda own=own: list(map(dict.copy, repeat(own, count))))[0]
+        for own in (one, dict(enumerate(one.values())))
+    )
     host, _ = best_of(
         repeats, lambda: list(islice(problem_of(peers.AlwaysTrue(), domains).getSolutionIter(), count))
     )
-    return count, [ours, int_names, gecode, floor, default, function, host, cp_sat]
+    return count, [ours, int_names, gecode, floor, int_floor, default, function, host, cp_sat]
 
 
 class Watched(Constraint):
@@ -296,6 +304,7 @@ def time_series(toy):
         agree(filtered[1:] == [list(range(values))] * length, name, "a free result")
     slowest = sorted(times, key=times.get, reverse=True)[:3]
     rows = [
+        [f"all {len(times)} together", ms(sum(times.values()))],
         [f"median of the {len(times)}", ms(median(times.values()))],
         *([name, ms(times[name])] for name in slowest),
     ]
