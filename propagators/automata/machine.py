@@ -193,14 +193,15 @@ class Product(Machine):
                 return None
             configurations.append(move[0])
             weights.append(move[1])
-        return tuple(configurations), None if weights.count(None) == len(weights) else tuple(weights)
+        return tuple(configurations), self._weight(weights)
+
+    def _joined(self, outcomes: list[Outcome]) -> Outcome:
+        weights = [outcome for outcome in outcomes if outcome is not REJECTED]
+        return self._weight(weights) if len(weights) == len(outcomes) else REJECTED
 
     @staticmethod
-    def _joined(outcomes: list[Outcome]) -> Outcome:
-        aggregates = tuple(outcome for outcome in outcomes if outcome is not REJECTED)
-        if len(aggregates) < len(outcomes):
-            return REJECTED
-        return None if aggregates.count(None) == len(aggregates) else aggregates
+    def _weight(weights: Sequence[Aggregate]) -> Aggregate:
+        return None if weights.count(None) == len(weights) else tuple(weights)
 
 
 class Total(Machine):

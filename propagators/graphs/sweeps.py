@@ -30,14 +30,16 @@ class Sets:
     """Which aggregates the paths have."""
 
     def __init__(self, machine: Machine) -> None:
-        self.combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
+        self.machine = machine
 
     def one(self, weight: Aggregate) -> set[Aggregate]:
         return {weight}
 
     def then(self, left: set[Aggregate], right: set[Aggregate]) -> set[Aggregate]:
         breathe()
-        return {self.combine(one, other) for one in left for other in right}
+        if self.machine.aggregator is not None:
+            return self.machine.aggregator.combine_sets(left, right)
+        return {self.machine.combine(one, other) for one in left for other in right}
 
     def either(self, left: set[Aggregate], right: set[Aggregate]) -> set[Aggregate]:
         return left | right

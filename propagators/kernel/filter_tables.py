@@ -14,7 +14,7 @@ from propagators.automata.outcomes import Aggregate
 from propagators.budget import Budget
 from propagators.domains import Domains, Values, select
 from propagators.kernel.aggregate_filter import AggregateFilter
-from propagators.kernel.bitsets import pack, words_for
+from propagators.kernel.bitsets import pack, words_for, zeros
 from propagators.kernel.filter import Filter
 from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.rules import Rule, Rules
@@ -106,7 +106,7 @@ class ValueTable(FilterTable):
         self.has_paths, self.rows = rules.deterministic, max(1, len(rules.reach), len(rules.outcomes))
         budget.take(16 * len(rules.blocks) * self.rows, "the index of the rules")
         self._lay_out(rules.outcomes, words_for(self.width), self.rows, self.rows, budget)
-        counts = array("q", [0]) * (len(rules.blocks) * self.rows)
+        counts = zeros(len(rules.blocks) * self.rows, "q")
         self.ordered: list[Rule] = []
         for number, block in breathing(enumerate(rules.blocks)):
             self.ordered += sorted(block, key=itemgetter(0))
