@@ -211,7 +211,7 @@ class Stepper(Machine):
     def backward(self) -> Stepper:
         return self if self.automaton.reverse is None else Stepper(self.automaton.reverse)
 
-    @property
+    @cached_property
     def guessing(self) -> Machine | None:
         return None if self.automaton._guessing is None else Stepper(self.automaton._guessing())
 

@@ -70,8 +70,8 @@ class FilterTable(Table, ABC):
         except IndexError:
             filter = self.new_filter()
         matches = self.want_results(filter, domains.results) if domains.results else []
-        self.want_values(filter, domains)
-        kept = self.kept_values(filter, domains) if filter.propagate(True) else None
+        located = self.want_values(filter, domains)
+        kept = self.kept_values(filter, domains, located) if filter.propagate(True) else None
         if kept and matches:
             kept[:0] = select(domains.results, self.kept_results(filter, matches))
         if 8 * self.length * self.layer_words < _SPARE_BYTES:

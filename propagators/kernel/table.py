@@ -125,7 +125,8 @@ class Table:
             start += size
         return flags
 
-    def want_values(self, filter: Filter, domains: Domains) -> None:
+    def want_values(self, filter: Filter, domains: Domains) -> array[int]:
+        """Write the domains into the filter, and return their ranks as located."""
         start: Index = 0
         one: Word = 1
         located = self.locate(domains)
@@ -141,13 +142,13 @@ class Table:
                 word |= one << (ranks[index] & 63)
             wanted[(position + 1) * filter.span + place] |= word
             start += sizes[position]
+        return located
 
-    def kept_values(self, filter: Filter, domains: Domains) -> list[list[Any]]:
+    def kept_values(self, filter: Filter, domains: Domains, located: array[int]) -> list[list[Any]]:
         """What the filter keeps of the domains, sorted, and as they were given."""
         start: Index = 0
         as_given: Flag = not self.uniform or len(self.types) > 1 or int not in self.types
         by_rank: list[Any] = [None] * self.width if as_given else self.rules.values[0]
-        located = self.locate(domains) if as_given else domains.ranks
         ranks, sizes = as_ints(located), as_ints(domains.sizes)
         # Made first and filled later, so that the collections they set off have no items to visit.
         filtered: list[list[Any]] = [[] for _ in range(filter.last - 1)]
