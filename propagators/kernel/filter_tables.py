@@ -48,7 +48,7 @@ class FilterTable(Table, ABC):
         for number, outcome in enumerate(budget.paced(outcomes)):
             matches = self.model.matches(outcome, self.result_domains)
             budget.take(len(matches) * (200 + 8 * self.span), items=1 + len(matches))
-            for match in matches:
+            for match in briskly(matches):
                 self.masks[match] = self.masks.get(match, 0) | 1 << number
         # While the trail grows, its old and its new array both exist.
         self.trail_limit = min((budget.limit - budget.used) // 2, _TRAIL_BYTES) // 8
