@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from enum import IntEnum, auto
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from propagators.automata.models import Model, Single
 from propagators.automata.regular import SymbolMachine
@@ -40,7 +40,8 @@ def build(
 ) -> Table | LayeredGraph:
     """For domains with a sequence and none empty. `others` are earlier tables as long, to reuse."""
     machine, sizes = model.machine, domains.sizes
-    for other in others if purpose is Purpose.SOLUTIONS else ():
+    earlier = [other for other in others if isinstance(other, Table)]
+    for other in earlier if purpose is Purpose.SOLUTIONS else ():
         if other.has_paths and is_snug(other, domains) and other.covers(domains):
             return other
     results = None if purpose is Purpose.DISTRIBUTION else domains.results
@@ -54,7 +55,7 @@ def build(
         return LayeredGraph(model, domains, limit)  # which adds Python's own integers
 
     def shared(budget: Budget) -> Table | LayeredGraph:
-        rules = _shared_rules(model, purpose, domains, others, budget)
+        rules = _shared_rules(model, purpose, domains, earlier, budget)
         if purpose is Purpose.FILTER and (chosen := _aggregate_table(model, rules, domains, budget)):
             return chosen
         if purpose is not Purpose.BOUNDS and rules.weights:
@@ -95,7 +96,7 @@ def is_snug(graph: Table | LayeredGraph, domains: Domains) -> bool:
 
 
 def _shared_rules(
-    model: Model, purpose: Purpose, domains: Domains, others: Iterable[Any], budget: Budget
+    model: Model, purpose: Purpose, domains: Domains, earlier: Iterable[Table], budget: Budget
 ) -> Rules:
     machine = model.machine
     budget.take(200 * len(domains.values), "the distinct values")
@@ -103,8 +104,8 @@ def _shared_rules(
         return nondeterministic_rules(machine, domains.values, len(domains.lists), budget)
     if purpose is Purpose.FILTER and (guessing := machine.guessing):
         return shared_rules(guessing, domains, budget, guesses=True)
-    for table in others:
-        if isinstance(table, Table) and table.uniform and not table.by_type and table.types == domains.types:
+    for table in earlier:
+        if table.uniform and not table.by_type and table.types == domains.types:
             rules = table.rules.unfolded or table.rules
             if rules.deterministic and rules.values[0] == domains.values:
                 budget.take(rules.size)
