@@ -25,7 +25,8 @@ class TableCounts:
     @cached_property
     def sweep(self) -> Sweep:
         table, counts = self.table, Counts(int(sum(map(log2, self.domains.sizes))))
-        return Sweep(table.edges, counts, table.presence(self.domains), table.budget())
+        sweep: Sweep = table.sweep(counts, table.presence(self.domains).__getitem__)
+        return sweep
 
     @cached_property
     def values(self) -> list[dict[int, Any]]:

@@ -13,7 +13,7 @@ from propagators.domains import Domains
 from propagators.kernel.coding import Coding
 from propagators.kernel.edges import Edges
 from propagators.kernel.rules import Rules
-from propagators.kernel.sweep import Intervals, Sweep
+from propagators.kernel.sweep import Intervals
 from propagators.kernel.table import Table
 
 
@@ -29,8 +29,8 @@ class IntervalTable(Table):
 
     def extent(self) -> tuple[int, int]:
         """The least and the greatest code of any prefix, the empty one and the whole included."""
-        intervals, everything = Intervals(self.codes, self.coding.sums), [b"\1" * self.width] * self.length
-        layers = Sweep(self.edges, intervals, everything, self.budget()).prefixes()
+        intervals, everything = Intervals(self.codes, self.coding.sums), b"\1" * self.width
+        layers = self.sweep(intervals, lambda position: everything).prefixes()
         lows, highs = zip((0, 0), *map(intervals.hull, layers))
         return min(lows), max(highs)
 
@@ -43,7 +43,7 @@ class IntervalTable(Table):
 
         meets = cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
         intervals, kept = Intervals(self.codes, self.coding.sums), []
-        sweep = Sweep(self.edges, intervals, self.presence(domains), self.budget())
+        sweep = self.sweep(intervals, self.presence(domains).__getitem__)
         layers = zip(self.rules.values, sweep.prefixes(), sweep.suffixes(intervals.origin()))
         for values, prefixes, suffixes in layers:
             kept.append(set(compress(values, intervals.meeting(prefixes, suffixes, self.edges, meets))))

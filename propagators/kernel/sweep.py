@@ -2,7 +2,8 @@
 """The weighted sweep: one pass along the edges, which answers a different question in each semiring.
 
 A semiring holds a weight in each slot of `Edges`. Its `add` extends the paths to an edge's source by that
-edge, and joins them to those of the target. A layer is a copy of the weights at the nodes of one position.
+edge, and joins them to those of the target. Then `enter` is told what the ranks of the next position weigh,
+and `visit` applies that to a node. A layer is a copy of the weights at the nodes of one position.
 """
 
 from __future__ import annotations
@@ -28,6 +29,7 @@ class Counts:
     slots: list[Any]
     zero: Any
     bits: int
+    present: bytes
 
     def __init__(self, bits: int) -> None:
         self.zero, self.bits = 0, bits
@@ -53,9 +55,13 @@ class Counts:
             self.slots[target] = count if total is self.zero else total + count
         return True
 
+    def enter(self, present: bytes) -> None:
+        self.present = present
+
     @cython.cfunc
-    def drop(self, slot: Index) -> Flag:
-        self.slots[slot] = self.zero
+    def visit(self, slot: Index, rank: Index) -> Flag:
+        if not self.present[rank]:
+            self.slots[slot] = self.zero
         return True
 
 
@@ -72,6 +78,7 @@ class Intervals:
     sums: Flag
     weights: Ints
     ends: Ints
+    present: bytes
 
     def __init__(self, codes: array[int], sums: bool) -> None:
         self.codes, self.weights, self.sums = codes, as_ints(codes), sums
@@ -100,6 +107,15 @@ class Intervals:
         if ends[2 * source] != FAR:
             ends[2 * target] = min(ends[2 * target], self.combine(ends[2 * source], weight))
             ends[2 * target + 1] = max(ends[2 * target + 1], self.combine(ends[2 * source + 1], weight))
+
+    def enter(self, present: bytes) -> None:
+        self.present = present
+
+    @cython.cfunc
+    def visit(self, slot: Index, rank: Index) -> Flag:
+        if not self.present[rank]:
+            self.drop(slot)
+        return True
 
     @cython.cfunc
     def drop(self, slot: Index) -> cython.void:
@@ -137,10 +153,8 @@ class Intervals:
 Semiring: Any = cython.fused_type(Counts, Intervals)
 
 
-def _cross(
-    semiring: Semiring, edges: Any, layer: Any, gap: int, backward: Flag, present: bytes | None
-) -> Any:
-    """Carry a layer over one gap, to the nodes whose rank is `present` (`None` for all)."""
+def _cross(semiring: Semiring, edges: Any, layer: Any, gap: int, backward: Flag, own: Any) -> Any:
+    """Carry a layer over one gap, to a position whose ranks have their `own` weights (`None` at the end)."""
     nodes: Index = edges.nodes
     start: Index = edges.offsets[edges.schedule[gap]]
     stop: Index = edges.offsets[edges.schedule[gap] + 1]
@@ -154,49 +168,67 @@ def _cross(
         semiring.add(targets[edge], sources[edge], edge)
         if index & 0xFFFF == 0:
             breathe()
-    if present is not None:
+    if own is not None:
+        semiring.enter(own)
         for index in range(nodes):
-            if not present[ranks[index]]:
-                semiring.drop(arrival + index)
+            semiring.visit(arrival + index, ranks[index])
     return semiring.layer(arrival, arrival + nodes)
 
 
 class Sweep:
-    """The weights of all prefixes and suffixes whose ranks are `present`, a flag each, at their positions."""
+    """The weights of all prefixes and suffixes. Both include that of the position at which they meet.
 
-    def __init__(self, edges: Edges, semiring: Any, present: list[bytes], budget: Budget) -> None:
-        self.edges, self.semiring, self.present, self.budget = edges, semiring, present, budget
+    `own` gives what the ranks of a position weigh; for counts and intervals, whether its domain has them.
+    """
+
+    def __init__(
+        self, edges: Edges, semiring: Any, length: int, own: Callable[[int], Any], budget: Budget
+    ) -> None:
+        self.edges, self.semiring, self.length, self.own, self.budget = edges, semiring, length, own, budget
         # Where the layers of suffixes are large, one in `stride` is kept, and those between are made again.
-        fits = len(present) * edges.nodes * semiring.slot_bytes() < budget.limit // 16
-        self.stride = 1 if fits else isqrt(len(present))
+        size = length * edges.nodes * semiring.slot_bytes()
+        self.stride = min(1 + 16 * size // (budget.limit + 1), isqrt(length))
         self.reserve(with_suffixes=False)
 
     def reserve(self, with_suffixes: bool) -> None:
-        layers = len(self.present) // self.stride + self.stride if with_suffixes else 0
+        layers = self.length // self.stride + self.stride if with_suffixes else 0
         size = (self.edges.slots + layers * self.edges.nodes) * self.semiring.slot_bytes()
         self.budget.check(size, f"the weights at {self.edges.nodes} nodes a layer")
 
     def prefixes(self) -> Iterator[Any]:
         """The layer of each position, and then that of the outcomes."""
         layer = self.semiring.origin()
-        for gap, present in enumerate([*self.present, None]):
-            layer = _cross(self.semiring, self.edges, layer, gap, False, present)
+        for gap in range(self.length + 1):
+            own = self.own(gap) if gap < self.length else None
+            layer = _cross(self.semiring, self.edges, layer, gap, False, own)
             yield layer
 
     def suffixes(self, outcomes: Any) -> Iterator[Any]:
         """The layer of each position, given that of the outcomes; in order, though made backward."""
+        kept = self.checkpoints(outcomes)
+        for start in range(0, self.length, self.stride):
+            end = self.checkpoint_from(start)
+            yield from reversed(self.back_from(kept.pop(end), end, start))
+
+    def checkpoints(self, outcomes: Any) -> dict[int, Any]:
+        """The layers of suffixes that are kept, by position."""
         self.reserve(with_suffixes=True)
-        length, layer, kept = len(self.present), outcomes, {}
-        for position in reversed(range(length)):
+        layer, kept = outcomes, {}
+        for position in reversed(range(self.length)):
             layer = self._before(layer, position)
-            if (position + 1) % self.stride == 0 or position + 1 == length:
+            if position == self.checkpoint_from(position):
                 kept[position] = layer
-        for start in range(0, length, self.stride):
-            end = min(start + self.stride, length) - 1
-            block = [kept.pop(end)]
-            for position in reversed(range(start, end)):
-                block.append(self._before(block[-1], position))
-            yield from reversed(block)
+        return kept
+
+    def checkpoint_from(self, position: int) -> int:
+        return min(position - position % self.stride + self.stride, self.length) - 1
+
+    def back_from(self, layer: Any, end: int, start: int) -> list[Any]:
+        """The layer of suffixes at `end`, and those before it down to `start`."""
+        layers = [layer]
+        for position in reversed(range(start, end)):
+            layers.append(self._before(layers[-1], position))
+        return layers
 
     def _before(self, layer: Any, position: int) -> Any:
-        return _cross(self.semiring, self.edges, layer, position + 1, True, self.present[position])
+        return _cross(self.semiring, self.edges, layer, position + 1, True, self.own(position))

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from propagators.kernel.bitsets import bits
 from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
 from propagators.kernel.rules import Rules
+from propagators.kernel.sweep import Sweep
 from propagators.limits import breathe, breathing, briskly
 from propagators.words import Flag, Index, Word, as_ints, clear_words, count_bits, lowest_bit
 
@@ -60,6 +61,9 @@ class Table:
     def budget(self) -> Budget:
         """What the memory limit leaves for work on the table."""
         return Budget(self.memory_limit, self.size)
+
+    def sweep(self, semiring: Any, own: Callable[[int], Any]) -> Sweep:
+        return Sweep(self.edges, semiring, self.length, own, self.budget())
 
     def rank(self, position: int, value: Any) -> int:
         """The rank of a canonical value, or -1 for none."""
