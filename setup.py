@@ -10,7 +10,8 @@ from setuptools import Extension, setup
 STAND_IN = "from propagators import uncompiled as cython"
 C_FUNCTION = re.compile(r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|cython\.void):")
 BUILD = Path("build/cython")
-FLAGS = [] if sys.platform == "win32" else ["-g0"]  # debug information doubles the time to build
+# Debug information doubles the time to build, and at -O2 the lanes of costs are not vectorised.
+FLAGS = [] if sys.platform == "win32" else ["-g0", "-O3"]
 
 
 def module_name(path):

@@ -40,6 +40,7 @@ from propagators.constraints.declared import AutomatonConstraint, RegularConstra
 from propagators.experiments import compare, random_domains
 from propagators.kernel.filter import COMPILED
 from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
+from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_solutions
@@ -63,6 +64,7 @@ __all__ = [
     "AutomatonError",
     "BigPeakConstraint",
     "BigValleyConstraint",
+    "Costed",
     "DecreasingPeakConstraint",
     "DecreasingValleyConstraint",
     "DeepestValleyConstraint",

@@ -75,6 +75,26 @@ class Domains:
         return {canonical(first[rank], self.kind): first[rank] for rank in briskly(sorted(first))}
 
 
+class RepeatedDomains(Domains):
+    """Reads each list once, however many positions it is at: a year of readings has few."""
+
+    def __init__(self, lists: list[list[Any]], arity: int, kind: Kind) -> None:
+        firsts: dict[int, int] = {}
+        for position in briskly(range(arity, len(lists))):
+            firsts.setdefault(id(lists[position]), position)
+        names = [*range(arity), *firsts.values()]
+        super().__init__([lists[position] for position in names], arity, kind, names)
+        items = dict(zip(firsts, self.items))
+        self.lists = lists[arity:]
+        self.items = [items[id(given)] for given in self.lists]
+        self.sizes = array("q", map(len, self.lists))
+        del self.ranks
+
+    @cached_property
+    def ranks(self) -> array[int]:  # type: ignore[override]
+        return Domains(self.lists, 0, self.kind, None).ranks
+
+
 def select(domains: Iterable[Values], kept: Iterable[Collection[Any]]) -> list[list[Any]]:
     return [
         [given for value, given in values.items() if value in some]

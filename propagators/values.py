@@ -100,6 +100,34 @@ def _is_infinite(number: Any) -> bool:
     return number in (math.inf, -math.inf)
 
 
+def exact(number: Any, what: str | Callable[[int], str] = "a number", index: int = 0) -> int | Fraction:
+    """A finite number as a fraction, and a float as the decimal that it prints as. `what` is for errors."""
+    if type(number) is int:
+        return number
+    convert = _converter(number.__class__)
+    plain = None if convert is None else convert(number)
+    if plain is None or plain != plain or _is_infinite(plain):
+        error = TypeError if plain is None else ValueError
+        raise error(
+            f"{what if isinstance(what, str) else what(index)} must be a finite number, not {number!r:.60}"
+        )
+    if isinstance(plain, float):
+        plain = Decimal(repr(plain) if isinstance(number, float) else str(number))
+    return Fraction(plain)
+
+
+def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
+    """`whole / unit`, a sum of `exact` numbers, as the type that their `arithmetic_of` would give it."""
+    if kinds <= {int}:
+        return whole // unit
+    if float in kinds and abs(whole) >> 1023 < unit:
+        return whole / unit
+    if kinds <= {int, Decimal}:
+        digits = next(digits for digits in range(unit.bit_length() + 1) if whole * 10**digits % unit == 0)
+        return _UNROUNDED.scaleb(whole * 10**digits // unit, -digits)
+    return Fraction(whole, unit)
+
+
 def negate(number: Any) -> Any:
     return number.copy_negate() if isinstance(number, Decimal) else -number
 

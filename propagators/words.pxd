@@ -8,6 +8,14 @@ ctypedef long long Int
 ctypedef unsigned long long Word
 ctypedef Int* Ints
 ctypedef Word* Words
+ctypedef double Real
+ctypedef Real* Reals
+ctypedef fused Cells:
+    Reals
+    list
+
+cdef extern from "math.h":
+    const Real INFINITY
 
 cdef extern from *:
     """
@@ -35,6 +43,9 @@ cdef extern from "Python.h":
 cdef enum:
     ABOVE = 1, SAME = 2, BELOW = 4, ANY = 7
 
+cdef enum:
+    PLAIN, ABSOLUTE, SQUARED, CHANGED
+
 cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
 
@@ -48,6 +59,12 @@ cdef inline Words as_words(array buffer):
 
 cdef inline Ints as_ints(array buffer):
     return buffer.data.as_longlongs
+
+cdef inline Reals as_reals(array buffer):
+    return buffer.data.as_doubles
+
+cdef inline list as_objects(list items):
+    return items
 
 cdef inline bint any_word(Words buffer, Index start, Index count) noexcept:
     cdef Index index

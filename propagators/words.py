@@ -1,25 +1,33 @@
 """Machine words, interpreted. Compiled modules take these functions from words.pxd instead.
 
-There `as_words` and `as_ints` give raw pointers, so the array must be kept, and never grow.
+There `as_words`, `as_ints` and `as_reals` give raw pointers, so the array must be kept, and never grow.
 """
 
 from __future__ import annotations
 
 from array import array
-from typing import TypeAlias
+from math import inf
+from typing import Any, TypeAlias
 
 Flag = bool
 Index = int
 Int = int  # signed, of 64 bits
 Word = int  # 64 bits of a set
+Real = float
 Ints: TypeAlias = "array[int]"
 Words: TypeAlias = "array[int]"
+Reals: TypeAlias = "array[float]"
+Cells: TypeAlias = Any  # `Reals` or a list: a function that takes these is compiled once for each
 
+INFINITY = inf
 FAR = 1 << 61
 """Beyond every integer that is kept in a machine word; two of them still add up in one."""
 
 # A relation is a set of the ways in which the next rank may compare with this one.
 ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
+
+# A loss is what a cost makes of a difference.
+PLAIN, ABSOLUTE, SQUARED, CHANGED = range(4)
 
 
 def inverse(relation: int) -> int:
@@ -49,6 +57,14 @@ def as_words(buffer: array[int]) -> array[int]:
 
 def as_ints(buffer: array[int]) -> array[int]:
     return buffer
+
+
+def as_reals(buffer: array[float]) -> array[float]:
+    return buffer
+
+
+def as_objects(items: list[Any]) -> list[Any]:
+    return items
 
 
 def any_word(buffer: array[int], start: int, count: int) -> bool:

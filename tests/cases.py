@@ -1,7 +1,9 @@
 """Random instances that pair a constraint with its checker."""
 
+from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, cached_property
 
 from checkers import CHECKERS, CONDITIONS, TOLERANCE, brute_force
@@ -70,6 +72,39 @@ def random_case(name, random, items=None, **arguments):
 def cases(name):
     items = st.lists(st.lists(st.integers(-2, 3), min_size=1, max_size=3), min_size=1, max_size=6)
     return st.builds(random_case, st.just(name), st.randoms(use_true_random=True), items)
+
+
+AMOUNTS = {
+    "small": lambda random: random.randint(-3, 3),
+    "float": lambda random: random.choice([random.uniform(-5, 5), 0.1, 0.2, 0.3, 1e-30, -1e30]),
+    "huge": lambda random: (
+        random.choice([-1, 0, 1]) * 10**400 + random.choice([2**53, 0]) + random.randint(0, 2)
+    ),
+    "fraction": lambda random: Fraction(random.randint(-9, 9), random.randint(1, 7)),
+}
+Total = namedtuple("Total", "exact given")
+
+
+def random_costs(random, domains, kind):
+    """Costs in every form, and the function that adds them up for a solution."""
+    costs, tables = [], []
+    for domain in domains:
+        form = random.choice(["price", "mapping", "function", "none"])
+        table, price = {value: AMOUNTS[kind](random) for value in domain}, AMOUNTS[kind](random)
+        costs.append({"price": price, "mapping": table, "function": table.get, "none": None}[form])
+        by_form = {"price": lambda value, price=price: Fraction(str(price)) * value, "none": lambda value: 0}
+        tables.append(
+            {
+                value: by_form.get(form, lambda value, table=table: Fraction(str(table[value])))(value)
+                for value in domain
+            }
+        )
+
+    def total(solution):
+        exact = sum(table[value] for table, value in zip(tables, solution))
+        return Total(exact, float(exact) if kind == "float" else exact)
+
+    return costs, total
 
 
 def problem_of(constraint, domains, solver=None):

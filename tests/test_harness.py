@@ -7,7 +7,7 @@ from random import Random
 import constraint as host
 import networkx as nx
 import pytest
-from cases import as_tuples, build, cases, problem_of, random_case, random_items
+from cases import AMOUNTS, as_tuples, build, cases, problem_of, random_case, random_costs, random_items
 from checkers import CHECKERS, FAMILY, TIME_SERIES, projections
 from hypothesis import given
 from hypothesis import strategies as st
@@ -65,6 +65,29 @@ def check_graph(case):
     assert all(graph.nodes[a]["layer"] + 1 == graph.nodes[b]["layer"] for a, b in graph.edges)
 
 
+def check_costs(case, random, kind=None):
+    constraint, domains = case.constraint, case.domains
+    costs, total = random_costs(random, domains, kind or random.choice(list(AMOUNTS)))
+    expected = {solution: total(solution) for solution in case.solutions}
+    ranked = list(constraint.ranked(domains, costs))
+    assert (len(ranked), dict(ranked)) == (
+        len(expected),
+        {values: cost.given for values, cost in expected.items()},
+    )
+    assert [expected[costed.values].exact for costed in ranked] == sorted(
+        cost.exact for cost in expected.values()
+    )
+    best = min(
+        case.solutions, key=lambda solution: expected[solution].exact, default=None
+    )  # the first of equals
+    assert constraint.cheapest(domains, costs) == (best and (best, expected[best].given))
+    least = [{} for _ in domains]
+    for solution in sorted(expected, key=lambda solution: -expected[solution].exact):
+        for own, value in zip(least, solution):
+            own[value] = expected[solution].given
+    assert constraint.least_costs(domains, costs) == least
+
+
 def check_solvers(case):
     for solver in None, PropagatingSolver():
         found = problem_of(case.constraint, case.domains, solver).getSolutions()
@@ -75,6 +98,7 @@ def check_everything(case, random):
     check_filters(case)
     check_enumeration(case, random)
     check_graph(case)
+    check_costs(case, random)
     check_solvers(case)
 
 
@@ -131,6 +155,34 @@ def test_networkx_counts_and_lists(name):
     assert case.constraint.distribution(case.items) == Counter(map(CHECKERS[name], product(*case.items)))
 
 
+@pytest.mark.parametrize("name", names())
+def test_every_kind_of_cost(name):
+    random = Random(name)
+    items = [random.sample(range(3), random.randint(2, 3)) for _ in range(6)]
+    case = random_case(name, random, items)
+    for kind in AMOUNTS:
+        check_costs(case, random, kind)
+    check_costs(random_case(name, random, engine="networkx"), random)
+
+
+@pytest.mark.parametrize("name", names())
+def test_cheapest_is_the_shortest_path_of_networkx(name):
+    random = Random(name)
+    items = [random.sample(range(4), 3) for _ in range(7)]
+    case = random_case(name, random, items)
+    costs = [{value: random.randint(-9, 9) for value in domain} for domain in case.domains]
+    graph, cheapest = case.constraint.graph(case.domains), case.constraint.cheapest(case.domains, costs)
+    ends = {kind: node for node, kind in graph.nodes(data="kind")}
+    for _, target, edge in graph.edges(data=True):
+        node = graph.nodes[target]
+        if node["kind"] == "value":
+            edge["cost"] = costs[len(case.heads) + node["layer"]][node["value"]]
+        else:
+            edge["cost"] = costs[0][node["value"][0]] if node["kind"] == "results" else 0
+    shortest = nx.bellman_ford_path_length(graph, ends["source"], ends["sink"], "cost") if ends else None
+    assert (cheapest and cheapest.cost) == shortest
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_combinations_on_networkx(seed):
     random = Random(seed)
@@ -139,6 +191,7 @@ def test_combinations_on_networkx(seed):
     )
     assert case.constraint.engine == "networkx"
     check_enumeration(case, random)
+    check_costs(case, random)
     check_every_solver(case)
 
 

@@ -24,9 +24,11 @@ from propagators.constraints.propagators import (
     post,
 )
 from propagators.constraints.pruning import prune
-from propagators.domains import Domains
+from propagators.costs import Tariff, read_costs
+from propagators.domains import Domains, RepeatedDomains
 from propagators.graphs.layers import solution_graph
 from propagators.limits import TooLargeError, WeakerFilteringWarning, breathing
+from propagators.operations.cheapest import Costed, Ranking, cost_graph
 from propagators.operations.engines import ENGINES, Engine
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
@@ -133,6 +135,22 @@ class SequenceConstraint(Constraint):
         k, random = natural(k, "k"), seeded(seed)
         return self._solutions(domains).sample(k, random)
 
+    def cheapest(self, domains: DomainList, costs: Iterable[Any]) -> Costed | None:
+        """The solution of least cost, or `None`.
+
+        `costs` has an entry for each variable: the price of one unit of its value, a mapping from value
+        to cost, a function of the value, or `None`.
+        """
+        return self._ranking(domains, costs, may_round=True).cheapest()
+
+    def ranked(self, domains: DomainList, costs: Iterable[Any]) -> Iterator[Costed]:
+        """Every solution, lazily, the cheapest first."""
+        return iter(self._ranking(domains, costs, may_round=False))
+
+    def least_costs(self, domains: DomainList, costs: Iterable[Any]) -> list[dict[Any, Any]]:
+        """For each variable, the least cost of a solution through each value that is in one."""
+        return self._ranking(domains, costs, may_round=True).least_costs()
+
     def explain(self, domains: DomainList, position: int, value: Any) -> Explanation:
         """Why `value` stays in the domain at `position` of the scope, or why it goes."""
         lists = self._lists(domains)
@@ -235,6 +253,13 @@ class SequenceConstraint(Constraint):
 
     def _solutions(self, domains: DomainList) -> Solutions:
         return solutions(self._engine, self._read(domains))
+
+    def _ranking(self, domains: DomainList, costs: Iterable[Any], may_round: bool) -> Ranking:
+        read = RepeatedDomains(self._lists(domains), self._model.arity, self._model.machine.kind)
+        tariff = Tariff(read_costs(costs, [*read.results, *read.items], self.memory_limit))
+        return Ranking(
+            self._engine, cost_graph(self._engine, read), read, tariff, may_round and float in tariff.types
+        )
 
     @property
     def _engine(self) -> Engine:

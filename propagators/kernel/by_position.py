@@ -17,12 +17,14 @@ from propagators.budget import Budget
 from propagators.domains import Domains
 from propagators.kernel.bitsets import all_below, bit, bits
 from propagators.kernel.exploration import alike, rows_of
-from propagators.kernel.folding import adder
+from propagators.kernel.folding import Keeper, adder, keep_nothing
 from propagators.kernel.rules import Rules
 from propagators.words import ANY
 
 
-def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget) -> Rules:
+def separate_rules(
+    machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper = keep_nothing
+) -> Rules:
     """Rules and ranks of its own at each position: far fewer where the domains share few values.
 
     With a reducer they are folded as they are made, so that the first positions tell the size of all.
@@ -45,7 +47,10 @@ def separate_rules(machine: Machine, domains: Domains, reduce: Reducer | None, b
             targets: dict[tuple[int, Aggregate], int] = {}
             for (onward, weight), ys in moves(gap, configuration, x):
                 if (total := plus(aggregate, weight)) is not REJECTED:
-                    key = rows.folded(gap, onward, total, ys), None if reduce else weight
+                    key = (
+                        rows.folded(gap, onward, total, ys),
+                        keep(weight) if reduce and weight is not None else weight,
+                    )
                     targets[key] = targets.get(key, 0) | ys
             for (target, weight), ys in targets.items():
                 rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))

@@ -17,13 +17,23 @@ from propagators.kernel.rules import Rows, Rule, Rules
 from propagators.limits import briskly
 from propagators.words import Index
 
+Keeper = Callable[[Aggregate], Aggregate]
+"""Gives what stays of a weight on a folded rule."""
 
-def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rules:
-    """Shared rules without weights, whose rows are the pairs of an old row and a reduced aggregate."""
+
+def keep_nothing(weight: Aggregate) -> Aggregate:
+    return None
+
+
+def fold(
+    rules: Rules, machine: Machine, reduce: Reducer, budget: Budget, keep: Keeper = keep_nothing
+) -> Rules:
+    """Shared rules whose rows are the pairs of an old row and a reduced aggregate."""
     full = all_below(rules.width)
     rows = Rows(rules.values, True, words_for(rules.width), budget)
     rows.blame("the pairs of a configuration and an aggregate", str)
     plus, leaving = adder(machine, reduce), list(map(_by_source, rules.blocks))
+    kept = {weight: keep(weight) for weight in briskly(rules.weights)}
 
     def follow(gap: Index, source: int, key: tuple[int, Any], new: int) -> None:
         row, aggregate = key
@@ -34,7 +44,8 @@ def fold(rules: Rules, machine: Machine, reduce: Reducer, budget: Budget) -> Rul
                 continue
             total = aggregate if weight is None else plus(aggregate, weight)
             if total is not REJECTED:
-                rows.add(gap, (source, 0, relation, rows.folded(gap, target, total, reached), ys, None), xs)
+                onward = rows.folded(gap, target, total, reached)
+                rows.add(gap, (source, 0, relation, onward, ys, kept.get(weight)), xs)
 
     if (nothing := reduce(None)) is not REJECTED:
         follow(0, 0, (0, nothing), 1)

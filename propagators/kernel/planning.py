@@ -15,11 +15,13 @@ from propagators.graphs.layered_graph import LayeredGraph
 from propagators.kernel.bitsets import words_for
 from propagators.kernel.by_position import separate_rules
 from propagators.kernel.coding import Coding
+from propagators.kernel.cost_table import CostTable
 from propagators.kernel.exploration import nondeterministic_rules, shared_rules
 from propagators.kernel.filter_tables import AggregateTable, ValueTable
 from propagators.kernel.folding import fold
 from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.rules import Rules
+from propagators.kernel.sums import Sums
 from propagators.kernel.table import Table
 
 _T = TypeVar("_T")
@@ -33,14 +35,18 @@ class Purpose(IntEnum):
     BOUNDS = auto()
     SOLUTIONS = auto()
     DISTRIBUTION = auto()  # every result stays apart
+    COSTS = auto()
+    PENALTIES = auto()  # costs, where the result variables have a price and no domain
 
 
 def build(
     model: Model, purpose: Purpose, domains: Domains, limit: int, others: Iterable[Table | LayeredGraph]
 ) -> Table | LayeredGraph:
     """For domains with a sequence and none empty. `others` are earlier tables as long, to reuse."""
-    machine, sizes = model.machine, domains.sizes
+    machine = model.machine
     earlier = [other for other in others if isinstance(other, Table)]
+    if purpose in (Purpose.COSTS, Purpose.PENALTIES):
+        return _cost_table(model, purpose, domains, limit, earlier)
     for other in earlier if purpose is Purpose.SOLUTIONS else ():
         if other.has_paths and is_snug(other, domains) and other.covers(domains):
             return other
@@ -66,8 +72,40 @@ def build(
         reduce = None if purpose is Purpose.BOUNDS else model.reducer(results, machine.sample_weights())
         return table(separate_rules(machine, domains, reduce, budget), budget)
 
-    if not machine.shares_ranks(domains):
+    return _either(shared, separate, model, domains, limit)
+
+
+def _cost_table(
+    model: Model, purpose: Purpose, domains: Domains, limit: int, earlier: list[Table]
+) -> CostTable:
+    machine, length = model.machine, len(domains.lists)
+    results = None if purpose is Purpose.PENALTIES else domains.results
+
+    def shared(budget: Budget) -> CostTable:
+        rules = _shared_rules(model, purpose, domains, earlier, budget)
+        sums = Sums(model, results, rules.weights, length)
+        if rules.weights:
+            rules = fold(rules, machine, sums.reducer(rules.weights), budget, sums.on_edge)
+        return CostTable(sums, rules, domains, budget)
+
+    def separate(budget: Budget) -> CostTable:
+        sums = Sums(model, results, (), length)
+        rules = separate_rules(machine, domains, sums.reducer(machine.sample_weights()), budget, sums.on_edge)
+        return CostTable(sums, rules, domains, budget)
+
+    return _either(shared, separate, model, domains, limit)
+
+
+def _either(
+    shared: Callable[[Budget], _T],
+    separate: Callable[[Budget], _T],
+    model: Model,
+    domains: Domains,
+    limit: int,
+) -> _T:
+    if not model.machine.shares_ranks(domains):
         return separate(Budget(limit))
+    sizes = domains.sizes
     pairs = sum(one * other for one, other in pairwise(sizes))
     if 4 * pairs >= (len(sizes) - 1) * len(domains.values) ** 2:  # most values are at most positions
         return shared(Budget(limit))

@@ -1,4 +1,4 @@
-# cython: infer_types=True, boundscheck=False
+# cython: infer_types=True, boundscheck=False, wraparound=False
 """The weighted sweep: one pass along the edges, which answers a different question in each semiring.
 
 A semiring holds a weight in each slot of `Edges`. Its `add` extends the paths to an edge's source by that
@@ -18,7 +18,19 @@ from propagators.budget import Budget
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.edges import Edges
 from propagators.limits import breathe
-from propagators.words import FAR, Flag, Index, Int, Ints, as_ints
+from propagators.words import (
+    FAR,
+    INFINITY,
+    Cells,
+    Flag,
+    Index,
+    Int,
+    Ints,
+    Reals,
+    as_ints,
+    as_objects,
+    as_reals,
+)
 
 
 @cython.final
@@ -149,8 +161,97 @@ class Intervals:
         return passed
 
 
+@cython.final
+@cython.cclass
+class Costs:
+    """The least cost of the paths, in a lane for each total of the counted sum (sums.py), or in just one.
+
+    A layer has the lanes of one node after those of the other. In suffixes they count down from the
+    greatest total, so that a weight shifts them upward in both directions.
+    """
+
+    table: Any
+    pricing: Any
+    nodes: Index
+    lanes: Index  # of the layer that is loaded
+    kinds: Ints
+    shifts: Ints
+    in_floats: Flag
+    slots: Any  # these three are cells (pricing.py), and the next three point into them if they are floats
+    prices: Any
+    own: Any
+    float_slots: Reals
+    float_prices: Reals
+    float_own: Reals
+
+    def __init__(self, table: Any, pricing: Any) -> None:
+        self.table, self.pricing, self.nodes = table, pricing, table.edges.nodes
+        self.kinds, self.shifts = as_ints(table.kinds), as_ints(table.shifts)
+        self.in_floats, self.prices, self.slots = pricing.in_floats, pricing.of_edges, ()
+
+    def slot_bytes(self) -> int:
+        size: int = self.table.lanes * self.pricing.cell_bytes
+        return size
+
+    def origin(self) -> Any:
+        return self.pricing.cells([0]) + self.pricing.cells([None]) * (self.nodes * self.table.lanes - 1)
+
+    def load(self, layer: Any, start: Index, slots: Index) -> None:
+        self.lanes = len(layer) // self.nodes
+        if self.in_floats and len(self.slots) >= slots * self.lanes:
+            cells = self.float_slots
+            for index in range(slots * self.lanes):
+                cells[index] = INFINITY
+        else:
+            self.slots = self.pricing.cells([None]) * (slots * self.lanes)
+        self.slots[start * self.lanes : (start + self.nodes) * self.lanes] = layer
+        if self.in_floats:
+            self.float_slots, self.float_prices = as_reals(self.slots), as_reals(self.prices)
+
+    def layer(self, start: Index, stop: Index) -> Any:
+        return self.slots[start * self.lanes : stop * self.lanes]
+
+    @cython.cfunc
+    def add(self, target: Index, source: Index, edge: Index) -> Flag:
+        kind, lanes = self.kinds[edge], self.lanes
+        target, source, count = target * lanes + self.shifts[kind], source * lanes, lanes - self.shifts[kind]
+        if self.in_floats:
+            return _lower(self.float_slots, target, source, count, self.float_prices, kind)
+        return _lower(as_objects(self.slots), target, source, count, as_objects(self.prices), kind)
+
+    def enter(self, own: Any) -> None:
+        self.own = own
+        if self.in_floats:
+            self.float_own = as_reals(own)
+
+    @cython.cfunc
+    def visit(self, slot: Index, rank: Index) -> Flag:
+        if self.in_floats:
+            return _raise(self.float_slots, slot * self.lanes, self.lanes, self.float_own, rank)
+        return _raise(as_objects(self.slots), slot * self.lanes, self.lanes, as_objects(self.own), rank)
+
+
+@cython.cfunc
+def _lower(cells: Cells, target: Index, source: Index, count: Index, prices: Cells, kind: Index) -> Flag:
+    price = prices[kind]
+    if count == 1:  # spares the usual case the set-up of a vector loop
+        cells[target] = min(cells[target], cells[source] + price)
+    else:
+        for lane in range(count):
+            cells[target + lane] = min(cells[target + lane], cells[source + lane] + price)
+    return True
+
+
+@cython.cfunc
+def _raise(cells: Cells, start: Index, count: Index, prices: Cells, rank: Index) -> Flag:
+    price = prices[rank]
+    for lane in range(count):
+        cells[start + lane] += price
+    return True
+
+
 # Cython makes a copy of `_cross` for each, with its methods inlined.
-Semiring: Any = cython.fused_type(Counts, Intervals)
+Semiring: Any = cython.fused_type(Counts, Intervals, Costs)
 
 
 def _cross(semiring: Semiring, edges: Any, layer: Any, gap: int, backward: Flag, own: Any) -> Any:
@@ -227,7 +328,8 @@ class Sweep:
         """The layer of suffixes at `end`, and those before it down to `start`."""
         layers = [layer]
         for position in reversed(range(start, end)):
-            layers.append(self._before(layers[-1], position))
+            layer = self._before(layer, position)
+            layers.append(layer)
         return layers
 
     def _before(self, layer: Any, position: int) -> Any:

@@ -1,0 +1,91 @@
+# cython: boundscheck=False, wraparound=False
+"""A tariff in the form that a sweep adds up: machine floats where they will do, or else Python's integers."""
+
+from __future__ import annotations
+
+import sys
+from array import array
+from itertools import pairwise
+from math import inf
+from operator import mul
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.costs import Tariff
+from propagators.kernel.cost_table import CostTable
+from propagators.words import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
+
+# Floats add whole numbers exactly below the first, and hold those of so many bits roughly.
+_EXACT_IN_FLOATS, _FLOAT_BITS = 2**51, 1000
+# A sweep of so many steps takes a moment even in Python's integers, so nothing is rounded.
+_FEW_STEPS = 3_000_000
+
+
+class Pricing:
+    """A cell is a cost in that form. What cannot be done costs `never`, which takes a path past `most`."""
+
+    def __init__(
+        self, table: CostTable, values: list[dict[int, Any]], tariff: Tariff, may_round: bool
+    ) -> None:
+        """`values` has those of each position, by rank."""
+        self.tariff, self.arity = tariff, len(tariff.costs) - table.length
+        distinct = {id(own): own for own in values}
+        ranks = {key: array("q", own) for key, own in distinct.items()}
+        self.ranks = [ranks[id(own)] for own in values]
+        prices = [sum(map(mul, amounts, map(tariff.price, table.priced))) for amounts in table.amounts]
+        bound = tariff.bound + (table.length + 1) * max(map(abs, prices))
+        sizes = [stop - start for start, stop in pairwise(table.edges.offsets)]
+        steps = table.lanes * sum(map(sizes.__getitem__, table.schedule))
+        self.rounds = may_round and bound >= _EXACT_IN_FLOATS and steps > _FEW_STEPS
+        self.in_floats = self.rounds or bound < _EXACT_IN_FLOATS
+        self.scale = 1 << max(0, bound.bit_length() - _FLOAT_BITS) if self.rounds else 1
+        self.never: float = inf if self.in_floats else 2 * bound + 1
+        self.most: float = sys.float_info.max if self.in_floats else bound
+        self.cell_bytes = 8 if self.in_floats else 40 + bound.bit_length() // 7
+        self.of_edges = self.cells(prices)  # by kind
+        self.nowhere = self.cells([None] * table.width)
+
+    def cells(self, costs: list[Any]) -> Any:
+        if self.in_floats:
+            return array("d", [inf if cost is None else cost / self.scale for cost in costs])
+        return [self.never if cost is None else cost for cost in costs]
+
+    def cost(self, cell: Any) -> Any:
+        return None if cell > self.most else int(cell) * self.scale
+
+    def of_ranks(self, position: int) -> Any:
+        variable, cells = self.arity + position, self.nowhere[:]
+        cost, factor = self.tariff.costs[variable], self.tariff.factors[variable]
+        # Beside a 0, the other numbers of a cost may be too large for floats.
+        if self.in_floats and self.scale == 1 and factor and any(cost.numbers.ends):
+            _price(
+                cells, self.ranks[position], cost.numbers.floats, cost.loss, cost.stretch, cost.target, factor
+            )
+        else:
+            for rank, cell in zip(self.ranks[position], self.cells(self.tariff.of(variable))):
+                cells[rank] = cell
+        return cells
+
+
+@cython.cfunc
+def _price(
+    cells: array[float],
+    ranks: array[int],
+    numbers: array[float],
+    loss: Index,
+    stretch: Real,
+    target: Real,
+    factor: Real,
+) -> cython.void:
+    """`Tariff.of` in floats."""
+    index: Index
+    by_rank: Reals = as_reals(cells)
+    rank_of: Ints = as_ints(ranks)
+    number_of: Reals = as_reals(numbers)
+    for index in range(len(ranks)):
+        error: Real = number_of[index] * stretch - target
+        if loss == SQUARED:
+            error *= error
+        elif loss != PLAIN:
+            error = abs(error) if loss == ABSOLUTE else error != 0
+        by_rank[rank_of[index]] = factor * error
