@@ -13,7 +13,7 @@ from propagators.domains import Domains
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.cost_table import CostTable
 from propagators.kernel.pricing import Pricing
-from propagators.kernel.sweep import Costs
+from propagators.kernel.semirings import Costs
 from propagators.words import Cells, Flag, Index, Ints, as_ints, as_objects, as_reals
 
 

@@ -12,7 +12,8 @@ from propagators.automata.models import Results
 from propagators.automata.outcomes import Aggregate
 from propagators.domains import Domains
 from propagators.kernel.bitsets import all_below, bit, bits, spread
-from propagators.kernel.sweep import Counts, Sweep
+from propagators.kernel.semirings import Counts
+from propagators.kernel.sweep import Sweep
 from propagators.limits import breathing, briskly
 
 

@@ -13,7 +13,7 @@ from propagators.domains import Domains
 from propagators.kernel.coding import Coding
 from propagators.kernel.edges import Edges
 from propagators.kernel.rules import Rules
-from propagators.kernel.sweep import Intervals
+from propagators.kernel.semirings import Intervals
 from propagators.kernel.table import Table
 
 
