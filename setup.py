@@ -8,7 +8,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 STAND_IN = "from propagators import uncompiled as cython"
-C_FUNCTION = re.compile(r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|cython\.void):")
+C_FUNCTION = re.compile(
+    r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|Reals|cython\.void):"
+)
 BUILD = Path("build/cython")
 # Debug information doubles the time to build, and at -O2 the lanes of costs are not vectorised.
 FLAGS = [] if sys.platform == "win32" else ["-g0", "-O3"]
@@ -20,7 +22,7 @@ def module_name(path):
 
 def with_c_options(function):
     """Inline it, and give it an error value, so that Cython need not ask for an error after every call."""
-    indent, error = function[1], "check=False" if function[2] == "cython.void" else "-1"
+    indent, error = function[1], "-1" if function[2] in ("Flag", "Index") else "check=False"
     return f"{indent}@cython.inline\n{indent}@cython.exceptval({error})\n{function[0]}"
 
 

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from copy import copy
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import gcd, lcm
 from typing import Any, NamedTuple
 
 from propagators.budget import Budget
-from propagators.domains import Values
+from propagators.domains import Values, once_each
 from propagators.limits import breathing, briskly
 from propagators.sequences import ordered
-from propagators.values import arithmetic_of, exact, in_arithmetic, is_number
+from propagators.values import arithmetic_of, as_ratio, in_arithmetic, is_number
 from propagators.words import ABSOLUTE, CHANGED, PLAIN, SQUARED
 
-_NUMBER_BYTES = 60
+NUMBER_BYTES = 60
+_PRICE = object()
 
 
 class Numbers:
@@ -30,9 +31,9 @@ class Numbers:
         self.types = frozenset(map(type, numbers))
         self.unit, self.wholes = 1, numbers
         if self.types - {int}:
-            exacts = [exact(number, what, index) for index, number in briskly(enumerate(numbers))]
-            self.unit = lcm(*{number.denominator for number in exacts})
-            self.wholes = [number.numerator * (self.unit // number.denominator) for number in exacts]
+            ratios = [as_ratio(number, what, index) for index, number in briskly(enumerate(numbers))]
+            self.unit = lcm(*{below for _, below in ratios})
+            self.wholes = [above * (self.unit // below) for above, below in ratios]
         self.origin = min(self.wholes, default=0) if from_least else 0
         self.wholes = [whole - self.origin for whole in self.wholes] if self.origin else self.wholes
         self.ends = min(self.wholes, default=0), max(self.wholes, default=0)
@@ -69,24 +70,22 @@ _LOSSES: dict[int, Callable[[int], int]] = {
 }
 
 
-def nothing(values: Values) -> Cost:
-    return listed(Numbers([0] * len(values), str))
-
-
 def listed(numbers: Numbers, rate: Any = 1) -> Cost:
     """Each value costs its number, times a finite rate."""
-    return Cost(numbers, Fraction(exact(rate), numbers.unit), numbers.types | {type(rate)})
+    above, below = as_ratio(rate)
+    return Cost(numbers, Fraction(above, below * numbers.unit), numbers.types | {type(rate)})
 
 
-def distance(numbers: Numbers, target: Any, loss: int, rate: Any) -> Cost:
-    """Each value costs the loss of its number against a finite target, times a finite rate."""
-    whole, stretch = (exact(target) * numbers.unit - numbers.origin).as_integer_ratio()
+def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) -> Cost:
+    """Each value costs the loss of its number against a target, which is a ratio, times a finite rate."""
+    common = gcd(numbers.unit, target[1])
+    stretch, (above, below) = target[1] // common, as_ratio(rate)
+    whole = target[0] * (numbers.unit // common) - numbers.origin * stretch
     step = _LOSSES[loss](numbers.unit * stretch)
-    types = numbers.types | {type(target), type(rate)}
-    return Cost(numbers, Fraction(exact(rate), step), types, loss, stretch, whole)
+    return Cost(numbers, Fraction(above, below * step), numbers.types, loss, stretch, whole)
 
 
-def read_costs(costs: Iterable[Any], domains: Sequence[Values], memory_limit: int) -> list[Cost]:
+def read_costs(costs: Iterable[Any], domains: list[Values], memory_limit: int) -> list[Cost]:
     """One for each variable. Those with the same entry and the same domain share it."""
     entries = list(ordered(costs, "the costs"))
     if len(entries) != len(domains):
@@ -94,23 +93,23 @@ def read_costs(costs: Iterable[Any], domains: Sequence[Values], memory_limit: in
         fault = f"variable {first} has none" if first < len(domains) else f"there is no variable {first}"
         raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
     budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
-    known: dict[tuple[int, int], Numbers] = {}
-    read: dict[tuple[int, int], Cost] = {}
-    for position, (entry, values) in breathing(enumerate(zip(entries, domains))):
-        if (id(entry), id(values)) not in read:
-            is_price = is_number(entry)
-            key = 0 if is_price else id(entry), id(values)
-            if key not in known:
-                budget.take(_NUMBER_BYTES * len(values), "the costs")
-                known[key] = _numbers(entry, list(values.values()), position)
-            if is_price:
-                exact(entry, f"the price of variable {position}")
-            read[id(entry), id(values)] = listed(known[key], entry if is_price else 1)
-    return [read[id(entry), id(values)] for entry, values in zip(entries, domains)]
+    forms = [_PRICE if is_number(entry) else entry for entry in briskly(entries)]
+
+    def numbers(position: int) -> Numbers:
+        budget.take(NUMBER_BYTES * len(domains[position]), "the costs")
+        return _numbers(forms[position], list(domains[position].values()), position)
+
+    def cost(position: int) -> Cost:
+        rate = entries[position] if forms[position] is _PRICE else 1
+        as_ratio(rate, f"the price of variable {position}")
+        return listed(tables[position], rate)
+
+    tables = once_each(numbers, domains, forms)
+    return once_each(cost, tables, entries)
 
 
 def _numbers(entry: Any, values: list[Any], position: int) -> Numbers:
-    if is_number(entry):
+    if entry is _PRICE:
         return Numbers(values, lambda index: f"each value of variable {position}, which has a price,")
     if entry is None:
         numbers = [0] * len(values)
@@ -139,14 +138,14 @@ class Tariff:
     """The costs of a scope, in whole multiples of 1 / `unit`. No total is further from 0 than `bound`."""
 
     def __init__(self, costs: list[Cost]) -> None:
-        distinct = {id(cost): cost for cost in costs}
+        keys = list(map(id, costs))
+        distinct = dict(zip(keys, costs))
         self.costs, self.unit = costs, lcm(*{cost.rate.denominator for cost in distinct.values()})
         factors, bounds = {}, {}
         for key, cost in briskly(distinct.items()):
             factors[key] = cost.rate.numerator * (self.unit // cost.rate.denominator)
             bounds[key] = abs(factors[key]) * cost.greatest_loss
-        self.factors = [factors[id(cost)] for cost in costs]
-        self.bound = sum(bounds[id(cost)] for cost in costs)
+        self.factors, self.bound = list(map(factors.__getitem__, keys)), sum(map(bounds.__getitem__, keys))
         self.types = set(map(arithmetic_of, set[type]().union(*{cost.types for cost in distinct.values()})))
 
     def of(self, variable: int) -> list[int]:

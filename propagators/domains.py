@@ -4,15 +4,17 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from propagators import uncompiled as cython
 from propagators.limits import breathe, breathing, briskly
 from propagators.values import Kind, canonical, sorted_as
 from propagators.words import FAR, Index, Int, as_ints
+
+_T = TypeVar("_T")
 
 Values = dict[Any, Any]
 """From each canonical value of one variable, in ascending order, to the value as it was given."""
@@ -79,20 +81,33 @@ class RepeatedDomains(Domains):
     """Reads each list once, however many positions it is at: a year of readings has few."""
 
     def __init__(self, lists: list[list[Any]], arity: int, kind: Kind) -> None:
-        firsts: dict[int, int] = {}
-        for position in briskly(range(arity, len(lists))):
-            firsts.setdefault(id(lists[position]), position)
-        names = [*range(arity), *firsts.values()]
+        sequence = lists[arity:]
+        firsts = once_each(lambda position: arity + position, sequence, sequence)
+        names = [*range(arity), *dict.fromkeys(firsts)]
         super().__init__([lists[position] for position in names], arity, kind, names)
-        items = dict(zip(firsts, self.items))
-        self.lists = lists[arity:]
-        self.items = [items[id(given)] for given in self.lists]
+        self.lists, self.items = sequence, list(map(dict(zip(names[arity:], self.items)).__getitem__, firsts))
         self.sizes = array("q", map(len, self.lists))
         del self.ranks
 
     @cached_property
     def ranks(self) -> array[int]:  # type: ignore[override]
         return Domains(self.lists, 0, self.kind, None).ranks
+
+
+def once_each(make: Callable[[int], _T], ones: list[Any], others: list[Any]) -> list[_T]:
+    """`make` of each position; where both lists have the objects of an earlier one, what that gave."""
+    known: dict[int, dict[int, Any]] = {}
+    made: list[Any] = []
+    for position in range(len(ones)):
+        if position and ones[position] is ones[position - 1] and others[position] is others[position - 1]:
+            made.append(made[-1])
+            continue
+        own: dict[int, Any] = known.setdefault(id(ones[position]), {})
+        if (key := id(others[position])) not in own:
+            breathe()
+            own[key] = make(position)
+        made.append(own[key])
+    return made
 
 
 def select(domains: Iterable[Values], kept: Iterable[Collection[Any]]) -> list[list[Any]]:

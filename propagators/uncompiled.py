@@ -1,7 +1,7 @@
 """Stands in for the `cython` module. setup.py puts the real one in its place when it compiles."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 _T = TypeVar("_T")
 
@@ -15,10 +15,6 @@ def _unchanged(definition: _T) -> _T:
 
 def exceptval(check: bool) -> Callable[[_T], _T]:
     return _unchanged
-
-
-def fused_type(*types: type) -> Any:
-    return object
 
 
 cclass = cfunc = ccall = final = _unchanged

@@ -11,7 +11,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from enum import IntEnum
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 MAXINT = 1_000_000
@@ -100,20 +100,32 @@ def _is_infinite(number: Any) -> bool:
     return number in (math.inf, -math.inf)
 
 
-def exact(number: Any, what: str | Callable[[int], str] = "a number", index: int = 0) -> int | Fraction:
-    """A finite number as a fraction, and a float as the decimal that it prints as. `what` is for errors."""
+def as_ratio(number: Any, what: str | Callable[[int], str] = "a number", index: int = 0) -> tuple[int, int]:
+    """A finite number in lowest terms; a float as the decimal that it prints as. `what` is for errors."""
     if type(number) is int:
-        return number
+        return number, 1
+    if type(number) is float and math.isfinite(number):
+        return _printed_ratio(number)
     convert = _converter(number.__class__)
     plain = None if convert is None else convert(number)
     if plain is None or plain != plain or _is_infinite(plain):
-        error = TypeError if plain is None else ValueError
-        raise error(
-            f"{what if isinstance(what, str) else what(index)} must be a finite number, not {number!r:.60}"
+        subject = what if isinstance(what, str) else what(index)
+        raise (TypeError if plain is None else ValueError)(
+            f"{subject} must be a finite number, not {number!r:.60}"
         )
     if isinstance(plain, float):
         plain = Decimal(repr(plain) if isinstance(number, float) else str(number))
-    return Fraction(plain)
+    ratio: tuple[int, int] = plain.as_integer_ratio()
+    return ratio
+
+
+@lru_cache(1 << 12)
+def _printed_ratio(number: float) -> tuple[int, int]:
+    return Decimal(repr(number)).as_integer_ratio()
+
+
+def exact(number: Any, what: str = "a number") -> int | Fraction:
+    return number if type(number) is int else Fraction(*as_ratio(number, what))
 
 
 def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:

@@ -1,12 +1,13 @@
 # The C forms of the functions in words.py.
 
-from cpython.array cimport array, resize_smart
+from cpython.array cimport array, clone, resize_smart
 
 ctypedef bint Flag
 ctypedef Py_ssize_t Index
 ctypedef long long Int
 ctypedef unsigned long long Word
 ctypedef Int* Ints
+ctypedef int* Halves
 ctypedef Word* Words
 ctypedef double Real
 ctypedef Real* Reals
@@ -54,14 +55,23 @@ cdef inline Int small_int(object value) noexcept:
     cdef Int number = PyLong_AsLongLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else 0
     return number if not overflow and -FAR < number < FAR else FAR
 
-cdef inline Words as_words(array buffer):
+cdef inline Words as_words(array buffer) noexcept:
     return buffer.data.as_ulonglongs
 
-cdef inline Ints as_ints(array buffer):
+cdef inline Ints as_ints(array buffer) noexcept:
     return buffer.data.as_longlongs
 
-cdef inline Reals as_reals(array buffer):
+cdef inline Reals as_reals(array buffer) noexcept:
     return buffer.data.as_doubles
+
+cdef inline Halves as_halves(array buffer) noexcept:
+    return buffer.data.as_ints
+
+cdef inline array blank_like(array buffer, Index count):
+    return clone(buffer, count, False)
+
+cdef inline Reals onward(Reals buffer, Index start) noexcept:
+    return buffer + start
 
 cdef inline list as_objects(list items):
     return items

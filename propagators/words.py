@@ -1,13 +1,13 @@
 """Machine words, interpreted. Compiled modules take these functions from words.pxd instead.
 
-There `as_words`, `as_ints` and `as_reals` give raw pointers, so the array must be kept, and never grow.
+There `as_words` and its kin give raw pointers, so the array must be kept, and never grow.
 """
 
 from __future__ import annotations
 
 from array import array
 from math import inf
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 Flag = bool
 Index = int
@@ -15,6 +15,7 @@ Int = int  # signed, of 64 bits
 Word = int  # 64 bits of a set
 Real = float
 Ints: TypeAlias = "array[int]"
+Halves: TypeAlias = "array[int]"  # signed, of 32 bits
 Words: TypeAlias = "array[int]"
 Reals: TypeAlias = "array[float]"
 Cells: TypeAlias = Any  # `Reals` or a list: a function that takes these is compiled once for each
@@ -61,6 +62,20 @@ def as_ints(buffer: array[int]) -> array[int]:
 
 def as_reals(buffer: array[float]) -> array[float]:
     return buffer
+
+
+def as_halves(buffer: array[int]) -> array[int]:
+    return buffer
+
+
+def blank_like(buffer: array[float], count: int) -> array[float]:
+    """Compiled, it holds whatever the memory did."""
+    return array("d", [0]) * count
+
+
+def onward(buffer: array[float], start: int) -> array[float]:
+    """The same memory, from an index on."""
+    return cast("array[float]", memoryview(buffer)[start:])
 
 
 def as_objects(items: list[Any]) -> list[Any]:

@@ -89,16 +89,15 @@ def random_costs(random, domains, kind):
     """Costs in every form, and the function that adds them up for a solution."""
     costs, tables = [], []
     for domain in domains:
-        form = random.choice(["price", "mapping", "function", "none"])
+        form = random.choice(
+            ["mapping", "function", "none", "price"][: 3 + all(type(value) is int for value in domain)]
+        )
         table, price = {value: AMOUNTS[kind](random) for value in domain}, AMOUNTS[kind](random)
         costs.append({"price": price, "mapping": table, "function": table.get, "none": None}[form])
-        by_form = {"price": lambda value, price=price: Fraction(str(price)) * value, "none": lambda value: 0}
-        tables.append(
-            {
-                value: by_form.get(form, lambda value, table=table: Fraction(str(table[value])))(value)
-                for value in domain
-            }
-        )
+        if form == "price":
+            tables.append({value: Fraction(str(price)) * value for value in domain})
+        else:
+            tables.append({value: 0 if form == "none" else Fraction(str(table[value])) for value in domain})
 
     def total(solution):
         exact = sum(table[value] for table, value in zip(tables, solution))

@@ -13,12 +13,34 @@ from propagators.domains import Domains
 from propagators.kernel.bitsets import zeros
 from propagators.kernel.cost_table import CostTable
 from propagators.kernel.pricing import Pricing
-from propagators.kernel.semirings import Costs
 from propagators.words import Cells, Flag, Index, Ints, as_ints, as_objects, as_reals
 
+# Past this, making a layer of floats again is quicker than getting fresh memory to keep it in.
+_SPARE_BYTES = 1 << 21
 
+
+@cython.final
+@cython.cclass
 class TablePaths:
-    """The kernel's `Paths`. A place is a node and its room: the lanes by which the counted sum may grow."""
+    """The kernel's `Paths`. A place is a cell of a layer of suffixes; its lane is the room left in a sum."""
+
+    table: Any
+    values: list[dict[int, Any]]  # by position and rank, as they were given
+    pricing: Any
+    in_floats: Flag
+    prices: Any
+    sweep: Any
+    finals: Any
+    moves: _Moves
+    lanes: Index
+    furthest: Index  # the greatest shift
+    checkpoints: dict[int, Any]
+    # The layers that were last made again: from `end` back to `start`, in the lanes `low` to `high`.
+    block: list[Any]
+    start: Index
+    end: Index
+    low: Index
+    high: Index
 
     def __init__(
         self,
@@ -29,46 +51,52 @@ class TablePaths:
         may_round: bool,
         tick: Callable[[], Any],
     ) -> None:
-        """`finals` has the cost of each outcome, or `None`. `tick` is called as a sweep passes a position."""
+        """`finals` has the cost of each outcome, or `None`."""
         self.table, self.values = table, table.given_values(domains)
-        self.pricing = pricing = Pricing(table, self.values, tariff, may_round)
-
-        def own(position: int) -> Any:
-            tick()
-            return pricing.of_ranks(position)
-
-        self.sweep = table.sweep(Costs(table, pricing), own)
-        self.finals = pricing.cells(finals)
-        self.finals += pricing.cells([None]) * (table.edges.nodes * table.lanes - len(finals))
-        self.origin, self.rounds = (0, table.lanes - 1), pricing.rounds
+        self.pricing = pricing = Pricing(table, self.values, tariff, may_round, tick)
+        self.sweep = table.sweep(
+            pricing.semiring(table), pricing.of_ranks, _SPARE_BYTES if pricing.in_floats else None
+        )
+        self.finals = self._layer(finals)
+        self.lanes, self.in_floats, self.prices = table.lanes, pricing.in_floats, pricing.of_edges
         self.moves, self.furthest = _Moves(table), min(max(table.shifts), table.lanes)
-        self.checkpoints: dict[int, Any] = {}
-        self.block: list[Any] = []  # the latest layers of suffixes that were made again, from `end` backward
-        self.end, self.lanes = -1, range(0)
+        self.checkpoints, self.block, self.start, self.end = {}, [None] * self.sweep.stride, 0, -1
 
-    def option(self, position: int, place: Any, after: Any) -> Any:
-        pricing, is_last = self.pricing, position == self.table.length
-        layer, low = (self.finals, 0) if is_last else self._suffixes(position, place[1])
-        moves: _Moves = self.moves
-        moves.gather(position, place[0])
-        room: Index = place[1] - low
+    @property
+    def origin(self) -> Any:
+        return self.lanes - 1
+
+    @property
+    def rounds(self) -> Any:
+        return self.pricing.rounds
+
+    def option(self, position: Index, place: Any, after: Any) -> Any:
+        pricing, moves, is_last = self.pricing, self.moves, position == len(self.values)
+        cell: Index = place
+        moves.gather(position, cell // self.lanes)
+        layer = self.finals if is_last else self.suffixes(position, cell % self.lanes)
         lanes: Index = len(layer) // moves.nodes
-        if pricing.in_floats:
-            best = _best(moves, as_reals(layer), as_reals(pricing.of_edges), lanes, room, after)
+        room: Index = cell % self.lanes - (self.low if lanes < self.lanes else 0)
+        if self.in_floats:
+            least = _best(moves, as_reals(layer), as_reals(self.prices), lanes, room, after)
         else:
-            best = _best(moves, as_objects(layer), as_objects(pricing.of_edges), lanes, room, after)
-        if best is None or (cost := pricing.cost(best[0])) is None:
+            least = _best(moves, as_objects(layer), as_objects(self.prices), lanes, room, after)
+        if moves.best < 0 or (cost := pricing.cost(least)) is None:
             return None
-        _, rank, node, room = best
-        if is_last:
-            return cost, rank, node * self.table.lanes + room, None
-        return cost, rank, (node, room + low), self.values[position][rank]
+        node = moves.targets[moves.best]
+        onward = node * self.lanes + cell % self.lanes - moves.shifts[moves.kinds[moves.best]]
+        return cost, moves.ranks[node], onward, None if is_last else self.values[position][moves.ranks[node]]
 
     def least_costs(self) -> tuple[list[dict[Any, int]], list[Any]]:
-        table, pricing, prefixes, through = self.table, self.pricing, self.sweep.prefixes(), []
+        table, pricing, prefixes, through = (
+            self.table,
+            self.pricing,
+            self.sweep.prefixes(self._layer([0])),
+            [],
+        )
         for position, (after, before) in enumerate(zip(self.sweep.suffixes(self.finals), prefixes)):
             own, least = pricing.of_ranks(position), pricing.nowhere[:]
-            if pricing.in_floats:
+            if self.in_floats:
                 _meet(as_reals(before), as_reals(after), as_reals(own), as_reals(least), table, pricing.most)
             else:
                 _meet(
@@ -85,30 +113,36 @@ class TablePaths:
         ends = [last[start : start + lanes][::-1] for start in range(0, len(table.outcomes), lanes)]
         return through, [pricing.cost(cell) for cells in ends for cell in cells]
 
-    def _suffixes(self, position: int, room: int) -> tuple[Any, int]:
-        """A position's layer in the lanes that a walk with this room can need, and the first of them."""
-        if not self.checkpoints:
-            self.checkpoints = self.sweep.checkpoints(self.finals)
-        end = self.sweep.checkpoint_from(position)
-        if position == end:
-            return self.checkpoints[end], 0
-        low = max(0, room - (end + 1 - position) * self.furthest)
-        if (
-            end != self.end
-            or end - position >= len(self.block)
-            or low not in self.lanes
-            or room not in self.lanes
-        ):
-            self.end, self.lanes, self.block = end, range(low, room + 1), []
-            self.block = self.sweep.back_from(self._cropped(self.checkpoints[end]), end, position)
-        return self.block[end - position], self.lanes.start
+    def _layer(self, costs: list[Any]) -> Any:
+        """A layer that begins with these."""
+        missing = self.table.edges.nodes * self.table.lanes - len(costs)
+        return self.pricing.cells(costs) + self.pricing.cells([None]) * missing
 
-    def _cropped(self, layer: Any) -> Any:
-        cropped, low, high = layer[:0], self.lanes.start, self.lanes.stop
-        if high - low == self.table.lanes:
+    @cython.cfunc
+    def suffixes(self, position: Index, room: Index) -> Any:
+        """A position's layer, in all lanes or in those from `low` that a walk with this room can need."""
+        low: Index = max(0, room - (self.end + 1 - position) * self.furthest)
+        if not (self.start <= position <= self.end and self.low <= low and room <= self.high):
+            self.checkpoints = self.checkpoints or self.sweep.checkpoints(self.finals)
+            end: Index = self.sweep.checkpoint_from(position)
+            if position == end:
+                return self.checkpoints[end]
+            self.start, self.end = position, end
+            self.low, self.high = max(0, room - (end + 1 - position) * self.furthest), room
+            # Each takes the place of an old one, so that its memory is used again and not given back.
+            for index, layer in enumerate(
+                self.sweep.back_from(self.cropped(self.checkpoints[end]), end, position)
+            ):
+                self.block[index] = layer
+        return self.block[self.end - position]
+
+    @cython.cfunc
+    def cropped(self, layer: Any) -> Any:
+        cropped, lanes = layer[:0], self.table.lanes
+        if self.high + 1 - self.low == lanes:
             return layer
-        for start in range(0, len(layer), self.table.lanes):
-            cropped += layer[start + low : start + high]
+        for start in range(0, len(layer), lanes):
+            cropped += layer[start + self.low : start + self.high + 1]
         return cropped
 
 
@@ -122,10 +156,14 @@ class _Moves:
     nodes: Index
     block: Index
     count: Index
+    best: Index
     first: Ints  # by slot, the first edge of the block that leaves it, or -1
     following: Ints  # by edge, the next one that leaves the same slot
     targets: Ints
     kinds: Ints
+    schedule: Ints
+    edge_targets: Ints
+    edge_kinds: Ints
     ranks: Ints
     shifts: Ints
 
@@ -137,15 +175,18 @@ class _Moves:
         ]
         self.first, self.following = as_ints(self.buffers[0]), as_ints(self.buffers[1])
         self.targets, self.kinds = as_ints(self.buffers[2]), as_ints(self.buffers[3])
+        self.schedule, self.edge_targets, self.edge_kinds = (
+            as_ints(edges.schedule),
+            as_ints(edges.targets),
+            as_ints(table.kinds),
+        )
         self.ranks, self.shifts = as_ints(edges.ranks), as_ints(table.shifts)
 
     @cython.cfunc
     def gather(self, gap: Index, node: Index) -> Flag:
-        edges = self.table.edges
-        if self.block != edges.schedule[gap]:
-            self.link(edges, edges.schedule[gap])
-        self.count = 0
-        targets, kinds = as_ints(edges.targets), as_ints(self.table.kinds)
+        if self.block != self.schedule[gap]:
+            self.link(self.table.edges, self.schedule[gap])
+        self.count, targets, kinds = 0, self.edge_targets, self.edge_kinds
         entry = self.first[node]
         while entry >= 0:
             edge, kind = entry, kinds[entry]  # of the edges of one move, only one has a weight
@@ -179,28 +220,17 @@ class _Moves:
 
 @cython.cfunc
 def _best(moves: _Moves, layer: Cells, prices: Cells, lanes: Index, room: Index, after: Any) -> Any:
-    """(cell, rank, node, room) of the first move, by cost and then rank, that comes `after` an option."""
-    best: Index = -1
-    least = prices[0]
+    """Set `best` to the first move, by cost and then rank, that comes `after` an option; return its cost."""
+    best, best_rank, least = -1, 0, prices[0]
     for index in range(moves.count):
         node, kind = moves.targets[index], moves.kinds[index]
         if moves.shifts[kind] <= room:
-            cell = layer[node * lanes + room - moves.shifts[kind]] + prices[kind]
-            wins = (
-                best < 0
-                or cell < least
-                or (cell == least and moves.ranks[node] < moves.ranks[moves.targets[best]])
-            )
-            if wins and (after is None or (cell, moves.ranks[node]) > after[:2]):
-                best, least = index, cell
-    if best < 0:
-        return None
-    return (
-        least,
-        moves.ranks[moves.targets[best]],
-        moves.targets[best],
-        room - moves.shifts[moves.kinds[best]],
-    )
+            cell, rank = layer[node * lanes + room - moves.shifts[kind]] + prices[kind], moves.ranks[node]
+            wins = best < 0 or cell < least or (cell == least and rank < best_rank)
+            if wins and (after is None or (cell, rank) > after[:2]):
+                best, best_rank, least = index, rank, cell
+    moves.best = best
+    return least
 
 
 @cython.cfunc

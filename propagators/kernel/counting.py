@@ -41,12 +41,12 @@ class TableCounts:
 
     @cached_property
     def by_outcome(self) -> dict[Aggregate, int]:
-        return dict(zip(self.table.rules.outcomes, deque(self.sweep.prefixes(), maxlen=1)[0]))
+        return dict(zip(self.table.rules.outcomes, deque(self.sweep.prefixes([1]), maxlen=1)[0]))
 
     def through_values(self) -> list[dict[Any, int]]:
         counts = []
         suffixes = self.sweep.suffixes(list(map(len, self.results)))
-        for values, before, after in zip(self.values, self.sweep.prefixes(), suffixes):
+        for values, before, after in zip(self.values, self.sweep.prefixes([1]), suffixes):
             by_rank = [0] * self.table.width
             for rank, prefix, suffix in zip(self.table.edges.ranks, before, after):
                 by_rank[rank] += prefix * suffix

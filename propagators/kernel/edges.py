@@ -15,8 +15,10 @@ from typing import Any
 from propagators import uncompiled as cython
 from propagators.budget import Budget
 from propagators.kernel.bitsets import all_below, bits, zeros
+from propagators.kernel.flow import Flow
 from propagators.kernel.rules import Rule, Rules
-from propagators.words import ABOVE, ANY, SAME, Flag, Index, Ints, as_ints, push
+from propagators.limits import briskly
+from propagators.words import ABOVE, ANY, BELOW, SAME, Flag, Index, Ints, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 
@@ -39,14 +41,48 @@ class Edges:
         self.schedule, self.offsets = array("q", rules.schedule), array("q", [0])
         self.sources, self.targets, self.slots = array("q"), array("q"), 2 * self.nodes
         self.weights: list[Any] = []
+        self._flows: dict[bool, Flow] = {}
         wiring = _Wiring(self, rules, budget)
         for number, block in enumerate(rules.blocks):
             slots = wiring.wire(block, number == 0, number == len(rules.blocks) - 1)
             self.slots = max(self.slots, slots)
             self.offsets.append(len(self.sources))
 
+    def flow(self, backward: bool) -> Flow:
+        if backward not in self._flows:
+            self._flows[backward] = Flow(self, backward)
+        return self._flows[backward]
+
     def node(self, row: int, rank: int) -> int:
         return bisect_left(self.ranks, rank, self.first_node[row], self.first_node[row + 1])
+
+
+def _with_level_steps_joined(block: list[Rule], full: int) -> list[Rule]:
+    """A level step that moves like a rise or a fall needs no edge: it enters their chain a slot earlier."""
+    level = {
+        (source, target, weight): xs
+        for source, xs, relation, target, ys, weight in briskly(block)
+        if relation == SAME and ys == full
+    }
+    joined, rules = {}, []
+    for source, xs, relation, target, ys, weight in briskly(block):
+        key = source, target, weight
+        if relation in (ABOVE, BELOW) and ys == full and key not in joined and level.get(key, 0) & xs:
+            joined[key] = both = level[key] & xs
+            rules.append((source, both, relation | SAME, target, ys, weight))
+            xs &= ~both
+        rules.append((source, xs, relation, target, ys, weight))
+    return [
+        (
+            source,
+            xs & ~joined.get((source, target, weight), 0) if relation == SAME and ys == full else xs,
+            relation,
+            target,
+            ys,
+            weight,
+        )
+        for source, xs, relation, target, ys, weight in briskly(rules)
+    ]
 
 
 @cython.final
@@ -74,6 +110,7 @@ class _Wiring:
         self.chains, self.slots = {}, {}
         full = all_below(self.width)
         fans: dict[tuple[int, int, int], list[Any]] = {}
+        block = block if first or last else _with_level_steps_joined(block, full)
         # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
         for source, xs, relation, target, ys, weight in block:
             if first:
@@ -120,11 +157,13 @@ class _Wiring:
         weight = fan[0][2] if len(fan) == 1 else None
         if weight is not None:  # with the weight on the way in, one chain serves every weight
             fan = ((fan[0][0], fan[0][1], None),)
+        back: Index = -1 if relation == ABOVE | SAME else 1 if relation == BELOW | SAME else 0
+        relation = relation & ~SAME if back else relation
         chain = self.chains.get((relation, fan))
         if chain is None:
             chain = self.chains[relation, fan] = self.chain(relation, fan)
         for x in bits(xs & self.reach[source]):
-            entry: Index = as_ints(chain)[self.width if relation == ANY else x]
+            entry: Index = as_ints(chain)[self.width if relation == ANY or x + back < 0 else x + back]
             if entry:
                 self.edge(self.node(source, x), entry, weight)
 

@@ -30,7 +30,7 @@ class IntervalTable(Table):
     def extent(self) -> tuple[int, int]:
         """The least and the greatest code of any prefix, the empty one and the whole included."""
         intervals, everything = Intervals(self.codes, self.coding.sums), b"\1" * self.width
-        layers = self.sweep(intervals, lambda position: everything).prefixes()
+        layers = self.sweep(intervals, lambda position: everything).prefixes(intervals.origin())
         lows, highs = zip((0, 0), *map(intervals.hull, layers))
         return min(lows), max(highs)
 
@@ -44,7 +44,9 @@ class IntervalTable(Table):
         meets = cache(lambda *ends: wanted.meets(decode(*ends), aggregator, model.default))
         intervals, kept = Intervals(self.codes, self.coding.sums), []
         sweep = self.sweep(intervals, self.presence(domains).__getitem__)
-        layers = zip(self.rules.values, sweep.prefixes(), sweep.suffixes(intervals.origin()))
+        layers = zip(
+            self.rules.values, sweep.prefixes(intervals.origin()), sweep.suffixes(intervals.origin())
+        )
         for values, prefixes, suffixes in layers:
             kept.append(set(compress(values, intervals.meeting(prefixes, suffixes, self.edges, meets))))
         finals: set[tuple[int, int]] = set()

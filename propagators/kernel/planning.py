@@ -23,6 +23,7 @@ from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.rules import Rules
 from propagators.kernel.sums import Sums
 from propagators.kernel.table import Table
+from propagators.kernel.twins import without_twins
 
 _T = TypeVar("_T")
 
@@ -86,7 +87,9 @@ def _cost_table(
         sums = Sums(model, results, rules.weights, length)
         if rules.weights:
             rules = fold(rules, machine, sums.reducer(rules.weights), budget, sums.on_edge)
-        return CostTable(sums, rules, domains, budget)
+        return CostTable(
+            sums, without_twins(rules) if sums.lanes > 1 or sums.priced else rules, domains, budget
+        )
 
     def separate(budget: Budget) -> CostTable:
         sums = Sums(model, results, (), length)

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import sys
 from array import array
+from collections.abc import Callable
 from itertools import pairwise
 from math import inf
 from operator import mul
@@ -12,6 +13,8 @@ from typing import Any
 
 from propagators import uncompiled as cython
 from propagators.costs import Tariff
+from propagators.domains import once_each
+from propagators.kernel.cost_semirings import Costs, ExactCosts, LaneCosts
 from propagators.kernel.cost_table import CostTable
 from propagators.words import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
 
@@ -19,31 +22,40 @@ from propagators.words import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals
 _EXACT_IN_FLOATS, _FLOAT_BITS = 2**51, 1000
 # A sweep of so many steps takes a moment even in Python's integers, so nothing is rounded.
 _FEW_STEPS = 3_000_000
+_KEPT_CELLS = 250_000
 
 
 class Pricing:
     """A cell is a cost in that form. What cannot be done costs `never`, which takes a path past `most`."""
 
     def __init__(
-        self, table: CostTable, values: list[dict[int, Any]], tariff: Tariff, may_round: bool
+        self,
+        table: CostTable,
+        values: list[dict[int, Any]],
+        tariff: Tariff,
+        may_round: bool,
+        tick: Callable[[], Any],
     ) -> None:
-        """`values` has those of each position, by rank."""
+        """`values` has those of each position, by rank. `tick` is called as a sweep passes a position."""
         self.tariff, self.arity = tariff, len(tariff.costs) - table.length
-        distinct = {id(own): own for own in values}
-        ranks = {key: array("q", own) for key, own in distinct.items()}
-        self.ranks = [ranks[id(own)] for own in values]
+        self.ranks = once_each(lambda position: array("q", values[position]), values, values)
+        self.of_ranks = _remembering(self._of_ranks, once_each(int, values, tariff.costs[self.arity :]), tick)
         prices = [sum(map(mul, amounts, map(tariff.price, table.priced))) for amounts in table.amounts]
-        bound = tariff.bound + (table.length + 1) * max(map(abs, prices))
+        bound = tariff.bound + (table.length + 1) * max(max(prices), -min(prices))
         sizes = [stop - start for start, stop in pairwise(table.edges.offsets)]
         steps = table.lanes * sum(map(sizes.__getitem__, table.schedule))
         self.rounds = may_round and bound >= _EXACT_IN_FLOATS and steps > _FEW_STEPS
         self.in_floats = self.rounds or bound < _EXACT_IN_FLOATS
         self.scale = 1 << max(0, bound.bit_length() - _FLOAT_BITS) if self.rounds else 1
-        self.never: float = inf if self.in_floats else 2 * bound + 1
-        self.most: float = sys.float_info.max if self.in_floats else bound
-        self.cell_bytes = 8 if self.in_floats else 40 + bound.bit_length() // 7
+        self.never: Any = inf if self.in_floats else 2 * bound + 1
+        self.most: Any = sys.float_info.max if self.in_floats else bound
         self.of_edges = self.cells(prices)  # by kind
         self.nowhere = self.cells([None] * table.width)
+
+    def semiring(self, table: CostTable) -> Any:
+        if not self.in_floats:
+            return ExactCosts(table, self.of_edges, self.never)
+        return (LaneCosts if table.lanes > 1 else Costs)(table, self.of_edges)
 
     def cells(self, costs: list[Any]) -> Any:
         if self.in_floats:
@@ -53,7 +65,7 @@ class Pricing:
     def cost(self, cell: Any) -> Any:
         return None if cell > self.most else int(cell) * self.scale
 
-    def of_ranks(self, position: int) -> Any:
+    def _of_ranks(self, position: int) -> Any:
         variable, cells = self.arity + position, self.nowhere[:]
         cost, factor = self.tariff.costs[variable], self.tariff.factors[variable]
         # Beside a 0, the other numbers of a cost may be too large for floats.
@@ -65,6 +77,22 @@ class Pricing:
             for rank, cell in zip(self.ranks[position], self.cells(self.tariff.of(variable))):
                 cells[rank] = cell
         return cells
+
+
+def _remembering(cells_at: Callable[[int], Any], firsts: list[int], tick: Any) -> Callable[[int], Any]:
+    """Readings repeat, so the cells of a position are often those of the first one like it."""
+    known: dict[int, Any] = {}
+
+    def remembered(position: Index) -> Any:
+        tick()
+        cells = known.get(firsts[position])
+        if cells is None:
+            cells = cells_at(position)
+            if len(known) * len(cells) < _KEPT_CELLS:
+                known[firsts[position]] = cells
+        return cells
+
+    return remembered
 
 
 @cython.cfunc
@@ -87,5 +115,5 @@ def _price(
         if loss == SQUARED:
             error *= error
         elif loss != PLAIN:
-            error = abs(error) if loss == ABSOLUTE else error != 0
+            error = max(error, -error) if loss == ABSOLUTE else error != 0
         by_rank[rank_of[index]] = factor * error

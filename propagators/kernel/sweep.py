@@ -1,15 +1,15 @@
-# cython: language_level=3
 """The weighted sweep: a semiring's layers, carried over every gap in either direction."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from math import isqrt
 from typing import Any
 
 from propagators.budget import Budget
+from propagators.kernel.crossing import Crossing, Semiring
 from propagators.kernel.edges import Edges
-from propagators.kernel.semirings import cross
 
 
 class Sweep:
@@ -19,12 +19,12 @@ class Sweep:
     """
 
     def __init__(
-        self, edges: Edges, semiring: Any, length: int, own: Callable[[int], Any], budget: Budget
+        self, edges: Edges, semiring: Semiring, own: Callable[[int], Any], budget: Budget, spare: int
     ) -> None:
-        self.edges, self.semiring, self.length, self.own, self.budget = edges, semiring, length, own, budget
-        # Where the layers of suffixes are large, one in `stride` is kept, and those between are made again.
-        size = length * edges.nodes * semiring.slot_bytes()
-        self.stride = min(1 + 16 * size // (budget.limit + 1), isqrt(length))
+        """If layers of suffixes take over `spare` bytes, one in `stride` is kept, and the rest redone."""
+        self.edges, self.semiring, self.own, self.budget = edges, semiring, own, budget
+        self.length = len(edges.schedule) - 1
+        self.stride = 1 if self.length * edges.nodes * semiring.slot_bytes() < spare else isqrt(self.length)
         self.reserve(with_suffixes=False)
 
     def reserve(self, with_suffixes: bool) -> None:
@@ -32,12 +32,12 @@ class Sweep:
         size = (self.edges.slots + layers * self.edges.nodes) * self.semiring.slot_bytes()
         self.budget.check(size, f"the weights at {self.edges.nodes} nodes a layer")
 
-    def prefixes(self) -> Iterator[Any]:
+    def prefixes(self, origin: Any) -> Iterator[Any]:
         """The layer of each position, and then that of the outcomes."""
-        layer = self.semiring.origin()
+        layer, cross = origin, Crossing(self.semiring, self.edges.flow(False)).cross
         for gap in range(self.length + 1):
             own = self.own(gap) if gap < self.length else None
-            layer = cross(self.semiring, self.edges, layer, gap, False, own)
+            layer = cross(layer, gap, own)
             yield layer
 
     def suffixes(self, outcomes: Any) -> Iterator[Any]:
@@ -45,28 +45,30 @@ class Sweep:
         kept = self.checkpoints(outcomes)
         for start in range(0, self.length, self.stride):
             end = self.checkpoint_from(start)
-            yield from reversed(self.back_from(kept.pop(end), end, start))
+            yield from reversed(list(self.back_from(kept.pop(end), end, start)))
 
     def checkpoints(self, outcomes: Any) -> dict[int, Any]:
         """The layers of suffixes that are kept, by position."""
         self.reserve(with_suffixes=True)
-        layer, kept = outcomes, {}
-        for position in reversed(range(self.length)):
-            layer = self._before(layer, position)
-            if position == self.checkpoint_from(position):
-                kept[position] = layer
-        return kept
+        last = self.length - 1
+        layers = self.back_from(outcomes, self.length, 0)
+        next(layers)
+        return {
+            position: layer
+            for position, layer in zip(range(last, -1, -1), layers)
+            if position == last or (position + 1) % self.stride == 0
+        }
 
     def checkpoint_from(self, position: int) -> int:
         return min(position - position % self.stride + self.stride, self.length) - 1
 
-    def back_from(self, layer: Any, end: int, start: int) -> list[Any]:
+    def back_from(self, layer: Any, end: int, start: int) -> Iterator[Any]:
         """The layer of suffixes at `end`, and those before it down to `start`."""
-        layers = [layer]
+        yield layer
         for position in reversed(range(start, end)):
-            layer = self._before(layer, position)
-            layers.append(layer)
-        return layers
+            layer = self._backward(layer, position + 1, self.own(position))
+            yield layer
 
-    def _before(self, layer: Any, position: int) -> Any:
-        return cross(self.semiring, self.edges, layer, position + 1, True, self.own(position))
+    @cached_property
+    def _backward(self) -> Callable[[Any, int, Any], Any]:
+        return Crossing(self.semiring, self.edges.flow(True)).cross

@@ -10,7 +10,7 @@ from typing import Any
 
 from propagators.automata.models import Model
 from propagators.budget import Budget
-from propagators.domains import Domains, Values
+from propagators.domains import Domains, Values, once_each
 from propagators.kernel.bitsets import bits
 from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
@@ -62,8 +62,8 @@ class Table:
         """What the memory limit leaves for work on the table."""
         return Budget(self.memory_limit, self.size)
 
-    def sweep(self, semiring: Any, own: Callable[[int], Any]) -> Sweep:
-        return Sweep(self.edges, semiring, self.length, own, self.budget())
+    def sweep(self, semiring: Any, own: Callable[[int], Any], spare: int | None = None) -> Sweep:
+        return Sweep(self.edges, semiring, own, self.budget(), spare or self.memory_limit // 16)
 
     def rank(self, position: int, value: Any) -> int:
         """The rank of a canonical value, or -1 for none."""
@@ -110,12 +110,10 @@ class Table:
 
     def given_values(self, domains: Domains) -> list[dict[int, Any]]:
         """For each position, its values as they were given, by rank."""
-        distinct: dict[tuple[int, int], dict[int, Any]] = {}
-        pairs = list(zip(domains.items, self.ranks))
-        for values, ranks in briskly(pairs):
-            if (id(values), id(ranks)) not in distinct:
-                distinct[id(values), id(ranks)] = {ranks[value]: given for value, given in values.items()}
-        return [distinct[id(values), id(ranks)] for values, ranks in pairs]
+        items, ranks = domains.items, self.ranks
+        return once_each(
+            lambda at: {ranks[at][value]: given for value, given in items[at].items()}, items, ranks
+        )
 
     def presence(self, domains: Domains) -> list[bytes]:
         """For each position, a flag for each rank: whether its domain has it."""

@@ -33,8 +33,12 @@ class Costed(NamedTuple):
 class Paths(Protocol):
     """An engine's graph with costs on it."""
 
-    origin: Any
-    rounds: bool  # whether costs are added as floats that cannot hold them exactly
+    @property
+    def origin(self) -> Any: ...
+
+    @property
+    def rounds(self) -> bool:
+        """Whether costs are added as floats that cannot hold them exactly."""
 
     def option(self, position: int, place: Any, after: Option | None) -> Option | None:
         """The first in sorted order, or the one `after` another. The last leads to an outcome's number."""

@@ -1,0 +1,16 @@
+# The C layout of crossing.py, for the semirings.
+
+from propagators.words cimport Flag, Halves, Index, Ints
+
+cdef class Semiring:
+    cdef Flag load(self, object layer, Index nodes, Index chains, object own) except? -1
+    cdef Flag gather(self, Crossing at) except? -1
+    cdef object reached(self, Index nodes, Index chains)
+
+cdef class Crossing:
+    cdef object flow
+    cdef Semiring semiring
+    cdef Index nodes
+    cdef Ints schedule, first_run, chains, ranks
+    cdef Halves sources, weighted, targets, starts, alike
+    cdef Index slot, count, node, start, degree

@@ -1,0 +1,112 @@
+# cython: infer_types=True
+"""Edges in the order of one direction of a sweep, so that each slot is worked out once and for all."""
+
+from __future__ import annotations
+
+from array import array
+from typing import Any
+
+from propagators import uncompiled as cython
+from propagators.kernel.bitsets import zeros
+from propagators.limits import TooLargeError, breathe
+from propagators.words import Flag, Index, as_halves, as_ints
+
+_MOST_ALIKE = 4096  # so that a pass can breathe between them
+
+
+class Flow:
+    """In a block with C slots of chains, slots 0..N-1 are the layer left behind, C follow for the chains,
+    and the last N are the layer reached. Edges lead to higher slots, and those into one slot are a run.
+
+    A run has its slot in `targets`, and its first edge in `starts`; one into slot 0 ends each block.
+    `weighted` has each edge's number in `Edges`, or -1 if it has no weight. Those come first in a run.
+    `alike` says how many runs from this one on differ only in their sources, as those of one rule do.
+    """
+
+    def __init__(self, edges: Any, backward: bool) -> None:
+        if len(edges.sources) + edges.slots >= 1 << 30:
+            raise TooLargeError("a sweep cannot number more than a billion edges")
+        self.nodes, self.ranks, self.schedule = edges.nodes, edges.ranks, edges.schedule
+        self.sources, self.weighted = zeros(len(edges.sources), "i"), zeros(len(edges.sources), "i")
+        self.targets, self.starts = array("i"), array("i")
+        self.first_run, self.chains = array("q"), array("q")  # by block
+        for block in range(len(edges.offsets) - 1):
+            self.first_run.append(len(self.targets))
+            self.chains.append(_sort(self, edges, block, backward))
+        self.alike = _count_alike(self, edges.weights)
+
+
+@cython.cfunc
+def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
+    """A counting sort of one block. Returns its number of slots of chains."""
+    nodes: Index = edges.nodes
+    start: Index = edges.offsets[block]
+    stop: Index = edges.offsets[block + 1]
+    weights: list[Any] = edges.weights
+    tails = as_ints(edges.targets if backward else edges.sources)
+    heads = as_ints(edges.sources if backward else edges.targets)
+    chains: Index = 0
+    for edge in range(start, stop):
+        chains = max(chains, tails[edge] + 1 - 2 * nodes, heads[edge] + 1 - 2 * nodes)
+    counts = zeros(2 * (2 * nodes + chains) + 1, "q")
+    places = as_ints(counts)
+    for edge in range(start, stop):
+        places[2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None) + 1] += 1
+    for key in range(1, len(counts)):
+        places[key] += places[key - 1]
+    for slot in range(nodes, 2 * nodes + chains):
+        if places[2 * slot] < places[2 * slot + 2]:
+            flow.targets.append(slot)
+            flow.starts.append(start + places[2 * slot])
+    flow.targets.append(0)
+    flow.starts.append(stop)
+    sources, weighted = as_halves(flow.sources), as_halves(flow.weighted)
+    for edge in range(start, stop):
+        key = 2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None)
+        place = start + places[key]
+        places[key] += 1
+        sources[place] = _slot(tails[edge], nodes, chains, backward)
+        weighted[place] = -1 if weights[edge] is None else edge
+    breathe()
+    return chains
+
+
+@cython.cfunc
+def _slot(slot: Index, nodes: Index, chains: Index, backward: Flag) -> Index:
+    """From the numbering of `Edges`, in which a chain runs towards lower slots."""
+    if slot >= 2 * nodes:
+        return slot - nodes if backward else 3 * nodes + chains - 1 - slot
+    if backward:
+        return slot - nodes if slot >= nodes else slot + nodes + chains
+    return slot if slot < nodes else slot + chains
+
+
+@cython.cfunc
+def _count_alike(flow: Any, weights: list[Any]) -> Any:
+    counts = array("i", [1]) * len(flow.targets)
+    alike, targets, starts, weighted = (
+        as_halves(counts),
+        as_halves(flow.targets),
+        as_halves(flow.starts),
+        as_halves(flow.weighted),
+    )
+    for first_run, chains in zip(flow.first_run, flow.chains):
+        end: Index = first_run
+        first_node: Index = flow.nodes + chains
+        run: Index
+        while targets[end]:
+            end += 1
+        for run in range(end - 2, first_run - 1, -1):
+            degree = starts[run + 1] - starts[run]
+            if (
+                targets[run] + 1 == targets[run + 1] != first_node
+                and starts[run + 2] - starts[run + 1] == degree
+            ):
+                for index in range(starts[run], starts[run + 1]):
+                    one, other = weighted[index], weighted[index + degree]
+                    if (None if one < 0 else weights[one]) != (None if other < 0 else weights[other]):
+                        break
+                else:
+                    alike[run] = alike[run + 1] % _MOST_ALIKE + 1
+        breathe()
+    return counts
