@@ -15,6 +15,7 @@ import cloudpickle
 
 from propagators.constraints.base import SequenceConstraint
 from propagators.operations.solutions import Solutions
+from propagators.progress import bar_class
 from propagators.values import natural
 
 _T = TypeVar("_T")
@@ -37,11 +38,7 @@ def map_solutions(
     """
     if not natural(chunk_size, "chunk_size") or not natural(max_in_flight, "max_in_flight"):
         raise ValueError("chunk_size and max_in_flight must be at least 1")
-    if progress:
-        try:
-            from tqdm.auto import tqdm
-        except ImportError:
-            raise ImportError("progress=True needs tqdm, which the extra 'progress' installs") from None
+    tqdm = bar_class() if progress else None
     lists = [list(domain) for domain in constraint._lists(domains)]
     total = constraint.count(lists)
     # Dask takes calls with equal arguments for one task, and would share or cancel them between maps.
@@ -55,7 +52,7 @@ def map_solutions(
             # tqdm computes with floats, which a count can overflow.
             bar = (
                 stack.enter_context(tqdm(total=total if total < 1e300 else None, unit=" solutions"))
-                if progress
+                if tqdm
                 else None
             )
             while True:

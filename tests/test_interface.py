@@ -48,7 +48,8 @@ def test_what_breaks_a_signature(now, broken):
 
 
 LAYERS = [
-    {"uncompiled", "words", "values", "limits", "budget", "sequences", "domains", "costs", "series", "grids"},
+    {"uncompiled", "words", "values", "limits", "budget", "sequences", "domains", "progress"},
+    {"costs", "losses", "series", "grids"},
     *(
         {folder}
         for folder in ["automata", "graphs", "kernel", "operations", "constraints", "catalog", "solver"]
