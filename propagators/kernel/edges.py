@@ -59,30 +59,26 @@ class Edges:
 
 def _with_level_steps_joined(block: list[Rule], full: int) -> list[Rule]:
     """A level step that moves like a rise or a fall needs no edge: it enters their chain a slot earlier."""
-    level = {
-        (source, target, weight): xs
-        for source, xs, relation, target, ys, weight in briskly(block)
-        if relation == SAME and ys == full
-    }
-    joined, rules = {}, []
-    for source, xs, relation, target, ys, weight in briskly(block):
-        key = source, target, weight
-        if relation in (ABOVE, BELOW) and ys == full and key not in joined and level.get(key, 0) & xs:
-            joined[key] = both = level[key] & xs
+    level: dict[tuple[int, int, Any], int] = {}
+    others: list[Rule] = []
+    for rule in briskly(block):
+        if rule[2] == SAME and rule[4] == full:
+            key = rule[0], rule[3], rule[5]
+            level[key] = level.get(key, 0) | rule[1]
+        else:
+            others.append(rule)
+    rules: list[Rule] = []
+    for rule in briskly(others):
+        source, xs, relation, target, ys, weight = rule
+        if ys == full and relation != ANY and (both := xs & level.get((source, target, weight), 0)):
+            level[source, target, weight] &= ~both
             rules.append((source, both, relation | SAME, target, ys, weight))
-            xs &= ~both
-        rules.append((source, xs, relation, target, ys, weight))
+            rule = source, xs & ~both, relation, target, ys, weight
+        if rule[1]:
+            rules.append(rule)
     return [
-        (
-            source,
-            xs & ~joined.get((source, target, weight), 0) if relation == SAME and ys == full else xs,
-            relation,
-            target,
-            ys,
-            weight,
-        )
-        for source, xs, relation, target, ys, weight in briskly(rules)
-    ]
+        (source, xs, SAME, target, full, weight) for (source, target, weight), xs in level.items() if xs
+    ] + rules
 
 
 @cython.final

@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, boundscheck=False
 """Edges in the order of one direction of a sweep, so that each slot is worked out once and for all."""
 
 from __future__ import annotations
@@ -54,12 +54,15 @@ def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
         places[2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None) + 1] += 1
     for key in range(1, len(counts)):
         places[key] += places[key - 1]
+    runs: Index = 0
+    run_targets, run_starts = zeros(nodes + chains + 1, "i"), zeros(nodes + chains + 1, "i")
+    targets, starts = as_halves(run_targets), as_halves(run_starts)
     for slot in range(nodes, 2 * nodes + chains):
         if places[2 * slot] < places[2 * slot + 2]:
-            flow.targets.append(slot)
-            flow.starts.append(start + places[2 * slot])
-    flow.targets.append(0)
-    flow.starts.append(stop)
+            targets[runs], starts[runs], runs = slot, start + places[2 * slot], runs + 1
+    targets[runs], starts[runs] = 0, stop
+    flow.targets += run_targets[: runs + 1]
+    flow.starts += run_starts[: runs + 1]
     sources, weighted = as_halves(flow.sources), as_halves(flow.weighted)
     for edge in range(start, stop):
         key = 2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None)
@@ -104,7 +107,7 @@ def _count_alike(flow: Any, weights: list[Any]) -> Any:
             ):
                 for index in range(starts[run], starts[run + 1]):
                     one, other = weighted[index], weighted[index + degree]
-                    if (None if one < 0 else weights[one]) != (None if other < 0 else weights[other]):
+                    if (one < 0) != (other < 0) or (one >= 0 and weights[one] != weights[other]):
                         break
                 else:
                     alike[run] = alike[run + 1] % _MOST_ALIKE + 1
