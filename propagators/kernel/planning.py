@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum, auto
-from itertools import pairwise
+from operator import mul
 from typing import TypeVar
 
 from propagators.automata.models import Model, Single
@@ -29,6 +29,8 @@ _T = TypeVar("_T")
 
 # The most items that a first estimate builds: about a tenth of a second's worth.
 _SURVEYED = 50_000
+# A sweep takes about so many ranks over a gap in the time that one move becomes a separate rule.
+_MOVE_IN_RANKS = 300
 
 
 class Purpose(IntEnum):
@@ -96,6 +98,11 @@ def _cost_table(
         rules = separate_rules(machine, domains, sums.reducer(machine.sample_weights()), budget, sums.on_edge)
         return CostTable(sums, rules, domains, budget)
 
+    # Shared rules may be small, but a sweep takes all their ranks at every position, even at a fixed one.
+    if _MOVE_IN_RANKS * _pairs(domains) < length * len(domains.values) and (
+        made := estimate(separate, limit).made
+    ):
+        return made
     return _either(shared, separate, model, domains, limit)
 
 
@@ -108,11 +115,15 @@ def _either(
 ) -> _T:
     if not model.machine.shares_ranks(domains):
         return separate(Budget(limit))
-    sizes = domains.sizes
-    pairs = sum(one * other for one, other in pairwise(sizes))
-    if 4 * pairs >= (len(sizes) - 1) * len(domains.values) ** 2:  # most values are at most positions
+    pairs = _pairs(domains)
+    if 4 * pairs >= (len(domains.lists) - 1) * len(domains.values) ** 2:  # most values are at most positions
         return shared(Budget(limit))
     return _smaller(shared, separate, pairs, limit)
+
+
+def _pairs(domains: Domains) -> int:
+    """Of neighbouring values."""
+    return sum(map(mul, domains.sizes, domains.sizes[1:]))
 
 
 def _smaller(shared: Callable[[Budget], _T], separate: Callable[[Budget], _T], pairs: int, limit: int) -> _T:
