@@ -28,12 +28,15 @@ from propagators.costs import Tariff, read_costs
 from propagators.domains import Domains, RepeatedDomains
 from propagators.graphs.layers import solution_graph
 from propagators.limits import TooLargeError, WeakerFilteringWarning, breathing
+from propagators.losses import Loss
 from propagators.operations.cheapest import Costed, Ranking, cost_graph
 from propagators.operations.engines import ENGINES, Engine
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
+from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
 from propagators.operations.solutions import Solutions, distribution, solutions
+from propagators.progress import Progress
 from propagators.sequences import as_lists, in_scope_order, ordered
 from propagators.values import natural, one_of
 
@@ -150,6 +153,39 @@ class SequenceConstraint(Constraint):
     def least_costs(self, domains: DomainList, costs: Iterable[Any]) -> list[dict[Any, Any]]:
         """For each variable, the least cost of a solution through each value that is in one."""
         return self._ranking(domains, costs, may_round=True).least_costs()
+
+    def closest(
+        self,
+        series: Any,
+        *,
+        values: Iterable[Any] | None = None,
+        loss: Loss = "squared",
+        weights: Iterable[Any] | None = None,
+        penalty: Any = None,
+        progress: Progress = False,
+    ) -> Any:
+        """The closest sequence of `values` that holds, in the kind of container that the series is.
+
+        `values` defaults to the grid of the readings. `loss` is "squared", "absolute", "changes" or a
+        function of (value, reading). Gaps cost nothing. `penalty` is the price of a unit of a free result.
+        """
+        return closest(self._engine, series, values, loss, weights, penalty, progress)
+
+    def fill(
+        self,
+        series: Any,
+        *,
+        values: Iterable[Any] | None = None,
+        guess: Iterable[Any] | None = None,
+        loss: Loss = "squared",
+        penalty: Any = None,
+        progress: Progress = False,
+    ) -> Any:
+        """The series with its readings kept, and its gaps as close to `guess` as the constraint allows.
+
+        The default guess is the straight line across each gap. The rest is as for `closest`.
+        """
+        return fill(self._engine, series, values, guess, loss, penalty, progress)
 
     def explain(self, domains: DomainList, position: int, value: Any) -> Explanation:
         """Why `value` stays in the domain at `position` of the scope, or why it goes."""

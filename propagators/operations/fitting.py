@@ -1,0 +1,187 @@
+"""The sequence closest to a series, and a series with its gaps filled: both are cheapest paths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Set
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from propagators.costs import Cost, Numbers, Tariff, listed
+from propagators.domains import RepeatedDomains, read_results
+from propagators.grids import across_gaps, default_values
+from propagators.kernel.planning import Purpose
+from propagators.limits import briskly
+from propagators.losses import Aim, Losses, read_loss
+from propagators.operations.cheapest import Ranking, cost_graph
+from propagators.operations.engines import Engine
+from propagators.progress import Progress, ticking
+from propagators.sequences import as_lists, collection, in_scope_order
+from propagators.series import like, read_beside, read_series
+from propagators.values import Kind, as_ratio, canonical, exact, is_number
+
+
+class NoSolutionError(ValueError):
+    pass
+
+
+def closest(
+    engine: Engine, series: Any, values: Any, loss: Any, weights: Any, penalty: Any, progress: Progress
+) -> Any:
+    fit = _Fit(engine, series, values, penalty)
+    loss, readings = read_loss(loss), fit.readings
+    rates = [1] * len(readings) if weights is None else _read_weights(series, weights, readings)
+    counted = [reading if rate else None for reading, rate in zip(readings, rates)]
+    aim = cache(lambda reading, rate: None if reading is None else (reading, loss, rate))
+    aims: list[Aim | None] = list(map(aim, counted, rates))
+    gaps = {
+        position: (guess, "squared" if fit.are_numbers else "changes", 1)
+        for position, guess in across_gaps(counted, fit.are_numbers).items()
+    }
+    for position, own in gaps.items():
+        aims[position] = own
+    with ticking(progress, len(readings) * (4 if gaps else 2)) as tick:
+        found, rounded = fit.solve(fit.allowed, aims, gaps.keys(), tick)
+        if gaps and rounded:  # beside the whole loss, the ties may have been lost
+            kept = [None if position in gaps else value for position, value in enumerate(found)]
+            found, _ = fit.solve(fit.keeping(kept), list(map(gaps.get, range(len(kept)))), gaps.keys(), tick)
+    return like(series, found)
+
+
+def fill(
+    engine: Engine, series: Any, values: Any, guess: Any, loss: Any, penalty: Any, progress: Progress
+) -> Any:
+    fit = _Fit(engine, series, values, penalty)
+    loss, readings = read_loss(loss), fit.readings
+    loss = "changes" if loss == "squared" and not fit.are_numbers else loss
+    guesses = across_gaps(readings, fit.are_numbers)
+    if guess is not None:
+        given = zip(readings, read_beside(series, guess, len(readings), "guess"))
+        guesses |= {
+            position: own
+            for position, (reading, own) in enumerate(given)
+            if reading is None and own is not None
+        }
+    aims = [
+        (guesses[position], loss, 1) if position in guesses else None for position in range(len(readings))
+    ]
+    with ticking(progress, 2 * len(readings)) as tick:
+        return like(series, fit.solve(fit.keeping(readings), aims, frozenset(), tick)[0])
+
+
+class _Fit:
+    def __init__(self, engine: Engine, series: Any, values: Any, penalty: Any) -> None:
+        self.engine, self.kind = engine, engine.model.machine.kind
+        self.penalties = _read_penalties(engine, penalty)
+        self.readings = read_series(series, "the series")
+        distinct = _distinct(self.readings, self.kind)
+        self.allowed = self._read_values(values, distinct)
+        lists = dict(zip(map(id, self.allowed), self.allowed)).values()
+        self.are_numbers = all(all(map(is_number, briskly(own))) for own in (distinct, *lists))
+
+    def keeping(self, readings: list[Any]) -> list[list[Any]]:
+        """The allowed values at the gaps, and each reading by itself."""
+        alone: dict[tuple[type, Any], list[Any]] = {}
+        return [
+            allowed if reading is None else alone.setdefault((type(reading), reading), [reading])
+            for reading, allowed in briskly(zip(readings, self.allowed))
+        ]
+
+    def solve(
+        self, lists: list[list[Any]], aims: list[Any], ties: Set[int], tick: Callable[[], Any]
+    ) -> tuple[list[Any], bool]:
+        """The best sequence, and whether costs were rounded. The aims at `ties` only break ties."""
+        engine, model = self.engine, self.engine.model
+        domains = RepeatedDomains(lists, 0, self.kind)
+        costs = Losses(engine.memory_limit).costs(aims, domains.items)
+        graph = cost_graph(engine, domains, Purpose.PENALTIES)
+        results = [own for own in map(model.results, briskly(graph.outcomes)) if own is not None]
+        domains.results = [
+            read_results([own[index] for own in results], index) for index in range(model.arity)
+        ]
+        penalties = [
+            listed(Numbers(list(values), lambda index: "a result with a penalty"), penalty)
+            for values, penalty in zip(domains.results, self.penalties)
+        ]
+        tariff = Tariff(_breaking_ties([*penalties, *costs], {model.arity + position for position in ties}))
+        ranking = Ranking(engine, graph, domains, tariff, True, tick)
+        if (best := ranking.cheapest()) is None:
+            raise NoSolutionError("the constraint has no solution within these values; try wider `values`")
+        return list(best.values[model.arity :]), ranking.paths.rounds
+
+    def _read_values(self, values: Any, distinct: list[Any]) -> list[list[Any]]:
+        """One collection for all positions, or a list with one for each."""
+        length, limit = len(self.readings), self.engine.memory_limit
+        if values is None:
+            if length and not distinct:
+                raise ValueError("the series has only gaps, so give `values`")
+            return [default_values(distinct, self.kind)] * length if length else []
+        (given,) = as_lists([collection(values, "values")], 0, limit)
+        if not given or not all(
+            isinstance(own, (list, range, set)) or getattr(own, "ndim", 0) for own in given
+        ):
+            return [given] * length
+        if len(given) != length:
+            raise ValueError(f"values has {len(given)} collections, but the series has {length} positions")
+        return as_lists(given, 0, limit)
+
+
+def _distinct(readings: list[Any], kind: Kind) -> list[Any]:
+    """Each reading once, checked. Only the answer need be whole where a constraint adds values up."""
+    try:
+        firsts = dict(zip(reversed(readings), reversed(range(len(readings)))))
+    except TypeError:  # not hashable, which `canonical` will explain
+        firsts = {position: position for position in range(len(readings))}
+    firsts.pop(None, None)
+    positions = sorted(firsts.values())
+    for position in briskly(positions):
+        reading = canonical(readings[position], Kind.SYMBOL, position)
+        if reading is not None and (kind >= Kind.REAL or is_number(reading)):
+            as_ratio(reading, f"the reading at position {position}")
+    return [readings[position] for position in positions]
+
+
+def _read_weights(series: Any, weights: Any, readings: list[Any]) -> list[Any]:
+    rates = read_beside(series, weights, len(readings), "weights")
+    for position, (reading, rate) in briskly(enumerate(zip(readings, rates))):
+        if reading is not None and (rate is None or exact(rate, f"the weight at position {position}") < 0):
+            raise ValueError(
+                f"the weight at position {position} must not be {'a gap' if rate is None else 'negative'}"
+            )
+    return rates
+
+
+def _read_penalties(engine: Engine, penalty: Any) -> list[Any]:
+    arity = engine.model.arity
+    if arity:
+        engine.model.evaluator()  # raises if the sequence does not decide the results
+    if arity and penalty is None:
+        raise ValueError(
+            "the constraint's result is free: give it a result, or give a penalty for each unit of it"
+        )
+    if not arity and penalty is not None:
+        raise ValueError("a penalty is the price of a free result, and this constraint has none")
+    several = (
+        isinstance(penalty, Iterable)
+        and not isinstance(penalty, str)
+        and getattr(penalty, "shape", None) != ()
+    )
+    penalties = in_scope_order(penalty, 0, "penalty") if several else [penalty] * arity
+    if len(penalties) != arity:
+        raise ValueError(f"there are {len(penalties)} penalties for {arity} result variable(s)")
+    for own in penalties:
+        exact(own, "penalty")
+    return penalties
+
+
+def _breaking_ties(costs: list[Cost], ties: Set[int]) -> list[Cost]:
+    """The costs at some positions made so small that together they weigh less than any other difference."""
+    if not ties:
+        return costs
+    others = Tariff([cost for position, cost in enumerate(costs) if position not in ties])
+    own = Tariff([costs[position] for position in ties])
+    shrink = Fraction(own.unit, others.unit * (own.bound + 1))
+    return [
+        cost._replace(rate=cost.rate * shrink) if position in ties else cost
+        for position, cost in enumerate(costs)
+    ]
