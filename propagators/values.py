@@ -129,14 +129,14 @@ def exact(number: Any, what: str = "a number") -> int | Fraction:
 
 
 def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
-    """`whole / unit`, a sum of `exact` numbers, as the type that their `arithmetic_of` would give it."""
-    if kinds <= {int}:
+    """`whole / unit`, as the type that the `arithmetic_of` some numbers gives, or else as a Fraction."""
+    if kinds <= {int} and whole % unit == 0:
         return whole // unit
     if float in kinds and abs(whole) >> 1023 < unit:
         return whole / unit
-    if kinds <= {int, Decimal}:
-        digits = next(digits for digits in range(unit.bit_length() + 1) if whole * 10**digits % unit == 0)
-        return _UNROUNDED.scaleb(whole * 10**digits // unit, -digits)
+    for digits in range(unit.bit_length() + 1 if kinds - {int} == {Decimal} else 0):
+        if whole * 10**digits % unit == 0:
+            return _UNROUNDED.scaleb(whole * 10**digits // unit, -digits)
     return Fraction(whole, unit)
 
 

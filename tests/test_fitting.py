@@ -202,6 +202,13 @@ def test_gaps_go_to_the_straight_line(method, gap):
     assert getattr(ANYTHING, method)([gap, 1, gap, gap, 7, gap]) == [1, 1, 3, 5, 7, 7]
 
 
+@pytest.mark.parametrize("method", ["closest", "fill"])
+@pytest.mark.parametrize("number", [int, float, Decimal, Fraction, np.int16])
+def test_lines_that_the_type_of_the_readings_cannot_hold(method, number):
+    fit = getattr(ANYTHING, method)([number(1), None, None, number(2)])
+    assert fit == [1, 1, 2, 2]
+
+
 def test_a_reading_of_weight_zero_is_a_gap():
     assert ANYTHING.closest([1, 9, 3], weights=[1, 0, 1]) == [1, 2, 3]
 
