@@ -44,7 +44,7 @@ from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_solutions
-from propagators.plots import plot_automaton, plot_domains, plot_graph, plot_series
+from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
 from propagators.solver.problems import count_solutions, maximize, minimize, sample_solutions
 from propagators.solver.propagating import PropagatingSolver
 from propagators.solver.search import Statistics
@@ -105,6 +105,7 @@ __all__ = [
     "occurrences",
     "plot_automaton",
     "plot_domains",
+    "plot_fit",
     "plot_graph",
     "plot_series",
     "random_domains",

@@ -23,6 +23,7 @@ from propagators import (
     compare,
     plot_automaton,
     plot_domains,
+    plot_fit,
     plot_graph,
     plot_series,
     random_domains,
@@ -168,6 +169,27 @@ def test_plot_series():
     ax = Figure().subplots()
     assert plot_series([3, 1, 2, 5, 0, 4], ax=ax) is ax
     assert [marks.get_offsets().tolist() for marks in ax.collections] == [[[1, 1], [4, 0]], [[3, 5]]]
+
+
+def drawn(ax):
+    return {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
+
+
+def test_plot_fit():
+    ax = Figure().subplots()
+    assert plot_fit([1, None, 4], [2, 3, 4], ax=ax) is ax
+    assert (drawn(ax)["fit"], drawn(ax)["filled"]) == ([[0, 2], [1, 3], [2, 4]], [[1, 3]])
+    assert drawn(ax)["readings"][::2] == [[0, 1], [2, 4]]
+    with pytest.raises(ValueError, match="the fit must have 3 items"):
+        plot_fit([1, None, 4], [2, 3], ax=ax)
+
+
+def test_plot_fit_takes_an_index_and_labels(pyplot):
+    roster = pd.Series(["day", "off"], pd.Index([2010, 2020], name="year"), name="shift")
+    ax = plot_fit(roster, ["off", "off"])
+    assert drawn(ax) == {"readings": [[2010, 0], [2020, 1]], "fit": [[2010, 1], [2020, 1]]}
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["day", "off"]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("year", "shift")
 
 
 def test_plot_domains(pyplot):

@@ -2,6 +2,6 @@
 
 from propagators.plots.automata import plot_automaton
 from propagators.plots.grids import plot_domains, plot_graph
-from propagators.plots.series import plot_series
+from propagators.plots.series import plot_fit, plot_series
 
-__all__ = ["plot_automaton", "plot_domains", "plot_graph", "plot_series"]
+__all__ = ["plot_automaton", "plot_domains", "plot_fit", "plot_graph", "plot_series"]

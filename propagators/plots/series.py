@@ -1,14 +1,17 @@
-"""A series with the occurrences of patterns marked."""
+"""A series, with the occurrences of patterns marked or with a fit over it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import cycle
+from math import nan
 from typing import TYPE_CHECKING, Any
 
 from propagators.catalog.patterns import occurrences
 from propagators.plots.canvas import BLUE, ORANGE, RED, axes_or_new
 from propagators.sequences import in_scope_order
+from propagators.series import read_beside, read_series
+from propagators.values import is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +49,50 @@ def plot_series(
     ax.locator_params(axis="x", integer=True)
     ax.margins(y=0.1)
     if found:
-        ax.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncols=min(len(found), 3), frameon=False, borderaxespad=0
-        )
+        _legend_above(ax)
     return ax
+
+
+def plot_fit(readings: Any, fit: Any, *, ax: Axes | None = None) -> Axes:
+    """The readings as dots, and the fit as a line that is marked where it fills a gap."""
+    given = read_series(readings, "the readings")
+    series = given, read_beside(readings, fit, len(given), "the fit")
+    items = [item for own in series for item in own if item is not None]
+    labels = [] if all(map(is_number, items)) else list(dict.fromkeys(items))
+    height = labels.index if labels else float
+    dots, line = ([nan if item is None else height(item) for item in own] for own in series)
+    places, axis = _positions(readings, len(given))
+    gaps = [position for position, reading in enumerate(given) if reading is None]
+    ax, size = axes_or_new(ax, 9, 3.4), 4 if len(given) <= 400 else 1.5
+    # As vectors, a year of minutes would make a file of tens of megabytes.
+    dotted: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "rasterized": len(given) > 20_000}
+    ax.plot(places, dots, "o", color="0.6", label="readings", **dotted)
+    ax.plot(
+        places, line, color=BLUE, linewidth=1.3, label="fit", drawstyle="steps-mid" if labels else "default"
+    )
+    if gaps:
+        ax.plot(
+            [places[gap] for gap in gaps],
+            [line[gap] for gap in gaps],
+            "o",
+            color=ORANGE,
+            label="filled",
+            **dotted,
+        )
+    if labels:
+        ax.set_yticks(range(len(labels)), list(map(str, labels)))
+    ax.set(xlabel=axis, ylabel=getattr(readings, "name", None) or "value")
+    _legend_above(ax)
+    return ax
+
+
+def _positions(series: Any, length: int) -> tuple[Any, str]:
+    """The index of a pandas Series, if it is of numbers or times in order; and the name of the axis."""
+    index = getattr(series, "index", None)
+    if getattr(index, "is_monotonic_increasing", False) and index is not None and index.dtype.kind in "iufM":
+        return index, str(index.name or "")
+    return range(length), "position"
+
+
+def _legend_above(ax: Axes) -> None:
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
