@@ -1,0 +1,1 @@
+"""Reading a column of numbers from a CSV file, as people and spreadsheets save it."""

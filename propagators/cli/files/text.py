@@ -1,0 +1,141 @@
+"""From a file's bytes to rows of cells: the encoding and the separator."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
+from itertools import dropwhile, islice
+from typing import NamedTuple
+
+from propagators.cli.files.cells import Content, content, trimmed
+
+MOST_BYTES, MOST_ROWS = 256 << 20, 5_000_000
+SAMPLED_ROWS = 1000
+
+_MARKED = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_NOT_TEXT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1\x15", b"%PDF-"
+# Code pages agree on digits and separators, so one reads the numbers of all. Only names need the right one.
+_LEGACY = "cp1252"
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)]
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet shows it
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def is_blank(self) -> bool:
+        """A lone empty cell is not: it was written as "", which is how pandas saves a gap in one column."""
+        return self.cells != [""] and not any(map(trimmed, self.cells))
+
+
+class Text:
+    def __init__(self, path: str) -> None:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            self.data = file.read(MOST_BYTES + 1)
+        if len(self.data) > MOST_BYTES:
+            raise ValueError(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB")
+        if self.data.startswith(_NOT_TEXT):
+            raise ValueError("this is a workbook or another packed file; save it as CSV")
+        self.encoding = _encoding(self.data)
+
+    def rows(self, separator: str) -> Iterator[Row]:
+        lines = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
+        reader = csv.reader(
+            (line if line.strip() else "" for line in lines), delimiter=separator, skipinitialspace=True
+        )
+        number = last_line = 0
+        try:
+            for number, cells in enumerate(reader, 1):
+                if number > MOST_ROWS:
+                    raise ValueError(f"the file has more than the limit of {MOST_ROWS:,} rows")
+                if reader.line_num > last_line + 1:
+                    _refuse_swallowed_rows(Row(number, cells), separator)
+                last_line = reader.line_num
+                yield Row(number, cells)
+        except csv.Error as error:
+            raise ValueError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
+
+    def sample(self, separator: str) -> list[Row]:
+        return list(islice((row for row in self.rows(separator) if not row.is_blank), SAMPLED_ROWS))
+
+    def separator(self, mark: str | None, has_columns: bool) -> str:
+        """The one that leaves the most digits in cells that are numbers; a wrong one glues them to others."""
+        samples = {separator: self.sample(separator) for separator in "\t;,"}
+        best = max(samples, key=lambda separator: _fitness(samples[separator]))
+        return "\t" if best == "," and not has_columns and _is_one_column(samples[","], mark) else best
+
+    def spellings(self, cell: str) -> Iterator[str]:
+        """What a cell may have been meant to say."""
+        yield cell
+        if self.encoding == _LEGACY and not cell.isascii():
+            for page in *_CODE_PAGES, "mac-roman", "utf-8":
+                with suppress(UnicodeError):
+                    yield cell.encode(_LEGACY, _errors(_LEGACY)).decode(page)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKED.items():
+        if data.startswith(mark):
+            return encoding
+    for start, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
+        if 2 * (high_bytes := data[start:2000:2]).count(0) > len(high_bytes):
+            return encoding
+    try:
+        data.isascii() or data.decode()
+    except UnicodeError:
+        return _LEGACY
+    return "utf-8"
+
+
+def _errors(encoding: str) -> str:
+    return "surrogateescape" if encoding == _LEGACY else "replace"
+
+
+def _refuse_swallowed_rows(row: Row, separator: str) -> None:
+    """A cell may have several lines, but not ones that look like rows."""
+    for column, cell in enumerate(row.cells, 1):
+        for cells in (line.split(separator) for line in cell.split("\n")[1:]):
+            if len(cells) >= len(row.cells) and Content.NUMBER in map(content, cells):
+                raise ValueError(f"row {row.number}, column {column}: a quotation mark is left open")
+
+
+def _fitness(rows: list[Row]) -> tuple[int, int]:
+    numbers = "".join(cell for row in rows for cell in row.cells if content(cell) is Content.NUMBER)
+    return len(re.findall(r"\d", numbers)), sum(len(row.cells) > 1 for row in rows)
+
+
+def _is_one_column(rows: list[Row], mark: str | None) -> bool:
+    """Whether rows such as 39,4 are single numbers. A header with as many cells says that they are not."""
+
+    def is_single(row: Row) -> bool:
+        return content(",".join(row.cells)) in (Content.NUMBER, Content.GAP)
+
+    body = list(dropwhile(lambda row: not is_single(row), rows))
+    widths = {len(row.cells) for row in body}
+    if widths <= {1} or not all(map(is_single, body)):
+        return False
+    if mark == "," or len(widths) > 1:
+        return True
+    if len(body) < len(rows):
+        return len(rows[-len(body) - 1].cells) not in widths
+    if mark is None:
+        raise ValueError(
+            f"row {body[0].number}, column 1: {','.join(body[0].cells)!r} may be one number or several; "
+            "give --decimal , for a decimal comma, or --decimal . for columns"
+        )
+    return False
