@@ -11,6 +11,8 @@ from typing import Any, NoReturn
 
 from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.catalog.lookup import names
+from propagators.cli.files.cells import MARKS
+from propagators.losses import LOSSES
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES
 from propagators.sequences import VALUE_BYTES, size_of
@@ -24,12 +26,15 @@ _SUMMARIES = {
     "count": "count the solutions",
     "solve": "print the solutions, one on a line",
     "sample": "draw solutions uniformly at random",
+    "fit": "print the closest sequence to the readings of a file",
+    "fill": "print the readings of a file with their gaps filled",
     "plot": "draw a picture into a file",
 }
 _EPILOG = (
     "A domain is a list of numbers and ranges, such as 4 or 0,5 or -2..3,7. "
     "Exit status: 0, 1 for no solution, 2 for bad input."
 )
+_FILE_HELP = "a CSV file, or - for standard input"
 
 
 class _Parser(ArgumentParser):
@@ -62,7 +67,8 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     add("name", help="the constraint, in any letter case, with _ or -")
     add("--tolerance", help="for big_valley and big_peak")
     add("--default", help="the result when nothing occurs")
-    add("--result", metavar="DOMAIN", help="the allowed results; without it, any, printed before a |")
+    otherwise = "give --penalty" if command in ("fit", "fill") else "any, printed before a |"
+    add("--result", metavar="DOMAIN", help=f"the allowed results; without it, {otherwise}")
     add(
         "--memory-limit",
         type=int,
@@ -72,10 +78,21 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     )
     if command == "evaluate":
         add("values", nargs="*", default=[], help="the sequence")
+        add("--file", help=_FILE_HELP)
+    elif command in ("fit", "fill"):
+        add("file", help=_FILE_HELP)
+        add("--loss", choices=list(LOSSES), default="squared")
+        add("--penalty", help="in place of --result: the price of one unit of the result")
+        add("--domain", "-d", help="the values allowed; default: the grid that the readings lie on")
+        add("--step", help="allow the multiples of this that span the domain, or else the readings")
+        add("--plot", metavar="PICTURE", help="also draw it over the readings, in a .png, .svg or .pdf file")
     elif command != "show":
         add("domains", nargs="*", default=[], help="a domain for each variable of the sequence")
         add("--length", "-n", type=int, help="with --domain: this many variables")
         add("--domain", "-d", help="with --length: the domain of each")
+    if command in ("evaluate", "fit", "fill"):
+        add("--column", help="its name, or its number from 1; needed if several columns hold numbers")
+        add("--decimal", choices=MARKS, metavar="MARK", help=". or , if the file leaves it in doubt")
     if command == "filter":
         add("--consistency", choices=CONSISTENCIES, default="domain")
         add("--engine", choices=ENGINES, default="kernel")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 from propagators import plots
@@ -12,8 +13,10 @@ from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
 from propagators.catalog.patterns import PATTERNS
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
-from propagators.cli.output import as_domain, as_json, as_line, progress, stream
+from propagators.cli.output import as_domain, as_json, as_line, as_number, progress, stream
+from propagators.cli.series import axes_for, column_of, values_of
 from propagators.constraints.declared import AutomatonConstraint
+from propagators.operations.fitting import NoSolutionError
 from propagators.sequences import size_of
 from propagators.values import natural
 
@@ -62,8 +65,8 @@ def _instance(arguments: Namespace) -> tuple[AutomatonConstraint, list[Sequence[
     return constraint, _scope_domains(constraint, _sequence_domains(arguments))
 
 
-def _no_solution() -> bool:
-    print("no solution", file=sys.stderr)
+def _no_solution(more: str = "") -> bool:
+    print(f"no solution{more}", file=sys.stderr)
     return False
 
 
@@ -112,9 +115,16 @@ def _show(arguments: Namespace) -> bool:
 
 def _evaluate(arguments: Namespace) -> bool:
     constraint = _constraint(arguments)
+    if bool(arguments.values) == (arguments.file is not None):
+        raise ValueError("give the values of the sequence, or else --file")
+    if arguments.file is None and (arguments.column or arguments.decimal):
+        raise ValueError("--column and --decimal go with --file")
     sequence = [value for text in arguments.values for value in numbers(text, _limit(arguments))]
-    if not arguments.values:
-        raise ValueError("give the values of the sequence")
+    if arguments.file is not None:
+        column = column_of(arguments)
+        if column.first_gap:
+            raise ValueError(f"{column.first_gap}: a gap, which `evaluate` cannot take; `fill` fills them")
+        sequence = column.readings
     print(as_json(constraint.evaluate(sequence)))
     return bool(constraint.result_variables) or constraint.holds(sequence)
 
@@ -175,6 +185,29 @@ def _sample(arguments: Namespace) -> bool:
     return True
 
 
+def _fit(arguments: Namespace) -> bool:
+    constraint = _constraint(arguments)
+    if constraint.result_variables and arguments.penalty is None:
+        raise ValueError("give --result, or --penalty as the price of one unit of the result")
+    penalty = None if arguments.penalty is None else number(arguments.penalty)
+    ax: Any = arguments.plot and axes_for(arguments.plot)
+    column = column_of(arguments)
+    values = values_of(arguments, column, _limit(arguments))
+    method = constraint.closest if arguments.command == "fit" else constraint.fill
+    try:
+        with progress("fitting") as show:
+            keywords = {"values": values, "loss": arguments.loss, "penalty": penalty}
+            fit = method(column.readings, **keywords, progress=lambda share: show(f"fitting: {share:.0%}"))
+    except NoSolutionError:
+        return _no_solution(" within these values; try a wider --domain, or another --step")
+    if ax:
+        plots.plot_fit(column.readings, fit, ax=ax).set_ylabel(column.title or "value", parse_math=False)
+        ax.figure.savefig(arguments.plot, dpi=130)
+    texts = list(map(cache(as_number), fit))
+    print(f"[{', '.join(texts)}]" if arguments.json else "\n".join(texts))
+    return True
+
+
 def _plot(arguments: Namespace) -> bool:
     given = arguments.domains or arguments.length is not None or arguments.domain is not None
     kind = arguments.kind or ("domains" if given else "automaton")
@@ -210,5 +243,7 @@ COMMANDS: dict[str, Callable[[Namespace], bool]] = {
     "count": _count,
     "solve": _solve,
     "sample": _sample,
+    "fit": _fit,
+    "fill": _fit,
     "plot": _plot,
 }

@@ -1,0 +1,62 @@
+"""What `fit`, `fill` and `evaluate` take from their options: the readings, the grid and the picture."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, floor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from propagators.cli.arguments import number, numbers, refuse_huge
+from propagators.cli.files.column import Column, read_column
+from propagators.cli.output import progress
+from propagators.plots.canvas import axes_or_new
+from propagators.values import in_arithmetic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def column_of(arguments: Namespace) -> Column:
+    path = arguments.file.removeprefix(" ")  # which `parse` puts before what looks like a negative number
+    where = "standard input" if path == "-" else path
+    try:
+        with progress("reading"):
+            column = read_column(path, arguments.column, arguments.decimal)
+    except ValueError as error:
+        raise ValueError(f"{where}: {error}") from None
+    for note in column.notes:
+        print(f"propagators: {where}: {note}", file=sys.stderr)
+    return column
+
+
+def values_of(arguments: Namespace, column: Column, limit: int) -> Sequence[Any] | None:
+    """The multiples of the step that span the domain, or else the readings. `None` is the readings' grid."""
+    domain = None if arguments.domain is None else numbers(arguments.domain, limit)
+    spanned = domain or {reading for reading in column.readings if reading is not None}
+    if not spanned:
+        raise ValueError("the column has only gaps, so give --domain")
+    if arguments.step is None:
+        return domain
+    if (step := number(arguments.step)) <= 0:
+        raise ValueError(f"--step must be above 0, not {step}")
+    ratio = Fraction(step)
+    low, high = floor(Fraction(min(spanned)) / ratio), ceil(Fraction(max(spanned)) / ratio)
+    refuse_huge(high - low + 1, f"--step {step} makes", limit)
+    return [
+        in_arithmetic(point * ratio.numerator, ratio.denominator, {type(step)})
+        for point in range(low, high + 1)
+    ]
+
+
+def axes_for(picture: str) -> Axes:
+    """Made before the work, so that a picture that cannot be saved does not waste it."""
+    ax, path = axes_or_new(None, 9, 3.4), Path(picture)
+    if path.suffix[1:].lower() not in ax.figure.canvas.get_supported_filetypes():
+        raise ValueError(f"--plot takes a .png, .svg or .pdf file, not {picture!r}")
+    if not path.parent.is_dir():
+        raise ValueError(f"--plot: there is no folder {str(path.parent)!r}")
+    return ax
