@@ -3,9 +3,12 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
+from statistics import mean
 
 import matplotlib
 import pytest
@@ -23,6 +26,7 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pages
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "docs/examples", "docs/examples")
     matplotlib.use("agg")
     names = {}
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
@@ -35,7 +39,11 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
             names = test.globs
         elif language == "console":
             for command, output in re.findall(r"^\$ propagators (.*)\n([^$]*)", code, re.MULTILINE):
-                assert (main(shlex.split(command)), capsys.readouterr().out) == (0, output)
+                command, _, file = command.partition(" > ")
+                status, printed = main(shlex.split(command)), capsys.readouterr().out
+                if file:
+                    Path(file).write_text(printed)
+                assert (status, "" if file else printed) == (0, output)
         else:
             assert (language, page.name) == ("sh", "README.md")
 
@@ -69,14 +77,15 @@ def example(name, *arguments):
 
 def test_fill_gaps():
     output = example("fill_gaps.py")
-    assert output.endswith("has the known shape: True\n")
-    narrowed, measured = (
-        " ".join(re.findall(f"^{row}(.*)", output, re.MULTILINE)).split() for row in ("narrowed", "measured")
-    )
-    assert len(measured) == 32
-    assert all(
-        int(span[:2]) <= int(truth) <= int(span[4:]) for span, truth in zip(narrowed, measured, strict=True)
-    )
+    *tables, errors = output.split("\n\n")[1:]
+    rows = defaultdict(list)
+    for line in "\n".join(tables).splitlines():
+        rows[line[:30].strip()] += map(int, line[30:].split())
+    printed = {line[:30].strip(): float(line[30:]) for line in errors.splitlines()[1:]}
+    assert len(rows["hidden"]) == 32 and len(printed) == 4
+    for name in "fill, guessing straight lines", "fill, guessing the usual day":
+        error = mean(abs(filled - hidden) for filled, hidden in zip(rows[name], rows["hidden"], strict=True))
+        assert printed[name] == round(error, 2) < printed["straight lines"]
 
 
 def test_similar_days():

@@ -4,9 +4,9 @@ import sys
 from itertools import accumulate
 from pathlib import Path
 
-from fill_gaps import DOMAINS
+from fill_gaps import READINGS
 from matplotlib import pyplot
-from seattle import WEEK
+from seattle import SENSOR, WEEK
 
 from propagators import (
     AllEqualValleyConstraint,
@@ -16,6 +16,7 @@ from propagators import (
     ValleyConstraint,
     plot_automaton,
     plot_domains,
+    plot_fit,
     plot_graph,
     plot_series,
 )
@@ -59,12 +60,14 @@ def gaps():
     two_nights = (
         ValleyConstraint(2) & MaxIncreasingSlopeConstraint(range(4)) & MaxDecreasingSlopeConstraint(range(5))
     )
-    return plot_domains(two_nights, DOMAINS[:36]).figure
+    domains = [range(55, 73) if reading is None else [reading] for reading in READINGS[:36]]
+    return plot_domains(two_nights, domains).figure
 
 
 PICTURES = {
     "patterns": patterns,
     "gaps": gaps,
+    "fit": lambda: plot_fit(SENSOR, ValleyConstraint(7).closest(SENSOR)).figure,
     "series": lambda: plot_series(WEEK).figure,
     "graph": lambda: plot_graph(AllEqualValleyConstraint(), [[0, 5], [2, 3], [4], [1, 2], [4, 5]]).figure,
     "automaton": lambda: plot_automaton(BigValleyConstraint(tolerance=3)).figure,

@@ -1,49 +1,54 @@
-"""Fills the gaps in a week of Seattle temperatures from what is known of the week's shape."""
+"""Hides some hours of a week of Seattle temperatures, and fills them from what is known of its shape."""
 
-from constraint import Problem
+from functools import reduce
+from operator import and_
+from statistics import mean
+
 from seattle import WEEK
 
 import propagators
-from propagators import (
-    BigValleyConstraint,
-    DeepestValleyConstraint,
-    MaxDecreasingSlopeConstraint,
-    MaxIncreasingSlopeConstraint,
-    ValleyConstraint,
-)
+from propagators import MaxDecreasingSlopeConstraint, MaxIncreasingSlopeConstraint, ValleyConstraint, by_name
 
-DEGREES = range(55, 73)
 GAPS = [range(8, 14), range(26, 33), range(62, 68), range(91, 96), range(121, 129)]
-DOMAINS = [DEGREES if any(hour in gap for gap in GAPS) else [known] for hour, known in enumerate(WEEK)]
+READINGS = [None if any(hour in gap for gap in GAPS) else degrees for hour, degrees in enumerate(WEEK)]
 
-TURNS = ValleyConstraint(7) & BigValleyConstraint(6, tolerance=3) & DeepestValleyConstraint(55)
-SHAPE = TURNS & MaxIncreasingSlopeConstraint(range(4)) & MaxDecreasingSlopeConstraint(range(5))
+FACTS = {
+    "there are 7 valleys": ValleyConstraint(7),
+    "every valley goes down to 56 or less": by_name("max_min_valley", result=range(57)),
+    "every peak goes up to 71 or more": by_name("min_max_peak", result=range(71, 100)),
+    "no hour rises by over 3": MaxIncreasingSlopeConstraint(range(4)),
+    "no hour falls by over 4": MaxDecreasingSlopeConstraint(range(5)),
+}
+
+
+def straight_line(gap):
+    before, after = WEEK[gap.start - 1], WEEK[gap.stop]
+    return [before + (after - before) * (step + 1) / (len(gap) + 1) for step in range(len(gap))]
+
+
+def usual(hour):
+    """The mean of the readings at the same time on other days."""
+    return mean(degrees for degrees in READINGS[hour % 24 :: 24] if degrees is not None)
 
 
 def main():
     print(f"Kernel: {'compiled' if propagators.COMPILED else 'interpreted'}")
-    missing = [hour for gap in GAPS for hour in gap]
-    print(f"{len(missing)} of {len(WEEK)} hours are missing: {len(missing) * len(DEGREES)} candidate values.")
-    facts = {
-        "7 valleys, 6 of them big, the deepest 55": TURNS,
-        "and no rise over 3 or fall over 4 in an hour": SHAPE,
+    print(f"{READINGS.count(None)} of {len(WEEK)} hours are hidden. We know that", *FACTS, sep="\n  ")
+    shape, guess = reduce(and_, FACTS.values()), list(map(usual, range(len(WEEK))))
+    lines = {hour: degrees for gap in GAPS for hour, degrees in zip(gap, straight_line(gap))}
+    answers = {
+        "straight lines": lines,
+        "fill, guessing straight lines": shape.fill(READINGS),
+        "fill, guessing the usual day": shape.fill(READINGS, guess=guess),
     }
-    for text, constraint in facts.items():
-        narrowed = constraint.filter(DOMAINS)
-        print(f"  {text}: {sum(len(narrowed[hour]) for hour in missing)} left")
-
-    problem = Problem()
-    for hour, domain in enumerate(DOMAINS):
-        problem.addVariable(hour, domain)
-    problem.addConstraint(SHAPE, range(len(WEEK)))
-    filled = problem.getSolution()
-
     for gap in GAPS:
-        print(f"\nhour    {''.join(f'{hour:>7}' for hour in gap)}")
-        print(f"narrowed{''.join(f'{narrowed[hour][0]:>3}..{narrowed[hour][-1]}' for hour in gap)}")
-        print(f"filled  {''.join(f'{filled[hour]:>7}' for hour in gap)}")
-        print(f"measured{''.join(f'{WEEK[hour]:>7}' for hour in gap)}")
-    print(f"\nThe filled week has the known shape: {SHAPE.holds(filled[hour] for hour in range(len(WEEK)))}")
+        print()
+        for name, row in {"hour": range(len(WEEK)), **answers, "hidden": WEEK}.items():
+            print(f"{name:30}{''.join(f'{row[hour]:5.0f}' for hour in gap)}")
+
+    print("\nMean error against the hidden readings, in degrees:")
+    for name, row in (answers | {"the usual day alone": guess}).items():
+        print(f"{name:30}{mean(abs(row[hour] - WEEK[hour]) for hour in lines):5.2f}")
 
 
 if __name__ == "__main__":

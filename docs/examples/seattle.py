@@ -1,6 +1,8 @@
-"""A week of hourly temperatures, rounded to whole degrees. The data file credits their source."""
+"""A week of hourly temperatures. The data file credits their source."""
 
+import csv
 from pathlib import Path
 
-_LINES = Path(__file__).with_name("seattle_july_2010.txt").read_text().splitlines()
-WEEK = [round(float(word)) for line in _LINES if not line.startswith("#") for word in line.split()]
+_ROWS = list(csv.DictReader(Path(__file__).with_name("seattle.csv").read_text().splitlines()[2:]))
+WEEK = [round(float(row["measured"])) for row in _ROWS]
+SENSOR = [float(row["sensor"]) if row["sensor"] else None for row in _ROWS]
