@@ -1,10 +1,7 @@
 """The measurements. Each returns a table, and fails if two contestants disagree."""
 
-import gc
 import math
-import tracemalloc
 from collections import deque
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, repeat, starmap
 from operator import itemgetter
@@ -14,70 +11,12 @@ from time import perf_counter
 
 import peers
 from constraint import Constraint, FunctionConstraint, Problem
+from measuring import Table, agree, best_of, figure, ms, peak_memory, ratio, timed
 from workloads import CORE, Workload, enumerating, filtering
 
 import propagators
 from propagators import PropagatingSolver, by_name
 from propagators.catalog.time_series import TIME_SERIES
-
-
-@dataclass
-class Table:
-    title: str
-    header: list
-    rows: list = field(default_factory=list)
-    note: str = ""
-    bars: list = field(default_factory=list)  # (label, our seconds, Gecode's seconds), for the plot
-
-    def __str__(self):
-        lines = [
-            f"| {' | '.join(map(str, row))} |"
-            for row in [self.header, ["---"] * len(self.header), *self.rows]
-        ]
-        return "\n".join([f"### {self.title}", "", *lines, *(["", self.note] if self.note else [])])
-
-
-def timed(function, *arguments):
-    started = perf_counter()
-    answer = function(*arguments)
-    return perf_counter() - started, answer
-
-
-def best_of(repeats, function):
-    """The least time and the last answer. Freeing an answer is not timed."""
-    times = []
-    for _ in range(repeats):
-        answer = None
-        gc.collect()
-        seconds, answer = timed(function)
-        times.append(seconds)
-    return min(times), answer
-
-
-def peak_memory(function, *arguments):
-    gc.collect()
-    tracemalloc.start()
-    function(*arguments)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def figure(number):
-    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
-
-
-def ms(seconds):
-    return "missing" if seconds is None else "timed out" if seconds == math.inf else figure(1000 * seconds)
-
-
-def ratio(slower, faster):
-    return "missing" if None in (slower, faster) else figure(slower / faster)
-
-
-def agree(condition, workload, peer):
-    if not condition:
-        raise SystemExit(f"{peer} disagrees on {workload}")
 
 
 def variables(length):
