@@ -1,11 +1,15 @@
 """Benchmarks the library beside its peers, checks that the answers agree, and prints Markdown tables."""
 
 import argparse
+from pathlib import Path
 
+import fitting
 import peers
 from measurements import MEASUREMENTS
 
 import propagators
+
+ON_DATA = {"closest": fitting.closest}
 
 
 def plot(bars, path):
@@ -27,11 +31,15 @@ def plot(bars, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(MEASUREMENTS), default=list(MEASUREMENTS))
+    names = [*MEASUREMENTS, *ON_DATA]
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--data", metavar="FOLDER", help="with the public data that the benchmark page lists")
     parser.add_argument("--toy", action="store_true", help="tiny sizes, to check that it all works")
-    parser.add_argument("--require-peers", action="store_true", help="fail if Gecode or CP-SAT is missing")
+    parser.add_argument("--require-peers", action="store_true", help="fail if a peer is missing")
     parser.add_argument("--plot", metavar="PNG", help="also draw our times beside Gecode's")
     arguments = parser.parse_args()
+    if arguments.data and not Path(arguments.data, "seattle-temps.csv").is_file():
+        parser.error(f"there is no seattle-temps.csv in {arguments.data}")
     if missing := peers.missing():
         print(f"Missing peers: {', '.join(missing)}.\n")
         if arguments.require_peers:
@@ -40,7 +48,11 @@ def main():
         print("The kernel is not compiled.\n")
     bars = []
     for name in arguments.only:
-        table = MEASUREMENTS[name](arguments.toy)
+        table = (
+            ON_DATA[name](arguments.toy, arguments.data)
+            if name in ON_DATA
+            else MEASUREMENTS[name](arguments.toy)
+        )
         bars += table.bars
         print(table, end="\n\n", flush=True)
     if arguments.plot and bars:
