@@ -189,6 +189,7 @@ def test_what_is_skipped_in_the_column_gets_a_note(run, content, note):
         ("2010-01-01,oops\n2010-01-02,1\n", "", "row 1, column 2: 'oops'"),
         ("39,4\n39,2\n", "", "row 1, column 1: '39,4' may be one number or several; give --decimal"),
         ("a;x\nb;1.234\n", "", "row 2, column 2 (x): '1.234' may have a decimal mark or"),
+        ("x\n999\n1.050\n", "", "row 3, column 1 (x): '1.050' may have a decimal mark or"),
         ('a,x\nb,"1,234"\n', "", "row 2, column 2 (x): '1,234' may have a decimal mark or"),
         (
             "a;x\nb;1.5\nc;2,5\n",

@@ -23,7 +23,7 @@ _DATE = re.compile(
 )
 _NUMBERS = {
     mark: re.compile(
-        rf"""(?P<sign>[-+]?) (?P<before>[$€£¥]?) \ ? (?P<late_sign>(?<![-+])-|)
+        rf"""(?P<sign>[-+]?) (?P<before>[$€£¥]?) \ ? (?P<late_sign>-?)
         (?P<digits> (?: [1-9]\d{{0,2}} (?:[{other}\ ']\d{{3}})+ | \d+ ) (?:[{mark}]\d+|\.)? | [{mark}]\d+ )
         (?P<exponent> [eE][-+]?\d{{1,3}} | )
         (?: \ ? (?P<after> (?:(?![\d_eE]$)[^\W\d]|[°%‰$€£¥℃℉]) [^\d\s,;]{{0,5}} ) )?""",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -91,7 +92,12 @@ class _Reader:
         shown = {marks for cell in others if len(marks := "".join(m for m in MARKS if reading(cell, m))) == 1}
         if len(shown) == 1:
             return shown.pop()
-        if "," not in doubtful and self.layout.separator != ";":  # semicolons go with either mark
+        # Decimals are written all to one length, or without their last zeros: not as 999 beside 1.050.
+        cells = list(map(trimmed, styles["."]))
+        is_uneven = any(cell.isdecimal() for cell in cells) and any(
+            re.search(r"\.\d\d0$", cell) for cell in cells
+        )
+        if "," not in doubtful and self.layout.separator != ";" and not is_uneven:
             return "."
         raise self._fault(
             doubtful, "may have a decimal mark or a mark for thousands; give --decimal . or --decimal ,"
