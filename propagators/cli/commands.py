@@ -13,7 +13,8 @@ from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
 from propagators.catalog.patterns import PATTERNS
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
-from propagators.cli.output import as_domain, as_json, as_line, as_number, progress, stream
+from propagators.cli.files.cells import as_number
+from propagators.cli.output import as_domain, as_json, as_line, progress, stream
 from propagators.cli.series import axes_for, column_of, values_of
 from propagators.constraints.declared import AutomatonConstraint
 from propagators.operations.fitting import NoSolutionError

@@ -11,8 +11,6 @@ from itertools import groupby, islice
 from time import monotonic
 from typing import Any
 
-from propagators.cli.files.cells import without_trailing_zeros
-
 
 def as_json(item: Any) -> str:
     """Like `json.dumps`, but a Decimal keeps all its digits."""
@@ -23,11 +21,6 @@ def as_json(item: Any) -> str:
     if isinstance(item, (list, tuple)):
         return f"[{', '.join(map(as_json, item))}]"
     return str(item) if type(item) in (int, Decimal) else json.dumps(item)
-
-
-def as_number(number: int | Decimal) -> str:
-    """The same however it was written."""
-    return without_trailing_zeros(f"{Decimal(number):zf}")
 
 
 def as_domain(values: Sequence[Any]) -> str:

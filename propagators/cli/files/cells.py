@@ -70,9 +70,11 @@ def reading(cell: str, mark: str) -> Reading | None:
     digits = re.sub(rf"[^\d{mark}]", "", parts["digits"]).replace(mark, ".")
     if parts["sign"] and parts["late_sign"]:
         return None
-    written = f"{Decimal(parts['sign'] + parts['late_sign'] + digits + parts['exponent']):zf}"
-    return Reading(Decimal(without_trailing_zeros(written)), parts["before"] + (parts["after"] or ""))
+    number = Decimal(parts["sign"] + parts["late_sign"] + digits + parts["exponent"])
+    return Reading(Decimal(as_number(number)), parts["before"] + (parts["after"] or ""))
 
 
-def without_trailing_zeros(number: str) -> str:
-    return number.rstrip("0").rstrip(".") if "." in number else number
+def as_number(number: int | Decimal) -> str:
+    """The same however it was written."""
+    text = f"{Decimal(number):zf}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
