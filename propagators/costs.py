@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from propagators.budget import Budget
 from propagators.domains import Values, once_each
 from propagators.limits import breathing, briskly
-from propagators.sequences import ordered
+from propagators.sequences import first_unmatched, ordered
 from propagators.values import arithmetic_of, as_ratio, in_arithmetic, is_number
 from propagators.words import ABSOLUTE, CHANGED, PLAIN, SQUARED
 
@@ -89,8 +89,7 @@ def read_costs(costs: Iterable[Any], domains: list[Values], memory_limit: int) -
     """One for each variable. Those with the same entry and the same domain share it."""
     entries = list(ordered(costs, "the costs"))
     if len(entries) != len(domains):
-        first = min(len(entries), len(domains))
-        fault = f"variable {first} has none" if first < len(domains) else f"there is no variable {first}"
+        fault = first_unmatched(len(entries), len(domains), "variable")
         raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
     budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
     forms = [_PRICE if is_number(entry) else entry for entry in briskly(entries)]

@@ -49,6 +49,11 @@ def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:
     return listed
 
 
+def first_unmatched(given: int, wanted: int, place: str) -> str:
+    """Where a list of the wrong length goes wrong, for an error."""
+    return f"{place} {given} has none" if given < wanted else f"there is no {place} {wanted}"
+
+
 def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
     """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
     lists = in_scope_order(domains, arity, "the domains")

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from propagators.limits import briskly
-from propagators.sequences import ordered
+from propagators.sequences import first_unmatched, ordered
 
 
 def read_series(series: Any, what: str) -> list[Any]:
@@ -29,8 +29,7 @@ def read_beside(series: Any, other: Any, length: int, what: str) -> list[Any]:
     """The items of another series, which has one for each position of the first."""
     items = read_series(other, what)
     if len(items) != length:
-        first = min(len(items), length)
-        fault = f"position {first} has none" if first < length else f"there is no position {first}"
+        fault = first_unmatched(len(items), length, "position")
         raise ValueError(f"{what} must have {length} items, as the series has, not {len(items)}: {fault}")
     if (
         _is_a(series, "pandas", "Series")
