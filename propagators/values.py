@@ -134,9 +134,10 @@ def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
         return whole // unit
     if float in kinds and abs(whole) >> 1023 < unit:
         return whole / unit
-    for digits in range(unit.bit_length() + 1 if kinds - {int} == {Decimal} else 0):
-        if whole * 10**digits % unit == 0:
-            return _UNROUNDED.scaleb(whole * 10**digits // unit, -digits)
+    if kinds - {int} == {Decimal}:
+        for digits in range(unit.bit_length() + 1):
+            if whole * 10**digits % unit == 0:
+                return _UNROUNDED.scaleb(whole * 10**digits // unit, -digits)
     return Fraction(whole, unit)
 
 
