@@ -6,7 +6,6 @@ import pickle
 import re
 import subprocess
 import sys
-from itertools import groupby
 from pathlib import Path
 from random import Random
 from statistics import geometric_mean, median
@@ -14,6 +13,7 @@ from typing import NamedTuple
 
 import peers
 from measuring import Table, agree, figure, ms, ratio, timed
+from workloads import turns
 
 from propagators import ValleyConstraint
 
@@ -38,8 +38,7 @@ class Fit(NamedTuple):
         return ValleyConstraint(self.valleys).closest(self.readings, values=self.values, loss=self.loss)
 
     def cost(self, sequence):
-        ys = [value for value, _ in groupby(sequence)]
-        agree(sum(a > b < c for a, b, c in zip(ys, ys[1:], ys[2:])) == self.valleys, self, "the count")
+        agree(len(turns(sequence, -1)) == self.valleys, self, "the count")
         power = 2 if self.loss == "squared" else 1
         return sum(
             abs(value - reading) ** power for value, reading in zip(sequence, self.readings, strict=True)

@@ -41,10 +41,6 @@ class Workload:
     def checker(self):
         """The plain Python function that a python-constraint user would write."""
 
-        def turns(xs, sign):
-            ys = [value for value, _ in groupby(xs)]
-            return [b for a, b, c in zip(ys, ys[1:], ys[2:]) if (a > b < c if sign < 0 else a < b > c)]
-
         def big_valleys(xs):
             down, extreme, count = False, xs[0], 0
             for x in xs:
@@ -88,6 +84,12 @@ class Workload:
             return None
         fits = memory is None or memory == x or (self.name == "increasing_peak" and memory < x)
         return (y, False, x) if fits else None
+
+
+def turns(xs, sign):
+    """The valleys for a negative sign, and else the peaks."""
+    ys = [value for value, _ in groupby(xs)]
+    return [b for a, b, c in zip(ys, ys[1:], ys[2:]) if (a > b < c if sign < 0 else a < b > c)]
 
 
 def _big_valley_step(down, extreme, count, x):
