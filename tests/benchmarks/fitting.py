@@ -75,7 +75,8 @@ def closest(toy, data):
     year, random = year_of_hours(data), Random(0)
     week = year[JULY : JULY + (24 if toy else 168)]
     noisy = [reading + random.gauss(0, 2) for reading in week]
-    small = [on_grid(noisy, 0, 1 if toy else 7, "absolute"), on_grid(week, 0, 1 if toy else 3)]
+    others = [on_grid(noisy, 0, 1 if toy else 7, "absolute"), on_grid(week, 0, 1 if toy else 3)]
+    others += [] if toy else [on_grid(year, 1, 365)]  # a large count on a fine grid, which is the slowest
     sizes = [(year[JULY : JULY + 720], 1, 10), (year, 1, 0), (year, 0, 100), (year, 0, 365)]
     large = [on_grid(week, 1, 2)] if toy else [on_grid(*size) for size in sizes]
     header = ["readings", "values", "valleys", "loss", "`closest` (ms)", "C floor (ms)", "times the floor"]
@@ -83,14 +84,14 @@ def closest(toy, data):
         f"The closest sequence{'' if data else ', to made-up readings'}", [*header, "peak (MB)", "CP-SAT"]
     )
     ratios = []
-    for fit in small + large:
+    for fit in others + large:
         ours, floor, cost = _beside_the_floor(fit, 1 if toy else 15)
         ratios.append(floor and ours / floor)
         size = f"{len(fit.readings):,}", len(fit.values), fit.valleys, fit.loss
         times = ms(ours), *([ms(floor), ratio(ours, floor)] if fit.loss == "squared" else ["", ""])
         table.rows.append([*size, *times, fit.peak_megabytes(), _cp_sat(fit, cost, 2 if toy else 15)])
-    if all(ratios[len(small) :]):
-        mean = figure(geometric_mean(ratios[len(small) :]))
+    if all(ratios[len(others) :]):
+        mean = figure(geometric_mean(ratios[len(others) :]))
         table.note = f"Over the last {len(large)}, {mean} times the floor in geometric mean.\n\n"
     table.note += str(_scaling(week if toy else year, 1 if toy else 9))
     return table
