@@ -2,7 +2,8 @@
 
 import warnings as _warnings
 
-from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton
 from propagators.automata.formula import AutomatonError
 from propagators.automata.verification import verify_glue
 from propagators.catalog.family import (

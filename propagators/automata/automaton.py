@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import replace
 from enum import Enum
 from functools import cached_property, reduce
 from operator import or_
@@ -12,6 +12,7 @@ from typing import Any, Final
 import cloudpickle
 
 from glue import Aggregator, Cell, GlueMatrix
+from propagators.automata.arcs import SWAP_SYMBOLS, Arc, check_overlaps
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
 from propagators.sequences import collection
@@ -26,31 +27,7 @@ class _Unset(Enum):
 
 
 UNSET: Final = _Unset.UNSET
-SWAP_SYMBOLS = str.maketrans("<>", "><")
 _DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, None: None}
-
-
-@dataclass(frozen=True)
-class Arc:
-    """A move from the value `x` to the next value `y`, when `symbols` holds their comparison.
-
-    `guard`, `weight` and the items of `update` are constants, or functions whose parameters are
-    named after what they read: `x`, `y` and counters, all as they are before the move. An arc with
-    `otherwise=True` is taken when no guard on the same state and symbol holds.
-    """
-
-    source: str
-    symbols: str
-    target: str
-    _: KW_ONLY
-    guard: Any = None
-    update: Mapping[str, Any] = field(default_factory=dict)
-    weight: Any = None
-    otherwise: bool = False
-    label: str = ""
-
-    def __str__(self) -> str:
-        return f"arc {self.source!r} -[{self.symbols}]-> {self.target!r}"
 
 
 class Automaton:
@@ -106,7 +83,7 @@ class Automaton:
         self.integers = integers
         self.shown: Callable[[Any], Any] = _abridged  # a counter's value in pictures and errors
         self.live = self._live_counters()
-        self._check_overlaps()
+        check_overlaps(self.arcs)
         self._check_glue()
 
     def mirror(self, *, negate_result: bool = False, rename: Callable[[str], str] = str) -> Automaton:
@@ -257,16 +234,6 @@ class Automaton:
             update={name: formula(source, f"update of {name!r}") for name, source in arc.update.items()},
             weight=None if arc.weight is None else self._weight(arc.weight, "xy", f"the weight of {arc}"),
         )
-
-    def _check_overlaps(self) -> None:
-        rivals: dict[tuple[str, str], list[Arc]] = {}
-        for arc in self.arcs:
-            for symbol in dict.fromkeys(arc.symbols):
-                for other in rivals.setdefault((arc.source, symbol), []):
-                    always = any(one.guard is None and not one.otherwise for one in (arc, other))
-                    if always or (arc.otherwise and other.otherwise):
-                        raise AutomatonError(f"{other} and {arc} overlap on {symbol!r}")
-                rivals[arc.source, symbol].append(arc)
 
     def _check_glue(self) -> None:
         if self.glue is None:

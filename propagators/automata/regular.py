@@ -8,7 +8,8 @@ from itertools import product, starmap
 from typing import Any
 
 from glue import REJECTED, Aggregator
-from propagators.automata.automaton import Arc, Automaton, BuiltIn
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.expressions import expression_nfa
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch

@@ -9,7 +9,8 @@ from typing import Any
 
 from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators import uncompiled as cython
-from propagators.automata.automaton import Arc, Automaton
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome

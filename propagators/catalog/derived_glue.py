@@ -12,7 +12,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from glue import Aggregator, Cell, GlueMatrix
-from propagators.automata.automaton import SWAP_SYMBOLS
+from propagators.automata.arcs import SWAP_SYMBOLS
 from propagators.catalog.features import FEATURES, Feature, distance
 from propagators.catalog.patterns import PATTERNS, Pattern, Trace
 

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from propagators.automata.automaton import SWAP_SYMBOLS
+from propagators.automata.arcs import SWAP_SYMBOLS
 from propagators.automata.machine import SYMBOLS, compared
 from propagators.sequences import ordered
 from propagators.values import Kind, canonical, one_of

@@ -7,7 +7,8 @@ from functools import cache, partial
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.automaton import Arc, Automaton, BuiltIn
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.formula import Formula
 from propagators.catalog.derived_glue import counting_glue, feature_glue
 from propagators.catalog.features import FEATURES, Feature, distance

@@ -13,7 +13,8 @@ from itertools import pairwise
 from typing import Any
 
 from glue import FAILS, HOLDS, Cell, GlueMatrix
-from propagators.automata.automaton import Arc, Automaton, BuiltIn
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.values import difference, negate
 
 _STATES = ("level", "falling")
