@@ -149,6 +149,7 @@ def test_aggregators_on_sets_and_intervals():
         ),
         ([Arc("a", "<", "a", update={"n": 1})], {}, "unknown counter 'n'"),
         ([Arc("a", "<", "a", weight=1)], {}, "weight of arc 'a'.* aggregator"),
+        ([], {"accepting": ["a"], "final_guards": {"b": True}}, "'b' has a final guard, but is not"),
         ([], {"counters": {"x": 0}}, "other than x and y"),
         ([], {"glue": GlueMatrix(["a"], ["a", "b"], {}, HOLDS)}, "no row for the state 'b'"),
     ],
@@ -395,3 +396,28 @@ def test_a_table_that_has_seen_every_move_serves_any_domains():
     calls.clear()
     assert constraint.filter([[3], range(4), range(4), [0]]) == [[3], [2], [1], [0]]
     assert calls == []
+
+
+# It ends above where it began, and its result is the number of rises.
+GAIN = Automaton(
+    ["reading"],
+    [Arc("reading", "<", "reading", weight=1), Arc("reading", ">=", "reading")],
+    counters={"first": lambda x: x},
+    aggregator="sum",
+    final_guards={"reading": lambda first, x: first < x},
+)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_final_guard(seed):
+    random = Random(seed)
+    items = random_items(random)
+    gain, loss = (AutomatonConstraint(own, [1, 2]) for own in (GAIN, GAIN.mirror()))
+    check_everything(
+        Case(gain, lambda xs: xs[0] < xs[-1] and 0 < signature(xs).count("<") < 3, [], items), random
+    )
+    check_everything(
+        Case(loss, lambda xs: xs[0] > xs[-1] and 0 < signature(xs).count(">") < 3, [], items), random
+    )
+    with pytest.raises(ValueError, match="at least one value"):
+        gain.holds([])

@@ -33,11 +33,11 @@ _DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, 
 class Automaton:
     """Named states, counters and guarded arcs. A sequence that finds no arc is rejected.
 
-    `start` defaults to the first state, and `accepting` to all of them. `counters` gives each one's
-    initial value, or a function of the first value `x`. With an `aggregator` ("sum", "min" or "max")
-    the automaton has a result: the weights of the arcs taken and the `final` weight of the last
-    state, folded, or `default` if there was none. `glue` joins it to `reverse`, which defaults to the
-    automaton itself. `integers=True` refuses values that are not whole.
+    `start` defaults to the first state, and `accepting` to all of them, if their `final_guards`
+    hold. `counters` gives each one's initial value, or a function of the first value `x`.
+    With an `aggregator` ("sum", "min" or "max") the automaton has a result: the weights of the arcs taken
+    and the `final` weight of the last state, folded, or `default` if there was none. `glue` joins it to
+    `reverse`, which defaults to the automaton itself. `integers=True` refuses values that are not whole.
     """
 
     defined_everywhere = False
@@ -58,6 +58,7 @@ class Automaton:
         glue: GlueMatrix | None = None,
         reverse: Automaton | None = None,
         integers: bool = False,
+        final_guards: Mapping[str, Any] | None = None,
     ) -> None:
         self.states = tuple(collection(states, "the states"))
         if isinstance(states, (set, frozenset)) and len(states) > 1 and start is None:
@@ -77,6 +78,9 @@ class Automaton:
         self.final = {
             self._state(state, "final"): self._weight(weight, "x", f"the final weight of {state!r}")
             for state, weight in (final or {}).items()
+        }
+        self.final_guards = {
+            state: self._final_guard(state, own) for state, own in (final_guards or {}).items()
         }
         self.glue = glue
         self.reverse = reverse
@@ -124,6 +128,7 @@ class Automaton:
             glue=self.glue and _mirror_glue(self.glue, negate_result, rename),
             reverse=self.reverse and self.reverse.mirror(negate_result=negate_result, rename=rename),
             integers=self.integers,
+            final_guards={rename(state): mirrored(guard) for state, guard in self.final_guards.items()},
         )
 
     @cached_property
@@ -146,9 +151,13 @@ class Automaton:
         )
         return reduce(or_, stages, Calls(0))
 
+    def endings(self, state: str) -> list[Formula]:
+        """What is worked out if the sequence ends in a state."""
+        return [formulas[state] for formulas in (self.final_guards, self.final) if state in formulas]
+
     def _formulas(self) -> Iterator[tuple[Calls, Formula]]:
         yield from ((Calls.FIRST, formula) for formula in self.counters.values())
-        yield from ((Calls.LAST, formula) for formula in self.final.values())
+        yield from ((Calls.LAST, formula) for state in self.states for formula in self.endings(state))
         for arc in self.arcs:
             for formula in filter(None, [arc.guard, arc.weight, *arc.update.values()]):
                 yield Calls.STEP, formula
@@ -169,7 +178,7 @@ class Automaton:
 
     def _live_counters(self) -> dict[str, set[str]]:
         """For each state, the counters whose value can still affect the outcome."""
-        live = {state: set(self.final[state].reads if state in self.final else ()) for state in self.states}
+        live = {state: {name for own in self.endings(state) for name in own.reads} for state in self.states}
         growing = bool(self.counters)
         while growing:
             growing = False
@@ -211,6 +220,11 @@ class Automaton:
         if self.aggregator is None:
             raise AutomatonError(f"{where} needs the automaton to have an aggregator")
         return Formula.of(weight, self.counters, values, where)
+
+    def _final_guard(self, state: str, guard: Any) -> Formula:
+        if self._state(state, "final_guards") not in self.accepting:
+            raise AutomatonError(f"the state {state!r} has a final guard, but is not accepting")
+        return Formula.of(guard, self.counters, "x", f"the final guard of {state!r}")
 
     def _arc(self, arc: Arc) -> Arc:
         if not isinstance(arc, Arc):

@@ -127,12 +127,13 @@ class Stepper(Machine):
         )
         self._initial = {name: _Call(start, names) for name, start in automaton.counters.items()}
         self._final = {state: _Call(weight, names) for state, weight in automaton.final.items()}
+        self._final_guards = {state: _Call(own, names) for state, own in automaton.final_guards.items()}
         self._choices: dict[str, list[list[_Transition]]] = {
             state: [[] for _ in GUESSING_SYMBOLS] for state in automaton.states
         }
-        self._reads = {state: [0] * (END + 1) for state in automaton.states}
-        for state, weight in automaton.final.items():
-            self._reads[state][END] = _value_flags([weight])
+        self._reads = {
+            state: [*[0] * END, _value_flags(automaton.endings(state))] for state in automaton.states
+        }
         for arc in sorted(automaton.arcs, key=lambda arc: arc.otherwise):
             live = automaton.live[arc.target]
             transition = _Transition(arc, (arc.target, *self._blanks), live, names)
@@ -178,6 +179,8 @@ class Stepper(Machine):
         state = configuration[0]
         if state not in self.automaton.accepting:
             return REJECTED
+        if state in self._final_guards and not self._final_guards[state].apply(configuration, x, x):
+            return REJECTED
         weight = self._final[state].apply(configuration, x, x) if state in self._final else None
         return weight if weight is None or type(weight) is int else self._checked(weight, f"state {state!r}")
 
@@ -185,7 +188,7 @@ class Stepper(Machine):
         return self._reads[configuration[0]][symbol]
 
     def empty(self) -> Outcome:
-        if self.needs_values:
+        if self.needs_values or self.automaton.start in self._final_guards:
             raise ValueError("this constraint needs a sequence of at least one value, but it is empty")
         return None if self.automaton.start in self.automaton.accepting else REJECTED
 
