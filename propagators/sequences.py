@@ -7,11 +7,13 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from propagators.budget import Budget
+from propagators.values import Kind, canonical
 
 _T = TypeVar("_T")
 
 # What a value costs once it is read, ranked and part of an answer.
 VALUE_BYTES = 200
+_MOST_LABELS = 1_000_000
 
 
 def collection(items: Iterable[_T], what: str) -> Iterable[_T]:
@@ -81,3 +83,16 @@ def size_of(domain: Sized) -> int:
     if isinstance(domain, range):  # len() overflows on a long one
         return max(0, -((domain.start - domain.stop) // domain.step))
     return len(domain)
+
+
+def labels(items: Iterable[Any], what: str) -> list[Any]:
+    """The canonical values of a collection that is an argument."""
+    if isinstance(items, (str, bytes)):
+        raise TypeError(f"{what} must be a collection of values, not a string; did you mean [{items!r:.40}]?")
+    listed = list(islice(collection(items, what), _MOST_LABELS + 1))
+    if len(listed) > _MOST_LABELS:
+        raise ValueError(f"{what} must not have more than {_MOST_LABELS:,} values")
+    try:
+        return [canonical(value, Kind.LABEL, what) for value in listed]
+    except (TypeError, ValueError) as error:
+        raise type(error)(str(error).replace(f"variable {what!r}", what, 1)) from None

@@ -7,13 +7,18 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from propagators.automata.formula import AutomatonError
+from propagators.sequences import labels
+from propagators.values import in_order, is_number, negate
 
 SWAP_SYMBOLS = str.maketrans("<>", "><")
 
 
 @dataclass(frozen=True)
 class Arc:
-    """A move from the value `x` to the next value `y`, when `symbols` holds their comparison.
+    """A move from the value `x` to the next value `y`, when the string `symbols` holds their comparison.
+
+    Or else `symbols` is a collection of values, and the arc reads one of them, as `x`. There `...` stands
+    for every value that no arc from the same state names.
 
     `guard`, `weight` and the items of `update` are constants, or functions whose parameters are
     named after what they read: `x`, `y` and counters, all as they are before the move. An arc with
@@ -21,7 +26,7 @@ class Arc:
     """
 
     source: str
-    symbols: str
+    symbols: Any
     target: str
     _: KW_ONLY
     guard: Any = None
@@ -31,11 +36,45 @@ class Arc:
     label: str = ""
 
     def __str__(self) -> str:
-        return f"arc {self.source!r} -[{self.symbols}]-> {self.target!r}"
+        return f"arc {self.source!r} -[{written(self.symbols)}]-> {self.target!r}"
+
+
+def read_symbols(arc: Arc, comparisons: str, over_values: bool) -> str | tuple[Any, ...]:
+    """A string of comparisons, or a tuple of canonical values."""
+    if isinstance(arc.symbols, str) and (
+        over_values or not arc.symbols or set(arc.symbols) - set(comparisons)
+    ):
+        raise AutomatonError(
+            f"{arc} must have one or more of the symbols <, = and >; or else every arc must have "
+            f"a collection of values, such as [{arc.symbols!r}]"
+        )
+    if isinstance(arc.symbols, str):
+        return arc.symbols
+    try:
+        values = labels([...] if arc.symbols is ... else arc.symbols, f"the symbols of {arc}")
+    except (TypeError, ValueError) as error:
+        raise AutomatonError(str(error)) from None
+    return tuple(in_order(set(values)))
+
+
+def mirrored_symbols(arc: Arc) -> str | list[Any]:
+    if isinstance(arc.symbols, str):
+        return arc.symbols.translate(SWAP_SYMBOLS)
+    if not all(value is ... or is_number(value) for value in arc.symbols):
+        raise AutomatonError(f"{arc} has no mirror image, as it reads what is not a number")
+    return [value if value is ... else negate(value) for value in arc.symbols]
+
+
+def written(symbols: Any) -> str:
+    """For pictures and errors."""
+    if not isinstance(symbols, (list, tuple)):
+        return "..." if symbols is ... else f"{symbols!s:.40}"
+    words = ["..." if value is ... else f"{value!s:.20}" for value in symbols[:8]]
+    return ",".join(words) + (f" and {len(symbols) - 8} more" if len(symbols) > 8 else "")
 
 
 def check_overlaps(arcs: Iterable[Arc]) -> None:
-    rivals: dict[tuple[str, str], list[Arc]] = {}
+    rivals: dict[tuple[str, Any], list[Arc]] = {}
     for arc in arcs:
         for symbol in dict.fromkeys(arc.symbols):
             for other in rivals.setdefault((arc.source, symbol), []):

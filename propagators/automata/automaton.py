@@ -1,4 +1,4 @@
-"""The declaration of an automaton with counters over the signature of a sequence."""
+"""The declaration of an automaton with counters over the signature of a sequence, or its values."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any, Final
 import cloudpickle
 
 from glue import Aggregator, Cell, GlueMatrix
-from propagators.automata.arcs import SWAP_SYMBOLS, Arc, check_overlaps
+from propagators.automata.arcs import Arc, check_overlaps, mirrored_symbols, read_symbols
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
 from propagators.sequences import collection
@@ -33,11 +33,13 @@ _DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, 
 class Automaton:
     """Named states, counters and guarded arcs. A sequence that finds no arc is rejected.
 
-    `start` defaults to the first state, and `accepting` to all of them, if their `final_guards`
-    hold. `counters` gives each one's initial value, or a function of the first value `x`.
+    The arcs read either the comparisons of neighbours, or else the values one by one.
+    `start` defaults to the first state, and `accepting` to all of them, if their `final_guards` hold.
+    `counters` gives each one's initial value: over comparisons, maybe a function of the first value `x`.
     With an `aggregator` ("sum", "min" or "max") the automaton has a result: the weights of the arcs taken
     and the `final` weight of the last state, folded, or `default` if there was none. `glue` joins it to
-    `reverse`, which defaults to the automaton itself. `integers=True` refuses values that are not whole.
+    `reverse`, which defaults to the automaton itself. `numbers=True` refuses labels, and `integers=True`
+    all values that are not whole.
     """
 
     defined_everywhere = False
@@ -58,6 +60,7 @@ class Automaton:
         glue: GlueMatrix | None = None,
         reverse: Automaton | None = None,
         integers: bool = False,
+        numbers: bool = False,
         final_guards: Mapping[str, Any] | None = None,
     ) -> None:
         self.states = tuple(collection(states, "the states"))
@@ -73,10 +76,14 @@ class Automaton:
             aggregator = Aggregator(one_of(aggregator, ("sum", "min", "max"), "aggregator"))
         self.aggregator = aggregator
         self.default = _DEFAULTS[aggregator] if default is UNSET else default
+        arcs = list(arcs)
+        self.over_values = any(isinstance(arc, Arc) and not isinstance(arc.symbols, str) for arc in arcs)
+        # What functions may read on an arc, and at either end: an automaton over values may never read one.
+        self._on_arcs, self._at_ends = ("x", "") if self.over_values else ("xy", "x")
         self.counters = {name: self._counter(name, initial) for name, initial in (counters or {}).items()}
         self.arcs = tuple(map(self._arc, arcs))
         self.final = {
-            self._state(state, "final"): self._weight(weight, "x", f"the final weight of {state!r}")
+            self._state(state, "final"): self._weight(weight, self._at_ends, f"the final weight of {state!r}")
             for state, weight in (final or {}).items()
         }
         self.final_guards = {
@@ -84,7 +91,7 @@ class Automaton:
         }
         self.glue = glue
         self.reverse = reverse
-        self.integers = integers
+        self.integers, self.numbers = integers, numbers
         self.shown: Callable[[Any], Any] = _abridged  # a counter's value in pictures and errors
         self.live = self._live_counters()
         check_overlaps(self.arcs)
@@ -103,7 +110,7 @@ class Automaton:
         arcs = [
             Arc(
                 rename(arc.source),
-                arc.symbols.translate(SWAP_SYMBOLS),
+                mirrored_symbols(arc),
                 rename(arc.target),
                 guard=mirrored(arc.guard),
                 update={name: mirrored(formula) for name, formula in arc.update.items()},
@@ -128,14 +135,17 @@ class Automaton:
             glue=self.glue and _mirror_glue(self.glue, negate_result, rename),
             reverse=self.reverse and self.reverse.mirror(negate_result=negate_result, rename=rename),
             integers=self.integers,
+            numbers=self.numbers or self.over_values,
             final_guards={rename(state): mirrored(guard) for state, guard in self.final_guards.items()},
         )
 
     @cached_property
     def kind(self) -> Kind:
-        """Labels will do if no function reads a value, and a rise does just what a fall does."""
-        if self.integers:
-            return Kind.INTEGER
+        """Over comparisons, labels will do if no function reads a value, and a rise does what a fall does."""
+        if self.integers or self.numbers:
+            return Kind.INTEGER if self.integers else Kind.REAL
+        if self.over_values:
+            return Kind.LABEL
         if self.reads_values or self._effects("<") != self._effects(">"):
             return Kind.REAL
         return Kind.LABEL if self.reverse is None else min(self.reverse.kind, Kind.REAL)
@@ -160,7 +170,7 @@ class Automaton:
         yield from ((Calls.LAST, formula) for state in self.states for formula in self.endings(state))
         for arc in self.arcs:
             for formula in filter(None, [arc.guard, arc.weight, *arc.update.values()]):
-                yield Calls.STEP, formula
+                yield Calls.FIRST | Calls.STEP if self.over_values else Calls.STEP, formula
 
     def _effects(self, symbol: str) -> dict[str, list[Any]]:
         """For each state, what its arcs on the symbol do, in a form that can be compared."""
@@ -208,13 +218,12 @@ class Automaton:
             raise AutomatonError(f"{where} names the unknown state {state!r}")
         return state
 
-    @staticmethod
-    def _counter(name: str, initial: Any) -> Formula:
+    def _counter(self, name: str, initial: Any) -> Formula:
         if not isinstance(name, str) or not name.isidentifier() or name in VALUE_NAMES:
             raise AutomatonError(f"a counter needs a Python name other than x and y, not {name!r}")
         if not isinstance(initial, Hashable):
             raise AutomatonError(f"counter {name!r} must hold hashable values, not {initial!r}")
-        return Formula.of(initial, (), "x", f"the initial value of counter {name!r}")
+        return Formula.of(initial, (), self._at_ends, f"the initial value of counter {name!r}")
 
     def _weight(self, weight: Any, values: str, where: str) -> Formula:
         if self.aggregator is None:
@@ -224,15 +233,14 @@ class Automaton:
     def _final_guard(self, state: str, guard: Any) -> Formula:
         if self._state(state, "final_guards") not in self.accepting:
             raise AutomatonError(f"the state {state!r} has a final guard, but is not accepting")
-        return Formula.of(guard, self.counters, "x", f"the final guard of {state!r}")
+        return Formula.of(guard, self.counters, self._at_ends, f"the final guard of {state!r}")
 
     def _arc(self, arc: Arc) -> Arc:
         if not isinstance(arc, Arc):
             raise AutomatonError(f"{arc!r} is not an Arc")
         self._state(arc.source, arc)
         self._state(arc.target, arc)
-        if not isinstance(arc.symbols, str) or not arc.symbols or set(arc.symbols) - set(self._symbols):
-            raise AutomatonError(f"{arc} must have one or more of the symbols <, = and >")
+        arc = replace(arc, symbols=read_symbols(arc, self._symbols, self.over_values))
         if arc.otherwise and arc.guard is not None:
             raise AutomatonError(f"{arc} has both a guard and otherwise=True")
         for name in arc.update:
@@ -240,13 +248,15 @@ class Automaton:
                 raise AutomatonError(f"{arc} updates the unknown counter {name!r}")
 
         def formula(source: Any, role: str) -> Formula:
-            return Formula.of(source, self.counters, "xy", f"the {role} of {arc}")
+            return Formula.of(source, self.counters, self._on_arcs, f"the {role} of {arc}")
 
         return replace(
             arc,
             guard=None if arc.guard is None else formula(arc.guard, "guard"),
             update={name: formula(source, f"update of {name!r}") for name, source in arc.update.items()},
-            weight=None if arc.weight is None else self._weight(arc.weight, "xy", f"the weight of {arc}"),
+            weight=None
+            if arc.weight is None
+            else self._weight(arc.weight, self._on_arcs, f"the weight of {arc}"),
         )
 
     def _check_glue(self) -> None:
@@ -255,6 +265,8 @@ class Automaton:
         reverse = self.reverse or self
         if reverse.aggregator is not self.aggregator:
             raise AutomatonError("an automaton and its reverse must have the same aggregator")
+        if reverse.over_values != self.over_values:
+            raise AutomatonError("an automaton and its reverse must both read values, or both comparisons")
         for side, states, known in (
             ("row", self.states, self.glue.rows),
             ("column", reverse.states, self.glue.columns),

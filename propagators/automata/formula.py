@@ -44,7 +44,8 @@ class Formula:
             if parameter.default is not parameter.empty:
                 continue
             if parameter.name not in known or parameter.kind > parameter.POSITIONAL_OR_KEYWORD:
-                raise AutomatonError(f"{where} reads '{parameter}', but can read only {', '.join(known)}")
+                readable = f"only {', '.join(known)}" if known else "nothing"
+                raise AutomatonError(f"{where} reads '{parameter}', but can read {readable}")
             reads.append(parameter.name)
         return cls(tuple(reads), source)
 

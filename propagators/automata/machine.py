@@ -54,6 +54,7 @@ class Machine(ABC):
     kind: Kind
     aggregator: Aggregator | None = None
     calls = Calls(0)
+    compares = True  # whether a move can depend on the value before, or on how the two compare
     computes = False  # whether its functions read values, and so may tell 0.5 from Fraction(1, 2)
     effort = 1  # the time that a step takes, relative to that of a single automaton
 
@@ -89,7 +90,7 @@ class Machine(ABC):
 
     def minds_types(self, domains: Domains) -> bool:
         """Whether it may treat equal values of the domains' types differently."""
-        if len(domains.types) < 2 or self.kind is not Kind.REAL or not self.computes:
+        if len(domains.types) < 2 or self.kind is Kind.INTEGER or not self.computes:
             return False
         kinds = set(map(arithmetic_of, domains.types))
         if self.calls or len(kinds) < 2:
@@ -143,6 +144,7 @@ class Product(Machine):
         self.parts = parts
         self.kind = max(part.kind for part in parts)
         self.calls = reduce(or_, (part.calls for part in parts))
+        self.compares = any(part.compares for part in parts)
         self.computes = any(part.computes for part in parts)
         self.effort = sum(part.effort for part in parts)
 
@@ -210,7 +212,7 @@ class Total(Machine):
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
         self.kind = inner.kind
-        self.calls, self.computes = inner.calls, inner.computes
+        self.calls, self.compares, self.computes = inner.calls, inner.compares, inner.computes
         self.effort = inner.effort
 
     def first(self, y: Any) -> Move:

@@ -31,7 +31,7 @@ class SymbolMachine(Machine):
     run. The weights therefore add up to the cost of the cheapest accepting run.
     """
 
-    kind = Kind.SYMBOL
+    kind, compares = Kind.SYMBOL, False
 
     def __init__(
         self, costs: Mapping[Triple, int], start: Hashable, accepting: Iterable[Hashable], priced: bool

@@ -9,7 +9,7 @@ from typing import Any
 
 from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators import uncompiled as cython
-from propagators.automata.arcs import Arc
+from propagators.automata.arcs import Arc, written
 from propagators.automata.automaton import Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
@@ -17,6 +17,8 @@ from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.limits import breathe
 from propagators.values import Kind, canonical, is_number, negate
 from propagators.words import Flag, Index
+
+_NO_CHOICE: list[Any] = []
 
 
 @cython.final
@@ -118,7 +120,9 @@ class Stepper(Machine):
         self.automaton = automaton
         self.needs_values = needs_values
         self.kind = automaton.kind
-        self.calls, self.computes = automaton.calls, automaton.reads_values
+        # A built-in automaton that takes labels only looks its values up.
+        looks_up = automaton.defined_everywhere and self.kind is Kind.LABEL
+        self.calls, self.computes = automaton.calls, automaton.reads_values and not looks_up
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
         names = [*VALUE_NAMES, *automaton.counters]
@@ -128,33 +132,36 @@ class Stepper(Machine):
         self._initial = {name: _Call(start, names) for name, start in automaton.counters.items()}
         self._final = {state: _Call(weight, names) for state, weight in automaton.final.items()}
         self._final_guards = {state: _Call(own, names) for state, own in automaton.final_guards.items()}
-        self._choices: dict[str, list[list[_Transition]]] = {
-            state: [[] for _ in GUESSING_SYMBOLS] for state in automaton.states
-        }
+        self._choices: dict[str, dict[Any, list[_Transition]]] = {state: {} for state in automaton.states}
         self._reads = {
             state: [*[0] * END, _value_flags(automaton.endings(state))] for state in automaton.states
         }
         for arc in sorted(automaton.arcs, key=lambda arc: arc.otherwise):
             live = automaton.live[arc.target]
-            transition = _Transition(arc, (arc.target, *self._blanks), live, names)
-            for symbol in map(GUESSING_SYMBOLS.index, set(arc.symbols)):
-                self._choices[arc.source][symbol].append(transition)
-                self._reads[arc.source][symbol] |= _value_flags(
-                    [arc.guard, arc.weight, *map(arc.update.get, live)]
-                )
+            self._add(arc, _Transition(arc, (arc.target, *self._blanks), live, names))
 
-    def first(self, y: Any) -> Move:
+    def _add(self, arc: Arc, transition: Any) -> None:
+        formulas = [arc.guard, arc.weight, *map(arc.update.get, self.automaton.live[arc.target])]
+        for symbol in map(GUESSING_SYMBOLS.index, set(arc.symbols)):
+            self._choices[arc.source].setdefault(symbol, []).append(transition)
+            self._reads[arc.source][symbol] |= _value_flags(formulas)
+
+    def first(self, y: Any) -> Move | None:
+        return self._start(y), None
+
+    def _start(self, y: Any) -> Any:
         start = self.automaton.start
         counters = [
             call.apply((), y, y) if name in self.automaton.live[start] else blank
             for (name, call), blank in zip(self._initial.items(), self._blanks)
         ]
-        return _configuration([start, *counters]), None
+        return _configuration([start, *counters])
 
-    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+    def step(self, configuration: Any, symbol: Any, x: Any, y: Any) -> Move | None:
         transition: _Transition
         chosen: _Transition | None = None
-        choices: list[_Transition] = self._choices[configuration[0]][symbol]
+        by_symbol: dict[Any, Any] = self._choices[configuration[0]]
+        choices: list[_Transition] = by_symbol.get(symbol, _NO_CHOICE)
         for transition in choices:
             if not transition.guarded:
                 if chosen is None:
@@ -213,7 +220,7 @@ class Stepper(Machine):
 
     @cached_property
     def backward(self) -> Stepper:
-        return self if self.automaton.reverse is None else Stepper(self.automaton.reverse)
+        return self if self.automaton.reverse is None else type(self)(self.automaton.reverse)
 
     @cached_property
     def guessing(self) -> Machine | None:
@@ -241,7 +248,7 @@ class Stepper(Machine):
         return Sketch(automaton.states, automaton.start, automaton.accepting, arcs)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Stepper, (self.automaton, self.needs_values)
+        return type(self), (self.automaton, self.needs_values)
 
     def _checked(self, weight: Any, where: Arc | str) -> Any:
         if not is_number(weight) or (self._sums and weight % 1 != 0):
@@ -250,7 +257,35 @@ class Stepper(Machine):
         return int(weight) if self._sums else canonical(weight, Kind.REAL)
 
 
-def _ordered(symbols: str) -> str:
+class ValueStepper(Stepper):
+    """The machine of an automaton over values, where a value is its own symbol."""
+
+    compares = False
+
+    def _add(self, arc: Arc, transition: Any) -> None:
+        for value in arc.symbols:
+            self._choices[arc.source].setdefault(value, []).append(transition)
+
+    def first(self, y: Any) -> Move | None:
+        return self.step(self._start(None), None, y, y)
+
+    def step(self, configuration: Any, symbol: Any, x: Any, y: Any) -> Move | None:
+        return Stepper.step(self, configuration, y if y in self._choices[configuration[0]] else ..., y, y)
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        return 0 if symbol == END else READS_Y
+
+    def empty(self) -> Outcome:
+        return self.last(self._start(None), None)
+
+
+def stepper_of(automaton: Automaton, needs_values: bool = False) -> Stepper:
+    return (ValueStepper if automaton.over_values else Stepper)(automaton, needs_values)
+
+
+def _ordered(symbols: Any) -> str:
+    if not isinstance(symbols, str):
+        return written(symbols)
     return "".join(symbol for symbol in "<>=" if symbol in symbols)
 
 

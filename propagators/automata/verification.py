@@ -9,7 +9,7 @@ from typing import Any
 
 from glue import Counterexample, Half, find_counterexample
 from propagators.automata.automaton import Automaton
-from propagators.automata.stepper import Stepper, run
+from propagators.automata.stepper import Stepper, run, stepper_of
 from propagators.sequences import collection
 from propagators.values import canonical, natural
 
@@ -20,7 +20,7 @@ def verify_glue(
     """A shortest sequence over `values` with a split where the glue matrix is wrong, or `None`."""
     if automaton.glue is None:
         raise ValueError("the automaton has no glue matrix to verify")
-    machine = Stepper(automaton)
+    machine = stepper_of(automaton)
     values = [canonical(value, machine.kind, "values") for value in collection(values, "values")]
     lengths = range(1, natural(max_length, "max_length") + 1)
     return find_counterexample(

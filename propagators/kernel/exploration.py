@@ -27,7 +27,6 @@ from propagators.domains import Domains
 from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
 from propagators.kernel.rules import Rows, Rules
 from propagators.limits import breathe, breathing
-from propagators.values import Kind
 from propagators.words import ABOVE, ANY, BELOW, SAME, Flag, Index, inverse
 
 Layer = dict[int, int]
@@ -103,8 +102,9 @@ class _Explorer:
     def __init__(self, machine: Machine, values: list[Any], length: int, rows: Rows, budget: Budget) -> None:
         self.machine, self.values, self.length, self.budget = machine, values, length, budget
         self.full, self.rows = all_below(len(values)), rows
-        ordered = machine.kind is not Kind.SYMBOL
-        self.relations = [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if ordered else [(EQUAL, ANY)]
+        self.relations = (
+            [(LESS, ABOVE), (EQUAL, SAME), (GREATER, BELOW)] if machine.compares else [(EQUAL, ANY)]
+        )
         self.careful, self.forbidden = bool(machine.calls), ()
         self.asked, self.leaving = {}, {}
 

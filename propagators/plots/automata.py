@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from propagators.automata.automaton import Automaton
-from propagators.automata.stepper import Stepper
+from propagators.automata.stepper import stepper_of
 from propagators.constraints.base import SequenceConstraint
 from propagators.plots.canvas import BLUE, PALE_BLUE, axes_or_new, refuse_beyond
 
@@ -23,7 +23,9 @@ Box = tuple[complex, float, float]  # centre, half width, half height
 
 def plot_automaton(automaton: Automaton | SequenceConstraint, *, ax: Axes | None = None) -> Axes:
     """The states and arcs. The start state is shaded, and accepting states have a double ring."""
-    sketch = (Stepper(automaton) if isinstance(automaton, Automaton) else automaton._model.machine).sketch()
+    sketch = (
+        stepper_of(automaton) if isinstance(automaton, Automaton) else automaton._model.machine
+    ).sketch()
     labels: dict[tuple[Hashable, Hashable], list[str]] = {}
     for source, label, target in sketch.arcs:
         labels.setdefault((source, target), []).append(label)
