@@ -1,5 +1,6 @@
-"""Users' automata that read the values themselves."""
+"""Users' automata that read the values themselves, or go round a ring."""
 
+import copy
 import pickle
 from fractions import Fraction
 from itertools import accumulate, groupby, product
@@ -8,6 +9,7 @@ from random import Random
 import numpy as np
 import pytest
 from cases import Case, random_case, random_items
+from test_automata import CLIMB, longest_climb
 from test_harness import check_everything
 
 from glue import Cell, GlueMatrix
@@ -153,6 +155,7 @@ def test_both_halves_read_the_shared_value():
         ([Arc("a", [1, 2], "a"), Arc("a", [2.0], "a")], {}, "overlap on 2"),
         ([Arc("a", ..., "a"), Arc("a", [1, ...], "a")], {}, "overlap"),
         ([Arc("a", ..., "a", guard=lambda y: y)], {}, "reads 'y', but can read only x"),
+        ([], {"ring": 1, "glue": GlueMatrix("a", "a", {}, Cell(""))}, "a ring has no glue"),
         ([Arc("a", ..., "a")], {"counters": {"first": lambda x: x}}, "reads 'x', but can read nothing"),
     ],
 )
@@ -166,3 +169,32 @@ def test_labels_are_refused_where_numbers_are_needed():
         AutomatonConstraint(TANK).evaluate([1, "off"])
     with pytest.raises(AutomatonError, match="no mirror image"):
         SPELLS.mirror()
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    ("automaton", "checker", "values"),
+    [
+        (CLIMB, longest_climb, range(5)),
+        (SPELLS, spells, ["day", "night", "off"]),
+        (TANK, largest_filling, range(-1, 2)),
+    ],
+)
+def test_a_ring_is_read_on_after_its_last_value(automaton, checker, values, seed):
+    random, ring = Random(seed), copy.copy(automaton)
+    ring.ring, items = 1 + seed % 4, random_items(random, longest=5, values=values)
+
+    def result(xs):
+        return checker((xs * 5)[: len(xs) + ring.ring])
+
+    constraint = pickle.loads(pickle.dumps(AutomatonConstraint(ring)))
+    case = Case(constraint, lambda values: result(values[1:]) == values[0], [range(4)], items)
+    check_everything(case, random)
+    check_everything(case.reified(), random)
+    xs = list(map(random.choice, items))
+    assert constraint.probe(xs).result(0, values[0]) == result([values[0], *xs[1:]])
+
+
+def test_a_mirror_image_of_a_ring_is_a_ring():
+    rises = Automaton("a", [Arc("a", "<", "a", weight=1), Arc("a", ">=", "a")], aggregator="sum", ring=1)
+    assert [AutomatonConstraint(own).evaluate([1, 2, 3]) for own in (rises, rises.mirror())] == [2, 1]

@@ -16,7 +16,7 @@ from propagators.automata.arcs import Arc, check_overlaps, mirrored_symbols, rea
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
 from propagators.sequences import collection
-from propagators.values import MAXINT, MININT, Kind, canonical, is_number, negate, one_of
+from propagators.values import MAXINT, MININT, Kind, canonical, is_number, natural, negate, one_of
 
 
 class _Unset(Enum):
@@ -39,12 +39,13 @@ class Automaton:
     With an `aggregator` ("sum", "min" or "max") the automaton has a result: the weights of the arcs taken
     and the `final` weight of the last state, folded, or `default` if there was none. `glue` joins it to
     `reverse`, which defaults to the automaton itself. `numbers=True` refuses labels, and `integers=True`
-    all values that are not whole.
+    all values that are not whole. With `ring=k` it reads on after the last value, for k more round the ring.
     """
 
     defined_everywhere = False
     _symbols = SYMBOLS
     _guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
+    _opening_matters: Callable[[tuple[Any, ...]], bool] | None = None  # if not, a ring need not read so far
 
     def __init__(
         self,
@@ -62,6 +63,7 @@ class Automaton:
         integers: bool = False,
         numbers: bool = False,
         final_guards: Mapping[str, Any] | None = None,
+        ring: int = 0,
     ) -> None:
         self.states = tuple(collection(states, "the states"))
         if isinstance(states, (set, frozenset)) and len(states) > 1 and start is None:
@@ -89,6 +91,7 @@ class Automaton:
         self.final_guards = {
             state: self._final_guard(state, own) for state, own in (final_guards or {}).items()
         }
+        self.ring = natural(ring, "ring")
         self.glue = glue
         self.reverse = reverse
         self.integers, self.numbers = integers, numbers
@@ -137,6 +140,7 @@ class Automaton:
             integers=self.integers,
             numbers=self.numbers or self.over_values,
             final_guards={rename(state): mirrored(guard) for state, guard in self.final_guards.items()},
+            ring=self.ring,
         )
 
     @cached_property
@@ -263,6 +267,8 @@ class Automaton:
         if self.glue is None:
             return
         reverse = self.reverse or self
+        if self.ring or reverse.ring:
+            raise AutomatonError("a ring has no glue matrix, as its halves would meet in two places")
         if reverse.aggregator is not self.aggregator:
             raise AutomatonError("an automaton and its reverse must have the same aggregator")
         if reverse.over_values != self.over_values:

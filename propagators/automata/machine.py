@@ -26,7 +26,7 @@ Move = tuple[Any, Aggregate]
 
 def compared(kind: Kind, x: Any, y: Any) -> int:
     """The symbol between two neighbours. What takes labels treats `LESS` and `GREATER` alike."""
-    if kind is Kind.SYMBOL or x == y:
+    if x == y:
         return EQUAL
     return LESS if kind is Kind.LABEL or x < y else GREATER
 
@@ -124,7 +124,7 @@ class Machine(ABC):
         raise TypeError("a combined constraint has no single automaton to show; show its parts")
 
     def move(self, configuration: Any, x: Any, y: Any) -> Move | None:
-        return self.step(configuration, compared(self.kind, x, y), x, y)
+        return self.step(configuration, compared(self.kind, x, y) if self.compares else EQUAL, x, y)
 
     def moves(self, values: Iterable[Any]) -> Iterator[Move]:
         """The moves along canonical values, until one is rejected."""

@@ -298,7 +298,7 @@ def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0) -> Outcome
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
     kind, step = machine.kind, machine.step
     combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
-    compared: Flag = kind is not Kind.SYMBOL
+    compared: Flag = machine.compares
     ordered: Flag = kind is not Kind.LABEL
     takes_floats: Flag = kind is not Kind.INTEGER
     position: Index = 0

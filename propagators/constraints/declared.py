@@ -10,7 +10,7 @@ from propagators.automata.machine import Machine
 from propagators.automata.models import Single
 from propagators.automata.regular import regular_machine, signature_automaton
 from propagators.automata.results import Allowed
-from propagators.automata.stepper import stepper_of
+from propagators.automata.ring import machine_of
 from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.base import SequenceConstraint
 from propagators.sequences import collection
@@ -80,7 +80,7 @@ class AutomatonConstraint(_MachineConstraint):
         if not isinstance(automaton, Automaton):
             raise TypeError(f"expected an Automaton, not {automaton!r}")
         self.automaton = automaton
-        machine = stepper_of(automaton, self._needs_values)
+        machine = machine_of(automaton, self._needs_values)
         super().__init__(machine, automaton, result, default, self._arguments(), options)
 
     def _arguments(self) -> list[str]:

@@ -1,0 +1,87 @@
+"""Reading on round a ring, for any declared automaton."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from glue import REJECTED
+from propagators.automata.automaton import Automaton
+from propagators.automata.machine import END, READS_X, READS_Y, Calls, Machine, Move, Sketch
+from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.automata.stepper import Stepper, stepper_of
+from propagators.limits import breathe
+
+Opening = tuple[Any, ...]
+"""The first values of the sequence, which are read again after the last."""
+
+
+def machine_of(automaton: Automaton, needs_values: bool = False) -> Machine:
+    stepper = stepper_of(automaton, needs_values)
+    return Ring(stepper) if automaton.ring else stepper
+
+
+class Ring(Machine):
+    """A configuration is (the stepper's, the opening, whether that still grows, the types in it)."""
+
+    def __init__(self, inner: Stepper) -> None:
+        self.inner, self.automaton = inner, inner.automaton
+        self.kind, self.aggregator = inner.kind, inner.aggregator
+        self.compares, self.computes = inner.compares, inner.computes
+        self.calls = inner.calls | Calls.LAST if Calls.STEP in inner.calls else inner.calls
+
+    def first(self, y: Any) -> Move | None:
+        return self._remembering(self.inner.first(y), (), y)
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        own, opening, grows, types = configuration
+        move = self.inner.step(own, symbol, x, y)
+        if grows:
+            return self._remembering(move, opening, y)
+        return move and ((move[0], opening, False, types), move[1])
+
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        own, opening, grows, _ = configuration
+        lap = len(opening)
+        while grows and self._is_needed(
+            longer := (*opening, opening[-lap])
+        ):  # a short ring comes round again
+            opening = longer
+            breathe()
+        aggregate: Aggregate = None
+        for y in opening:
+            if (move := self.inner.move(own, x, y)) is None:
+                return REJECTED
+            own, aggregate, x = move[0], self.combine(aggregate, move[1]), y
+        weight = self.inner.last(own, x)
+        return REJECTED if weight is REJECTED else self.combine(aggregate, weight)
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        if symbol == END:
+            return READS_X if self.compares else 0
+        return self.inner.reads(configuration[0], symbol) | (READS_Y if configuration[2] else 0)
+
+    def empty(self) -> Outcome:
+        return self.inner.empty()
+
+    def describe(self, configuration: Any) -> str:
+        own, opening = self.inner.describe(configuration[0]), " ".join(map(str, configuration[1]))
+        return f"{own}, begun with {opening:.40}" if opening else own
+
+    def sample_weights(self) -> set[Aggregate]:
+        return self.inner.sample_weights()
+
+    def sketch(self) -> Sketch:
+        return self.inner.sketch()
+
+    def _remembering(self, move: Move | None, opening: Opening, y: Any) -> Move | None:
+        if move is None:
+            return None
+        if grows := self._is_needed((*opening, y)):
+            opening = *opening, y
+        # Equal values of different types may have different futures.
+        types = tuple(map(type, opening)) if self.computes else ()
+        return (move[0], opening, grows and len(opening) < self.automaton.ring, types), move[1]
+
+    def _is_needed(self, opening: Opening) -> bool:
+        matters = self.automaton._opening_matters
+        return len(opening) <= self.automaton.ring and (matters is None or matters(opening))
