@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
-from checkers import CHECKERS, CONDITIONS, TOLERANCE, brute_force
+from checkers import CHECKERS, ORDERED, TOLERANCE, WITHOUT_RESULT, brute_force
 from constraint import Problem
 from hypothesis import strategies as st
 
 from propagators import SequenceConstraint, by_name
+
+
+# The orders share all their code but a comparison, so the slower tests take a spread of them.
+MOST_NAMES = [name for name in CHECKERS if name not in ORDERED] + list(ORDERED)[::7]
 
 
 def build(name, **arguments):
@@ -58,7 +62,7 @@ def random_case(name, random, items=None, **arguments):
     """The result is a variable or fixed, and is drawn from results that occur and some that may not."""
     items = items or random_items(random)
     checker = cache(CHECKERS[name])
-    if name in CONDITIONS:
+    if name in WITHOUT_RESULT:
         return Case(build(name, **arguments), checker, [], items)
     occurring = [checker(tuple(map(random.choice, items))) for _ in range(random.randint(1, 4))]
     results = sorted(

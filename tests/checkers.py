@@ -88,13 +88,17 @@ def covered(pattern, word):
     return found
 
 
+def features_of(feature, pattern, xs):
+    return [FEATURES[feature](xs[r.start : r.stop]) for r in covered(pattern, signature(xs))]
+
+
 def time_series(aggregator, feature, pattern):
     nothing = {"sum": 0, "min": MAXINT, "max": 0 if feature in ("width", "range") else MININT}[aggregator]
     if (aggregator, feature) == ("min", "width") and pattern in ("valley", "peak"):
         nothing = 0
 
     def result(xs, default=nothing):
-        features = [FEATURES[feature](xs[r.start : r.stop]) for r in covered(pattern, signature(xs))]
+        features = features_of(feature, pattern, xs)
         return {"sum": sum, "min": min, "max": max}[aggregator](features) if features else default
 
     return result
@@ -108,6 +112,21 @@ TIME_SERIES = {
     if feature != "range" or pattern in WITH_RANGE
 } | {
     f"nb_{pattern}": lambda xs, pattern=pattern: len(covered(pattern, signature(xs))) for pattern in PATTERNS
+}
+
+ORDERS = {
+    "all_equal": lambda features: len(set(features)) <= 1,
+    "increasing": lambda features: features == sorted(features),
+    "decreasing": lambda features: features == sorted(features, reverse=True),
+}
+ORDERED = {
+    f"{order}_{feature}_{pattern}": lambda xs, order=order, feature=feature, pattern=pattern: ORDERS[order](
+        features_of(feature, pattern, xs)
+    )
+    for pattern in PATTERNS
+    for feature in FEATURES
+    for order in ORDERS
+    if feature != "range" or pattern in WITH_RANGE
 }
 
 TOLERANCE = 1
@@ -141,7 +160,8 @@ FAMILY = CONDITIONS | {
     "min_increasing_slope": lambda xs: min(rises(xs), default=0),
     "min_decreasing_slope": lambda xs: min(rises(negated(xs)), default=0),
 }
-CHECKERS = TIME_SERIES | FAMILY
+CHECKERS = TIME_SERIES | ORDERED | FAMILY
+WITHOUT_RESULT = {*CONDITIONS, *ORDERED}
 CORE = ["no_valley", "all_equal_valley", "increasing_peak", "deepest_valley", "big_valley"]
 
 

@@ -36,7 +36,7 @@ def run(capsys):
         ("solve valley 1 0..1 1", "1 | 1 0 1\n0 | 1 1 1"),
         ("--json solve no_valley -n 2 -d 0.5,1 --start 1 --limit 2", "[0.5, 1]\n[1, 0.5]"),
         ("sample no_valley 2 0..2 2 -k 2 --seed 1", "2 2 2\n2 2 2"),
-        ("list all-equal peak", "all_equal_peak\nall_equal_peak_max"),
+        ("list all-equal-peak max", "all_equal_peak_max"),
     ],
 )
 def test_output(run, line, output):
@@ -54,7 +54,7 @@ def test_a_count_of_thousands_of_digits(run):
 
 def test_list_and_show(run):
     names = json.loads(run("list --json")[1])
-    assert len(names) == 327
+    assert len(names) == 609
     assert [json.loads(run(f"show {name} --json")[1])["name"] for name in names[::9]] == names[::9]
     assert "falling         | holds | fails" in run("show no_valley")[1]
 

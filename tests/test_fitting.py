@@ -9,8 +9,8 @@ from random import Random
 import numpy as np
 import pandas as pd
 import pytest
-from cases import build
-from checkers import CHECKERS, CONDITIONS, FAMILY, valleys
+from cases import MOST_NAMES, build
+from checkers import CHECKERS, FAMILY, WITHOUT_RESULT, valleys
 from scipy.optimize import isotonic_regression
 
 from propagators import (
@@ -21,7 +21,6 @@ from propagators import (
     TooLargeError,
     ValleyConstraint,
     by_name,
-    names,
 )
 
 ANYTHING, INCREASING = SignatureConstraint("[<=>]*"), SignatureConstraint("[<=]*")
@@ -51,7 +50,7 @@ def straight_lines(series):
 def random_shape(name, random, length, values, **keywords):
     """A constraint, its penalty, and the price of each sequence that it allows."""
     results = {xs: CHECKERS[name](xs) for xs in product(values, repeat=length)}
-    if name in CONDITIONS:
+    if name in WITHOUT_RESULT:
         return build(name, **keywords), None, {xs: 0 for xs, holds in results.items() if holds}
     if random.random() < 0.5:
         penalty = random.choice([0, 1, -2, 0.3, 10**30])
@@ -66,7 +65,7 @@ def with_gaps(random, series):
 
 
 @pytest.mark.parametrize(
-    ("name", "engine"), [*((name, "kernel") for name in names()), *((name, "networkx") for name in FAMILY)]
+    ("name", "engine"), [*((name, "kernel") for name in MOST_NAMES), *((name, "networkx") for name in FAMILY)]
 )
 def test_closest_against_brute_force(name, engine):
     random, values = Random(name + engine), [-1, 0, 2]
@@ -85,7 +84,7 @@ def test_closest_against_brute_force(name, engine):
     assert tuple(found) == min(prices, key=rank)
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_fill_against_brute_force(name):
     random, values = Random(name), [-1, 0, 2]
     constraint, penalty, prices = random_shape(name, random, 6, values)

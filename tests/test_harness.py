@@ -7,8 +7,18 @@ from random import Random
 import constraint as host
 import networkx as nx
 import pytest
-from cases import AMOUNTS, as_tuples, build, cases, problem_of, random_case, random_costs, random_items
-from checkers import CHECKERS, FAMILY, TIME_SERIES, projections
+from cases import (
+    AMOUNTS,
+    MOST_NAMES,
+    as_tuples,
+    build,
+    cases,
+    problem_of,
+    random_case,
+    random_costs,
+    random_items,
+)
+from checkers import CHECKERS, FAMILY, ORDERED, TIME_SERIES, projections
 from hypothesis import given
 from hypothesis import strategies as st
 from test_host import SOLVERS
@@ -104,7 +114,7 @@ def check_everything(case, random):
 
 def test_every_name_has_a_checker():
     assert names() == sorted(CHECKERS)
-    assert (len(FAMILY), len(TIME_SERIES)) == (25, 304)
+    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED)) == (25, 304, 282)
 
 
 @pytest.mark.parametrize("name", FAMILY)
@@ -121,7 +131,7 @@ def test_agrees_with_brute_force(name):
     check_everything(random_case(name, random, [random.sample(range(-1, 3), 3) for _ in range(6)]), random)
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_no_strength_loses_a_solution(name):
     for consistency in "bounds", "check":
         random = Random(name)
@@ -138,7 +148,7 @@ def check_every_solver(case):
     assert count_solutions(problem_of(case.constraint, case.domains)) == len(case.solutions)
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 @pytest.mark.parametrize("engine", ["kernel", "networkx"])
 def test_each_engine_under_every_solver(name, engine):
     random = Random(name)
@@ -147,7 +157,7 @@ def test_each_engine_under_every_solver(name, engine):
         check_every_solver(random_case(name, random, items, engine=engine, consistency=consistency))
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_networkx_counts_and_lists(name):
     random = Random(name)
     case = random_case(name, random, engine="networkx")
@@ -155,7 +165,7 @@ def test_networkx_counts_and_lists(name):
     assert case.constraint.distribution(case.items) == Counter(map(CHECKERS[name], product(*case.items)))
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_every_kind_of_cost(name):
     random = Random(name)
     items = [random.sample(range(3), random.randint(2, 3)) for _ in range(6)]
@@ -165,7 +175,7 @@ def test_every_kind_of_cost(name):
     check_costs(random_case(name, random, engine="networkx"), random)
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_cheapest_is_the_shortest_path_of_networkx(name):
     random = Random(name)
     items = [random.sample(range(4), 3) for _ in range(7)]
@@ -217,14 +227,14 @@ def test_probes_equal_reevaluation(name):
 def test_glue_matrix_is_right_at_every_split(name):
     constraint = build(name)
     if constraint.glue is None:
-        assert name in TIME_SERIES
+        assert name in TIME_SERIES or name in ORDERED
         assert name.endswith(("inflexion", "_on_increasing_sequence", "_on_decreasing_sequence"))
     else:
         values = range(4) if name in FAMILY else [-1, 2, 3]
         assert verify_glue(constraint.automaton, values, 6) is None
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", MOST_NAMES)
 def test_reified(name):
     random = Random(name)
     case = random_case(name, random, random_items(random, longest=5))
@@ -300,7 +310,7 @@ def test_more_than_64_values_and_results(name):
     assert case.constraint.count(case.domains) == len(case.solutions)
 
 
-@pytest.mark.parametrize("name", [name for name in TIME_SERIES if name.endswith(GUESSED)])
+@pytest.mark.parametrize("name", [name for name in TIME_SERIES | ORDERED if name.endswith(GUESSED)])
 def test_level_stretches_within_and_after_occurrences(name):
     random = Random(name)
     for _ in range(3):

@@ -3,11 +3,18 @@ from random import Random
 
 import pytest
 from cases import Case, random_items
-from checkers import PATTERNS, TIME_SERIES, covered, signature, time_series
-from test_harness import check_everything
+from checkers import CHECKERS, ORDERED, PATTERNS, TIME_SERIES, covered, signature, time_series
+from test_harness import check_enumeration, check_everything, check_filters
 
 from propagators import MAXINT, TimeSeriesConstraint, by_name, occurrences, verify_glue
 
+FIXED_WIDTHS = (
+    "width_increasing",
+    "width_decreasing",
+    "width_steady",
+    "width_dip_on_increasing_sequence",
+    "width_bump_on_decreasing_sequence",
+)
 STEPS = {"<": 1, "=": 0, ">": -1}
 
 
@@ -26,6 +33,54 @@ LONG = [series_of(_random.choices("<=>", weights, k=150), _random) for weights i
 def test_evaluate_agrees_with_regular_expressions(name):
     series = [[], *EVERY_SIGNATURE, *LONG]
     assert list(map(by_name(name).evaluate, series)) == list(map(TIME_SERIES[name], series))
+
+
+@pytest.mark.parametrize("name", ORDERED)
+def test_orders_on_series_with_several_occurrences(name):
+    """Short random series have too few. These repeat a motif that has one, with a value or two changed."""
+    random, constraint, checker = Random(name), by_name(name), CHECKERS[name]
+    pattern = name.removeprefix("all_").split("_", 2)[2]
+    motifs = [xs for xs in EVERY_SIGNATURE[:1093] if covered(pattern, signature(xs))]
+    verdicts = set()
+    for _ in range(3):
+        motif, other = random.sample(motifs, 2)
+        xs = [*motif, *random.choice([motif, other]), *motif]
+        items = [[x] for x in xs]
+        for position in random.sample(range(len(xs)), 3):
+            items[position] = sorted(
+                {xs[position] + random.choice([-2, -1, 1, 2]), *xs[max(position - 1, 0) :][:2]}
+            )
+        case = Case(constraint, checker, [], items)
+        check_filters(case)
+        check_enumeration(case, random)
+        probe = constraint.probe(xs)
+        for position, x in enumerate(xs):
+            for y in x - 1, x, xs[position - 1]:
+                verdicts.add(verdict := checker([*xs[:position], y, *xs[position + 1 :]]))
+                assert probe.result(position, y) == verdict
+    assert constraint.evaluate([]) is True
+    assert False in verdicts or name.endswith(FIXED_WIDTHS)
+
+
+@pytest.mark.parametrize(
+    ("name", "same"),
+    [
+        ("all_equal_min_valley", "all_equal_valley"),
+        ("increasing_max_peak", "increasing_peak"),
+        ("decreasing_min_valley", "decreasing_valley"),
+    ],
+)
+def test_orders_generalise_the_family(name, same):
+    for length in range(1, 9):
+        domains = [range(length + 1)] * length
+        assert by_name(name).count(domains) == by_name(same).count(domains)
+
+
+def test_no_plateau_is_wider_than_the_one_before():
+    constraint = TimeSeriesConstraint("decreasing", "width", "plateau")
+    assert constraint.holds([0, 1, 1, 0, 5, 5, 0, 2, 1])
+    assert not constraint.holds([0, 1, 0, 5, 5, 0])
+    assert by_name("all_equal_width_steady_sequence").holds(["day", "day", "off", "night", "night"])
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
@@ -93,6 +148,8 @@ def test_coinciding_constraints_share_a_definition():
         (("max", "one", "peak"), "does not go with"),
         (("nb", "width", "peak"), "does not go with"),
         (("max", "width", "peek"), "did you mean 'peak'"),
+        (("increasing", None, "peak"), "does not go with"),
+        (("all_equal", "max", "peak", 3), "has no result"),
         (("mean", "width", "peak"), "unknown aggregator 'mean'"),
     ],
 )

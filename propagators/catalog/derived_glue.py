@@ -6,7 +6,7 @@ to the second. Where the occurrences of that whole lie shows how the counters of
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,6 +15,9 @@ from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.arcs import SWAP_SYMBOLS
 from propagators.catalog.features import FEATURES, Feature, distance
 from propagators.catalog.patterns import PATTERNS, Pattern, Trace
+from propagators.catalog.relations import chained
+
+_Measures = Callable[[Any, Any, Any], list[Any]]
 
 
 class _Group(NamedTuple):
@@ -37,18 +40,45 @@ def _constant_cell(extra: int) -> Cell:
 
 
 def feature_glue(pattern: Pattern, feature_name: str, aggregator: Aggregator) -> GlueMatrix:
+    def cell(texts: list[str], measures: _Measures) -> Cell:
+        return Cell(
+            f"{aggregator.value}({', '.join(['C', *texts, 'C' + chr(39)])})",
+            weight=(lambda prefix, x, suffix: aggregator.fold(measures(prefix, x, suffix)))
+            if texts
+            else None,
+        )
+
+    return _matrix(pattern, feature_name, cell, streams=FEATURES[feature_name].aggregator is aggregator)
+
+
+def order_glue(pattern: Pattern, feature_name: str, relation: str) -> GlueMatrix:
+    def cell(texts: list[str], measures: _Measures) -> Cell:
+        return Cell(
+            f" {relation} ".join(["last", *texts, "last'"]),
+            guard=lambda prefix, x, suffix: chained(
+                relation, prefix.last, *measures(prefix, x, suffix), suffix.last
+            ),
+        )
+
+    return _matrix(pattern, feature_name, cell, streams=False)
+
+
+def _matrix(
+    pattern: Pattern, feature_name: str, cell: Callable[[list[str], _Measures], Cell], streams: bool
+) -> GlueMatrix:
     cells = {
-        states: _feature_cell(groups, feature_name, aggregator)
+        states: cell(*_open_occurrences(groups, feature_name, streams))
         for states, groups in _groups(pattern.name).items()
     }
     return GlueMatrix(pattern.transducer, PATTERNS[pattern.reverse].transducer, cells)
 
 
-def _feature_cell(groups: list[_Group], feature_name: str, aggregator: Aggregator) -> Cell:
+def _open_occurrences(groups: list[_Group], feature_name: str, streams: bool) -> tuple[list[str], _Measures]:
+    """Their features from left to right: in words, and as a function of the halves."""
     feature = FEATURES[feature_name]
     if feature.aggregator is not Aggregator.SUM:  # only sums mind whether x is counted twice
         groups = [_Group(parts, max(shared, 0)) for parts, shared in groups]
-    if feature.aggregator is aggregator:  # `current` has already gone into the aggregate
+    if streams:  # `current` has already gone into the aggregate
         groups = [
             _Group(tuple(part for part in parts if "current" not in part), shared) for parts, shared in groups
         ]
@@ -57,20 +87,15 @@ def _feature_cell(groups: list[_Group], feature_name: str, aggregator: Aggregato
         groups = [_Group(parts, 2 - len(parts)) for parts, _ in groups]
     groups = [group for group in groups if group.parts or group.shared]
 
-    def weight(prefix: Any, x: Any, suffix: Any) -> Any:
+    def measures(prefix: Any, x: Any, suffix: Any) -> list[Any]:
         counters = vars(prefix) | {f"{name}'": value for name, value in vars(suffix).items()}
-        return aggregator.fold(
-            _measure(feature, [counters[part] for part in parts], x, shared) for parts, shared in groups
-        )
+        return [_measure(feature, [counters[part] for part in parts], x, shared) for parts, shared in groups]
 
     def text(group: _Group) -> str:
         terms = [*group.parts, *["x"] * group.shared]
         return f"{feature_name}({', '.join(terms)}{' less x' if group.shared < 0 else ''})"
 
-    return Cell(
-        f"{aggregator.value}({', '.join(['C', *map(text, groups), 'C' + chr(39)])})",
-        weight=weight if groups else None,
-    )
+    return list(map(text, groups)), measures
 
 
 def _measure(feature: Feature, summaries: list[Any], x: Any, shared: int) -> Any:

@@ -92,6 +92,10 @@ class Pattern:
                 return replace(self, transducer={**self.transducer, **rows})
         return None
 
+    @property
+    def accepting(self) -> set[str]:
+        return self.transducer.keys() - {"joining"}
+
     def trace(self, signature: Iterable[str]) -> Trace:
         """Run the shared table with positions for values."""
         updates, state, closed = self.updates, "idle", []

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.arcs import Arc
+from propagators.automata.arcs import SWAP_SYMBOLS, Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.formula import Formula
-from propagators.catalog.derived_glue import counting_glue, feature_glue
+from propagators.catalog.derived_glue import counting_glue, feature_glue, order_glue
 from propagators.catalog.features import FEATURES, Feature, distance
 from propagators.catalog.patterns import PATTERNS, Pattern, Update
+from propagators.catalog.relations import RELATIONS
 
 
 @cache
@@ -41,16 +43,59 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
         common["default"] = 0
 
     def automaton(pattern: Pattern, **keywords: Any) -> Automaton:
-        builder = _Builder(pattern, feature, aggregator)
-        return BuiltIn(pattern.transducer, builder.arcs(), final=builder.final(), **common, **keywords)
+        builder = _Builder(pattern, feature, streams=feature.aggregator is aggregator)
+        return BuiltIn(
+            pattern.transducer,
+            builder.arcs(),
+            accepting=pattern.accepting,
+            final=builder.final(),
+            **common,
+            **keywords,
+        )
 
     if not pattern.reversible:
         return automaton(pattern)
     reverse = None if pattern.reverse == name else automaton(PATTERNS[pattern.reverse])
     made = automaton(pattern, glue=feature_glue(pattern, feature_name, aggregator), reverse=reverse)
-    if (guessing := pattern.guessing) and feature.aggregator not in (aggregator, None):  # both counters live
-        accepting = guessing.transducer.keys() - {"joining"}
-        made._guessing = partial(automaton, guessing, accepting=accepting)
+    if pattern.guessing and feature.aggregator not in (aggregator, None):  # both counters live
+        made._guessing = partial(automaton, pattern.guessing)
+    return made
+
+
+@cache
+def order_automaton(relation: str, feature_name: str, name: str) -> Automaton:
+    """The feature of each occurrence stands in `relation` to that of the next."""
+    pattern, feature = PATTERNS[name], FEATURES[feature_name]
+
+    def automaton(pattern: Pattern, relation: str, **gluing: Any) -> Automaton:
+        def follows(measure: Formula) -> Formula:
+            compare, function = RELATIONS[relation], measure.function
+            return Formula(
+                ("last", *measure.reads), lambda last, *parts: last is None or compare(last, function(*parts))
+            )
+
+        def comparing(arc: Arc) -> Arc:
+            return replace(
+                arc, guard=follows(arc.weight), update={**arc.update, "last": arc.weight}, weight=None
+            )
+
+        builder = _Builder(pattern, feature, streams=False)
+        return BuiltIn(
+            pattern.transducer,
+            [arc if arc.weight is None else comparing(arc) for arc in builder.arcs()],
+            accepting=pattern.accepting,
+            final_guards={state: follows(measure) for state, measure in builder.final().items()},
+            counters={"current": None, "pending": None, "last": None},
+            integers=feature.reads_values and feature.aggregator is Aggregator.SUM,
+            **gluing,
+        )
+
+    if not pattern.reversible:
+        return automaton(pattern, relation)
+    reverse = automaton(PATTERNS[pattern.reverse], relation.translate(SWAP_SYMBOLS))
+    made = automaton(pattern, relation, glue=order_glue(pattern, feature_name, relation), reverse=reverse)
+    if pattern.guessing and feature.aggregator is not None:
+        made._guessing = partial(automaton, pattern.guessing, relation)
     return made
 
 
@@ -68,12 +113,12 @@ def _moves(pattern: Pattern) -> list[tuple[str, str, str, str]]:
 class _Builder:
     """Turns the shared table's lists of parts into formulas."""
 
-    def __init__(self, pattern: Pattern, feature: Feature, aggregator: Aggregator) -> None:
+    def __init__(self, pattern: Pattern, feature: Feature, streams: bool) -> None:
         self.pattern, self.feature = pattern, feature
         self.is_range = feature.aggregator is None
         # Where the aggregator merges as the feature does, the parts of an occurrence can go straight
         # to the result, and `current` drops out of the configuration.
-        self.streams = feature.aggregator is aggregator
+        self.streams = streams
 
     def arcs(self) -> list[Arc]:
         arcs = []
@@ -90,7 +135,11 @@ class _Builder:
         inside = {
             target for _, _, label, target in _moves(self.pattern) if self.pattern.updates[label].current
         }
-        return {} if self.streams else dict.fromkeys(sorted(inside), self._measure(["current"]))
+        return (
+            {}
+            if self.streams
+            else dict.fromkeys(sorted(inside & self.pattern.accepting), self._measure(["current"]))
+        )
 
     def _adapted(self, update: Update) -> Update:
         if not self.streams:

@@ -1,4 +1,4 @@
-"""The 304 time-series constraints: an aggregator over a feature of all occurrences of a pattern."""
+"""The 586 time-series constraints: an aggregator over a feature of all occurrences of a pattern."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any, Unpack
 from propagators.automata.automaton import UNSET, Automaton
 from propagators.catalog.features import FEATURES
 from propagators.catalog.patterns import PATTERNS
-from propagators.catalog.synthesis import counting_automaton, feature_automaton
+from propagators.catalog.synthesis import counting_automaton, feature_automaton, order_automaton
 from propagators.catalog.valleys import deepest_valley, upside_down
 from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.values import one_of
 
-AGGREGATORS = ("min", "max", "sum")
+ORDERS = {"all_equal": "==", "increasing": "<=", "decreasing": ">="}
+AGGREGATORS = ("min", "max", "sum", *ORDERS)
 
 TIME_SERIES: dict[str, tuple[str, str, str]] = {
     f"nb_{pattern}": ("sum", "one", pattern) for pattern in PATTERNS
@@ -37,7 +38,8 @@ _ZERO_BY_DEFAULT = {("min", "width", "valley"), ("min", "width", "peak")}
 class TimeSeriesConstraint(AutomatonConstraint):
     """`aggregator` folded over the `feature` of each occurrence of `pattern`.
 
-    To count occurrences, pass "sum" and "one", or "nb" and `None`.
+    To count occurrences, pass "sum" and "one", or "nb" and `None`. The aggregators "all_equal",
+    "increasing" and "decreasing" compare each occurrence with the next, and have no result.
     """
 
     def __init__(
@@ -62,11 +64,12 @@ class TimeSeriesConstraint(AutomatonConstraint):
             )
         if self.aggregator == "nb" or (self.feature == "one" and self.aggregator != "sum"):
             raise ValueError(f"the aggregator {aggregator!r} does not go with the feature {feature!r}")
-        automaton = (
-            counting_automaton(pattern)
-            if self.feature == "one"
-            else _DECLARED.get(key) or feature_automaton(*key)
-        )
+        if self.feature == "one":
+            automaton = counting_automaton(pattern)
+        elif self.aggregator in ORDERS:
+            automaton = order_automaton(ORDERS[self.aggregator], self.feature, pattern)
+        else:
+            automaton = _DECLARED.get(key) or feature_automaton(*key)
         super().__init__(automaton, result, default=default, **options)
 
     def _arguments(self) -> list[str]:
@@ -75,3 +78,12 @@ class TimeSeriesConstraint(AutomatonConstraint):
     def _default(self, automaton: Automaton | None) -> Hashable:
         zero = (self.aggregator, self.feature, self.pattern) in _ZERO_BY_DEFAULT
         return 0 if zero else super()._default(automaton)
+
+
+def meaning_of(constraint: TimeSeriesConstraint) -> str:
+    aggregator, feature, pattern = constraint.aggregator, constraint.feature, PATTERNS[constraint.pattern]
+    if aggregator in ORDERS:
+        subject = f"Each {feature} {ORDERS[aggregator]} the next, over"
+    else:
+        subject = "The number of" if feature == "one" else f"The {aggregator} of the {feature} of"
+    return f"{subject} the occurrences of {pattern.name}, which is {pattern.expression}"

@@ -6,15 +6,14 @@ matrices `x` is the value that both halves share, and a prime marks a counter of
 
 from __future__ import annotations
 
-import operator
 import re
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.catalog.relations import RELATIONS, chained
 from propagators.values import difference, negate
 
 _STATES = ("level", "falling")
@@ -53,10 +52,7 @@ def deepest_valley() -> Automaton:
 
 def ordered_valleys(order: str) -> Automaton:
     """Each valley stands in `order` ("==", "<=" or ">=") to the next."""
-    compare: Callable[[Any, Any], bool] = {"==": operator.eq, "<=": operator.le, ">=": operator.ge}[order]
-
-    def in_order(*valleys: Any) -> bool:
-        return all(compare(*pair) for pair in pairwise(valley for valley in valleys if valley is not None))
+    compare = RELATIONS[order]
 
     def reading(fits: Callable[..., bool], sign: str, **gluing: Any) -> Automaton:
         valley = Arc(
@@ -71,9 +67,12 @@ def ordered_valleys(order: str) -> Automaton:
         glue=_at_a_valley(
             Cell(
                 f"last {order} x {order} last'",
-                guard=lambda prefix, x, suffix: in_order(prefix.last, x, suffix.last),
+                guard=lambda prefix, x, suffix: chained(order, prefix.last, x, suffix.last),
             ),
-            Cell(f"last {order} last'", guard=lambda prefix, x, suffix: in_order(prefix.last, suffix.last)),
+            Cell(
+                f"last {order} last'",
+                guard=lambda prefix, x, suffix: chained(order, prefix.last, suffix.last),
+            ),
         ),
     )
 

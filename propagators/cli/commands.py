@@ -10,8 +10,7 @@ from typing import Any
 
 from propagators import plots
 from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
-from propagators.catalog.patterns import PATTERNS
-from propagators.catalog.time_series import TimeSeriesConstraint
+from propagators.catalog.time_series import TimeSeriesConstraint, meaning_of
 from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
 from propagators.cli.files.cells import as_number
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
@@ -83,13 +82,7 @@ def _show(arguments: Namespace) -> bool:
     name, constraint = catalog_name(arguments.name), _constraint(arguments)
     meaning = FAMILY[name].__doc__ if name in FAMILY else None
     if meaning is None and isinstance(constraint, TimeSeriesConstraint):
-        what = (
-            "number"
-            if constraint.feature == "one"
-            else f"{constraint.aggregator} of the {constraint.feature}"
-        )
-        pattern = PATTERNS[constraint.pattern]
-        meaning = f"The {what} of the occurrences of {pattern.name}, which is {pattern.expression}"
+        meaning = meaning_of(constraint)
     automaton, sketch = constraint.automaton, constraint._model.machine.sketch()
     facts = {
         "name": name,
