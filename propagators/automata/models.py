@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from glue import REJECTED, Interval
 from propagators.automata.machine import Machine, Product, Total
@@ -22,9 +22,28 @@ Results = tuple[Any, ...]
 ResultDomains = Sequence[Collection[Any]]
 
 
+class Implied(NamedTuple):
+    """A smaller model with no result variable, which holds on parts of every solution of another."""
+
+    model: Model
+    width: int | None = None  # it holds on each window so wide, or else on the whole sequence
+    turned: bool = False  # it holds on a ring that is cut open in the middle
+
+    @classmethod
+    def round_a_ring(cls, model: Model) -> list[Implied]:
+        return [cls(model), cls(model, turned=True)]
+
+    def parts(self, length: int) -> list[list[int]]:
+        """The positions of each."""
+        first, width = length // 2 * self.turned, self.width or length
+        positions = [*range(first, length), *range(first)]
+        return [positions[start : start + width] for start in breathing(range(length - width + 1))]
+
+
 class Model(ABC):
     machine: Machine
     arity: int
+    implied: Sequence[Implied] = ()  # what filters in its place in a problem, if it is too large
 
     @abstractmethod
     def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:

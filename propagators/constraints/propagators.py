@@ -50,6 +50,19 @@ def post(engine: Engine, scope: list[Any], domains: Domains, consistency: str, w
             for part, span in engine.parts
         ]
         return Propagator(partial(_all_of, [part.revise for part in parts]))
+    if model.implied and consistency != "check":
+        revises = [
+            post(
+                part,
+                [scope[at] for at in positions],
+                part.model.read([domains.lists[at] for at in positions]),
+                consistency,
+                warn,
+            ).revise
+            for implied, part in engine.implied
+            for positions in implied.parts(len(scope))
+        ]
+        return Propagator(partial(_all_of, [*revises, partial(check, model, scope)]))
     try:
         if has_bounds and consistency != "check":
             own.graph(Purpose.BOUNDS, domains)
