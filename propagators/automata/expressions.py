@@ -1,18 +1,19 @@
-"""Regular expressions over the signature, with the meaning that Python's `re` gives them."""
+"""Regular expressions, whose operators have the meaning that Python's `re` gives them."""
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from itertools import count
-from typing import NoReturn
+from typing import TypeVar
 
+from propagators.automata.alphabets import Alphabet, MalformedError
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import SYMBOLS
 from propagators.automata.subsets import ARC_BYTES, Nfa
 from propagators.budget import Budget
 
-_TOKEN = re.compile(r"\(\?:|\[\^?[^\[\]\\-]+\]|\{(?:[0-9]+|[0-9]*,[0-9]*)\}|.")
+_A = TypeVar("_A", bound=Alphabet)
+
 _REPEATS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 
 
@@ -33,31 +34,31 @@ class _Repeat:
 _Item = frozenset[str] | _Choice | _Repeat
 
 
-def expression_nfa(expression: str, memory_limit: int) -> Nfa:
-    """The automaton of the signatures that match as a whole."""
+def expression_nfa(expression: str, over: type[_A], memory_limit: int) -> tuple[Nfa, _A]:
+    """The automaton of the sequences that match as a whole, and the alphabet of its symbols."""
     if not isinstance(expression, str):
-        raise TypeError(f"a signature expression must be a string, not {expression!r}")
+        raise TypeError(f"the {over.what} must be a string, not {expression!r}")
     try:
-        tree = _Parser(expression).whole()
+        alphabet = over(expression.strip().removeprefix("^").removesuffix("$"))
+        tree = _Parser(alphabet).whole()
         budget = Budget(memory_limit, advice="fewer repeats")
         budget.take(_size(tree) * ARC_BYTES, "the expression with its repeats unrolled")
-        return _nfa(tree)
+        return _nfa(tree), alphabet
+    except MalformedError as fault:
+        raise AutomatonError(f"the {over.what} {expression!r} has {fault}") from None
     except RecursionError:
-        raise AutomatonError(f"the signature expression {expression!r:.60} is nested too deeply") from None
+        raise AutomatonError(f"the {over.what} {expression!r:.60} is nested too deeply") from None
 
 
 class _Parser:
-    """Refuses what `re` would take for a literal character, since no signature has one."""
-
-    def __init__(self, expression: str) -> None:
-        self.expression = expression
-        text = "".join(expression.split()).removeprefix("^").removesuffix("$")
-        self.tokens = ["", *reversed(_TOKEN.findall(text))]  # the next one last; "" is the end
+    def __init__(self, alphabet: Alphabet) -> None:
+        self.alphabet = alphabet
+        self.tokens = ["", *reversed(alphabet.tokens)]  # the next one last; "" is the end
 
     def whole(self) -> _Item:
         tree = self.choice()
         if self.tokens[-1]:
-            self.refuse(f"a stray {self.tokens[-1]!r}")
+            raise MalformedError(f"a stray {self.tokens[-1]!r}")
         return tree
 
     def choice(self) -> _Choice:
@@ -74,14 +75,12 @@ class _Parser:
         if token in ("(", "(?:"):
             group = self.choice()
             if self.tokens.pop() != ")":
-                self.refuse("a '(' that is not closed")
+                raise MalformedError("a '(' that is not closed")
             return group
-        if token == "." or (token.startswith("[^") and token != "[^]"):
-            return frozenset(SYMBOLS) - set(token)
-        symbols = frozenset(token[1:-1] or token) if token[0] == "[" else frozenset([token])
-        if strays := sorted(symbols - set(SYMBOLS)):
-            self.refuse(f"a stray {strays[0]!r}")
-        return symbols
+        if token == ".":
+            return self.alphabet.symbols
+        named = self.alphabet.named(token)
+        return self.alphabet.symbols - named if token.startswith("[^") else named
 
     def repeated(self, item: _Item) -> _Item:
         token = self.tokens[-1]
@@ -89,14 +88,11 @@ class _Parser:
             return _Repeat(item, *_REPEATS[self.tokens.pop()])
         if not (token.startswith("{") and token.endswith("}")):
             return item
-        limits = self.tokens.pop()[1:-1].split(",")
+        limits = "".join(self.tokens.pop()[1:-1].split()).split(",")
         least, most = int(limits[0] or 0), int(limits[-1]) if limits[-1] else None
         if most is not None and most < least:
-            self.refuse(f"the repeat {token}, whose least is above its most")
+            raise MalformedError(f"the repeat {token}, whose least is above its most")
         return _Repeat(item, least, most)
-
-    def refuse(self, fault: str) -> NoReturn:
-        raise AutomatonError(f"the signature expression {self.expression!r} has {fault}")
 
 
 def _size(item: _Item) -> int:
@@ -104,7 +100,7 @@ def _size(item: _Item) -> int:
         return max(_size(item.item), 1) * (item.least + 1 if item.most is None else item.most)
     if isinstance(item, _Choice):
         return sum(_size(part) for option in item.options for part in option)
-    return 1
+    return max(len(item) // len(SYMBOLS), 1)  # up to so many arcs are paid for as one
 
 
 def _nfa(tree: _Item) -> Nfa:

@@ -8,6 +8,7 @@ from itertools import product, starmap
 from typing import Any
 
 from glue import REJECTED, Aggregator
+from propagators.automata.alphabets import Comparisons, Words
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.expressions import expression_nfa
@@ -34,9 +35,14 @@ class SymbolMachine(Machine):
     kind, compares = Kind.SYMBOL, False
 
     def __init__(
-        self, costs: Mapping[Triple, int], start: Hashable, accepting: Iterable[Hashable], priced: bool
+        self,
+        costs: Mapping[Triple, int],
+        start: Hashable,
+        accepting: Iterable[Hashable],
+        priced: bool,
+        words: Words | None = None,
     ) -> None:
-        self.start = start
+        self.start, self.words = start, words
         self.accepting = frozenset(accepting)
         self.aggregator = Aggregator.SUM if priced else None
         self.arcs: dict[tuple[Hashable, Hashable], list[tuple[Hashable, int]]] = {}
@@ -44,13 +50,17 @@ class SymbolMachine(Machine):
             self.arcs.setdefault((source, symbol), []).append((target, cost))
         self.is_plain_nfa = len(self.arcs) < len(costs) and not priced
 
+    def symbol_of(self, value: Any) -> Hashable:
+        return value if self.words is None else self.words.symbol_of(value)
+
     def first(self, y: Any) -> Move | None:
         return self.step([(self.start, 0)], 0, y, y)
 
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
         reached: dict[Hashable, int] = {}
+        read = self.symbol_of(y)
         for state, extra in configuration:
-            for target, cost in self.arcs.get((state, y), ()):
+            for target, cost in self.arcs.get((state, read), ()):
                 reached[target] = min(extra + cost, reached.get(target, extra + cost))
         if not reached:
             return None
@@ -101,14 +111,27 @@ def regular_machine(
     machine = SymbolMachine(arcs, start, accepting, priced)
     if machine.is_plain_nfa:  # others stay as given, so that pictures show the user's states
         with suppress(TooLargeError):
-            dfa = Nfa(arcs, start, accepting).minimal(Budget(min(memory_limit, _MODEST_BYTES)))
-            return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, priced=False)
+            return _minimal_if_modest(Nfa(arcs, start, accepting), memory_limit)
     return machine
+
+
+def expression_machine(expression: str, memory_limit: int) -> SymbolMachine:
+    """For an expression over values."""
+    nfa, words = expression_nfa(expression, Words, memory_limit)
+    with suppress(TooLargeError):
+        return _minimal_if_modest(nfa, memory_limit, words)
+    arcs, accepting = nfa.without_skips(Budget(memory_limit, advice="a simpler expression"))
+    return SymbolMachine(dict.fromkeys(arcs, 0), None, accepting, False, words)
+
+
+def _minimal_if_modest(nfa: Nfa, memory_limit: int, words: Words | None = None) -> SymbolMachine:
+    dfa = nfa.minimal(Budget(min(memory_limit, _MODEST_BYTES)))
+    return SymbolMachine(dict.fromkeys(dfa.arcs, 0), 0, dfa.accepting, False, words)
 
 
 def signature_automaton(expression: str, memory_limit: int, only_checks: bool) -> Automaton:
     """Filtering needs the deterministic automaton, so one that is too large is refused at once."""
-    nfa = expression_nfa(expression, memory_limit)
+    nfa, _ = expression_nfa(expression, Comparisons, memory_limit)
     limit = min(memory_limit, _MODEST_BYTES) if only_checks else memory_limit
     try:
         dfa = nfa.minimal(Budget(limit, advice="a simpler expression, consistency='check'"))

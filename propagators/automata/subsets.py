@@ -50,6 +50,22 @@ class Nfa:
     def accepts(self, states: frozenset[Hashable]) -> bool:
         return not states.isdisjoint(self.accepting)
 
+    def without_skips(self, budget: Budget) -> tuple[list[Triple], list[Hashable]]:
+        """The arcs and accepting states of an automaton that starts in `None` and has no skips."""
+        leaving: dict[Hashable, list[tuple[Hashable, Hashable]]] = {}
+        for symbol, by_source in self._targets.items():
+            for source, targets in by_source.items():
+                leaving.setdefault(source, []).extend((symbol, target) for target in targets)
+        arcs: list[Triple] = []
+        accepting: list[Hashable] = []
+        for state in dict.fromkeys([None, *(target for own in leaving.values() for _, target in own)]):
+            near = self.start if state is None else self._closed([state])
+            moves = [move for source in near for move in leaving.get(source, ())]
+            budget.take(1000 * len(moves), "the arcs of the automaton", len(near))
+            arcs += [(state, *move) for move in moves]
+            accepting += [state] * self.accepts(near)
+        return arcs, accepting
+
     def minimal(self, budget: Budget) -> Dfa:
         symbols = list(self._targets)
         numbers, subsets = {self.start: 0}, [self.start]

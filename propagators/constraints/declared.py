@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 from propagators.automata.automaton import UNSET, Automaton
 from propagators.automata.machine import Machine
 from propagators.automata.models import Single
-from propagators.automata.regular import regular_machine, signature_automaton
+from propagators.automata.regular import expression_machine, regular_machine, signature_automaton
 from propagators.automata.results import Allowed
 from propagators.automata.ring import machine_of
 from propagators.budget import DEFAULT_MEMORY_LIMIT
@@ -101,6 +101,15 @@ class SignatureConstraint(AutomatonConstraint):
 
     def _arguments(self) -> list[str]:
         return [repr(self.expression)]
+
+
+class RegexConstraint(_MachineConstraint):
+    """The values match a regular `expression`, in which a word stands for the value that prints so."""
+
+    def __init__(self, expression: str, **options: Unpack[Options]) -> None:
+        self.expression = expression
+        machine = expression_machine(expression, options.get("memory_limit", DEFAULT_MEMORY_LIMIT))
+        super().__init__(machine, None, None, UNSET, [repr(expression)], options)
 
 
 class RegularConstraint(_MachineConstraint):

@@ -63,11 +63,11 @@ def shared_rules(machine: Machine, domains: Domains, budget: Budget, guesses: bo
 
 def nondeterministic_rules(machine: SymbolMachine, values: list[Any], length: int, budget: Budget) -> Rules:
     """A row for each state of the automaton, where the others have one for each set of states."""
-    full, ranks = all_below(len(values)), {value: rank for rank, value in enumerate(values)}
-    rows = Rows([values] * length, True, words_for(len(values)), budget)
+    full, rows = all_below(len(values)), Rows([values] * length, True, words_for(len(values)), budget)
+    masks = dict(alike(lambda value: (machine.symbol_of(value),), values, full, rows))
     for (source, symbol), targets in machine.arcs.items():
-        for target, _ in targets if symbol in ranks else ():
-            ys = bit(ranks[symbol])
+        ys = masks.get((symbol,), 0)
+        for target, _ in targets if ys else ():
             row = rows.arrive((target,), ys)
             if source == machine.start:
                 rows.add(0, (0, 1, ANY, row, 0, None), ys)
