@@ -6,6 +6,30 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton
 from propagators.automata.formula import AutomatonError
 from propagators.automata.verification import verify_glue
+from propagators.catalog.everyday.counts import (
+    AmongConstraint,
+    MaximumConstraint,
+    MinimumConstraint,
+    SumConstraint,
+)
+from propagators.catalog.everyday.groups import (
+    ConsecutiveGroupsOfOnesConstraint,
+    GlobalContiguityConstraint,
+    GroupConstraint,
+)
+from propagators.catalog.everyday.neighbours import (
+    ChangeConstraint,
+    CircularChangeConstraint,
+    DecreasingConstraint,
+    IncreasingConstraint,
+    LongestChangeConstraint,
+    SmoothConstraint,
+    StrictlyDecreasingConstraint,
+    StrictlyIncreasingConstraint,
+)
+from propagators.catalog.everyday.stretches import StretchCircuitConstraint, StretchPathConstraint
+from propagators.catalog.everyday.windows import AmongSeqConstraint, SlidingSumConstraint
+from propagators.catalog.everyday.words import ForbiddenConstraint, IntValuePrecedeChainConstraint
 from propagators.catalog.family import (
     AllEqualPeakConstraint,
     AllEqualPeakMaxConstraint,
@@ -37,7 +61,12 @@ from propagators.catalog.lookup import by_name, names
 from propagators.catalog.patterns import occurrences
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.constraints.base import SequenceConstraint
-from propagators.constraints.declared import AutomatonConstraint, RegularConstraint, SignatureConstraint
+from propagators.constraints.declared import (
+    AutomatonConstraint,
+    RegexConstraint,
+    RegularConstraint,
+    SignatureConstraint,
+)
 from propagators.experiments import compare, random_domains
 from propagators.kernel.filter import COMPILED
 from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
@@ -59,38 +88,60 @@ __all__ = [
     "AllEqualPeakMaxConstraint",
     "AllEqualValleyConstraint",
     "AllEqualValleyMinConstraint",
+    "AmongConstraint",
+    "AmongSeqConstraint",
     "Arc",
     "Automaton",
     "AutomatonConstraint",
     "AutomatonError",
     "BigPeakConstraint",
     "BigValleyConstraint",
+    "ChangeConstraint",
+    "CircularChangeConstraint",
+    "ConsecutiveGroupsOfOnesConstraint",
     "Costed",
+    "DecreasingConstraint",
     "DecreasingPeakConstraint",
     "DecreasingValleyConstraint",
     "DeepestValleyConstraint",
     "Explanation",
+    "ForbiddenConstraint",
+    "GlobalContiguityConstraint",
+    "GroupConstraint",
     "HighestPeakConstraint",
+    "IncreasingConstraint",
     "IncreasingPeakConstraint",
     "IncreasingValleyConstraint",
     "InflexionConstraint",
+    "IntValuePrecedeChainConstraint",
+    "LongestChangeConstraint",
     "LongestDecreasingSequenceConstraint",
     "LongestIncreasingSequenceConstraint",
     "MaxDecreasingSlopeConstraint",
     "MaxIncreasingSlopeConstraint",
+    "MaximumConstraint",
     "MinDecreasingSlopeConstraint",
     "MinIncreasingSlopeConstraint",
     "MinWidthPeakConstraint",
     "MinWidthValleyConstraint",
+    "MinimumConstraint",
     "NoPeakConstraint",
     "NoValleyConstraint",
     "PeakConstraint",
     "Probe",
     "PropagatingSolver",
+    "RegexConstraint",
     "RegularConstraint",
     "SequenceConstraint",
     "SignatureConstraint",
+    "SlidingSumConstraint",
+    "SmoothConstraint",
     "Statistics",
+    "StretchCircuitConstraint",
+    "StretchPathConstraint",
+    "StrictlyDecreasingConstraint",
+    "StrictlyIncreasingConstraint",
+    "SumConstraint",
     "TimeLimitError",
     "TimeSeriesConstraint",
     "TooLargeError",

@@ -202,3 +202,10 @@ def natural(number: Any, what: str) -> int:
     if int(number) < 0:
         raise ValueError(f"{what} must not be negative, but is {number!r}")
     return int(number)
+
+
+def flag(choice: Any, what: str) -> bool:
+    """Not by its truth, as "no" is true."""
+    if not is_number(choice) or choice not in (0, 1):
+        raise TypeError(f"{what} must be True or False, not {choice!r}")
+    return bool(choice)

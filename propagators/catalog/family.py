@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from typing import Any, ClassVar, Unpack
 
 from propagators.automata.automaton import UNSET, Automaton
+from propagators.catalog.relations import read_tolerance
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
 from propagators.catalog.valleys import (
     all_equal_valley_min,
@@ -15,7 +16,6 @@ from propagators.catalog.valleys import (
     upside_down,
 )
 from propagators.constraints.declared import AutomatonConstraint, Options
-from propagators.values import Kind, canonical, is_number
 
 
 class _Condition(AutomatonConstraint):
@@ -34,11 +34,8 @@ class _Big(AutomatonConstraint):
     def __init__(
         self, result: Any = None, *, tolerance: Any, default: Hashable = UNSET, **options: Unpack[Options]
     ) -> None:
-        if not is_number(tolerance) or tolerance < 0:
-            error = ValueError if is_number(tolerance) or tolerance != tolerance else TypeError
-            raise error(f"tolerance must be a number and not negative, but is {tolerance!r}")
         self.tolerance = tolerance
-        automaton = big_valley(canonical(tolerance, Kind.REAL))
+        automaton = big_valley(read_tolerance(tolerance))
         super().__init__(
             upside_down(automaton) if self._mirrored else automaton, result, default=default, **options
         )

@@ -1,4 +1,4 @@
-"""The six ways in which two values can stand to each other."""
+"""How two values can stand to each other: in one of six relations, or within a tolerance."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
+
+from propagators.values import Kind, canonical, is_number
 
 RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
@@ -21,3 +23,10 @@ def chained(relation: str, *values: Any) -> bool:
     """Whether each value stands in the relation to the next. `None` drops out."""
     compare = RELATIONS[relation]
     return all(compare(*pair) for pair in pairwise(value for value in values if value is not None))
+
+
+def read_tolerance(tolerance: Any) -> Any:
+    if not is_number(tolerance) or tolerance < 0:
+        error = ValueError if is_number(tolerance) or tolerance != tolerance else TypeError
+        raise error(f"tolerance must be a number and not negative, but is {tolerance!r}")
+    return canonical(tolerance, Kind.REAL)

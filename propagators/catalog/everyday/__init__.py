@@ -1,0 +1,1 @@
+"""Everyday rules on a sequence: counts, neighbours, windows, runs and words."""

@@ -1,0 +1,95 @@
+"""Counts, sums and extremes of the values. Both halves of a split read the shared value `x`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from typing import Any, ClassVar, Unpack
+
+from glue import Cell
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import BuiltIn
+from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
+from propagators.sequences import labels
+from propagators.values import is_number
+
+
+class AmongConstraint(Rule):
+    """How many positions hold one of `values`."""
+
+    def __init__(
+        self, result: Any = None, *, values: Iterable[Any], **options: Unpack[ResultOptions]
+    ) -> None:
+        values = labels(values, "values")
+        counted = frozenset(values)
+        automaton = BuiltIn(
+            ["reading"],
+            [Arc("reading", values, "reading", weight=1, label="+1"), Arc("reading", ..., "reading")],
+            aggregator="sum",
+            glue=one_cell(
+                Cell("C + C' - (x in values)", weight=lambda prefix, x, suffix: -1 if x in counted else None)
+            ),
+        )
+        super().__init__(automaton, result, options, values=values)
+
+
+class SumConstraint(Rule):
+    """The sum of the values, or of `of[value]`."""
+
+    def __init__(self, result: Any = None, *, of: Any = None, **options: Unpack[ResultOptions]) -> None:
+        amount, term = (lambda x: x, "x") if of is None else (_amounts(of), "of[x]")
+        automaton = BuiltIn(
+            ["reading"],
+            [Arc("reading", ..., "reading", weight=amount, label=f"+{term}")],
+            aggregator="sum",
+            glue=one_cell(Cell(f"C + C' - {term}", weight=lambda prefix, x, suffix: -amount(x))),
+            integers=of is None,
+        )
+        super().__init__(automaton, result, options, **{} if of is None else {"of": of})
+
+
+def _amounts(of: Any) -> Callable[[Any], int]:
+    if isinstance(of, (list, tuple)) or (getattr(of, "ndim", 0) == 1 and not hasattr(of, "items")):
+        of = dict(enumerate(of))
+    if not hasattr(of, "items"):
+        raise TypeError(f"of must map each value to its amount, as a dict does, not be {of!r:.60}")
+    table: Mapping[Any, Any] = copy(of) if isinstance(of, dict) else dict(of.items())  # keeps a default
+
+    def amount(x: Any) -> int:
+        try:
+            found = table[x]
+        except KeyError:
+            raise ValueError(f"of has no amount for the value {x!r}; give it 0 if it adds nothing") from None
+        if not is_number(found) or found % 1 != 0:
+            raise ValueError(f"of[{x!r}] must be a whole number, not {found!r}; take a smaller unit")
+        return int(found)
+
+    for value in table:
+        amount(value)
+    return amount
+
+
+class _Extreme(Rule):
+    _aggregator: ClassVar[str]
+
+    def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
+        automaton = BuiltIn(
+            ["reading"],
+            [Arc("reading", ..., "reading", weight=lambda x: x, label="emit x")],
+            aggregator=self._aggregator,
+            glue=one_cell(Cell(f"{self._aggregator}(C, C')")),
+            numbers=True,
+        )
+        super().__init__(automaton, result, options)
+
+
+class MinimumConstraint(_Extreme):
+    """The least value."""
+
+    _aggregator = "min"
+
+
+class MaximumConstraint(_Extreme):
+    """The greatest value."""
+
+    _aggregator = "max"

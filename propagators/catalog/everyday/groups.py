@@ -1,0 +1,125 @@
+"""Rules on the groups of a sequence: its maximal runs within some values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from glue import FAILS, HOLDS, Cell, GlueMatrix
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.catalog.everyday.rule import ResultOptions, Rule
+from propagators.constraints.declared import Options
+from propagators.sequences import labels, ordered
+from propagators.values import natural, one_of
+
+MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
+
+_STATES = "outside", "inside"
+
+
+class GroupConstraint(Rule):
+    """The number of maximal runs within `values`, or a size of theirs or of the other runs; 0 with none."""
+
+    def __init__(
+        self,
+        result: Any = None,
+        *,
+        values: Iterable[Any],
+        measure: str = "groups",
+        **options: Unpack[ResultOptions],
+    ) -> None:
+        values = labels(values, "values")
+        if one_of(measure, MEASURES, "measure") == "groups":
+            automaton = _number_of_runs(values)
+        else:
+            aggregator, what = measure.split("_")
+            automaton = _size_of_runs(aggregator, *((values, ...) if what == "size" else (..., values)))
+        super().__init__(automaton, result, options, values=values, measure=measure)
+
+
+def _number_of_runs(values: list[Any]) -> Automaton:
+    arcs = [
+        Arc("outside", values, "inside", weight=1, label="+1"),
+        Arc("inside", values, "inside"),
+        *(Arc(state, ..., "outside") for state in _STATES),
+    ]
+    joined = Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1)
+    return BuiltIn(_STATES, arcs, aggregator="sum", glue=_in_one_run(joined, Cell("C + C'")))
+
+
+def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
+    """The greatest size can be told as a run grows, so that one too long is cut off. The least must wait."""
+    grows, ends = (lambda size: size + 1), (lambda size: size)
+    on_the_way, at_the_end = (grows, None) if aggregator == "max" else (None, ends)
+    arcs = [
+        *(Arc(state, within, "inside", update={"size": grows}, weight=on_the_way) for state in _STATES),
+        Arc("inside", others, "outside", update={"size": 0}, weight=at_the_end),
+        Arc("outside", others, "outside"),
+    ]
+    joined = Cell(
+        f"{aggregator}(C, size + size' - 1, C')",
+        weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1,
+    )
+    return BuiltIn(
+        _STATES,
+        arcs,
+        counters={"size": 0},
+        aggregator=aggregator,
+        final={"inside": ends},
+        default=0,
+        glue=_in_one_run(joined, Cell(f"{aggregator}(C, C')")),
+    )
+
+
+def _in_one_run(cell: Cell, otherwise: Cell) -> GlueMatrix:
+    return GlueMatrix(_STATES, _STATES, {("inside", "inside"): cell}, otherwise)
+
+
+class GlobalContiguityConstraint(Rule):
+    """Zeros and ones, with the ones in at most one run."""
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        states = "before", "ones", "after"
+        arcs = [
+            Arc("before", [0], "before"),
+            Arc("before", [1], "ones"),
+            Arc("ones", [1], "ones"),
+            Arc("ones", [0], "after"),
+            Arc("after", [0], "after"),
+        ]
+        glue = GlueMatrix(states, states, {("after", "after"): FAILS}, HOLDS)
+        super().__init__(BuiltIn(states, arcs, glue=glue), None, options)
+
+
+class ConsecutiveGroupsOfOnesConstraint(Rule):
+    """Zeros and ones, whose runs of ones have these `sizes` in order."""
+
+    def __init__(self, sizes: Iterable[int], **options: Unpack[Options]) -> None:
+        listed = [natural(size, "each of sizes") for size in labels(ordered(sizes, "sizes"), "sizes")]
+        if 0 in listed:
+            raise ValueError(
+                f"each of sizes must be at least 1, but they are {listed!r:.60}; [] is all zeros"
+            )
+        begin = {"begun": lambda begun: begun + 1, "owed": lambda begun: listed[begun] - 1}
+        arcs = [
+            Arc("zeros", [0], "zeros"),
+            Arc(
+                "zeros", [1], "ones", guard=lambda begun: begun < len(listed), update=begin, label="next run"
+            ),
+            Arc(
+                "ones",
+                [1],
+                "ones",
+                guard=lambda owed: owed > 0,
+                update={"owed": lambda owed: owed - 1},
+                label="if owed",
+            ),
+            Arc("ones", [0], "zeros", guard=lambda owed: owed == 0, label="if not owed"),
+        ]
+        ends = {
+            "zeros": lambda begun: begun == len(listed),
+            "ones": lambda begun, owed: begun == len(listed) and owed == 0,
+        }
+        automaton = BuiltIn(["zeros", "ones"], arcs, counters={"begun": 0, "owed": 0}, final_guards=ends)
+        super().__init__(automaton, None, options, sizes=listed)

@@ -1,0 +1,130 @@
+"""Rules on how each value stands to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar, Unpack
+
+from glue import HOLDS, Cell, GlueMatrix
+from propagators.automata.arcs import SWAP_SYMBOLS, Arc
+from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
+from propagators.catalog.features import distance
+from propagators.catalog.relations import RELATIONS, read_tolerance
+from propagators.constraints.declared import Options
+from propagators.values import one_of
+
+_STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
+
+
+def _symbols(relation: Any) -> tuple[str, str]:
+    """The comparisons for which a relation holds, and the others."""
+    holds = RELATIONS[one_of(relation, RELATIONS, "relation")]
+    taken = "".join(symbol for symbol, pair in _STEPS.items() if holds(*pair))
+    return taken, "".join(symbol for symbol in _STEPS if symbol not in taken)
+
+
+def _glued(declare: Callable[..., Automaton], relation: Any, glue: GlueMatrix) -> Automaton:
+    """Read backward, a rise is a fall."""
+    taken, others = _symbols(relation)
+    reverse = declare(taken.translate(SWAP_SYMBOLS), others.translate(SWAP_SYMBOLS))
+    return declare(taken, others, glue=glue, reverse=reverse)
+
+
+def _changes(taken: str, others: str, **keywords: Any) -> Automaton:
+    arcs = [Arc("reading", taken, "reading", weight=1, label="+1"), Arc("reading", others, "reading")]
+    return BuiltIn(["reading"], arcs, aggregator="sum", **keywords)
+
+
+class ChangeConstraint(Rule):
+    """How many neighbours x, y have x `relation` y."""
+
+    def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
+        automaton = _glued(_changes, relation, one_cell(Cell("C + C'")))
+        super().__init__(automaton, result, options, relation=relation)
+
+
+class CircularChangeConstraint(Rule):
+    """How many neighbours x, y have x `relation` y, with the pair (last, first) too."""
+
+    def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
+        super().__init__(_changes(*_symbols(relation), ring=1), result, options, relation=relation)
+
+
+class LongestChangeConstraint(Rule):
+    """The positions in the longest stretch whose neighbours x, y all have x `relation` y; 0 with none."""
+
+    def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
+        states = "outside", "inside"
+
+        def stretches(taken: str, others: str, **gluing: Any) -> Automaton:
+            def longer(size: int) -> int:
+                return size + 1
+
+            arcs = [
+                Arc("outside", taken, "inside", update={"size": 2}, weight=2, label="emit 2"),
+                Arc("inside", taken, "inside", update={"size": longer}, weight=longer, label="emit size + 1"),
+                *(Arc(state, others, "outside") for state in states),
+            ]
+            return BuiltIn(states, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
+
+        joined = Cell(
+            "max(C, size + size' - 1, C')", weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1
+        )
+        glue = GlueMatrix(states, states, {("inside", "inside"): joined}, Cell("max(C, C')"))
+        super().__init__(_glued(stretches, relation, glue), result, options, relation=relation)
+
+
+class SmoothConstraint(Rule):
+    """How many neighbours differ by more than `tolerance`."""
+
+    def __init__(self, result: Any = None, *, tolerance: Any, **options: Unpack[ResultOptions]) -> None:
+        most = read_tolerance(tolerance)
+        arcs = [
+            Arc(
+                "reading",
+                "<>",
+                "reading",
+                guard=lambda x, y: distance(x, y) > most,
+                weight=1,
+                label="far: +1",
+            ),
+            Arc("reading", "<>", "reading", otherwise=True, label="else"),
+            Arc("reading", "=", "reading"),
+        ]
+        automaton = BuiltIn(["reading"], arcs, aggregator="sum", glue=one_cell(Cell("C + C'")))
+        super().__init__(automaton, result, options, tolerance=tolerance)
+
+
+class _Monotone(Rule):
+    _relation: ClassVar[str]
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        def only(taken: str, others: str, **gluing: Any) -> Automaton:
+            return BuiltIn(["reading"], [Arc("reading", taken, "reading")], **gluing)
+
+        super().__init__(_glued(only, self._relation, one_cell(HOLDS)), None, options)
+
+
+class IncreasingConstraint(_Monotone):
+    """No value is below the one before."""
+
+    _relation = "<="
+
+
+class DecreasingConstraint(_Monotone):
+    """No value is above the one before."""
+
+    _relation = ">="
+
+
+class StrictlyIncreasingConstraint(_Monotone):
+    """Each value is above the one before."""
+
+    _relation = "<"
+
+
+class StrictlyDecreasingConstraint(_Monotone):
+    """Each value is below the one before."""
+
+    _relation = ">"

@@ -1,0 +1,34 @@
+"""What the everyday rules share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from reprlib import Repr
+from typing import Any
+
+from glue import Cell, GlueMatrix
+from propagators.automata.automaton import Automaton
+from propagators.constraints.declared import AutomatonConstraint, Options
+
+_BRIEFLY = Repr()
+_BRIEFLY.maxstring = _BRIEFLY.maxother = 60
+
+
+class ResultOptions(Options, total=False):
+    default: Hashable
+
+
+class Rule(AutomatonConstraint):
+    """An automaton with a name. `arguments` are what its `repr` shows."""
+
+    def __init__(self, automaton: Automaton, result: Any, options: Options, **arguments: Any) -> None:
+        self._shown = [f"{name}={_BRIEFLY.repr(value)}" for name, value in arguments.items()]
+        super().__init__(automaton, **{"result": result, **options})
+
+    def _arguments(self) -> list[str]:
+        return self._shown
+
+
+def one_cell(cell: Cell) -> GlueMatrix:
+    """For an automaton whose only state is "reading"."""
+    return GlueMatrix(["reading"], ["reading"], {}, cell)

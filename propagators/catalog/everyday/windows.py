@@ -1,0 +1,114 @@
+"""Rules on every window of so many neighbours. A sequence too short for one window holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from math import ceil, floor
+from typing import Any, Unpack
+
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.automata.models import Implied
+from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint
+from propagators.catalog.everyday.rule import Rule
+from propagators.constraints.declared import Options
+from propagators.sequences import labels
+from propagators.values import exact, natural
+
+
+class AmongSeqConstraint(Rule):
+    """Every full window of `width` positions holds `low` to `high` of `values`."""
+
+    def __init__(
+        self, low: int, high: int, *, width: int, values: Iterable[Any], **options: Unpack[Options]
+    ) -> None:
+        allowed = _between(natural(low, "low"), natural(high, "high"))
+        width, values = _width(width), labels(values, "values")
+        automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
+        super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
+        self._model.implied = [Implied(AmongConstraint(allowed, values=values)._model, width=width)]
+
+
+def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list[Any]) -> Automaton:
+    """A window needs so many values inside `values` and so many outside, so only the latest of each matter.
+
+    `inside` and `outside` have a bit for each of those, by its age. `unread` is what the first window lacks.
+    A first window that is bound to fail is "spoilt", which matters only if the sequence fills it.
+    """
+
+    def latest(ages: int, comes: bool, needed: int) -> int:
+        ages = ages << 1 | comes
+        too_old = ages.bit_length() > width or ages.bit_count() > needed
+        return ages ^ (1 << (ages.bit_length() - 1)) if too_old else ages
+
+    def arcs(symbols: Any, is_inside: bool) -> list[Arc]:
+        update: dict[str, Callable[[int], int]] = {
+            "inside": lambda inside: latest(inside, is_inside, fewest_inside),
+            "outside": lambda outside: latest(outside, not is_inside, fewest_outside),
+            "unread": lambda unread: max(unread - 1, 0),
+        }
+
+        def can_hold(inside: int, outside: int, unread: int) -> bool:
+            ins, outs = update["inside"](inside).bit_count(), update["outside"](outside).bit_count()
+            return fewest_inside - ins + fewest_outside - outs <= max(unread - 1, 0)
+
+        return [
+            Arc("reading", symbols, "reading", guard=can_hold, update=update, label="if it can hold"),
+            Arc(
+                "reading",
+                symbols,
+                "spoilt",
+                guard=lambda inside, outside, unread: unread > 1 and not can_hold(inside, outside, unread),
+                update=update,
+                label="else, if not full",
+            ),
+        ]
+
+    countdown = {"unread": lambda unread: unread - 1}
+    return BuiltIn(
+        ["reading", "spoilt"],
+        [
+            *arcs(values, True),
+            *arcs(..., False),
+            Arc(
+                "spoilt",
+                ...,
+                "spoilt",
+                guard=lambda unread: unread > 1,
+                update=countdown,
+                label="if not full",
+            ),
+        ],
+        counters={"inside": 0, "outside": 0, "unread": width},
+    )
+
+
+class SlidingSumConstraint(Rule):
+    """Every full window of `width` positions sums to between `low` and `high`."""
+
+    def __init__(self, low: Any, high: Any, *, width: int, **options: Unpack[Options]) -> None:
+        allowed, width = _between(low, high), _width(width)
+        arc = Arc(
+            "reading",
+            ...,
+            "reading",
+            guard=lambda latest, x: len(latest) < width - 1 or sum(latest, x) in allowed,
+            update={"latest": lambda latest, x: (*latest, x)[len(latest) == width - 1 :]},
+            label="if the sum fits",
+        )
+        automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
+        super().__init__(automaton, None, options, low=low, high=high, width=width)
+        self._model.implied = [Implied(SumConstraint(allowed)._model, width=width)]
+
+
+def _between(low: Any, high: Any) -> range:
+    least, most = exact(low, "low"), exact(high, "high")
+    if least > most:
+        raise ValueError(f"low must not be above high, but they are {low!r} and {high!r}")
+    return range(ceil(least), floor(most) + 1)
+
+
+def _width(width: Any) -> int:
+    if not natural(width, "width"):
+        raise ValueError("width must be at least 1, but is 0")
+    return int(width)
