@@ -11,8 +11,9 @@ from typing import Any
 from propagators import plots
 from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
 from propagators.catalog.time_series import TimeSeriesConstraint, meaning_of
-from propagators.cli.arguments import catalog_name, number, numbers, refuse_huge
+from propagators.cli.arguments import catalog_name
 from propagators.cli.files.cells import as_number
+from propagators.cli.notation import number, numbers, refuse_huge
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
 from propagators.cli.series import axes_for, column_of, values_of
 from propagators.constraints.declared import AutomatonConstraint

@@ -10,8 +10,8 @@ from math import ceil, floor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from propagators.cli.arguments import number, numbers, refuse_huge
 from propagators.cli.files.column import Column, read_column
+from propagators.cli.notation import number, numbers, refuse_huge
 from propagators.cli.output import progress
 from propagators.plots.canvas import axes_or_new
 from propagators.values import in_arithmetic
