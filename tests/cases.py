@@ -4,14 +4,14 @@ from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from checkers import CHECKERS, ORDERED, TOLERANCE, WITHOUT_RESULT, brute_force
 from constraint import Problem
+from everyday_checkers import ARGUMENTS
 from hypothesis import strategies as st
 
 from propagators import SequenceConstraint, by_name
-
 
 # The orders share all their code but a comparison, so the slower tests take a spread of them.
 MOST_NAMES = [name for name in CHECKERS if name not in ORDERED] + list(ORDERED)[::7]
@@ -20,7 +20,7 @@ MOST_NAMES = [name for name in CHECKERS if name not in ORDERED] + list(ORDERED)[
 def build(name, **arguments):
     if name.startswith("big_"):
         arguments.setdefault("tolerance", TOLERANCE)
-    return by_name(name, **arguments)
+    return by_name(name, **ARGUMENTS.get(name, {}) | arguments)
 
 
 @dataclass
@@ -59,18 +59,22 @@ def random_items(random, longest=6, values=range(-2, 4), most=3):
 
 
 def random_case(name, random, items=None, **arguments):
+    make, items = partial(build, name, **arguments), items or random_items(random)
+    return case_of(make, CHECKERS[name], name not in WITHOUT_RESULT, random, items)
+
+
+def case_of(make, checker, has_result, random, items):
     """The result is a variable or fixed, and is drawn from results that occur and some that may not."""
-    items = items or random_items(random)
-    checker = cache(CHECKERS[name])
-    if name in WITHOUT_RESULT:
-        return Case(build(name, **arguments), checker, [], items)
+    checker = cache(checker)
+    if not has_result:
+        return Case(make(), checker, [], items)
     occurring = [checker(tuple(map(random.choice, items))) for _ in range(random.randint(1, 4))]
     results = sorted(
         {*occurring[random.random() < 0.1 :], *random.sample(range(-3, 8), random.randint(0, 2))}
     ) or [1]
     if random.random() < 0.5:
-        return Case(build(name, result=results, **arguments), lambda xs: checker(xs) in results, [], items)
-    return Case(build(name, **arguments), lambda values: checker(values[1:]) == values[0], [results], items)
+        return Case(make(result=results), lambda xs: checker(xs) in results, [], items)
+    return Case(make(), lambda values: checker(values[1:]) == values[0], [results], items)
 
 
 def cases(name):

@@ -1,8 +1,10 @@
 """What each constraint means, written from the catalog's prose. Nothing here uses the library."""
 
 import re
-from functools import cache
+from functools import cache, partial
 from itertools import groupby, pairwise, product
+
+from everyday_checkers import ARGUMENTS, RULES, WITH_RESULT
 
 MAXINT, MININT = 1_000_000, -1_000_000
 
@@ -160,8 +162,9 @@ FAMILY = CONDITIONS | {
     "min_increasing_slope": lambda xs: min(rises(xs), default=0),
     "min_decreasing_slope": lambda xs: min(rises(negated(xs)), default=0),
 }
-CHECKERS = TIME_SERIES | ORDERED | FAMILY
-WITHOUT_RESULT = {*CONDITIONS, *ORDERED}
+EVERYDAY = {name: partial(rule, **ARGUMENTS.get(name, {})) for name, rule in RULES.items()}
+CHECKERS = TIME_SERIES | ORDERED | FAMILY | EVERYDAY
+WITHOUT_RESULT = {*CONDITIONS, *ORDERED, *RULES.keys() - WITH_RESULT.keys()}
 CORE = ["no_valley", "all_equal_valley", "increasing_peak", "deepest_valley", "big_valley"]
 
 

@@ -5,6 +5,9 @@ import subprocess
 import sys
 
 import pytest
+from checkers import EVERYDAY
+from everyday_checkers import ARGUMENTS
+from interface import describe
 
 from propagators.cli import main
 
@@ -36,6 +39,28 @@ def run(capsys):
         ("solve valley 1 0..1 1", "1 | 1 0 1\n0 | 1 1 1"),
         ("--json solve no_valley -n 2 -d 0.5,1 --start 1 --limit 2", "[0.5, 1]\n[1, 0.5]"),
         ("sample no_valley 2 0..2 2 -k 2 --seed 1", "2 2 2\n2 2 2"),
+        ("evaluate among --values day,late day off late,day", "3"),
+        ("evaluate among --values day --values 2 day 1..3", "2"),
+        ("evaluate change day day night 1 1.0", "2"),
+        ("evaluate circular_change --relation '<' 3 1 2", "2"),
+        ("evaluate group --values off --measure max_dist day day off night", "2"),
+        ("evaluate sum --of 'day,late=8, night = 10; off=0' day night off late", "26"),
+        ("evaluate smooth --tolerance 0.2 0.1 0.3 0.6", "1"),
+        ("count sum --result -99999999999..1 -n 3 -d 0,1 --by-result", "0 1\n1 3"),
+        ("count sliding_sum --low -1 --high 0 --width 2 -n 3 -d -1..1", "9"),
+        ("count consecutive_groups_of_ones --sizes 2,1 -n 6 -d 0,1", "6"),
+        ("count consecutive_groups_of_ones --sizes {} -n 6 -d 0,1", "1"),
+        ("count nb_steady --result 0 -n 3 -d a,b,c", "12"),
+        ("filter among_seq --low 1 --high 1 --width 2 --values off off day,off day,off", "off day off"),
+        ("filter among --values a a,b,1..3 a --json", '[[1, 2], [1, 2, 3, "a", "b"], ["a"]]'),
+        ("filter forbidden --words 'a,b; a c' --words d,a --cyclic a a,b,c a,d", "a a a"),
+        ("filter int_value_precede_chain --values b,a a,b a,b", "b a,b"),
+        ("solve stretch_path --limits 'a=2 b=3..' -n 4 -d a,b", "b b b b"),
+        ("solve stretch_path --limits a=2 --limits b=3.. --open-ends a,b a,b b a", "b b b a"),
+        ("solve stretch_circuit --limits a,b=..1,a=1 -n 2 -d a,c", "a c\nc a\nc c"),
+        ("solve regex --expression '-1 früh+' -n 3 -d -1,früh", "-1 früh früh"),
+        ("""solve regex --expression "'day off' ." "'day off',on" "'7',7" """, "'day off' 7\n'day off' '7'"),
+        ("sample change --result 0 a,b b --json", '["b", "b"]'),
         ("list all-equal-peak max", "all_equal_peak_max"),
     ],
 )
@@ -54,9 +79,28 @@ def test_a_count_of_thousands_of_digits(run):
 
 def test_list_and_show(run):
     names = json.loads(run("list --json")[1])
-    assert len(names) == 609
+    assert len(names) == 631
     assert [json.loads(run(f"show {name} --json")[1])["name"] for name in names[::9]] == names[::9]
     assert "falling         | holds | fails" in run("show no_valley")[1]
+    assert run("show among")[1] == "among: How many positions hold one of `values`.\n\noptions: --values\n"
+    assert "reading -> reading on day +1" in run("show among --values day")[1]
+    assert "0 -> 1 on day" in run("show regex --expression day")[1]
+
+
+@pytest.mark.parametrize("name", EVERYDAY)
+def test_every_rule_has_its_options(run, name):
+    options = json.loads(run(f"show {name} --json")[1])["options"]
+    assert set(options) <= set(describe("$ propagators count"))
+    assert {f"--{argument}" for argument in ARGUMENTS.get(name, {})} <= set(options)
+
+
+@pytest.mark.parametrize("arguments", ["", "day off", "day,off off", "day,off off --kind graph"])
+def test_plot_labels(run, arguments, tmp_path):
+    assert run(f"plot group --values day {arguments} -o {shlex.quote(str(tmp_path / 'a.png'))}") == (
+        0,
+        "",
+        "",
+    )
 
 
 @pytest.mark.parametrize("command", ["evaluate", "filter", "count", "solve", "sample"])
@@ -85,6 +129,25 @@ def test_no_solution(run, command):
         ("count sum_surf_peak 0.5", "integers"),
         ("count increasing_peak -n 9 -d 0..300 --memory-limit 2", "memory limit of 2 MiB"),
         ("plot no_valley -o missing/folder/a.png", "missing/folder"),
+        ("count among a", "among needs --values"),
+        ("count among_seq a --low 1 --values a", "needs --high and --width"),
+        ("count no_valley 1 --values 1", "no_valley takes no --values"),
+        ("count among --values a 1-3", "low..high"),
+        ('count among --values a "\'b"', "left open"),
+        ("count among --values , a", "--values: ',' has no values"),
+        ("count change --relation '<' a b", "'a' is not a number"),
+        ("count change --relation '=<' 1", "unknown relation"),
+        ("count sum --of a=1 a,b", "no amount for the value 'b'"),
+        ("count sum --of a=1,a=2 a", "--of: the same values"),
+        ("count sum --of a:1 a", "--of: 'a:1' is not of the form"),
+        ("count sliding_sum --low 0 --high 1 --width 2.5 1", "width must be an integer"),
+        ("count sliding_sum --low 2 --high 1 --width 2 1", "low must not be above high"),
+        ("count stretch_path --limits a=2-3 a", "--limits: '2-3' is not a length"),
+        ("count stretch_path --limits a=3..2 a", "least above its greatest"),
+        ("count forbidden --words {} a", "empty word"),
+        ("count forbidden --words '' a", "--words"),
+        ("count regex --expression '(a' a", "not closed"),
+        ("plot change a b --kind series -o a.png", "a single number"),
         ("", "command"),
     ],
 )

@@ -275,3 +275,62 @@ def test_standard_input_json_and_a_picture(run, monkeypatch, tmp_path):
     status, output, error = run("fill no_valley - --json --plot fit.png", "")
     assert (status, json.loads(output), error) == (0, [1.5, 1.6, 1.7], "")
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("day\nday\nlate shift\nday\n", ""),
+        ("shift\nday\nday\nlate shift\nday\n", "--column Shift"),
+        ('Ward 3\n\nshift\n day \nday\n"late shift"\nday\n', "--column shift"),
+        ("date,shift\n2010-07-01,day\n2010-07-02,day\n2010-07-03,late shift\n2010-07-04,day\n", ""),
+        ("Ward 3\n1.7.2010;day\n2.7.2010;day\n3.7.2010;late shift\n4.7.2010;day\nSource: us\n", ""),
+        ("n\tshift\n1\tday\n2\tday\n3\tlate shift\n4\tday\nTotal\t\n", "--column 2"),
+        ("n,shift\n1,day\n2,day\n3,late shift\n4,day\n", "--domain day"),
+        ("Ann,Bob\nday,x\nday,y\nlate shift,x\nday,x\nSource: us\n", "--column ann"),
+        ("name,w1,w2\nMon,day,x\nTue,day,x\nWed,late shift,y\nThu,day,x\n", "--column w1"),
+        ("x,day\ny,day\nz,late shift\nz,day\n".encode("utf-16"), "--column 2"),
+    ],
+)
+def test_a_column_of_labels(run, content, options):
+    status, output, _ = run(f"fill change FILE --penalty 0 {options}", content)
+    assert (status, output) == (0, "day\nday\nlate shift\nday\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "content", "output"),
+    [
+        ("evaluate change --file FILE --no-header", "ill day day", "1"),
+        ("evaluate change --file FILE --labels", "0 D 0 0", "2"),
+        ("evaluate change --file FILE", "x 1,5 1,50 2", "1"),
+        ("evaluate among --values D,0 --file FILE", "D 0 0 N D", "4"),
+        ("evaluate among --values average --file FILE", "low average low average", "2"),
+        ("evaluate among --values \"'9-17'\" --labels --file FILE", "9-17 off 9-17", "2"),
+        ("fit stretch_path --limits a=2..3 FILE", "a a b a b b", "a a b a a b"),
+        ("fit forbidden --words b,a FILE --json", "a b b a b", '["a",_"b",_"b",_"b",_"b"]'),
+        ("fill forbidden --words 'n,d;n,n' FILE --domain d,n,o", "d n NA d", "d n o d"),
+        ("fill change --result 1 FILE --column x", 'x "a,b" NA "a,b" c', '"a,b" "a,b" "a,b" c'),
+    ],
+)
+def test_commands_on_labels(run, line, content, output):
+    expected = output.replace(" ", "\n").replace("_", " ") + "\n"
+    assert run(line, content.replace(" ", "\n")) == (0, expected, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "status", "said"),
+    [
+        ("shift\nday\nday\n", "", 2, "row 1, column 1: 'shift' may be a label or stand above them"),
+        ("Ann,Bob\nday,off\nday,off\n", "", 2, "choose with --column"),
+        ("shift\nday\nshift\nday\n", "--column shift", 2, "row 3, column 1 (shift): 'shift' is also taken"),
+        ("0\nD\n0\n", "", 2, "row 2, column 1: 'D' is not a number"),
+        ("a\na\n", "--loss squared", 2, "labels take --loss changes"),
+        ("a\na\n", "--step 1", 2, "--step needs numbers"),
+        ("n,shift\n1,day\n2,off\n", "", 0, "for one of labels, give --column"),
+        ("früh\nfrüh\n".encode("cp1252"), "", 0, "cp1252"),
+    ],
+)
+def test_doubts_about_labels(run, content, options, status, said):
+    found, _, error = run(f"fit change FILE --penalty 0 {options}", content)
+    assert (found, error.count("\n")) == (status, 1)
+    assert said in error

@@ -24,6 +24,12 @@ from propagators import (
 )
 
 ANYTHING, INCREASING = SignatureConstraint("[<=>]*"), SignatureConstraint("[<=]*")
+# Those three have no solution on the three values that these tests choose from.
+NAMES = [
+    name
+    for name in MOST_NAMES
+    if name not in ("strictly_increasing", "strictly_decreasing", "consecutive_groups_of_ones")
+]
 LOSSES = {
     "squared": lambda value, reading: (value - reading) ** 2,
     "absolute": lambda value, reading: abs(value - reading),
@@ -65,7 +71,7 @@ def with_gaps(random, series):
 
 
 @pytest.mark.parametrize(
-    ("name", "engine"), [*((name, "kernel") for name in MOST_NAMES), *((name, "networkx") for name in FAMILY)]
+    ("name", "engine"), [*((name, "kernel") for name in NAMES), *((name, "networkx") for name in FAMILY)]
 )
 def test_closest_against_brute_force(name, engine):
     random, values = Random(name + engine), [-1, 0, 2]
@@ -84,7 +90,7 @@ def test_closest_against_brute_force(name, engine):
     assert tuple(found) == min(prices, key=rank)
 
 
-@pytest.mark.parametrize("name", MOST_NAMES)
+@pytest.mark.parametrize("name", NAMES)
 def test_fill_against_brute_force(name):
     random, values = Random(name), [-1, 0, 2]
     constraint, penalty, prices = random_shape(name, random, 6, values)

@@ -18,7 +18,7 @@ from cases import (
     random_costs,
     random_items,
 )
-from checkers import CHECKERS, FAMILY, ORDERED, TIME_SERIES, projections
+from checkers import CHECKERS, EVERYDAY, FAMILY, ORDERED, TIME_SERIES, projections
 from hypothesis import given
 from hypothesis import strategies as st
 from test_host import SOLVERS
@@ -114,7 +114,7 @@ def check_everything(case, random):
 
 def test_every_name_has_a_checker():
     assert names() == sorted(CHECKERS)
-    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED)) == (25, 304, 282)
+    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED), len(EVERYDAY)) == (25, 304, 282, 22)
 
 
 @pytest.mark.parametrize("name", FAMILY)
@@ -226,11 +226,11 @@ def test_probes_equal_reevaluation(name):
 @pytest.mark.parametrize("name", names())
 def test_glue_matrix_is_right_at_every_split(name):
     constraint = build(name)
-    if constraint.glue is None:
+    if constraint.glue is None and name not in EVERYDAY:
         assert name in TIME_SERIES or name in ORDERED
         assert name.endswith(("inflexion", "_on_increasing_sequence", "_on_decreasing_sequence"))
-    else:
-        values = range(4) if name in FAMILY else [-1, 2, 3]
+    elif constraint.glue is not None:
+        values = range(4) if name in FAMILY or name in EVERYDAY else [-1, 2, 3]
         assert verify_glue(constraint.automaton, values, 6) is None
 
 

@@ -3,42 +3,50 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from functools import partial
+from functools import cache
+from inspect import Parameter, signature
 from typing import Any
 
 from propagators.catalog import family
+from propagators.catalog.everyday import counts, groups, neighbours, stretches, windows, words
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
-from propagators.constraints.declared import AutomatonConstraint, Options
+from propagators.constraints.base import SequenceConstraint
+from propagators.constraints.declared import Options, RegexConstraint
 from propagators.values import one_of
 
-FAMILY: dict[str, type[AutomatonConstraint]] = {
-    re.sub(r"(?<=.)(?=[A-Z])", "_", name.removesuffix("Constraint")).lower(): member
-    for name, member in vars(family).items()
-    if name.endswith("Constraint") and member.__module__ == family.__name__
-}
+_EVERYWHERE = ["result", "default", *Options.__annotations__]
 
-_BUILDERS: dict[str, Callable[..., AutomatonConstraint]] = {
-    **{name: partial(TimeSeriesConstraint, *parts) for name, parts in TIME_SERIES.items()},
-    **FAMILY,
-}
+CLASSES: dict[str, type[SequenceConstraint]] = {
+    re.sub(r"(?<=.)(?=[A-Z])", "_", name.removesuffix("Constraint")).lower(): member
+    for module in (family, counts, groups, neighbours, stretches, windows, words)
+    for name, member in vars(module).items()
+    if name.endswith("Constraint") and member.__module__ == module.__name__
+} | {"regex": RegexConstraint}
 
 
 def names() -> list[str]:
     """The names of all constraints in the catalog, sorted."""
-    return sorted(_BUILDERS)
+    return sorted({*TIME_SERIES, *CLASSES})
 
 
-def by_name(name: str, **arguments: Any) -> AutomatonConstraint:
+def by_name(name: str, **arguments: Any) -> SequenceConstraint:
     """The constraint with this name, built with these keywords."""
-    builder = _BUILDERS[one_of(name, _BUILDERS, "constraint")]
-    known = ["result", "default", *Options.__annotations__]
-    if needs_tolerance(name):
-        known.append("tolerance")
+    one_of(name, [*TIME_SERIES, *CLASSES], "constraint")
     for argument in arguments:
-        one_of(argument, known, f"option of {name}")
-    return builder(**arguments)
+        one_of(argument, [*_EVERYWHERE, *parameters(name)], f"option of {name}")
+    return (
+        CLASSES[name](**arguments)
+        if name in CLASSES
+        else TimeSeriesConstraint(*TIME_SERIES[name], **arguments)
+    )
 
 
-def needs_tolerance(name: str) -> bool:
-    return name in FAMILY and issubclass(FAMILY[name], family._Big)
+@cache
+def parameters(name: str) -> dict[str, bool]:
+    """The arguments of a constraint that not all take, and whether each is required."""
+    own = signature(CLASSES[name]).parameters.values() if name in CLASSES else ()
+    return {
+        one.name: one.default is Parameter.empty
+        for one in own
+        if one.name not in _EVERYWHERE and one.kind is not Parameter.VAR_KEYWORD
+    }

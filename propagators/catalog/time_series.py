@@ -80,10 +80,9 @@ class TimeSeriesConstraint(AutomatonConstraint):
         return 0 if zero else super()._default(automaton)
 
 
-def meaning_of(constraint: TimeSeriesConstraint) -> str:
-    aggregator, feature, pattern = constraint.aggregator, constraint.feature, PATTERNS[constraint.pattern]
+def meaning_of(aggregator: str, feature: str, pattern: str) -> str:
     if aggregator in ORDERS:
         subject = f"Each {feature} {ORDERS[aggregator]} the next, over"
     else:
         subject = "The number of" if feature == "one" else f"The {aggregator} of the {feature} of"
-    return f"{subject} the occurrences of {pattern.name}, which is {pattern.expression}"
+    return f"{subject} the occurrences of {pattern}, which is {PATTERNS[pattern].expression}"

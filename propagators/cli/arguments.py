@@ -9,8 +9,8 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
 from propagators.budget import DEFAULT_MEMORY_LIMIT
-from propagators.catalog.lookup import names
 from propagators.cli.files.cells import MARKS
+from propagators.cli.rules import declare_options
 from propagators.losses import LOSSES
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES
@@ -29,7 +29,7 @@ _SUMMARIES = {
     "plot": "draw a picture into a file",
 }
 _EPILOG = (
-    "A domain is a list of numbers and ranges, such as 4 or 0,5 or -2..3,7. "
+    "A domain is a list of numbers, ranges and labels, such as 4 or -2..3,7 or day,night. "
     "Exit status: 0, 1 for no solution, 2 for bad input."
 )
 _FILE_HELP = "a CSV file, or - for standard input"
@@ -63,7 +63,7 @@ def _declare(command: str, parser: ArgumentParser) -> None:
         add("words", nargs="*", default=[], help="list only the names that contain these")
         return
     add("name", help="the constraint, in any letter case, with _ or -")
-    add("--tolerance", help="for big_valley and big_peak")
+    declare_options(parser)
     add("--default", help="the result when nothing occurs")
     otherwise = "give --penalty" if command in ("fit", "fill") else "any, printed before a |"
     add("--result", metavar="DOMAIN", help=f"the allowed results; without it, {otherwise}")
@@ -75,11 +75,11 @@ def _declare(command: str, parser: ArgumentParser) -> None:
         help="default: %(default)s",
     )
     if command == "evaluate":
-        add("values", nargs="*", default=[], help="the sequence")
+        add("sequence", nargs="*", default=[], help="its values")
         add("--file", help=_FILE_HELP)
     elif command in ("fit", "fill"):
         add("file", help=_FILE_HELP)
-        add("--loss", choices=list(LOSSES), default="squared")
+        add("--loss", choices=list(LOSSES), help="default: squared, or changes for labels")
         add("--penalty", help="in place of --result: the price of one unit of the result")
         add("--domain", "-d", help="the values allowed; default: the grid that the readings lie on")
         add("--step", help="allow the multiples of this that span the domain, or else the readings")
@@ -91,6 +91,8 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     if command in ("evaluate", "fit", "fill"):
         add("--column", help="its name, or its number from 1; needed if several columns hold numbers")
         add("--decimal", choices=MARKS, metavar="MARK", help=". or , if the file leaves it in doubt")
+        add("--labels", action="store_true", help="the column holds labels, though some are numbers")
+        add("--no-header", action="store_true", help="the first row has a label, though it never recurs")
     if command == "filter":
         add("--consistency", choices=CONSISTENCIES, default="domain")
         add("--engine", choices=ENGINES, default="kernel")
@@ -117,10 +119,3 @@ def _version() -> str:
         return version("sequence-propagators")
     except PackageNotFoundError:
         return "not installed"
-
-
-def catalog_name(text: str) -> str:
-    """From no-valley, NO_VALLEY or NoValleyConstraint alike."""
-    letters = re.sub(r"[-_\s]", "", text.lower()).removesuffix("constraint")
-    known = {name.replace("_", ""): name for name in names()}
-    return known.get(letters) or one_of(text.lower().replace("-", "_"), names(), "constraint")

@@ -9,61 +9,42 @@ from functools import cache
 from typing import Any
 
 from propagators import plots
-from propagators.catalog.lookup import FAMILY, by_name, names, needs_tolerance
-from propagators.catalog.time_series import TimeSeriesConstraint, meaning_of
-from propagators.cli.arguments import catalog_name
-from propagators.cli.files.cells import as_number
-from propagators.cli.notation import number, numbers, refuse_huge
+from propagators.automata.results import Allowed
+from propagators.catalog.lookup import names
+from propagators.catalog.time_series import TimeSeriesConstraint
+from propagators.cli.files.cells import as_cell, as_number
+from propagators.cli.notation import number, refuse_huge, results, values
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
+from propagators.cli.rules import catalog_name, constraint_of, memory_limit, takes_labels
 from propagators.cli.series import axes_for, column_of, values_of
-from propagators.constraints.declared import AutomatonConstraint
+from propagators.cli.show import show
+from propagators.constraints.base import SequenceConstraint
 from propagators.operations.fitting import NoSolutionError
 from propagators.sequences import size_of
 from propagators.values import natural
 
 
-def _limit(arguments: Namespace) -> int:
-    return natural(arguments.memory_limit, "--memory-limit") << 20
-
-
-def _constraint(arguments: Namespace) -> AutomatonConstraint:
-    name = catalog_name(arguments.name)
-    keywords: dict[str, Any] = {"memory_limit": _limit(arguments)}
-    for option in "tolerance", "default":
-        if getattr(arguments, option) is not None:
-            keywords[option] = number(getattr(arguments, option))
-    if needs_tolerance(name) and "tolerance" not in keywords:
-        if arguments.command != "show":
-            raise ValueError(f"{name} needs --tolerance")
-        keywords["tolerance"] = 0  # the description is the same for each
-    if not needs_tolerance(name) and "tolerance" in keywords:
-        raise ValueError(f"{name} takes no --tolerance")
-    if arguments.result is not None:
-        keywords["result"] = numbers(arguments.result, _limit(arguments))
-    return by_name(name, **keywords)
-
-
-def _sequence_domains(arguments: Namespace) -> list[Sequence[Any]]:
-    limit = _limit(arguments)
+def _sequence_domains(arguments: Namespace, constraint: SequenceConstraint) -> list[Sequence[Any]]:
+    limit, labels = memory_limit(arguments), takes_labels(constraint)
     if arguments.length is None and arguments.domain is None and arguments.domains:
-        domains = [numbers(text, limit) for text in arguments.domains]
+        domains = [values(text, limit, labels) for text in arguments.domains]
         refuse_huge(sum(map(size_of, domains)), "the domains have", limit)
         return domains
     if arguments.length is None or arguments.domain is None or arguments.domains:
         raise ValueError("give either a domain for each variable, or both --length and --domain")
-    domain, length = numbers(arguments.domain, limit), natural(arguments.length, "--length")
+    domain, length = values(arguments.domain, limit, labels), natural(arguments.length, "--length")
     refuse_huge(length * (1 + len(domain) // 8), f"--length {length} makes over", limit)  # one shared list
     return [domain] * length
 
 
-def _scope_domains(constraint: AutomatonConstraint, items: list[Sequence[Any]]) -> list[Sequence[Any]]:
+def _scope_domains(constraint: SequenceConstraint, items: list[Sequence[Any]]) -> list[Sequence[Any]]:
     """A result that is not given may be any that occurs."""
     return [list(constraint.distribution(items)), *items] if constraint.result_variables else items
 
 
-def _instance(arguments: Namespace) -> tuple[AutomatonConstraint, list[Sequence[Any]]]:
-    constraint = _constraint(arguments)
-    return constraint, _scope_domains(constraint, _sequence_domains(arguments))
+def _instance(arguments: Namespace) -> tuple[SequenceConstraint, list[Sequence[Any]]]:
+    constraint = constraint_of(arguments)
+    return constraint, _scope_domains(constraint, _sequence_domains(arguments, constraint))
 
 
 def _no_solution(more: str = "") -> bool:
@@ -79,44 +60,18 @@ def _list(arguments: Namespace) -> bool:
     return bool(chosen)
 
 
-def _show(arguments: Namespace) -> bool:
-    name, constraint = catalog_name(arguments.name), _constraint(arguments)
-    meaning = FAMILY[name].__doc__ if name in FAMILY else None
-    if meaning is None and isinstance(constraint, TimeSeriesConstraint):
-        meaning = meaning_of(constraint)
-    automaton, sketch = constraint.automaton, constraint._model.machine.sketch()
-    facts = {
-        "name": name,
-        "meaning": meaning,
-        "aggregator": automaton.aggregator and automaton.aggregator.value,
-        "states": list(sketch.states),
-        "counters": sorted(set().union(*automaton.live.values())),
-        "arcs": list(sketch.arcs),
-        "glue": constraint.glue and str(constraint.glue),
-    }
-    if arguments.json:
-        print(as_json(facts))
-        return True
-    print(f"{name}: {meaning}\n")
-    for key in "aggregator", "states", "counters":
-        if fact := facts[key]:
-            print(f"{key}: {fact if isinstance(fact, str) else ', '.join(map(str, fact))}")
-    print("arcs:", *(f"  {source} -> {target} on {label}" for source, label, target in sketch.arcs), sep="\n")
-    if constraint.glue is not None:
-        legend = "x is the shared value, C an aggregate, and ' marks the reversed suffix"
-        print(f"\nglue matrix ({legend}):\n{constraint.glue}")
-    return True
-
-
 def _evaluate(arguments: Namespace) -> bool:
-    constraint = _constraint(arguments)
-    if bool(arguments.values) == (arguments.file is not None):
+    constraint = constraint_of(arguments)
+    if bool(arguments.sequence) == (arguments.file is not None):
         raise ValueError("give the values of the sequence, or else --file")
-    if arguments.file is None and (arguments.column or arguments.decimal):
-        raise ValueError("--column and --decimal go with --file")
-    sequence = [value for text in arguments.values for value in numbers(text, _limit(arguments))]
+    if arguments.file is None and (
+        arguments.column or arguments.decimal or arguments.labels or arguments.no_header
+    ):
+        raise ValueError("--column, --decimal, --labels and --no-header go with --file")
+    limit, labels = memory_limit(arguments), takes_labels(constraint)
+    sequence = [value for text in arguments.sequence for value in values(text, limit, labels)]
     if arguments.file is not None:
-        column = column_of(arguments)
+        column = column_of(arguments, constraint)
         if column.first_gap:
             raise ValueError(f"{column.first_gap}: a gap, which `evaluate` cannot take; `fill` fills them")
         sequence = column.readings
@@ -131,17 +86,18 @@ def _filter(arguments: Namespace) -> bool:
     if arguments.json:
         print(as_json(filtered))
     elif filtered is not None:
-        print(as_line(map(as_domain, filtered), constraint.result_variables))
+        print(as_line([*map(as_domain, filtered)], constraint.result_variables))
     return filtered is not None or _no_solution()
 
 
 def _count(arguments: Namespace) -> bool:
     with progress("counting"):
-        constraint, domains = _constraint(arguments), _sequence_domains(arguments)
+        constraint = constraint_of(arguments)
+        domains = _sequence_domains(arguments, constraint)
         if arguments.by_result or constraint.result_variables:
             counts = constraint.distribution(domains)
             if arguments.result is not None:
-                allowed = numbers(arguments.result, _limit(arguments))
+                allowed = Allowed(results(arguments.result, memory_limit(arguments)))
                 counts = {result: count for result, count in counts.items() if result in allowed}
         else:
             counts = {True: constraint.count(domains)}
@@ -181,24 +137,31 @@ def _sample(arguments: Namespace) -> bool:
 
 
 def _fit(arguments: Namespace) -> bool:
-    constraint = _constraint(arguments)
+    constraint = constraint_of(arguments)
     if constraint.result_variables and arguments.penalty is None:
         raise ValueError("give --result, or --penalty as the price of one unit of the result")
     penalty = None if arguments.penalty is None else number(arguments.penalty)
     ax: Any = arguments.plot and axes_for(arguments.plot)
-    column = column_of(arguments)
-    values = values_of(arguments, column, _limit(arguments))
+    column = column_of(arguments, constraint)
+    allowed = values_of(arguments, column, constraint)
+    has_labels = any(isinstance(value, str) for value in {*column.readings, *(allowed or ())})
+    if has_labels and arguments.loss not in (None, "changes"):
+        raise ValueError(f"--loss {arguments.loss} needs numbers; labels take --loss changes")
+    loss = arguments.loss or ("changes" if has_labels else "squared")
     method = constraint.closest if arguments.command == "fit" else constraint.fill
     try:
-        with progress("fitting") as show:
-            keywords = {"values": values, "loss": arguments.loss, "penalty": penalty}
-            fit = method(column.readings, **keywords, progress=lambda share: show(f"fitting: {share:.0%}"))
+        with progress("fitting") as rewrite:
+            keywords: dict[str, Any] = {"values": allowed, "loss": loss, "penalty": penalty}
+            fit = method(column.readings, **keywords, progress=lambda share: rewrite(f"fitting: {share:.0%}"))
     except NoSolutionError:
         return _no_solution(" within these values; try a wider --domain, or another --step")
     if ax:
         plots.plot_fit(column.readings, fit, ax=ax).set_ylabel(column.title or "value", parse_math=False)
         ax.figure.savefig(arguments.plot, dpi=130)
-    texts = list(map(cache(as_number), fit))
+    as_label = as_json if arguments.json else as_cell
+    texts = list(
+        map(cache(lambda value: as_label(value) if isinstance(value, str) else as_number(value)), fit)
+    )
     print(f"[{', '.join(texts)}]" if arguments.json else "\n".join(texts))
     return True
 
@@ -206,14 +169,14 @@ def _fit(arguments: Namespace) -> bool:
 def _plot(arguments: Namespace) -> bool:
     given = arguments.domains or arguments.length is not None or arguments.domain is not None
     kind = arguments.kind or ("domains" if given else "automaton")
-    constraint = _constraint(arguments)
-    items = [] if kind == "automaton" else _sequence_domains(arguments)
-    fixed = all(len(domain) == 1 for domain in items)
+    constraint = constraint_of(arguments)
+    items = [] if kind == "automaton" else _sequence_domains(arguments, constraint)
+    fixed = all(len(domain) == 1 and not isinstance(domain[0], str) for domain in items)
     if kind == "automaton":
         ax = plots.plot_automaton(constraint)
     elif kind == "series" or (fixed and arguments.kind is None):
         if not fixed:
-            raise ValueError("a series needs a single value for each variable")
+            raise ValueError("a series needs a single number for each variable")
         if isinstance(constraint, TimeSeriesConstraint):
             pattern = constraint.pattern
         else:
@@ -232,7 +195,7 @@ def _plot(arguments: Namespace) -> bool:
 
 COMMANDS: dict[str, Callable[[Namespace], bool]] = {
     "list": _list,
-    "show": _show,
+    "show": show,
     "evaluate": _evaluate,
     "filter": _filter,
     "count": _count,

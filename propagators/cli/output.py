@@ -11,6 +11,8 @@ from itertools import groupby, islice
 from time import monotonic
 from typing import Any
 
+from propagators.cli.notation import as_typed
+
 
 def as_json(item: Any) -> str:
     """Like `json.dumps`, but a Decimal keeps all its digits."""
@@ -29,13 +31,12 @@ def as_domain(values: Sequence[Any]) -> str:
     for _, members in groupby(
         enumerate(values), lambda pair: pair[1] - pair[0] if type(pair[1]) is int else object()
     ):
-        run = [str(value) for _, value in members]
+        run = [as_typed(value) for _, value in members]
         parts += [f"{run[0]}..{run[-1]}"] if len(run) > 1 else run
     return ",".join(parts)
 
 
-def as_line(items: Iterable[Any], results: int) -> str:
-    words = list(map(str, items))
+def as_line(words: list[str], results: int) -> str:
     return " ".join([*words[:results], "|", *words[results:]] if results else words)
 
 
@@ -59,7 +60,10 @@ def stream(solutions: Iterable[tuple[Any, ...]], results: int, use_json: bool) -
     solutions, count, size, shown = iter(solutions), 0, 1, 0.0
     with progress("") as show:
         while batch := list(islice(solutions, size)):
-            lines = (as_json(solution) if use_json else as_line(solution, results) for solution in batch)
+            lines = (
+                as_json(solution) if use_json else as_line([*map(as_typed, solution)], results)
+                for solution in batch
+            )
             print("\n".join(lines), flush=True)
             count, size = count + len(batch), min(2 * size, 1 + 8192 // (len(batch[0]) + 1))
             if monotonic() - shown > 0.2 and not sys.stdout.isatty():  # on a terminal, they are the progress

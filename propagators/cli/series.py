@@ -10,9 +10,11 @@ from math import ceil, floor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from propagators.cli.files.column import Column, read_column
-from propagators.cli.notation import number, numbers, refuse_huge
+from propagators.cli.files.column import Column, Labels, read_column
+from propagators.cli.notation import number, refuse_huge, values
 from propagators.cli.output import progress
+from propagators.cli.rules import memory_limit, names_labels, takes_labels
+from propagators.constraints.base import SequenceConstraint
 from propagators.plots.canvas import axes_or_new
 from propagators.values import in_arithmetic
 
@@ -20,12 +22,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def column_of(arguments: Namespace) -> Column:
+def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
+    if arguments.labels and not takes_labels(constraint):
+        raise ValueError("--labels goes with a constraint that needs no order and no arithmetic")
+    certain = arguments.labels or names_labels(arguments)
+    labels = Labels(certain, arguments.no_header) if takes_labels(constraint) else None
     path = arguments.file.removeprefix(" ")  # which `parse` puts before what looks like a negative number
     where = "standard input" if path == "-" else path
     try:
         with progress("reading"):
-            column = read_column(path, arguments.column, arguments.decimal)
+            column = read_column(path, arguments.column, arguments.decimal, labels)
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
     for note in column.notes:
@@ -33,14 +39,17 @@ def column_of(arguments: Namespace) -> Column:
     return column
 
 
-def values_of(arguments: Namespace, column: Column, limit: int) -> Sequence[Any] | None:
+def values_of(arguments: Namespace, column: Column, constraint: SequenceConstraint) -> Sequence[Any] | None:
     """The multiples of the step that span the domain, or else the readings. `None` is the readings' grid."""
-    domain = None if arguments.domain is None else numbers(arguments.domain, limit)
+    limit = memory_limit(arguments)
+    domain = None if arguments.domain is None else values(arguments.domain, limit, takes_labels(constraint))
     spanned = domain or {reading for reading in column.readings if reading is not None}
     if not spanned:
         raise ValueError("the column has only gaps, so give --domain")
     if arguments.step is None:
         return domain
+    if any(isinstance(value, str) for value in spanned):
+        raise ValueError("--step needs numbers, not labels")
     if (step := number(arguments.step)) <= 0:
         raise ValueError(f"--step must be above 0, not {step}")
     ratio = Fraction(step)

@@ -78,3 +78,7 @@ def as_number(number: int | Decimal) -> str:
     """The same however it was written."""
     text = f"{Decimal(number):zf}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def as_cell(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""')) if re.search('[,;\t\n"]', text) else text

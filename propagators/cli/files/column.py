@@ -1,35 +1,66 @@
-"""The numbers of one column. What is doubtful is an error, or a note, that names its row."""
+"""The numbers or labels of one column. What is doubtful is an error, or a note, that names its row."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from propagators.cli.files.cells import MARKS, Reading, is_gap, reading, trimmed
+from propagators.cli.files.labels import LabelLayout
 from propagators.cli.files.layout import Layout
 from propagators.cli.files.text import Row, Text
+from propagators.cli.notation import number_or_label
 
 
 @dataclass
 class Column:
     title: str
-    readings: list[int | Decimal | None]
+    readings: list[int | Decimal | str | None]
     first_gap: str | None  # its row and column
     notes: list[str]
 
 
-def read_column(path: str, wanted: str | None, mark: str | None) -> Column:
+class Labels(NamedTuple):
+    """What is known of a column that may hold labels."""
+
+    certain: bool  # if not, it holds labels only if it has no number
+    no_header: bool
+
+
+def read_column(path: str, wanted: str | None, mark: str | None, labels: Labels | None = None) -> Column:
     """`wanted` is a column's name or number, and `mark` the decimal mark. The file may show both."""
     text, wanted = Text(path), wanted and wanted.strip()
     has_columns = bool(wanted and wanted.isdecimal() and int(wanted) > 1)
-    layout = Layout(text, text.separator(mark, has_columns))
+    separator = text.separator(mark, has_columns)
+    if labels is None:
+        return _numbers(Layout(text, separator), wanted, mark)
+    layout = LabelLayout(text, separator)
+    if labels.certain or wanted or not layout.numeric:
+        place = layout.choose(wanted)
+        if labels.certain or layout.has_only_text(place):
+            layout.settle(place, bool(wanted and not layout.is_column_number(wanted)), labels.no_header)
+            reader = _Reader(layout, place)
+            return _column(reader, reader.labels())
+    column = _numbers(Layout(text, separator), wanted, mark)
+    if not wanted and any(map(layout.has_only_text, layout.text_columns())):
+        column.notes.append("read the only column of numbers; for one of labels, give --column")
+    return column
+
+
+def _numbers(layout: Layout, wanted: str | None, mark: str | None) -> Column:
     reader = _Reader(layout, layout.find(wanted))
-    numbers = reader.numbers(mark)
-    gap = next((row for cell, row in reader.first_rows.items() if cell not in numbers), None)
+    return _column(reader, reader.numbers(mark))
+
+
+def _column(reader: _Reader, readings: Mapping[str, int | Decimal | str]) -> Column:
+    layout = reader.layout
+    gap = next((row for cell, row in reader.first_rows.items() if cell not in readings), None)
     title = trimmed(layout.header.cell(reader.column)) if layout.header else ""
     return Column(
-        title, list(map(numbers.get, reader.cells)), reader.place(gap) if gap else None, reader.notes
+        title, list(map(readings.get, reader.cells)), reader.place(gap) if gap else None, reader.notes
     )
 
 
@@ -59,6 +90,16 @@ class _Reader:
 
     def place(self, row: int) -> str:
         return f"row {row}, column {self.layout.name(self.column)}"
+
+    def labels(self) -> dict[str, int | Decimal | str]:
+        """For each distinct cell that is no gap."""
+        cells, header = [cell for cell in self.first_rows if not is_gap(cell)], self.layout.header
+        for cell in cells:
+            if header and trimmed(cell) == trimmed(header.cell(self.column)):
+                raise self._fault(cell, f"is also taken for the column's name, in row {header.number}")
+        if self.layout.text.is_legacy and not all(map(str.isascii, cells)):
+            self.notes.append("the file is not UTF-8, so its labels were read as Western European (cp1252)")
+        return {cell: number_or_label(trimmed(cell)) for cell in cells}
 
     def numbers(self, mark: str | None) -> dict[str, int | Decimal]:
         """For each distinct cell that is no gap. They are ints if all are whole."""

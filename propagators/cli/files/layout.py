@@ -43,7 +43,7 @@ class Layout:
 
     def find(self, wanted: str | None) -> int:
         """The column with a name or a number, or else the only one that holds numbers."""
-        if wanted is not None and not (wanted.isdecimal() and 1 <= int(wanted) <= self.width):
+        if wanted is not None and not self.is_column_number(wanted):
             column = self._named(wanted)
         else:
             column = self._only_numbers() if wanted is None else int(wanted) - 1
@@ -54,6 +54,9 @@ class Layout:
             units = takewhile(lambda row: content(row.cell(column)) is not Content.NUMBER, below)
             self.preamble = self.preamble[: len(self.preamble) - len(below)] + list(units)
         return column
+
+    def is_column_number(self, wanted: str) -> bool:
+        return wanted.isdecimal() and 1 <= int(wanted) <= self.width
 
     def name(self, column: int) -> str:
         name = trimmed(self.header.cell(column)) if self.header else ""

@@ -52,6 +52,7 @@ class Text:
         if self.data.startswith(_NOT_TEXT):
             raise ValueError("this is a workbook or another packed file; save it as CSV")
         self.encoding = _encoding(self.data)
+        self.is_legacy = self.encoding == _LEGACY
 
     def rows(self, separator: str) -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
@@ -82,7 +83,7 @@ class Text:
     def spellings(self, cell: str) -> Iterator[str]:
         """What a cell may have been meant to say."""
         yield cell
-        if self.encoding == _LEGACY and not cell.isascii():
+        if self.is_legacy and not cell.isascii():
             for page in *_CODE_PAGES, "mac-roman", "utf-8":
                 with suppress(UnicodeError):
                     yield cell.encode(_LEGACY, _errors(_LEGACY)).decode(page)

@@ -1,0 +1,135 @@
+"""From a constraint's name and options to the constraint."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from propagators.catalog.everyday.groups import MEASURES
+from propagators.catalog.lookup import by_name, names, parameters
+from propagators.catalog.relations import RELATIONS
+from propagators.cli.notation import lengths, number, pairs, results, values
+from propagators.constraints.base import SequenceConstraint
+from propagators.values import Kind, natural, one_of
+
+
+def _labels(text: str, limit: int) -> list[Any]:
+    return list(values(text, limit, takes_labels=True))
+
+
+def _words(text: str, limit: int) -> list[list[Any]]:
+    return [_labels(word, limit) for word in re.findall(r"""(?:'[^']*'|"[^"]*"|[^;])+""", text or " ")]
+
+
+def _amounts(text: str, limit: int) -> dict[Any, Any]:
+    return _once_each(
+        [(value, number(amount)) for keys, amount in pairs(text) for value in _labels(keys, limit)]
+    )
+
+
+def _limits(text: str, limit: int) -> dict[Any, Any]:
+    return _once_each([(frozenset(_labels(keys, limit)), lengths(ends)) for keys, ends in pairs(text)])
+
+
+def _once_each(items: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    if len(mapping := dict(items)) < len(items):
+        raise ValueError("the same values stand before two = signs")
+    return mapping
+
+
+def _number(text: str, limit: int) -> Any:
+    return number(text)
+
+
+def _text(text: str, limit: int) -> str:
+    return text.strip()
+
+
+class _Option(NamedTuple):
+    help: str
+    read: Callable[[str, int], Any] | None = None  # of its text and the memory limit; `None` for a switch
+    joint: str | None = None  # what joins its texts, if it may be given several times
+
+
+_OPTIONS = {
+    "tolerance": _Option("a difference that does not count", _number),
+    "values": _Option("as in day,night or 1..3", _labels, ","),
+    "of": _Option("the amount of each value, as in day=8,night=10,off=0", _amounts, ","),
+    "relation": _Option(f"one of {' '.join(RELATIONS)}", _text),
+    "measure": _Option(f"one of {' '.join(MEASURES)}", _text),
+    "low": _Option("the least in a window", _number),
+    "high": _Option("the most in a window", _number),
+    "width": _Option("of a window", _number),
+    "limits": _Option("the lengths of runs, as in 'off=2.. night=2..3 day,night=3..5'", _limits, " "),
+    "open_ends": _Option("a run that touches an end may be shorter"),
+    "words": _Option("as in 'night,day; night,off,day'", _words, ";"),
+    "cyclic": _Option("nor across the end"),
+    "sizes": _Option("of the runs of ones, as in 3,2; {} for none", _labels, ","),
+    "expression": _Option("as in '(day+ | night{2,3}) off+'", _text),
+}
+
+
+def declare_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("options of some constraints, which `show` lists")
+    for name, option in _OPTIONS.items():
+        action = "store_true" if option.read is None else "append" if option.joint else "store"
+        group.add_argument(flag_of(name), action=action, default=None, help=option.help)
+
+
+def flag_of(parameter: str) -> str:
+    return f"--{parameter.replace('_', '-')}"
+
+
+def catalog_name(text: str) -> str:
+    """From no-valley, NO_VALLEY or NoValleyConstraint alike."""
+    letters = re.sub(r"[-_\s]", "", text.lower()).removesuffix("constraint")
+    known = {name.replace("_", ""): name for name in names()}
+    return known.get(letters) or one_of(text.lower().replace("-", "_"), names(), "constraint")
+
+
+def memory_limit(arguments: Namespace) -> int:
+    return natural(arguments.memory_limit, "--memory-limit") << 20
+
+
+def missing_options(arguments: Namespace) -> list[str]:
+    own = parameters(catalog_name(arguments.name)).items()
+    return [flag_of(name) for name, required in own if required and getattr(arguments, name) is None]
+
+
+def constraint_of(arguments: Namespace) -> SequenceConstraint:
+    name, limit = catalog_name(arguments.name), memory_limit(arguments)
+    keywords: dict[str, Any] = {"memory_limit": limit}
+    for parameter, option in _OPTIONS.items():
+        if (given := getattr(arguments, parameter)) is None:
+            continue
+        if parameter not in parameters(name):
+            raise ValueError(f"{name} takes no {flag_of(parameter)}")
+        try:
+            text = option.joint.join(given) if option.joint else given
+            keywords[parameter] = True if option.read is None else option.read(text, limit)
+        except ValueError as error:
+            raise ValueError(f"{flag_of(parameter)}: {error}") from None
+    if missing := missing_options(arguments):
+        raise ValueError(f"{name} needs {' and '.join(missing)}")
+    if arguments.default is not None:
+        keywords["default"] = number(arguments.default)
+    if arguments.result is not None:
+        keywords["result"] = results(arguments.result, limit)
+    try:
+        return by_name(name, **keywords)
+    except TypeError as error:  # such as a width of 2.5
+        raise ValueError(str(error)) from None
+
+
+def takes_labels(constraint: SequenceConstraint) -> bool:
+    return constraint._model.machine.kind <= Kind.LABEL
+
+
+def names_labels(arguments: Namespace) -> bool:
+    """Whether an option names a value that is no number."""
+    given = [
+        getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "expression", "domain")
+    ]
+    return any(re.search(r"(?<![\d.])[^\W\d]", "".join(texts)) for texts in given if texts)
