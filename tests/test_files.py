@@ -327,6 +327,8 @@ def test_commands_on_labels(run, line, content, output):
         ("a\na\n", "--loss squared", 2, "labels take --loss changes"),
         ("a\na\n", "--step 1", 2, "--step needs numbers"),
         ("n,shift\n1,day\n2,off\n", "", 0, "for one of labels, give --column"),
+        ("day\nday\nDay.\n", "", 0, "'day' and 'Day.' are taken for different labels"),
+        ("a\na\nb\nb\nSource: us\n", "", 0, "'Source: us' in the last row is taken for a label"),
         ("früh\nfrüh\n".encode("cp1252"), "", 0, "cp1252"),
     ],
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from propagators.cli.files.cells import MARKS, Reading, is_gap, reading, trimmed
 from propagators.cli.files.labels import LabelLayout
-from propagators.cli.files.layout import Layout
+from propagators.cli.files.layout import Layout, letters
 from propagators.cli.files.text import Row, Text
 from propagators.cli.notation import number_or_label
 
@@ -99,7 +100,22 @@ class _Reader:
                 raise self._fault(cell, f"is also taken for the column's name, in row {header.number}")
         if self.layout.text.is_legacy and not all(map(str.isascii, cells)):
             self.notes.append("the file is not UTF-8, so its labels were read as Western European (cp1252)")
-        return {cell: number_or_label(trimmed(cell)) for cell in cells}
+        labels = {cell: number_or_label(trimmed(cell)) for cell in cells}
+        self._note_odd_labels(
+            Counter(label for label in map(labels.get, self.cells) if isinstance(label, str))
+        )
+        return labels
+
+    def _note_odd_labels(self, counts: Counter[str]) -> None:
+        """Any text is a label, so a slip or a remark can only be pointed at."""
+        spellings: dict[str, str] = {}
+        for label in counts:
+            if (other := spellings.setdefault(letters(label) or label, label)) != label:
+                self.notes.append(f"{other!r:.40} and {label!r:.40} are taken for different labels")
+                break
+        once, last = [label for label in counts if counts[label] == 1], trimmed(self.cells[-1])
+        if self.layout.width == 1 and once == [last] and len(counts) > 2:
+            self.notes.append(f"{last!r:.40} in the last row is taken for a label, not a remark")
 
     def numbers(self, mark: str | None) -> dict[str, int | Decimal]:
         """For each distinct cell that is no gap. They are ints if all are whole."""

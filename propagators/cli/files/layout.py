@@ -108,7 +108,7 @@ class Layout:
         return [content(row.cells[place]) if place < len(row.cells) else None for place in places]
 
     def _named(self, wanted: str) -> int:
-        for simplify in _folded, _letters:
+        for simplify in _folded, letters:
             for index, row in enumerate(self.sample):
                 if (index and self._is_record(row)) or not (name := simplify(wanted)):
                     continue
@@ -153,6 +153,6 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", trimmed(name)).casefold()
 
 
-def _letters(name: str) -> str:
+def letters(name: str) -> str:
     """The same for temp_max and Temp Max."""
     return re.sub(r"[\W_]", "", _folded(name))
