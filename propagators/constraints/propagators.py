@@ -51,17 +51,7 @@ def post(engine: Engine, scope: list[Any], domains: Domains, consistency: str, w
         ]
         return Propagator(partial(_all_of, [part.revise for part in parts]))
     if model.implied and consistency != "check":
-        revises = [
-            post(
-                part,
-                [scope[at] for at in positions],
-                part.model.read([domains.lists[at] for at in positions]),
-                consistency,
-                warn,
-            ).revise
-            for implied, part in engine.implied
-            for positions in implied.parts(len(scope))
-        ]
+        revises = _implied(engine, scope, domains, consistency, warn)
         return Propagator(partial(_all_of, [*revises, partial(check, model, scope)]))
     try:
         if has_bounds and consistency != "check":
@@ -70,6 +60,20 @@ def post(engine: Engine, scope: list[Any], domains: Domains, consistency: str, w
     except TooLargeError as error:
         warn(error)
     return Propagator(partial(check, model, scope))
+
+
+def _implied(
+    engine: Engine, scope: list[Any], domains: Domains, consistency: str, warn: Warn
+) -> list[Revise]:
+    """Each part keeps layers and a trail of its own, so they share the memory limit out."""
+    parts = [(implied.model, implied.parts(len(scope))) for implied in engine.model.implied]
+    share, revises = engine.memory_limit // max(sum(len(own) for _, own in parts), 1), []
+    for model, places in parts:
+        own = Engine(engine.name, model, share)
+        for positions in breathing(places):
+            read = model.read([domains.lists[position] for position in positions])
+            revises.append(post(own, [scope[at] for at in positions], read, consistency, warn).revise)
+    return revises
 
 
 def _exact(engine: ScopeEngine, scope: list[Any], warn: Warn) -> Propagator:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from propagators.automata.models import Both, Implied, Model
+from propagators.automata.models import Both, Model
 from propagators.domains import Domains
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.kernel.planning import Purpose, build, is_snug
@@ -30,10 +30,6 @@ class Engine:
         """For a product, each part's engine and its stretch of the results."""
         spans = self.model.spans() if isinstance(self.model, Both) else ()
         return [(Engine(self.name, part, self.memory_limit), span) for part, span in spans]
-
-    @cached_property
-    def implied(self) -> list[tuple[Implied, Engine]]:
-        return [(own, Engine(self.name, own.model, self.memory_limit)) for own in self.model.implied]
 
     @property
     def evaluator(self) -> Engine:
