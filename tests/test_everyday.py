@@ -266,7 +266,7 @@ TOO_LARGE = {
         range(4),
     ),
     "forbidden": (
-        {"words": [Random(seed).choices(range(4), k=6) for seed in range(60)], "cyclic": True},
+        {"words": [Random(seed).choices(range(4), k=7) for seed in range(80)], "cyclic": True},
         range(4),
     ),
 }
@@ -275,7 +275,7 @@ TOO_LARGE = {
 @pytest.mark.parametrize("name", TOO_LARGE)
 def test_too_large_for_the_methods_but_not_for_a_problem(name):
     arguments, values = TOO_LARGE[name]
-    constraint, domains = by_name(name, **arguments, memory_limit=1 << 21), [values] * 60
+    constraint, domains = by_name(name, **arguments, memory_limit=1 << 23), [values] * 60
     for method in constraint.filter, constraint.count:
         with pytest.raises(TooLargeError, match="memory limit"):
             method(domains)

@@ -23,6 +23,8 @@ def machine_of(automaton: Automaton, needs_values: bool = False) -> Machine:
 class Ring(Machine):
     """A configuration is (the stepper's, the opening, whether that still grows, the types in it)."""
 
+    effort = 2
+
     def __init__(self, inner: Stepper) -> None:
         self.inner, self.automaton = inner, inner.automaton
         self.kind, self.aggregator = inner.kind, inner.aggregator

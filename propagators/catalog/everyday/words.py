@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
@@ -38,36 +38,35 @@ class ForbiddenConstraint(Rule):
 
 
 def _avoiding(words: list[_Word], cyclic: bool) -> Automaton:
-    """`rests` has what is left of each word that the latest values begin."""
-    by_first: dict[Any, list[_Word]] = {}
-    for word in words:
-        by_first.setdefault(word[0], []).append(word)
+    """`begun` has the most of the latest values that begin a word."""
+    whole, beginnings = set(words), {word[:end] for word in words for end in range(len(word))} | {()}
 
-    def left(rests: frozenset[_Word], x: Any) -> frozenset[_Word]:
-        return frozenset(rest[1:] for rest in (*rests, *by_first.get(x, ())) if rest[0] == x)
+    def latest(begun: _Word, x: Any) -> Iterator[_Word]:
+        return ((*begun, x)[start:] for start in range(len(begun) + 2))
 
-    def is_within_a_word(opening: _Word) -> bool:
-        return any(
-            word[start : start + len(opening)] == opening for word in words for start in range(1, len(word))
-        )
-
-    automaton = BuiltIn(
-        ["reading"],
-        [
-            Arc(
-                "reading",
-                ...,
-                "reading",
-                guard=lambda rests, x: () not in left(rests, x),
-                update={"rests": left},
-                label="if no word ends",
-            )
-        ],
-        counters={"rests": frozenset()},
-        ring=max(map(len, words), default=1) - 1 if cyclic else 0,
+    arc = Arc(
+        "reading",
+        ...,
+        "reading",
+        guard=lambda begun, x: whole.isdisjoint(latest(begun, x)),
+        update={"begun": lambda begun, x: next(filter(beginnings.__contains__, latest(begun, x)))},
+        label="if no word ends",
     )
-    automaton._opening_matters = is_within_a_word
+    longest = max(map(len, words), default=1)
+    automaton = BuiltIn(["reading"], [arc], counters={"begun": ()}, ring=longest - 1 if cyclic else 0)
+    automaton._opening_matters = _within([word[1:] for word in words])
     return automaton
+
+
+def _within(words: list[_Word]) -> Callable[[_Word], bool]:
+    """Whether some values occur in a word. As text, Python searches all words at once."""
+    letters = {value: chr(number) for number, value in enumerate(set().union(*words), 2)}
+
+    def text(word: _Word) -> str:
+        return "".join([letters.get(value, "\1") for value in word])
+
+    everything = "\0".join(map(text, words))
+    return lambda values: text(values) in everything
 
 
 class IntValuePrecedeChainConstraint(Rule):
