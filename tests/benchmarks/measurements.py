@@ -11,7 +11,8 @@ from time import perf_counter
 
 import peers
 from constraint import Constraint, FunctionConstraint, Problem
-from measuring import Table, agree, best_of, figure, ms, peak_memory, ratio, timed
+from everyday import everyday_against_gecode
+from measuring import Table, agree, best_of, figure, filter_times, ms, peak_memory, ratio, timed
 from workloads import CORE, Workload, enumerating, filtering
 
 import propagators
@@ -29,13 +30,6 @@ def problem_of(constraint, domains, solver=None, naming=variables):
         problem.addVariable(name, domain)
     problem.addConstraint(constraint, names)
     return problem
-
-
-def filter_times(workload, instances):
-    """The first call, and the median of the calls on the other, unseen instances; and the answers."""
-    constraint = workload.constraint()
-    times, answers = zip(*(timed(constraint.filter, domains) for domains in instances))
-    return times[0], median(times[1:]), answers
 
 
 def filter_against_gecode(toy):
@@ -282,6 +276,7 @@ def _time_or_refusal(method, domains):
 
 
 MEASUREMENTS = {
+    "everyday": everyday_against_gecode,
     "filter": filter_against_gecode,
     "enumerate": enumerate_all,
     "first": first_solution,

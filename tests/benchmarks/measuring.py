@@ -4,6 +4,7 @@ import gc
 import math
 import tracemalloc
 from dataclasses import dataclass, field
+from statistics import median
 from time import perf_counter
 
 
@@ -38,6 +39,13 @@ def best_of(repeats, function):
         seconds, answer = timed(function)
         times.append(seconds)
     return min(times), answer
+
+
+def filter_times(workload, instances):
+    """The first call, and the median of the calls on the other, unseen instances; and the answers."""
+    constraint = workload.constraint()
+    times, answers = zip(*(timed(constraint.filter, domains) for domains in instances))
+    return times[0], median(times[1:]), answers
 
 
 def peak_memory(function, *arguments):

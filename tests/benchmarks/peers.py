@@ -49,8 +49,11 @@ def missing():
 
 
 def _gecode(mode, workload, instances):
-    transitions, finals = workload.dfa()
-    numbers = [len(transitions), *(number for arc in transitions for number in arc), len(finals), *finals]
+    if mode == "sequence":
+        numbers = [workload.width, workload.low, workload.high, len(workload.counted), *workload.counted]
+    else:
+        transitions, finals = workload.dfa()
+        numbers = [len(transitions), *(number for arc in transitions for number in arc), len(finals), *finals]
     for domains in instances:
         numbers += [len(domains), *(number for domain in domains for number in (len(domain), *domain))]
     text = " ".join(map(str, [mode, *numbers]))
@@ -58,12 +61,12 @@ def _gecode(mode, workload, instances):
     return [(float(seconds), list(map(int, rest))) for seconds, *rest in map(str.split, output.splitlines())]
 
 
-def gecode_filter(workload, instances):
+def gecode_filter(workload, instances, mode="filter"):
     """(seconds, filtered domains) for each instance."""
     if gecode_driver() is None:
         return None
     answers = []
-    for seconds, numbers in _gecode("filter", workload, instances):
+    for seconds, numbers in _gecode(mode, workload, instances):
         stream = iter(numbers)
         answers.append((seconds, [[next(stream) for _ in range(size)] for size in stream] or None))
     return answers

@@ -26,14 +26,10 @@ class Workload:
         )
 
     def planted_domains(self, random):
-        """Each domain has its value of a random valley-free sequence, and each other with probability 0.6."""
-        planted = [random.randrange(self.values) for _ in range(self.length)]
+        """Round a random valley-free sequence."""
+        xs = [random.randrange(self.values) for _ in range(self.length)]
         top = random.randrange(self.length + 1)
-        planted = sorted(planted[:top]) + sorted(planted[top:], reverse=True)
-        return [
-            [value for value in range(self.values) if value == own or random.random() < 0.6]
-            for own in planted
-        ]
+        return planted(sorted(xs[:top]) + sorted(xs[top:], reverse=True), self.values, random)
 
     def full_domains(self):
         return [list(range(self.values)) for _ in range(self.length)]
@@ -56,17 +52,8 @@ class Workload:
         }[self.name]
 
     def dfa(self):
-        """(transitions, finals) over values, from state 0. States that overshoot the result are dropped."""
-        numbers, states, transitions = {None: 0}, [None], []
-        for state in states:
-            for y in range(self.values):
-                if (target := self._step(state, y)) is not None:
-                    if target not in numbers:
-                        numbers[target] = len(states)
-                        states.append(target)
-                    transitions.append((numbers[state], y, numbers[target]))
-        finals = [numbers[state] for state in states[1:] if self.result in (None, state[-1])]
-        return transitions, finals
+        """States that overshoot the result are dropped."""
+        return explored(self._step, self.values, lambda state: self.result in (None, state[-1]))
 
     def _step(self, state, y):
         if self.name == "big_valley":
@@ -84,6 +71,24 @@ class Workload:
             return None
         fits = memory is None or memory == x or (self.name == "increasing_peak" and memory < x)
         return (y, False, x) if fits else None
+
+
+def planted(sequence, values, random):
+    """Each domain has its value of the sequence, and each other with probability 0.6."""
+    return [[value for value in range(values) if value == own or random.random() < 0.6] for own in sequence]
+
+
+def explored(step, values, accepts):
+    """(transitions, finals) of a DFA over values, from state 0, which `step` sees as `None`."""
+    numbers, states, transitions = {None: 0}, [None], []
+    for state in states:
+        for y in range(values):
+            if (target := step(state, y)) is not None:
+                if target not in numbers:
+                    numbers[target] = len(states)
+                    states.append(target)
+                transitions.append((numbers[state], y, numbers[target]))
+    return transitions, [numbers[state] for state in states[1:] if accepts(state)]
 
 
 def turns(xs, sign):
