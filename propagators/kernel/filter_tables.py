@@ -21,9 +21,11 @@ from propagators.kernel.rules import Rule, Rules
 from propagators.kernel.table import Table
 from propagators.kernel.value_filter import ValueFilter
 from propagators.limits import breathing, briskly
+from propagators.words import ANY
 
 _TRAIL_BYTES = 1 << 27
 _SPARE_BYTES = 1 << 25
+_FEW_RULES = 8
 
 Matches = list[tuple[Results, int]]
 """Results, each with the mask of the outcomes that it can go with."""
@@ -113,9 +115,14 @@ class ValueTable(FilterTable):
             for rule in briskly(block):
                 counts[number * self.rows + rule[0]] += 1
         self.first_rule = array("q", accumulate(counts, initial=0))
-        xs, relations, targets, ys = (map(itemgetter(field), briskly(self.ordered)) for field in range(1, 5))
+        sources, xs, relations, targets, ys = (map(itemgetter(at), briskly(self.ordered)) for at in range(5))
         self.xs, self.ys = pack(xs, self.words), pack(ys, self.words)
-        self.relations, self.targets = array("q", relations), array("q", targets)
+        self.sources, self.relations, self.targets = (
+            array("q", own) for own in (sources, relations, targets)
+        )
+        # Rules that compare nothing are so quick that, with few to a row, skipping dead rows does not pay.
+        few = max(map(len, rules.blocks)) <= _FEW_RULES * self.rows
+        self.is_plain = few and self.words == 1 and self.relations.count(ANY) == len(self.relations)
 
     def _filter(self) -> Filter:
         return ValueFilter(self)

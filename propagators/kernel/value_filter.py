@@ -31,7 +31,9 @@ class ValueFilter(Filter):
     """Each row of a folded table has a bitset over values, so one rule moves all its values at once."""
 
     rows: Index
+    plain: Flag
     first_rule: Ints
+    sources: Ints
     targets: Ints
     relations: Ints
     xs: Words
@@ -40,6 +42,8 @@ class ValueFilter(Filter):
     def __init__(self, table: Any) -> None:
         Filter.__init__(self, table)
         self.rows = table.rows
+        self.plain = table.is_plain
+        self.sources = as_ints(table.sources)
         self.first_rule = as_ints(table.first_rule)
         self.targets = as_ints(table.targets)
         self.relations = as_ints(table.relations)
@@ -51,6 +55,8 @@ class ValueFilter(Filter):
         words = self.words
         block = self.schedule[layer - 1] * self.rows
         clear_words(self.image, 0, self.size)
+        if self.plain:
+            return self.without_branches(layer - 1, layer - 1, self.sources, self.xs, self.targets, self.ys)
         for row in range(self.rows):
             source = (layer - 1) * self.size + row * words
             if any_word(self.alive, source, words):
@@ -64,6 +70,8 @@ class ValueFilter(Filter):
         words = self.words
         block = self.schedule[layer] * self.rows
         clear_words(self.image, 0, self.size)
+        if self.plain:
+            return self.without_branches(layer, layer + 1, self.targets, self.ys, self.sources, self.xs)
         for row in range(self.rows):
             if any_word(self.alive, layer * self.size + row * words, words):
                 for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
@@ -71,6 +79,26 @@ class ValueFilter(Filter):
                     relation = inverse(self.relations[rule])
                     self.apply(source, self.ys, relation, self.xs, rule * words, row * words)
         return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
+
+    @cython.cfunc
+    def without_branches(
+        self, gap: Index, layer: Index, sources: Ints, before: Words, targets: Ints, after: Words
+    ) -> Index:
+        """Take all rules from the first living row to the last. Asking which live would take longer."""
+        full: Word = 0xFFFFFFFFFFFFFFFF
+        alive, image, rows = self.alive, self.image, self.rows
+        low: Index = 0
+        high: Index = rows
+        while low < high and not alive[gap * rows + low]:
+            low += 1
+        while low < high and not alive[gap * rows + high - 1]:
+            high -= 1
+        block = self.schedule[gap] * rows
+        first, stop = self.first_rule[block + low], self.first_rule[block + high]
+        for rule in range(first, stop):
+            lives: Word = alive[layer * rows + sources[rule]] & before[rule] != 0
+            image[targets[rule]] |= after[rule] & full * lives
+        return stop - first
 
     @cython.cfunc
     def apply(
