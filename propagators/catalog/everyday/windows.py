@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from math import ceil, floor
 from typing import Any, Unpack
 
@@ -32,54 +32,41 @@ class AmongSeqConstraint(Rule):
 def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list[Any]) -> Automaton:
     """A window needs so many values inside `values` and so many outside, so only the latest of each matter.
 
-    `inside` and `outside` have a bit for each of those, by its age. `unread` is what the first window lacks.
-    A first window that is bound to fail is "spoilt", which matters only if the sequence fills it.
+    `inside` and `outside` have a bit for each of those in the next window, by its age. `unread` is what the
+    first window will lack after the next value. If that window is "spoilt", the sequence must not fill it.
     """
 
     def latest(ages: int, comes: bool, needed: int) -> int:
         ages = ages << 1 | comes
-        too_old = ages.bit_length() > width or ages.bit_count() > needed
+        too_old = ages.bit_length() == width or ages.bit_count() > needed
         return ages ^ (1 << (ages.bit_length() - 1)) if too_old else ages
 
+    countdown = {"unread": lambda unread: max(unread - 1, 0)}
+
     def arcs(symbols: Any, is_inside: bool) -> list[Arc]:
-        update: dict[str, Callable[[int], int]] = {
+        def can_hold(inside: int, outside: int, unread: int) -> bool:
+            lacks_inside = max(fewest_inside - inside.bit_count() - is_inside, 0)
+            return lacks_inside + max(fewest_outside - outside.bit_count() - (not is_inside), 0) <= unread
+
+        def is_spoilt(inside: int, outside: int, unread: int) -> bool:
+            return unread > 0 and not can_hold(inside, outside, unread)
+
+        update = countdown | {
             "inside": lambda inside: latest(inside, is_inside, fewest_inside),
             "outside": lambda outside: latest(outside, not is_inside, fewest_outside),
-            "unread": lambda unread: max(unread - 1, 0),
         }
-
-        def can_hold(inside: int, outside: int, unread: int) -> bool:
-            ins, outs = update["inside"](inside).bit_count(), update["outside"](outside).bit_count()
-            return fewest_inside - ins + fewest_outside - outs <= max(unread - 1, 0)
-
         return [
             Arc("reading", symbols, "reading", guard=can_hold, update=update, label="if it can hold"),
-            Arc(
-                "reading",
-                symbols,
-                "spoilt",
-                guard=lambda inside, outside, unread: unread > 1 and not can_hold(inside, outside, unread),
-                update=update,
-                label="else, if not full",
-            ),
+            Arc("reading", symbols, "spoilt", guard=is_spoilt, update=countdown, label="else, if not full"),
         ]
 
-    countdown = {"unread": lambda unread: unread - 1}
+    short = Arc(
+        "spoilt", ..., "spoilt", guard=lambda unread: unread > 0, update=countdown, label="if not full"
+    )
     return BuiltIn(
         ["reading", "spoilt"],
-        [
-            *arcs(values, True),
-            *arcs(..., False),
-            Arc(
-                "spoilt",
-                ...,
-                "spoilt",
-                guard=lambda unread: unread > 1,
-                update=countdown,
-                label="if not full",
-            ),
-        ],
-        counters={"inside": 0, "outside": 0, "unread": width},
+        [*arcs(values, True), *arcs(..., False), short],
+        counters={"inside": 0, "outside": 0, "unread": width - 1},
     )
 
 
