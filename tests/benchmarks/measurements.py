@@ -17,7 +17,7 @@ from workloads import CORE, Workload, enumerating, filtering
 
 import propagators
 from propagators import PropagatingSolver, by_name
-from propagators.catalog.time_series import TIME_SERIES
+from propagators.catalog.time_series import ORDERS, TIME_SERIES
 
 
 def variables(length):
@@ -229,18 +229,17 @@ def counting(toy):
 
 def time_series(toy):
     length, values = (6, 3) if toy else (24, 10)
-    times = {}
-    for name in TIME_SERIES:
-        results = [*range(-1, 2 * length * values), propagators.MININT, propagators.MAXINT]
-        domains = [results, *[range(values)] * length]
-        times[name], filtered = timed(lambda name=name, domains=domains: by_name(name).filter(domains))
-        agree(filtered[1:] == [list(range(values))] * length, name, "a free result")
-    slowest = sorted(times, key=times.get, reverse=True)[:3]
-    rows = [
-        [f"all {len(times)} together", ms(sum(times.values()))],
-        [f"median of the {len(times)}", ms(median(times.values()))],
-        *([name, ms(times[name])] for name in slowest),
-    ]
+    results, rows = [*range(-1, 2 * length * values), propagators.MININT, propagators.MAXINT], []
+    for kind, scope in ("with a result", [results]), ("orders", []):
+        times, domains = {}, [*scope, *[range(values)] * length]
+        for name in (name for name, parts in TIME_SERIES.items() if (parts[0] in ORDERS) != bool(scope)):
+            times[name], filtered = timed(lambda name=name, domains=domains: by_name(name).filter(domains))
+            agree(filtered[len(scope) :] == [list(range(values))] * length, name, "a level sequence")
+        rows += [
+            [f"all {len(times)} {kind} together", ms(sum(times.values()))],
+            ["their median", ms(median(times.values()))],
+            *([name, ms(times[name])] for name in sorted(times, key=times.get, reverse=True)[:2]),
+        ]
     return Table(
         f"Time-series constraints, {length} × {values}", ["constraint", "first `filter` call (ms)"], rows
     )
@@ -276,8 +275,8 @@ def _time_or_refusal(method, domains):
 
 
 MEASUREMENTS = {
-    "everyday": everyday_against_gecode,
     "filter": filter_against_gecode,
+    "everyday": everyday_against_gecode,
     "enumerate": enumerate_all,
     "first": first_solution,
     "scaling": scaling,
