@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import Case, as_tuples, case_of, problem_of, random_items
+from checkers import projections
 from everyday_checkers import RULES, WITH_RESULT
 from test_harness import check_every_solver, check_everything
 
@@ -142,6 +143,17 @@ def test_every_short_sequence(name, values):
         for position, value in product(range(len(xs)), values):
             assert probe.result(position, value) == checker((*xs[:position], value, *xs[position + 1 :]))
         assert constraint.glue is None or verify_glue(constraint.automaton, values[:3], 4) is None
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_many_values_and_domains_that_share_few(name):
+    random = Random(name)
+    for widths in [70, 1, 70], [2] * 8:
+        items = [[random.choice(NUMBERS), *random.sample(range(4, 200), width - 1)] for width in widths]
+        values = NUMBERS if name != "sum" else sorted({value for own in items for value in own})
+        case = random_rule(name, random, values, items)
+        assert case.constraint.filter(case.domains) == projections(case.solutions)
+        assert list(case.constraint.solutions(case.domains)) == case.solutions
 
 
 @pytest.mark.parametrize("seed", range(80))
