@@ -286,6 +286,7 @@ def test_standard_input_json_and_a_picture(run, monkeypatch, tmp_path):
         ("date,shift\n2010-07-01,day\n2010-07-02,day\n2010-07-03,late shift\n2010-07-04,day\n", ""),
         ("Ward 3\n1.7.2010;day\n2.7.2010;day\n3.7.2010;late shift\n4.7.2010;day\nSource: us\n", ""),
         ("n\tshift\n1\tday\n2\tday\n3\tlate shift\n4\tday\nTotal\t\n", "--column 2"),
+        ("shift,hours\nday,8\nday,8\nlate shift,9\nday,8\nTotal,33\n", "--column shift"),
         ("n,shift\n1,day\n2,day\n3,late shift\n4,day\n", "--domain day"),
         ("Ann,Bob\nday,x\nday,y\nlate shift,x\nday,x\nSource: us\n", "--column ann"),
         ("name,w1,w2\nMon,day,x\nTue,day,x\nWed,late shift,y\nThu,day,x\n", "--column w1"),

@@ -12,7 +12,7 @@ from propagators.cli.files.text import Row, Text
 class LabelLayout(Layout):
     def __init__(self, text: Text, separator: str) -> None:
         super().__init__(text, separator)
-        self.column = 0
+        self.column, self._labels = 0, Counter[str]()
         # Without the first row that is as wide as the table, which may hold names of any kind.
         body = [row for row in self.sample if 2 * len(row.cells) > self.width][1:] or self.sample
         self._found = Counter((content(cell), place) for row in body for place, cell in enumerate(row.cells))
@@ -41,6 +41,7 @@ class LabelLayout(Layout):
         """Find the first record: below the name, by the dates or numbers beside it, or if it recurs."""
         self.column, self.dates = column, None if self.dates == column else self.dates
         self.numeric = [place for place in self.numeric if place != column]
+        self._labels = Counter(trimmed(row.cell(column)) for row in self.sample)
         header = self.header if is_named else None
         if self.dates is not None or self.numeric:
             self._start_below(self.sample.index(header) + 1 if header else 0)
@@ -50,16 +51,17 @@ class LabelLayout(Layout):
         else:
             first = next(place for place, row in enumerate(self.sample) if 2 * len(row.cells) > self.width)
             self.preamble, self.header = self.sample[:first], None
-            label, *others = (trimmed(row.cell(column)) for row in self.sample[first:])
-            if not no_header and label not in others:
+            label = trimmed(self.sample[first].cell(column))
+            if not no_header and self._labels[label] == 1:
                 raise ValueError(
                     f"row {self.sample[first].number}, column {column + 1}: {label!r:.40} may be a label or "
                     "stand above them; give --column with the column's name, or else --no-header"
                 )
 
     def is_total(self, row: Row) -> bool:
-        """In the column itself, "average" is a label."""
-        return super().is_total(Row(row.number, row.cells[: self.column]))
+        """Where it recurs in the column, "average" is a label."""
+        is_label = self._labels[trimmed(row.cell(self.column))] > 1
+        return super().is_total(Row(row.number, row.cells[: self.column]) if is_label else row)
 
     def is_footer(self, row: Row, column: int) -> bool:
         beside = self.numeric if self.dates is None else [self.dates]
