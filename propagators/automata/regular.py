@@ -116,11 +116,12 @@ def regular_machine(
 
 
 def expression_machine(expression: str, memory_limit: int) -> SymbolMachine:
-    """For an expression over values."""
-    nfa, words = expression_nfa(expression, Words, memory_limit)
+    """For an expression over values. A modest one is taken whatever the limit, as it can still be checked."""
+    limit = max(memory_limit, _MODEST_BYTES)
+    nfa, words = expression_nfa(expression, Words, limit)
     with suppress(TooLargeError):
         return _minimal_if_modest(nfa, memory_limit, words)
-    arcs, accepting = nfa.without_skips(Budget(memory_limit, advice="a simpler expression"))
+    arcs, accepting = nfa.without_skips(Budget(limit, advice="a simpler expression"))
     return SymbolMachine(dict.fromkeys(arcs, 0), None, accepting, False, words)
 
 
