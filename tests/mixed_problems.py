@@ -9,7 +9,7 @@ from random import Random
 
 import constraint as host
 from cases import build
-from checkers import CHECKERS, CONDITIONS, FAMILY
+from checkers import CHECKERS, EVERYDAY, FAMILY, WITHOUT_RESULT
 
 TAKES_STRINGS = hasattr(host, "compile_to_constraints")
 BOUNDS = {"Max": operator.le, "Exact": operator.eq, "Min": operator.ge}
@@ -35,13 +35,13 @@ def some(random, names, least=1, most=4):
 
 
 def sequence_rule(random, domains, **options):
-    name, names = random.choice([*FAMILY, "sum_surf_increasing", "nb_steady"]), list(domains)
+    name, names = random.choice([*FAMILY, *EVERYDAY, "sum_surf_increasing", "nb_steady"]), list(domains)
     scope = names if random.random() < 0.3 else some(random, names, most=5)
-    if name.startswith("sum") and any(type(value) is float for n in scope for value in domains[n]):
+    if "sum" in name and any(type(value) is float for n in scope for value in domains[n]):
         name = "valley"
     checker, options["consistency"] = CHECKERS[name], random.choice(["domain"] * 5 + ["bounds", "check"])
     options["engine"] = random.choice(["kernel"] * 4 + ["networkx"])
-    if name in CONDITIONS:
+    if name in WITHOUT_RESULT:
         return on(scope, lambda: build(name, **options), lambda *xs: checker(xs), ours=True)
     if random.random() < 0.3:
         scope = [random.choice(names), *scope]
@@ -162,6 +162,12 @@ class MixedProblem:
     def divides_by_zero(self):
         strings = [rule for rule in self.rules if rule.scope is None]
         return any(rule.holds(values) is None for rule in strings for values in self.candidates)
+
+    @property
+    def has_an_unguarded_division(self):
+        """A solver must raise on values that divide by zero, if nothing else rules them out."""
+        verdicts = ([rule.holds(values) for rule in self.rules] for values in self.candidates)
+        return any(None in own and False not in own for own in verdicts)
 
     def build(self, solver=None, ours="as they are"):
         """With ours "as functions" or "left out", it is a problem of the host alone."""

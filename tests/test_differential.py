@@ -50,7 +50,8 @@ def check_solvers(case, seed):
     without_ours = gives(case.build(theirs(), "left out"), unshaped)
     # With ours first, none of the host's pruning runs, and only its parser can go wrong.
     in_charge = case.rules[0].ours and all(rule.scope for rule in case.rules)
-    if in_charge or without_ours or gives(case.build(theirs(), "as functions"), case.solutions):
+    host_is_right = in_charge or without_ours or gives(case.build(theirs(), "as functions"), case.solutions)
+    if host_is_right and not case.has_an_unguarded_division:
         # Whether the host's search meets an unguarded division is a matter of its variable order.
         for solver in [PropagatingSolver] if case.divides_by_zero else [PropagatingSolver, theirs]:
             assert tally(case.build(solver()).getSolutions()) == tally(case.solutions)
