@@ -47,7 +47,8 @@ class Comparisons:
 
     def named(self, token: str) -> frozenset[str]:
         symbols = frozenset(_members(token) if token[0] == "[" else [token])
-        if strays := sorted(symbols - self.symbols):
+        excludes = token.startswith("[^") and token != "[^]"  # and to exclude a stray does no harm
+        if (strays := sorted(symbols - self.symbols)) and not excludes:
             raise MalformedError(f"a stray {strays[0]!r}")
         return symbols
 
