@@ -1,22 +1,11 @@
-"""How two values can stand to each other: in one of six relations, or within a tolerance."""
+"""How values can stand to each other: in a chain of one relation, or within a tolerance."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from propagators.values import Kind, canonical, is_number
-
-RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+from propagators.values import RELATIONS, Kind, canonical, is_number
 
 
 def chained(relation: str, *values: Any) -> bool:

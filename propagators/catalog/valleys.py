@@ -13,8 +13,8 @@ from typing import Any
 from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.relations import RELATIONS, chained
-from propagators.values import difference, negate
+from propagators.catalog.relations import chained
+from propagators.values import RELATIONS, difference, negate
 
 _STATES = ("level", "falling")
 _DESCENT = [Arc("level", "<=", "level"), Arc("level", ">", "falling"), Arc("falling", ">=", "falling")]

@@ -17,9 +17,7 @@ from propagators.constraints.hiding import hide_unless
 from propagators.constraints.propagators import Assignments, HostDomains
 from propagators.constraints.pruning import prune
 from propagators.limits import breathe, breathing, briskly
-from propagators.values import Kind, arithmetic_of, canonical, is_number
-
-RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, ">=": operator.ge, ">": operator.gt}
+from propagators.values import RELATIONS, Kind, arithmetic_of, canonical, is_number
 
 Span = tuple[Any, Any]
 """The least and the greatest of some numbers."""

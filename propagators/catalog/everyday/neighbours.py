@@ -10,9 +10,9 @@ from propagators.automata.arcs import SWAP_SYMBOLS, Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
 from propagators.catalog.features import distance
-from propagators.catalog.relations import RELATIONS, read_tolerance
+from propagators.catalog.relations import read_tolerance
 from propagators.constraints.declared import Options
-from propagators.values import one_of
+from propagators.values import RELATIONS, one_of
 
 _STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
 
