@@ -8,14 +8,12 @@ from typing import Any, Unpack
 from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.everyday.rule import ResultOptions, Rule
+from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, in_one_run, joined_sizes
 from propagators.constraints.declared import Options
 from propagators.sequences import labels, ordered
 from propagators.values import natural, one_of
 
 MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
-
-_STATES = "outside", "inside"
 
 
 class GroupConstraint(Rule):
@@ -42,10 +40,10 @@ def _number_of_runs(values: list[Any]) -> Automaton:
     arcs = [
         Arc("outside", values, "inside", weight=1, label="+1"),
         Arc("inside", values, "inside"),
-        *(Arc(state, ..., "outside") for state in _STATES),
+        *(Arc(state, ..., "outside") for state in RUN_STATES),
     ]
     joined = Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1)
-    return BuiltIn(_STATES, arcs, aggregator="sum", glue=_in_one_run(joined, Cell("C + C'")))
+    return BuiltIn(RUN_STATES, arcs, aggregator="sum", glue=in_one_run(joined, Cell("C + C'")))
 
 
 def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
@@ -53,27 +51,19 @@ def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
     grows, ends = (lambda size: size + 1), (lambda size: size)
     on_the_way, at_the_end = (grows, None) if aggregator == "max" else (None, ends)
     arcs = [
-        *(Arc(state, within, "inside", update={"size": grows}, weight=on_the_way) for state in _STATES),
+        *(Arc(state, within, "inside", update={"size": grows}, weight=on_the_way) for state in RUN_STATES),
         Arc("inside", others, "outside", update={"size": 0}, weight=at_the_end),
         Arc("outside", others, "outside"),
     ]
-    joined = Cell(
-        f"{aggregator}(C, size + size' - 1, C')",
-        weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1,
-    )
     return BuiltIn(
-        _STATES,
+        RUN_STATES,
         arcs,
         counters={"size": 0},
         aggregator=aggregator,
         final={"inside": ends},
         default=0,
-        glue=_in_one_run(joined, Cell(f"{aggregator}(C, C')")),
+        glue=joined_sizes(aggregator),
     )
-
-
-def _in_one_run(cell: Cell, otherwise: Cell) -> GlueMatrix:
-    return GlueMatrix(_STATES, _STATES, {("inside", "inside"): cell}, otherwise)
 
 
 class GlobalContiguityConstraint(Rule):

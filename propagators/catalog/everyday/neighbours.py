@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Unpack
 from glue import HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import SWAP_SYMBOLS, Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
+from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, joined_sizes, one_cell
 from propagators.catalog.features import distance
 from propagators.catalog.relations import read_tolerance
 from propagators.constraints.declared import Options
@@ -55,8 +55,6 @@ class LongestChangeConstraint(Rule):
     """The positions in the longest stretch whose neighbours x, y all have x `relation` y; 0 with none."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
-        states = "outside", "inside"
-
         def stretches(taken: str, others: str, **gluing: Any) -> Automaton:
             def longer(size: int) -> int:
                 return size + 1
@@ -64,15 +62,11 @@ class LongestChangeConstraint(Rule):
             arcs = [
                 Arc("outside", taken, "inside", update={"size": 2}, weight=2, label="emit 2"),
                 Arc("inside", taken, "inside", update={"size": longer}, weight=longer, label="emit size + 1"),
-                *(Arc(state, others, "outside") for state in states),
+                *(Arc(state, others, "outside") for state in RUN_STATES),
             ]
-            return BuiltIn(states, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
+            return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
 
-        joined = Cell(
-            "max(C, size + size' - 1, C')", weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1
-        )
-        glue = GlueMatrix(states, states, {("inside", "inside"): joined}, Cell("max(C, C')"))
-        super().__init__(_glued(stretches, relation, glue), result, options, relation=relation)
+        super().__init__(_glued(stretches, relation, joined_sizes("max")), result, options, relation=relation)
 
 
 class SmoothConstraint(Rule):

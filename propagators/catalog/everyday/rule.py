@@ -10,6 +10,8 @@ from glue import Cell, GlueMatrix
 from propagators.automata.automaton import Automaton
 from propagators.constraints.declared import AutomatonConstraint, Options
 
+RUN_STATES = "outside", "inside"
+
 _BRIEFLY = Repr()
 _BRIEFLY.maxstring = _BRIEFLY.maxother = 60
 
@@ -32,3 +34,17 @@ class Rule(AutomatonConstraint):
 def one_cell(cell: Cell) -> GlueMatrix:
     """For an automaton whose only state is "reading"."""
     return GlueMatrix(["reading"], ["reading"], {}, cell)
+
+
+def in_one_run(cell: Cell, otherwise: Cell) -> GlueMatrix:
+    """For an automaton with `RUN_STATES`, whose halves share a run if both are inside one."""
+    return GlueMatrix(RUN_STATES, RUN_STATES, {("inside", "inside"): cell}, otherwise)
+
+
+def joined_sizes(aggregator: str) -> GlueMatrix:
+    """The same where the counter `size` has the positions of the run."""
+    joined = Cell(
+        f"{aggregator}(C, size + size' - 1, C')",
+        weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1,
+    )
+    return in_one_run(joined, Cell(f"{aggregator}(C, C')"))
