@@ -13,8 +13,8 @@ from propagators.values import exact, is_number
 
 _REPEAT = r"\{\s*(?:[0-9]+|[0-9]*\s*,\s*[0-9]*)\s*\}"
 _PLAIN = r"""[^\s()|*+?{}\[\]^$.,\\'"]+"""
-_QUOTED = r"""'[^']*'|"[^"]*\""""
-_WORD = re.compile(rf"{_QUOTED}|{_PLAIN}(?:\.{_PLAIN})*")
+QUOTED = r"""'[^']*'|"[^"]*\""""
+_WORD = re.compile(rf"{QUOTED}|{_PLAIN}(?:\.{_PLAIN})*")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*|(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?)")
 _NAMED_NUMBERS = {"True": 1, "False": 0, "inf": float("inf"), "-inf": float("-inf")}
 _SPAN = re.compile(r"(-?[0-9]+)-(-?[0-9]+)")
@@ -63,7 +63,7 @@ class Words:
 
     def __init__(self, text: str) -> None:
         self.tokens: list[str] = re.findall(
-            rf"""\(\?:|\[(?:[^\[\]'"]|{_QUOTED})+\]|{_REPEAT}|{_WORD.pattern}|\S""", text
+            rf"""\(\?:|\[(?:[^\[\]'"]|{QUOTED})+\]|{_REPEAT}|{_WORD.pattern}|\S""", text
         )
         self._words = {
             token: _words_of(token) for token in self.tokens if token[0] == "[" or _WORD.match(token)

@@ -8,11 +8,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+from propagators.automata.alphabets import QUOTED
 from propagators.sequences import VALUE_BYTES, size_of
 
 _NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+)([eE][-+]?\d{1,3})?")
 _MISTYPED_RANGE = re.compile(r"-?\d+[-:]-?\d+")
-_QUOTED = r"""'[^']*'|"[^"]*\""""
 
 
 def number(text: str) -> int | Decimal:
@@ -45,7 +45,7 @@ def results(text: str, memory_limit: int) -> Sequence[Any]:
 
 def pairs(text: str) -> list[tuple[str, str]]:
     """From "a=1, b,c=2..3", the texts on both sides of each = sign."""
-    pair = rf"""((?:{_QUOTED}|[^=;'"])+)=\s*([^,;=\s]+)[,;\s]*"""
+    pair = rf"""((?:{QUOTED}|[^=;'"])+)=\s*([^,;=\s]+)[,;\s]*"""
     if re.sub(pair, "", text) or not text:
         raise ValueError(f"{text!r} is not of the form values=number, values=number")
     return re.findall(pair, text)
@@ -71,8 +71,8 @@ def _quoted_if_need_be(label: str) -> str:
 
 def _parts(text: str, takes_labels: bool) -> list[Sequence[Any]]:
     parts: list[Sequence[Any]] = []
-    for item in re.findall(rf"{_QUOTED}|(?:\s*\.\.\s*|[^,\s])+", text.strip(" {}[]")):
-        if takes_labels and re.fullmatch(_QUOTED, item):
+    for item in re.findall(rf"{QUOTED}|(?:\s*\.\.\s*|[^,\s])+", text.strip(" {}[]")):
+        if takes_labels and re.fullmatch(QUOTED, item):
             parts.append([item[1:-1]])
         elif takes_labels and item[0] in "'\"":
             raise ValueError(f"{item!r} has a quotation mark that is left open")

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from propagators.automata.alphabets import QUOTED
 from propagators.catalog.everyday.groups import MEASURES
 from propagators.catalog.lookup import by_name, names, parameters
 from propagators.cli.notation import lengths, number, pairs, results, values
@@ -19,7 +20,7 @@ def _labels(text: str, limit: int) -> list[Any]:
 
 
 def _words(text: str, limit: int) -> list[list[Any]]:
-    return [_labels(word, limit) for word in re.findall(r"""(?:'[^']*'|"[^"]*"|[^;])+""", text or " ")]
+    return [_labels(word, limit) for word in re.findall(rf"(?:{QUOTED}|[^;])+", text or " ")]
 
 
 def _amounts(text: str, limit: int) -> dict[Any, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from inspect import cleandoc
 from typing import Any
 
 from propagators.catalog.lookup import CLASSES, parameters
@@ -18,7 +17,7 @@ def show(arguments: Namespace) -> bool:
     name = catalog_name(arguments.name)
     if missing_options(arguments) == ["--tolerance"]:
         arguments.tolerance = "0"  # the description is the same for each
-    prose = cleandoc(CLASSES[name].__doc__ or "") if name in CLASSES else meaning_of(*TIME_SERIES[name])
+    prose = (CLASSES[name].__doc__ or "") if name in CLASSES else meaning_of(*TIME_SERIES[name])
     facts: dict[str, Any] = {
         "name": name,
         "meaning": " ".join(prose.split()),
