@@ -165,7 +165,7 @@ class MixedProblem:
 
     @property
     def has_an_unguarded_division(self):
-        """A solver must raise on values that divide by zero, if nothing else rules them out."""
+        """A solver may raise on values that divide by zero, if nothing else rules them out."""
         verdicts = ([rule.holds(values) for rule in self.rules] for values in self.candidates)
         return any(None in own and False not in own for own in verdicts)
 

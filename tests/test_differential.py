@@ -50,11 +50,13 @@ def check_solvers(case, seed):
     without_ours = gives(case.build(theirs(), "left out"), unshaped)
     # With ours first, none of the host's pruning runs, and only its parser can go wrong.
     in_charge = case.rules[0].ours and all(rule.scope for rule in case.rules)
-    host_is_right = in_charge or without_ours or gives(case.build(theirs(), "as functions"), case.solutions)
-    if host_is_right and not case.has_an_unguarded_division:
+    if in_charge or without_ours or gives(case.build(theirs(), "as functions"), case.solutions):
         # Whether the host's search meets an unguarded division is a matter of its variable order.
         for solver in [PropagatingSolver] if case.divides_by_zero else [PropagatingSolver, theirs]:
-            assert tally(case.build(solver()).getSolutions()) == tally(case.solutions)
+            try:
+                assert tally(case.build(solver()).getSolutions()) == tally(case.solutions)
+            except ZeroDivisionError:
+                assert case.has_an_unguarded_division
     if without_ours:
         assert tally(case.build(PropagatingSolver(), "left out").getSolutions()) == tally(unshaped)
 
