@@ -1,6 +1,7 @@
 """Counting and listing at sizes past brute force, and on executors."""
 
 import os
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
 from math import comb
@@ -109,6 +110,17 @@ def test_a_failed_chunk_raises_after_the_chunks_before_it(raised, seen):
             results.append(result)
     good = NoValleyConstraint().count([[0, 1], *DOMAINS[1:]])
     assert results == SUMS[: good - good % 10]
+
+
+def test_threads_that_share_a_job_keep_their_counts_apart():
+    constraint, domains, interval = NoValleyConstraint(), [range(8)] * 40, sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            found = list(islice(map_solutions(tuple, constraint, domains, pool, chunk_size=3), 300))
+    finally:
+        sys.setswitchinterval(interval)
+    assert found == list(constraint.solutions(domains, stop=300))
 
 
 def test_work_in_flight_is_bounded():

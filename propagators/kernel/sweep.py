@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from math import isqrt
+from threading import Lock
 from typing import Any
 
 from propagators.budget import Budget
@@ -23,6 +24,7 @@ class Sweep:
     ) -> None:
         """If layers of suffixes take over `spare` bytes, one in `stride` is kept, and the rest redone."""
         self.edges, self.semiring, self.own, self.budget = edges, semiring, own, budget
+        self._turn = Lock()  # threads may share a sweep, and the semiring has room for one gap at a time
         self.length = len(edges.schedule) - 1
         self.stride = 1 if self.length * edges.nodes * semiring.slot_bytes() < spare else isqrt(self.length)
         self.reserve(with_suffixes=False)
@@ -37,7 +39,8 @@ class Sweep:
         layer, cross = origin, Crossing(self.semiring, self.edges.flow(False)).cross
         for gap in range(self.length + 1):
             own = self.own(gap) if gap < self.length else None
-            layer = cross(layer, gap, own)
+            with self._turn:
+                layer = cross(layer, gap, own)
             yield layer
 
     def suffixes(self, outcomes: Any) -> Iterator[Any]:
@@ -66,7 +69,8 @@ class Sweep:
         """The layer of suffixes at `end`, and those before it down to `start`."""
         yield layer
         for position in reversed(range(start, end)):
-            layer = self._backward(layer, position + 1, self.own(position))
+            with self._turn:
+                layer = self._backward(layer, position + 1, self.own(position))
             yield layer
 
     @cached_property
