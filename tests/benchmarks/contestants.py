@@ -1,0 +1,86 @@
+"""Solving one whole problem with one solver, in a process of its own, from an empty model to the answer."""
+
+import multiprocessing
+import re
+from pathlib import Path
+from time import perf_counter
+from typing import NamedTuple
+
+from families import FAMILIES
+
+import propagators
+
+
+class Run(NamedTuple):
+    seconds: float  # the limit, unless it is `done`
+    done: bool  # whether it found a solution, and proved any cost the least
+    cost: int | None = None  # of its best solution, by the family's checker
+    first: float | None = None  # seconds to a first solution
+    bound: int | None = None
+    megabytes: float = 0
+
+
+def ours(family, instance, limit, found):
+    started = perf_counter()
+    problem, objective = family.ours(instance)
+    left = max(limit - (perf_counter() - started), 0)
+    if objective is not None:
+        best = propagators.optimize(problem, objective, time_limit=left, progress=lambda _: found())
+        assert best.solution is None or best.value == family.check(instance, best.solution)
+        return best.solution, best.optimal, best.bound
+    problem.setSolver(propagators.PropagatingSolver(time_limit=left))
+    try:
+        return problem.getSolution(), True, None
+    except propagators.TimeLimitError:
+        return None, False, None
+
+
+def cpsat(family, instance, limit, found):
+    from ortools.sat.python import cp_model
+
+    class Watcher(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            found()
+
+    started, model, solver = perf_counter(), cp_model.CpModel(), cp_model.CpSolver()
+    variables = family.cpsat(instance, model)
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = max(limit - (perf_counter() - started), 0)
+    status = solver.solve(model, Watcher())
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None, status != cp_model.UNKNOWN, None
+    solution = {name: solver.value(variable) for name, variable in variables.items()}
+    return solution, status == cp_model.OPTIMAL, round(solver.best_objective_bound)
+
+
+def choco(family, instance, limit, found):
+    from pychoco import Model
+
+    model = Model()
+    variables = family.choco(instance, model)
+    if not model.get_solver().solve(time_limit=f"{limit}s"):
+        return None, False, None
+    return {name: variable.get_value() for name, variable in variables.items()}, True, None
+
+
+CONTESTANTS = {"ours": ours, "cpsat": cpsat, "choco": choco}
+_IMPORTED_BEFOREHAND = {"ours": "propagators", "cpsat": "ortools.sat.python.cp_model", "choco": "pychoco"}
+
+
+def _run_here(contestant, family_name, instance, limit):
+    __import__(_IMPORTED_BEFOREHAND[contestant])
+    family, times, started = FAMILIES[family_name], [], perf_counter()
+    solution, done, bound = CONTESTANTS[contestant](
+        family, instance, limit, lambda: times.append(perf_counter() - started)
+    )
+    seconds = perf_counter() - started
+    assert solution is not None or not done, f"{contestant} lost the solutions of a {family_name} instance"
+    cost = None if solution is None else family.check(instance, solution)
+    peak = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+    done = done and seconds <= limit
+    return Run(seconds if done else limit, done, cost, min(times, default=None), bound, peak)
+
+
+def run(contestant, family_name, instance, limit):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_run_here, (contestant, family_name, instance, limit))

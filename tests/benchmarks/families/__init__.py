@@ -1,0 +1,22 @@
+"""Whole problems, each as a user of ours would write it, as an expert would for a peer, and as a checker.
+
+A family has `instances(toy, folder)`, by name, and for each of them:
+
+- `ours(instance)`: a `Problem`, and the objective to minimise or `None`;
+- `cpsat(instance, model)`, and perhaps `choco(instance, model)`: each variable's expression, by name;
+- `check(instance, solution)`: the solution's cost, or 0. It asserts all rules, and uses no solver's code.
+"""
+
+from families import cars, lookalike, nonograms, nurses, rotating, tariff
+from families.hills import Dispatch, Terrain
+
+FAMILIES = {
+    "dispatch": Dispatch,
+    "terrain": Terrain,
+    "tariff": tariff,
+    "lookalike": lookalike,
+    "nonograms": nonograms,
+    "rotating": rotating,
+    "cars": cars,
+    "nurses": nurses,
+}
