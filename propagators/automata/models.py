@@ -27,17 +27,21 @@ class Implied(NamedTuple):
 
     model: Model
     width: int | None = None  # it holds on each window so wide, or else on the whole sequence
-    turned: bool = False  # it holds on a ring that is cut open in the middle
+    seam: int = 0  # or it holds on so many positions to either side of where a ring's ends meet
 
     @classmethod
-    def round_a_ring(cls, model: Model) -> list[Implied]:
-        return [cls(model), cls(model, turned=True)]
+    def round_a_ring(cls, model: Model, reach: int) -> list[Implied]:
+        """For a model that sees no further than `reach` from any position."""
+        return [cls(model), cls(model, seam=max(reach, 1))]
 
     def parts(self, length: int) -> list[list[int]]:
         """The positions of each."""
-        first, width = length // 2 * self.turned, self.width or length
-        positions = [*range(first, length), *range(first)]
-        return [positions[start : start + width] for start in breathing(range(length - width + 1))]
+        if self.seam:
+            return [
+                [*range(max(length - self.seam, length // 2), length), *range(min(self.seam, length // 2))]
+            ]
+        width = self.width or length
+        return [list(range(start, start + width)) for start in breathing(range(length - width + 1))]
 
 
 class Model(ABC):

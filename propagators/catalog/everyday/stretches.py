@@ -36,8 +36,12 @@ class StretchCircuitConstraint(Rule):
     """On a ring, each maximal run within a key of `limits` has a length from its least to its greatest."""
 
     def __init__(self, limits: Limits, **options: Unpack[Options]) -> None:
-        super().__init__(_stretches(_read(limits), "joined"), None, options, limits=limits)
-        self._model.implied = Implied.round_a_ring(StretchPathConstraint(limits, open_ends=True)._model)
+        keys = _read(limits)
+        super().__init__(_stretches(keys, "joined"), None, options, limits=limits)
+        reach = max((key.least if key.greatest == inf else key.greatest for key in keys), default=0)
+        self._model.implied = Implied.round_a_ring(
+            StretchPathConstraint(limits, open_ends=True)._model, reach
+        )
 
 
 class _Key(NamedTuple):

@@ -34,7 +34,8 @@ class ForbiddenConstraint(Rule):
             _avoiding(listed, flag(cyclic, "cyclic")), None, options, words=listed, cyclic=cyclic
         )
         if cyclic:
-            self._model.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._model)
+            reach = max(map(len, listed), default=1) - 1
+            self._model.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._model, reach)
 
 
 def _avoiding(words: list[_Word], cyclic: bool) -> Automaton:
