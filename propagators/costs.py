@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from decimal import Decimal
 from fractions import Fraction
@@ -85,8 +85,11 @@ def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) ->
     return Cost(numbers, Fraction(above, below * step), numbers.types, loss, stretch, whole)
 
 
-def read_costs(costs: Iterable[Any], domains: list[Values], memory_limit: int) -> list[Cost]:
+def read_costs(
+    costs: Iterable[Any], domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
+) -> list[Cost]:
     """One for each variable. Those with the same entry and the same domain share it."""
+    called = range(len(domains)) if names is None else names
     entries = list(ordered(costs, "the costs"))
     if len(entries) != len(domains):
         fault = first_unmatched(len(entries), len(domains), "variable")
@@ -96,41 +99,40 @@ def read_costs(costs: Iterable[Any], domains: list[Values], memory_limit: int) -
 
     def numbers(position: int) -> Numbers:
         budget.take(NUMBER_BYTES * len(domains[position]), "the costs")
-        return _numbers(forms[position], list(domains[position].values()), position)
+        return _numbers(forms[position], list(domains[position].values()), called[position])
 
     def cost(position: int) -> Cost:
         rate = entries[position] if forms[position] is _PRICE else 1
-        as_ratio(rate, f"the price of variable {position}")
+        as_ratio(rate, f"the price of variable {called[position]!r}")
         return listed(tables[position], rate)
 
     tables = once_each(numbers, domains, forms)
     return once_each(cost, tables, entries)
 
 
-def _numbers(entry: Any, values: list[Any], position: int) -> Numbers:
+def _numbers(entry: Any, values: list[Any], name: Any) -> Numbers:
     if entry is _PRICE:
-        return Numbers(values, lambda index: f"each value of variable {position}, which has a price,")
+        return Numbers(values, lambda index: f"each value of variable {name!r}, which has a price,")
     if entry is None:
         numbers = [0] * len(values)
     elif hasattr(entry, "keys"):
         mapping = copy(entry) if isinstance(entry, defaultdict) else entry  # looking up would add keys
-        numbers = [_look_up(mapping, value, position) for value in briskly(values)]
+        numbers = [_look_up(mapping, value, name) for value in briskly(values)]
     elif callable(entry):
         numbers = [entry(value) for value in breathing(values)]
     else:
         error = ValueError if isinstance(entry, (float, Decimal)) else TypeError
         raise error(
-            f"the cost of variable {position} must be a price, a mapping, a function or None, "
-            f"not {entry!r:.60}"
+            f"the cost of variable {name!r} must be a price, a mapping, a function or None, not {entry!r:.60}"
         )
-    return Numbers(numbers, lambda index: f"the cost of {values[index]!r} for variable {position}")
+    return Numbers(numbers, lambda index: f"the cost of {values[index]!r} for variable {name!r}")
 
 
-def _look_up(mapping: Any, value: Any, position: int) -> Any:
+def _look_up(mapping: Any, value: Any, name: Any) -> Any:
     try:
         return mapping[value]
     except KeyError:
-        raise ValueError(f"the costs of variable {position} have no key {value!r}") from None
+        raise ValueError(f"the costs of variable {name!r} have no key {value!r}") from None
 
 
 class Tariff:
