@@ -106,6 +106,27 @@ def _cost_table(
     return _either(shared, separate, model, domains, limit)
 
 
+def path_rules(model: Model, domains: Domains, keeps_sum: bool, limit: int, items: float) -> Table | None:
+    """Rules with one path for each sequence, unless they take more items to build.
+
+    With `keeps_sum` the weights stay on them, and else each path ends in its outcome.
+    """
+    machine = model.machine
+
+    def shared(budget: Budget) -> Table:
+        rules = _shared_rules(model, Purpose.SOLUTIONS, domains, (), budget)
+        if rules.weights and not keeps_sum:
+            rules = fold(rules, machine, model.reducer(domains.results, rules.weights), budget)
+        return Table(model, rules, domains, budget)
+
+    def separate(budget: Budget) -> Table:
+        reduce = None if keeps_sum else model.reducer(domains.results, machine.sample_weights())
+        return Table(model, separate_rules(machine, domains, reduce, budget), domains, budget)
+
+    made = estimate(shared, limit, items).made
+    return made or (None if _is_dense(domains) else estimate(separate, limit, items).made)
+
+
 def _either(
     shared: Callable[[Budget], _T],
     separate: Callable[[Budget], _T],
@@ -115,10 +136,14 @@ def _either(
 ) -> _T:
     if not model.machine.shares_ranks(domains):
         return separate(Budget(limit))
-    pairs = _pairs(domains)
-    if 4 * pairs >= (len(domains.lists) - 1) * len(domains.values) ** 2:  # most values are at most positions
+    if _is_dense(domains):
         return shared(Budget(limit))
-    return _smaller(shared, separate, pairs, limit)
+    return _smaller(shared, separate, _pairs(domains), limit)
+
+
+def _is_dense(domains: Domains) -> bool:
+    """Whether most values are at most positions."""
+    return 4 * _pairs(domains) >= (len(domains.lists) - 1) * len(domains.values) ** 2
 
 
 def _pairs(domains: Domains) -> int:
