@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 
 STAND_IN = "from propagators import uncompiled as cython"
 C_FUNCTION = re.compile(
-    r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|Reals|cython\.void):"
+    r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|Int|Word|Real|Reals|cython\.void):"
 )
 BUILD = Path("build/cython")
 # Debug information doubles the time to build, and at -O2 the lanes of costs are not vectorised.

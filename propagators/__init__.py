@@ -75,9 +75,10 @@ from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
-from propagators.solver.problems import count_solutions, maximize, minimize, sample_solutions
+from propagators.solver.goals import Statistics
+from propagators.solver.optimising.optimum import Optimum, maximize, minimize, optimize
+from propagators.solver.problems import count_solutions, sample_solutions
 from propagators.solver.propagating import PropagatingSolver
-from propagators.solver.search import Statistics
 from propagators.values import MAXINT, MININT
 
 __all__ = [
@@ -127,6 +128,7 @@ __all__ = [
     "MinimumConstraint",
     "NoPeakConstraint",
     "NoValleyConstraint",
+    "Optimum",
     "PeakConstraint",
     "Probe",
     "PropagatingSolver",
@@ -155,6 +157,7 @@ __all__ = [
     "minimize",
     "names",
     "occurrences",
+    "optimize",
     "plot_automaton",
     "plot_domains",
     "plot_fit",

@@ -16,7 +16,10 @@ from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES, graphs_used
 from propagators.sequences import as_lists, collection
-from propagators.solver.search import Goal, Search, Statistics
+from propagators.solver.branching.turns import Turns
+from propagators.solver.goals import Goal, Statistics
+from propagators.solver.listing import leaves
+from propagators.solver.space import Space
 from propagators.values import natural, one_of
 
 # Seconds that a row may take past its time limit, so that a short search still reports its filtering.
@@ -116,16 +119,18 @@ def _search_once(
 ) -> dict[str, Any]:
     statistics, solutions, timed_out = Statistics(), 0, False
     domains = dict(enumerate(map(whole_copy, lists)))
-    started = perf_counter()
+    started, turns = perf_counter(), None
     try:
         with time_limited(time_limit):
-            for leaf in Search(domains, [(constraint, list(domains))], Goal.BRANCH, statistics).leaves(
-                domains
-            ):
+            space = Space(domains, [(constraint, list(domains))], Goal.BRANCH)
+            turns = Turns(space, Random(0), "dom/wdeg")
+            for leaf in leaves(turns) if space.is_consistent else ():
                 solutions += leaf.count if exhaust else 1
                 if not exhaust:
                     break
     except TimeLimitError:
         timed_out = True
+    if turns is not None:
+        turns.report(statistics)
     statistics.time = perf_counter() - started
     return {"solutions": solutions, **asdict(statistics), "timed_out": timed_out}

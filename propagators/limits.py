@@ -50,6 +50,10 @@ def time_limited(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def is_timed() -> bool:
+    return _deadline.get() is not None
+
+
 def breathe() -> None:
     """Enforce the time limit. Being interpreted, a call also lets Ctrl-C into a compiled loop."""
     deadline = _deadline.get()

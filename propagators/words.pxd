@@ -47,6 +47,14 @@ cdef enum:
 cdef enum:
     PLAIN, ABSOLUTE, SQUARED, CHANGED
 
+cdef enum:
+    SOURCE, TARGET, LABEL, SHIFT, FIELDS
+
+cdef inline Real soft_min(Real one, Real other, Real softness) noexcept:
+    cdef Real least = min(one, other)
+    cdef Real overlap = least + softness - max(one, other)
+    return least - overlap * overlap / (4 * softness) if softness and overlap > 0 else least
+
 cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
 

@@ -30,6 +30,16 @@ ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
 # A loss is what a cost makes of a difference.
 PLAIN, ABSOLUTE, SQUARED, CHANGED = range(4)
 
+# The places of an edge's fields in the solver's arrays, and how many it has.
+SOURCE, TARGET, LABEL, SHIFT, FIELDS = range(5)
+
+
+def soft_min(one: float, other: float, softness: float) -> float:
+    """The lesser, and a little less where they are within `softness` of each other."""
+    least = min(one, other)
+    overlap = least + softness - max(one, other)
+    return least - overlap * overlap / (4 * softness) if overlap > 0 else least
+
 
 def inverse(relation: int) -> int:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation

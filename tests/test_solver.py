@@ -1,7 +1,7 @@
 """`PropagatingSolver` and the functions on whole problems."""
 
 from collections import Counter
-from itertools import islice, product
+from itertools import combinations, islice, product
 from random import Random
 
 import constraint as host
@@ -186,9 +186,10 @@ def test_a_contradiction_on_one_sequence_needs_no_search():
     assert count_solutions(problem) == 0
 
 
+@pytest.mark.filterwarnings("ignore::propagators.WeakerFilteringWarning")
 def test_constraints_stay_apart_where_their_product_is_too_large():
     parts = [
-        build(name, memory_limit=200_000)
+        build(name, memory_limit=30_000)
         for name in ("all_equal_valley", "increasing_peak", "all_equal_peak_max")
     ]
     problem = Problem(solver := PropagatingSolver())
@@ -245,7 +246,8 @@ def test_the_time_limit_raises_and_keeps_what_was_found():
     assert all(CHECKERS["no_valley"](list(solution.values())) for solution in caught.value.solutions[:50])
     pigeons = Problem(solver)
     pigeons.addVariables(range(20), range(19))
-    pigeons.addConstraint(host.AllDifferentConstraint())
+    for pair in combinations(range(20), 2):
+        pigeons.addConstraint(lambda one, other: one != other, pair)
     with pytest.raises(TimeLimitError):
         pigeons.getSolution()
     with pytest.raises(TimeLimitError):

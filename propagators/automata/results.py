@@ -45,6 +45,15 @@ class Allowed:
         results = [*self.numbers, *self.others]
         return repr(results[0] if len(results) == 1 else results)
 
+    def distance(self, number: int) -> Any:
+        """To the nearest allowed number, of which there is one."""
+        numbers = self.numbers
+        if isinstance(numbers, range):
+            place = max((min(number, numbers[-1]) - numbers[0]) // numbers.step, 0)
+        else:
+            place = max(bisect_left(numbers, number) - 1, 0)
+        return min(abs(number - other) for other in numbers[place : place + 2])
+
     def meets(self, interval: Interval, aggregator: Aggregator, default: Any) -> bool:
         """Whether an aggregate within the interval would give an allowed result."""
         if aggregator.contains(interval, None) and default in self:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from constraint import Constraint
 
+from propagators.constraints.clock import clock_of, only_prunes
 from propagators.constraints.hiding import hide_unless
 from propagators.constraints.propagators import Assignments, HostDomains
 from propagators.constraints.pruning import prune
@@ -71,6 +72,7 @@ class Arithmetic(Constraint):
         domain = domains[free[0]]
         return hide_unless(domain, [self._holds(known | {free[0]: value}) for value in breathing(domain)])
 
+    @only_prunes
     def preProcess(
         self,
         variables: Sequence[Any],
@@ -78,7 +80,8 @@ class Arithmetic(Constraint):
         constraints: list[Any],
         vconstraints: dict[Any, Any],
     ) -> None:
-        prune(domains, self.scope, lambda *arguments: self(variables, *arguments))
+        if (clock := clock_of(domains)) is None or clock.prunes:
+            prune(domains, self.scope, lambda *arguments: self(variables, *arguments))
 
     def _holds(self, assignments: Assignments) -> bool:
         numbers = [

@@ -14,6 +14,7 @@ from glue import GlueMatrix
 from propagators.automata.models import Both, Model, Reified
 from propagators.automata.stepper import run
 from propagators.budget import DEFAULT_MEMORY_LIMIT
+from propagators.constraints.clock import only_prunes
 from propagators.constraints.preprocessing import join
 from propagators.constraints.propagators import (
     Assignments,
@@ -244,6 +245,7 @@ class SequenceConstraint(Constraint):
         revise = Refiltering(self._engine, self._scope(variables), consistency, self._warn)
         return revise(domains, assignments, forwardcheck)
 
+    @only_prunes
     def preProcess(
         self,
         variables: Sequence[Any],
@@ -252,7 +254,10 @@ class SequenceConstraint(Constraint):
         vconstraints: dict[Any, Any],
     ) -> None:
         scope = self._scope(variables)
-        with join((self, variables), domains, constraints, vconstraints).running():
+        clock = join((self, variables), domains, constraints, vconstraints)
+        if not clock.prunes:
+            return
+        with clock.running():
             revise = self._post(scope, domains).revise
             prune(domains, scope, revise)
             posted = self, PostedScope(scope, revise)

@@ -53,3 +53,8 @@ def whole_copy(domain: Any) -> Any:
     twin = copy.deepcopy(domain, {id(value): value for value in (*domain, *domain._hidden)})
     twin.resetState()
     return twin
+
+
+def whole_list(domain: Any) -> list[Any]:
+    """Just the values of such a copy."""
+    return [*domain, *domain._hidden] if type(domain) is Domain else list(whole_copy(domain))

@@ -6,7 +6,7 @@ The host has no public way to ask, so this file alone reads their private attrib
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from operator import mul
 from typing import Any
 
@@ -78,9 +78,21 @@ def for_preprocessing(constraint: Any, scope: Sequence[Any], domains: HostDomain
     return [(constraint, scope) if arithmetic is None else (arithmetic, arithmetic.scope)]
 
 
+def function_of(constraint: Any) -> Callable[..., Any] | None:
+    """What a constraint calls, if that is all it does, and only with values for its whole scope."""
+    if isinstance(constraint, OnOneVariable):
+        constraint = constraint.constraint
+    is_function = _host_class(constraint) == "FunctionConstraint" and constraint._assigned
+    return constraint._func if is_function else None
+
+
 def _host_class(constraint: Any) -> str:
     """The name of the host's class that it behaves as. A subclass that overrides a call is the user's."""
-    kind = type(constraint)
+    return _host_name(constraint.__class__)
+
+
+@lru_cache(256)
+def _host_name(kind: Any) -> str:
     base = next((base for base in kind.__mro__ if getattr(host, base.__name__, None) is base), None)
     if base is None or kind.__call__ is not base.__call__ or kind.preProcess is not base.preProcess:
         return ""

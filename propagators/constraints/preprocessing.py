@@ -5,57 +5,34 @@ The dict of domains and the lists of constraints belong to one solve. What is in
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from time import perf_counter
 from typing import Any
 
 from constraint import Constraint
 
+from propagators.constraints.clock import Clock, clock_of
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.meanings import sound_arithmetic
 from propagators.constraints.propagators import Entry, HostDomains
-from propagators.limits import TimeLimitError, breathing, time_limited
-
-next_time_limit: ContextVar[float | None] = ContextVar("next_time_limit", default=None)
-"""Set by a solver of ours just before the host preprocesses for it, since `preProcess` is told no solver."""
-
-
-class Clock:
-    """The time that our constraints have spent on preprocessing one solve. Its domains carry it."""
-
-    def __init__(self) -> None:
-        self.spent, self.limit = 0.0, next_time_limit.get()
-        next_time_limit.set(None)
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """Work that is dropped when time runs out; the solver is the one to raise."""
-        started = perf_counter()
-        with suppress(TimeLimitError), time_limited(None if self.limit is None else self.limit - self.spent):
-            yield
-        self.spent += perf_counter() - started
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> None:
-        """A copy of a domain, as in another problem, is no part of this solve."""
-
-
-def clock_of(domains: HostDomains) -> Clock | None:
-    clock: Clock | None = getattr(next(iter(domains.values()), None), "_clock", None)
-    return clock
+from propagators.limits import breathing
 
 
 def join(entry: Entry, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]) -> Clock:
     """The first of our constraints in a solve makes it safe to narrow the domains."""
     clock = clock_of(domains)
     if clock is None:
-        clock = Clock()
         for name, domain in breathing(domains.items()):
             domains[name] = whole_copy(domain)  # an abandoned search may have left values hidden
-            domains[name]._clock = clock
         _replace_arithmetic(entry, domains, constraints, vconstraints)
+        clock = Clock(any(_may_rely_on_pruning(*other) for other in constraints))
+        for domain in domains.values():
+            domain._clock = clock
     return clock
+
+
+def _may_rely_on_pruning(constraint: Any, scope: Any) -> bool:
+    """Whether preprocessing it can run a user's code, which an earlier constraint may guard."""
+    own = type(constraint).preProcess
+    return len(scope) == 1 if own is Constraint.preProcess else not hasattr(own, "only_prunes")
 
 
 def _replace_arithmetic(

@@ -11,6 +11,7 @@ from typing import Any
 
 from propagators.limits import breathe, breathing, briskly
 from propagators.operations.solutions import BATCH_VALUES, Solutions
+from propagators.solver.diagrams.paths import Paths
 
 Solution = dict[Any, Any]
 
@@ -18,7 +19,7 @@ Solution = dict[Any, Any]
 @dataclass
 class Leaf:
     values: dict[Any, list[Any]]  # the variables that may take any of these values
-    graphs: list[tuple[list[Any], Solutions]]  # the scopes that may take any of these solutions
+    graphs: list[tuple[list[Any], Solutions | Paths]]  # the scopes that may take any of these solutions
 
     @property
     def count(self) -> int:

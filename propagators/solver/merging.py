@@ -1,4 +1,4 @@
-"""Joining our constraints on one sequence into products, which filter more strongly."""
+"""Joining our constraints on a sequence of wide domains with `&`, where diagrams would be too large."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from propagators.constraints.propagators import Entry, HostDomains
 from propagators.kernel.planning import Purpose
 from propagators.limits import TooLargeError, breathing
 
+_WIDE = 200_000  # pairs of neighbouring values
+
 
 def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
     """The kernel's exact constraints on one sequence become products, as far as those fit the memory limit.
@@ -19,7 +21,10 @@ def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
     """
     groups: dict[tuple[Any, ...], list[int]] = {}
     for number, (constraint, scope) in enumerate(entries):
-        if is_ours(constraint) and (constraint.consistency, constraint.engine) == ("domain", "kernel"):
+        if (
+            is_exact_on_kernel(constraint)
+            and sum(len(domains[name]) ** 2 for name in scope[constraint.result_variables :]) > _WIDE
+        ):
             groups.setdefault(tuple(scope[constraint.result_variables :]), []).append(number)
     merged = dict(enumerate(entries))
     for sequence, (first, *others) in groups.items():
@@ -33,6 +38,10 @@ def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
                 merged[first] = pair
                 del merged[number]
     return list(merged.values())
+
+
+def is_exact_on_kernel(constraint: Any) -> bool:
+    return is_ours(constraint) and (constraint.consistency, constraint.engine) == ("domain", "kernel")
 
 
 def _product(group: list[Entry], sequence: tuple[Any, ...], domains: HostDomains) -> Entry | None:

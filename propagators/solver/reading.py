@@ -7,6 +7,7 @@ from typing import Any
 
 from constraint import Problem, Solver
 
+from propagators.constraints.clock import OurSolve, next_solve
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.meanings import OnOneVariable, for_preprocessing
 from propagators.constraints.propagators import Entry, HostDomains, PostedScope
@@ -34,7 +35,11 @@ def model_of(problem: Problem, *needed: Any) -> tuple[HostDomains, list[Entry]] 
     entries += [entry for text in strings for entry in read_string(text, domains)]
     twin._constraints = [own for entry in breathing(entries) for own in for_preprocessing(*entry, domains)]
     twin.setSolver(_Receiver())
-    model: tuple[HostDomains, list[Entry]] | None = twin.getSolution()
+    announced = next_solve.set(OurSolve(None))
+    try:
+        model: tuple[HostDomains, list[Entry]] | None = twin.getSolution()
+    finally:
+        next_solve.reset(announced)
     return model
 
 

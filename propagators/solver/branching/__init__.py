@@ -1,0 +1,1 @@
+"""The rules that choose what to try next, and how they take turns."""

@@ -1,0 +1,1 @@
+"""The propagators of all that is no diagram."""

@@ -1,0 +1,129 @@
+"""`optimize`, `minimize` and `maximize`. They leave the problem exactly as it was."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from random import Random
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from constraint import Problem
+
+from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.progress import bar_class
+from propagators.solver.branching.turns import Turns
+from propagators.solver.goals import Goal, Statistics
+from propagators.solver.leaves import Solution
+from propagators.solver.optimising.objective import Objective, variables_of
+from propagators.solver.optimising.optimiser import Optimiser
+from propagators.solver.propagating import settings_of
+from propagators.solver.reading import model_of
+from propagators.solver.space import Space
+from propagators.values import flag
+
+
+class Optimum(NamedTuple):
+    """The best solution found, or `None`, with its value. No solution is better than `bound`.
+
+    `optimal` says that the search is complete, so with no solution it means that there is none.
+    """
+
+    solution: Solution | None
+    value: Any
+    bound: Any
+    optimal: bool
+    statistics: Statistics
+
+
+def optimize(
+    problem: Problem,
+    objective: Any,
+    *,
+    maximize: bool = False,
+    time_limit: float | None = None,
+    progress: bool | Callable[[Optimum], Any] = False,
+) -> Optimum:
+    """The best solution by `objective`: a variable, or a dict from variables to costs, which are summed.
+
+    At the time limit, or at Ctrl-C, it returns what it has. A `progress` function gets each better `Optimum`.
+    """
+    with _listener(progress) as listener:
+        run = _Run(problem, objective, flag(maximize, "maximize"), listener)
+        with suppress(TimeLimitError, KeyboardInterrupt):
+            run.solve(time_limit)
+        return run.optimum()
+
+
+def minimize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
+    """A solution in which a variable, or a dict of costs, is as low as it can be, or else `None`."""
+    return _proved(_Run(problem, variable, False, None), time_limit)
+
+
+def maximize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
+    """A solution in which a variable, or a dict of costs, is as high as it can be, or else `None`."""
+    return _proved(_Run(problem, variable, True, None), time_limit)
+
+
+def _proved(run: _Run, time_limit: float | None) -> Solution | None:
+    try:
+        run.solve(time_limit)
+    except TimeLimitError as error:
+        error.solutions = [] if (best := run.optimum().solution) is None else [best]
+        raise
+    return run.optimum().solution
+
+
+class _Run:
+    def __init__(
+        self, problem: Problem, objective: Any, highest: bool, listener: Callable[[Optimum], Any] | None
+    ) -> None:
+        self.problem, self.objective, self.highest, self.listener = problem, objective, highest, listener
+        self.statistics, self.started, self.has_none = Statistics(), perf_counter(), False
+        self.optimiser: Optimiser | None = None
+
+    def solve(self, time_limit: float | None) -> None:
+        with time_limited(check_seconds(time_limit)):
+            if (model := model_of(self.problem, *variables_of(self.objective))) is not None:
+                objective, (seed, branching) = (
+                    Objective(self.objective, self.highest, *model),
+                    settings_of(self.problem),
+                )
+                if (space := Space(*model, Goal.BEST)).is_consistent:
+                    objective.price(space)
+                    random = Random(seed)
+                    self.optimiser = Optimiser(
+                        Turns(space, random, branching), objective, random, self.announce
+                    )
+                    self.optimiser.run()
+            self.has_none = self.optimiser is None or self.optimiser.best is None
+
+    def announce(self) -> None:
+        if self.listener is not None and (optimum := self.optimum()).solution is not None:
+            self.listener(optimum)
+
+    def optimum(self) -> Optimum:
+        if (optimiser := self.optimiser) is not None:
+            optimiser.turns.report(self.statistics)
+        statistics = replace(self.statistics, time=perf_counter() - self.started)
+        if optimiser is None or self.has_none:
+            return Optimum(None, None, None, self.has_none, statistics)
+        objective, space = optimiser.objective, optimiser.space
+        if optimiser.best is None:
+            return Optimum(None, None, objective.shown(optimiser.bound), False, statistics)
+        cost, values = optimiser.best
+        solution = objective.completed(
+            dict(zip(space.names, map(list.__getitem__, space.store.values, values)))
+        )
+        bound = optimiser.bound
+        return Optimum(solution, objective.shown(cost), objective.shown(bound), bound == cost, statistics)
+
+
+@contextmanager
+def _listener(progress: bool | Callable[[Optimum], Any]) -> Iterator[Callable[[Optimum], Any] | None]:
+    if callable(progress) or not progress:
+        yield progress or None
+        return
+    with bar_class()(bar_format="{elapsed} {desc}") as line:
+        yield lambda optimum: line.set_description_str(f"best {optimum.value}, bound {optimum.bound}")

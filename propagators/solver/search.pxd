@@ -1,0 +1,21 @@
+# The C layout of search.py.
+
+from propagators.solver.network cimport Network
+from propagators.solver.store cimport Store
+from propagators.words cimport Flag, Index, Int
+
+cdef class Branching:
+    cdef readonly Network network
+    cdef Store store
+    cdef Index variable, value
+
+    cdef Flag choose(self) except? -1
+    cdef Flag failed(self) except? -1
+
+cdef class Search:
+    cdef readonly Network network
+    cdef public Int nodes
+    cdef Store store
+    cdef list decisions
+    cdef Index base
+    cdef Flag is_alive
