@@ -2,16 +2,22 @@
 
 import os
 from collections import Counter
+from fractions import Fraction
+from functools import partial
 from random import Random
 
 import constraint as host
 import pytest
+from grid_problems import GridProblem
 from mixed_problems import TAKES_STRINGS, MixedProblem
 
-from propagators import PropagatingSolver, count_solutions, maximize, minimize, sample_solutions
+from propagators import PropagatingSolver, count_solutions, maximize, minimize, optimize, sample_solutions
+from propagators.solver import space
+from propagators.solver.diagrams.sources import Room
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
 BATCH = 50
+BRANCHINGS = "auto", "beliefs", "dom/wdeg"
 HOST_SOLVERS = [lambda: None, host.BacktrackingSolver, lambda: host.RecursiveBacktrackingSolver(False)]
 
 
@@ -26,8 +32,12 @@ def gives(problem, solutions):
         return False
 
 
+def solver_for(seed):
+    return PropagatingSolver(seed=seed, branching=BRANCHINGS[seed // 7 % 3])
+
+
 def check_our_functions(case, seed):
-    problem, solutions = case.build(), case.solutions
+    problem, solutions = case.build(solver_for(seed)), case.solutions
     assert count_solutions(problem) == len(solutions)
     name = Random(seed).choice(list(case.domains))
     for optimise, best in (minimize, min), (maximize, max):
@@ -52,13 +62,13 @@ def check_solvers(case, seed):
     in_charge = case.rules[0].ours and all(rule.scope for rule in case.rules)
     if in_charge or without_ours or gives(case.build(theirs(), "as functions"), case.solutions):
         # Whether the host's search meets an unguarded division is a matter of its variable order.
-        for solver in [PropagatingSolver] if case.divides_by_zero else [PropagatingSolver, theirs]:
+        for solver in [partial(solver_for, seed), *[theirs] * (not case.divides_by_zero)]:
             try:
                 assert tally(case.build(solver()).getSolutions()) == tally(case.solutions)
             except ZeroDivisionError:
                 assert case.has_an_unguarded_division
     if without_ours:
-        assert tally(case.build(PropagatingSolver(), "left out").getSolutions()) == tally(unshaped)
+        assert tally(case.build(solver_for(seed), "left out").getSolutions()) == tally(unshaped)
 
 
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))
@@ -78,3 +88,63 @@ def test_the_problems_have_solutions_and_trip_the_host():
     cases = list(map(MixedProblem, range(400)))
     assert sum(bool(case.solutions) for case in cases) > 150
     assert sum(not gives(case.build(ours="as functions"), case.solutions) for case in cases) > 20
+
+
+def check_optimum(case, problem, sign):
+    reports = []
+    best = optimize(problem, case.costs, maximize=sign < 0, progress=reports.append)
+    assert best.optimal and best.value == best.bound
+    if not case.solutions:
+        assert (best.solution, reports) == (None, [])
+        return
+    least = min(sign * case.cost(solution) for solution in case.solutions)
+    assert sign * case.cost(best.solution) == least
+    for report in best, *reports:
+        # A total of floats is reported as the nearest float.
+        as_reported = float if isinstance(report.value, float) else Fraction
+        assert report.solution in case.solutions and report.value == as_reported(case.cost(report.solution))
+        assert sign * report.bound <= as_reported(least)
+
+
+@pytest.mark.parametrize("branching", BRANCHINGS)
+@pytest.mark.parametrize("first", range(0, CASES // 10, 20))
+def test_grids(first, branching, monkeypatch):
+    for seed in range(first, first + 20):
+        # Problems that brute force can solve fit in one graph, which would leave nothing to search.
+        monkeypatch.setattr(space, "_READ_ONCE", Room(0, 10**6 if seed % 4 == 0 else 0, 10**7))
+        case = GridProblem(seed)
+        problem = case.build(PropagatingSolver(seed=seed, branching=branching))
+        try:
+            assert tally(problem.getSolutions()) == tally(case.solutions)
+            assert problem.getSolution() in (case.solutions or [None])
+            assert count_solutions(problem) == len(case.solutions)
+            assert not case.solutions or all(
+                one in case.solutions for one in sample_solutions(problem, 3, seed=seed)
+            )
+            check_optimum(case, problem, 1 if seed % 3 else -1)
+        except Exception as error:
+            error.add_note(f"in GridProblem({seed})")
+            raise
+
+
+def test_the_grids_need_search_and_some_have_no_solution():
+    cases, solver, searched = list(map(GridProblem, range(40))), PropagatingSolver(), 0
+    for case in cases:
+        case.build(solver).getSolution()
+        searched += solver.statistics.nodes > 0
+    assert searched > 20 and 3 < sum(not case.solutions for case in cases) < 20
+
+
+@pytest.mark.parametrize("branching", BRANCHINGS)
+def test_shares_far_below_the_least_float_lose_no_solution(branching):
+    """Of the 60 ** 300 sequences, the rules allow those that are 0 but for one 2, or one late 3."""
+    problem = host.Problem(PropagatingSolver(branching=branching))
+    problem.addVariables(range(300), range(60))
+    problem.addConstraint(host.SomeInSetConstraint([0], 299), range(300))
+    problem.addConstraint(host.SomeNotInSetConstraint([0, 1], 1), range(300))
+    problem.addConstraint(host.MaxSumConstraint(3), range(300))
+    problem.addConstraint(lambda *xs: max(xs[:150]) < 3, range(300))
+    expected = [{**dict.fromkeys(range(300), 0), at: x} for x in (2, 3) for at in range(150 * (x - 2), 300)]
+    assert tally(problem.getSolutions()) == tally(expected)
+    best = optimize(problem, {at: lambda x, at=at: -(10**at) * x for at in range(300)})
+    assert (best.solution, best.bound) == (expected[-1], -3 * 10**299)
