@@ -44,7 +44,12 @@ def floor_library():
 
 
 def missing():
-    found = {"Gecode": gecode_driver(), "CP-SAT": find_spec("ortools"), "the C floor": floor_library()}
+    found = {
+        "Gecode": gecode_driver(),
+        "CP-SAT": find_spec("ortools"),
+        "Choco": find_spec("pychoco"),
+        "the C floor": floor_library(),
+    }
     return [name for name in found if not found[name]]
 
 

@@ -5,10 +5,14 @@ from pathlib import Path
 
 import fitting
 import peers
+import problems
+from families import FAMILIES
 from measurements import MEASUREMENTS
+from plain import plain_models
 
 import propagators
 
+TABLES = MEASUREMENTS | {"plain": plain_models}
 ON_DATA = {"closest": fitting.closest}
 
 
@@ -31,12 +35,14 @@ def plot(bars, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    names = [*MEASUREMENTS, *ON_DATA]
+    names = [*TABLES, *ON_DATA, *FAMILIES]
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--data", metavar="FOLDER", help="with the public data that the benchmark page lists")
     parser.add_argument("--toy", action="store_true", help="tiny sizes, to check that it all works")
     parser.add_argument("--require-peers", action="store_true", help="fail if a peer is missing")
     parser.add_argument("--plot", metavar="PNG", help="also draw our times beside Gecode's")
+    parser.add_argument("--plot-problems", metavar="PNG", help="also draw the families of whole problems")
+    parser.add_argument("--jobs", type=int, default=1, help="how many whole problems to solve at once")
     arguments = parser.parse_args()
     if arguments.data and not Path(arguments.data, "seattle-temps.csv").is_file():
         parser.error(f"there is no seattle-temps.csv in {arguments.data}")
@@ -47,16 +53,20 @@ def main():
     if not propagators.COMPILED:
         print("The kernel is not compiled.\n")
     bars = []
-    for name in arguments.only:
+    families = [name for name in arguments.only if name in FAMILIES]
+    for name in (name for name in arguments.only if name not in families):
         table = (
-            ON_DATA[name](arguments.toy, arguments.data)
-            if name in ON_DATA
-            else MEASUREMENTS[name](arguments.toy)
+            ON_DATA[name](arguments.toy, arguments.data) if name in ON_DATA else TABLES[name](arguments.toy)
         )
         bars += table.bars
         print(table, end="\n\n", flush=True)
     if arguments.plot and bars:
         plot(bars, arguments.plot)
+    if families:
+        results = problems.measure(arguments.toy, arguments.data, families, arguments.jobs, missing)
+        print(*problems.tables(*results), sep="\n\n", flush=True)
+        if arguments.plot_problems:
+            problems.plot(*results, arguments.plot_problems)
 
 
 if __name__ == "__main__":

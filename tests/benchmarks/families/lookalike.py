@@ -1,14 +1,17 @@
 """A day that agrees with a measured one on some random time-series constraints. It has no peer."""
 
 import csv
+import sys
 from math import pi, sin
 from pathlib import Path
 from random import Random
 
-from checkers import CHECKERS
 from constraint import Problem
 
 from propagators import by_name, names
+
+sys.path.append(str(Path(__file__).parents[2]))
+from checkers import CHECKERS
 
 
 def instances(toy, folder, seeds=range(10)):

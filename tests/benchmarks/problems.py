@@ -1,0 +1,146 @@
+"""Every family of whole problems, beside CP-SAT and Choco."""
+
+from concurrent.futures import ThreadPoolExecutor
+from statistics import geometric_mean
+
+from contestants import run
+from families import FAMILIES
+from measuring import Table, agree, figure
+
+_NAMES = {"ours": "ours", "cpsat": "CP-SAT", "choco": "Choco"}
+_LIMIT = 30
+
+
+def measure(toy, folder, families, jobs, missing):
+    """By family, contestant and instance, a `Run`; and by family, the instances."""
+    instances = {name: FAMILIES[name].instances(toy, folder) for name in families}
+    with ThreadPoolExecutor(jobs) as pool:
+        started = {
+            (family, contestant, name): pool.submit(run, contestant, family, instance, 1 if toy else _LIMIT)
+            for family, own in instances.items()
+            for name, instance in own.items()
+            for contestant, shown in _NAMES.items()
+            if hasattr(FAMILIES[family], contestant) and shown not in missing
+        }
+    runs = {}
+    for (family, contestant, name), future in started.items():
+        runs.setdefault(family, {}).setdefault(contestant, {})[name] = future.result()
+    for family, own in runs.items():
+        for name, theirs in own.get("cpsat", {}).items():
+            ours = own["ours"][name]
+            for one, other in (ours, theirs), (theirs, ours):
+                agree(
+                    None in (one.bound, other.cost) or one.bound <= other.cost, f"{family} {name}", "CP-SAT"
+                )
+    return runs, instances
+
+
+def tables(runs, instances):
+    yield _summary({family: own for family, own in runs.items() if family not in ("nurses", "lookalike")})
+    yield _by_size(runs)
+    yield _losses(runs)
+    if "nurses" in runs:
+        yield _nurses(runs["nurses"], instances["nurses"])
+
+
+def _mean(runs):
+    return geometric_mean(one.seconds for one in runs)
+
+
+def _outcome(runs):
+    return f"{sum(one.done for one in runs)} in {figure(_mean(runs))} s"
+
+
+def _summary(runs):
+    header = ["family", "instances", *_NAMES.values(), "times as fast as CP-SAT", "our peak (MB)"]
+    table, ratios = Table("Instances solved, and the geometric mean of their times", header), []
+    for family, own in runs.items():
+        outcomes = [_outcome(own[one].values()) if one in own else "" for one in _NAMES]
+        ratio = [_mean(own["cpsat"].values()) / _mean(own["ours"].values())] if "cpsat" in own else []
+        ratios += ratio
+        peak = figure(max(one.megabytes for one in own["ours"].values()))
+        table.rows.append([family, len(own["ours"]), *outcomes, figure(*ratio) if ratio else "", peak])
+    if ratios:
+        table.note = f"Over these families we are {figure(geometric_mean(ratios))} times as fast as CP-SAT."
+    return table
+
+
+def _by_size(runs):
+    table = Table(
+        "The generated families by size", ["family", "size", "instances", *_NAMES.values(), "our peak (MB)"]
+    )
+    for family, own in runs.items():
+        sizes = {}
+        for name in own["ours"]:
+            if "/" in name:
+                sizes.setdefault(name.split("/")[0], []).append(name)
+        for size, names in sizes.items():
+            outcomes = [_outcome([own[one][name] for name in names]) if one in own else "" for one in _NAMES]
+            peak = figure(max(own["ours"][name].megabytes for name in names))
+            table.rows.append([family, size, len(names), *outcomes, peak])
+    return table
+
+
+def _losses(runs):
+    table = Table(
+        "Instances on which a peer is faster",
+        ["family", "peer", "instances", "at worst", "only the peer solves"],
+    )
+    for family, own in runs.items():
+        for peer in sorted(own.keys() - {"ours"}, reverse=True):
+            ratios = {name: ours.seconds / own[peer][name].seconds for name, ours in own["ours"].items()}
+            if lost := [name for name, ratio in ratios.items() if ratio > 1]:
+                worst = max(lost, key=ratios.get)
+                times = f"{figure(own['ours'][worst].seconds)} s against {figure(own[peer][worst].seconds)} s"
+                unsolved = sum(not own["ours"][name].done for name in lost)
+                table.rows.append([family, _NAMES[peer], len(lost), f"{worst}: {times}", unsolved])
+    return table
+
+
+def _nurses(runs, wards):
+    header = ["instance", "best known", "our cost", "our bound", "our first solution (s)", "our peak (MB)"]
+    table, ratios = Table("Nurse rosters", [*header, "CP-SAT's cost", "CP-SAT's bound"]), []
+    for name, ours in runs["ours"].items():
+        best, theirs = wards[name].get("best_known"), runs.get("cpsat", {}).get(name)
+        ratios += [ours.cost / best] if best and ours.cost else []
+        row = [
+            name,
+            best or "",
+            ours.cost,
+            ours.bound,
+            ours.first and figure(ours.first),
+            figure(ours.megabytes),
+        ]
+        table.rows.append([*row, *([theirs.cost, theirs.bound] if theirs else ["", ""])])
+    if len(ratios) == len(wards) > 7:
+        small, large = (figure(100 * geometric_mean(own) - 100) for own in (ratios[:7], ratios[7:]))
+        table.note = (
+            f"In geometric mean we are {small}% above the best known on 1 to 7, and {large}% on the rest."
+        )
+    return table
+
+
+def plot(runs, instances, path):
+    from matplotlib.figure import Figure
+
+    picture = Figure(figsize=(10, 2.6 * ((len(runs) + 3) // 4)), layout="constrained")
+    for number, (family, own) in enumerate(runs.items(), 1):
+        axes = picture.add_subplot((len(runs) + 3) // 4, 4, number, title=family)
+        for contestant, results in own.items():
+            style = {"label": _NAMES[contestant], "color": f"C{list(_NAMES).index(contestant)}"}
+            if family == "nurses":
+                bests = (ward.get("best_known") for ward in instances[family].values())
+                costs = [
+                    one.cost and one.cost / (best or one.cost) for one, best in zip(results.values(), bests)
+                ]
+                axes.plot(range(1, len(costs) + 1), costs, "o", markersize=4, **style)
+                axes.set(xlabel="instance", ylabel="cost / best known", yscale="log")
+            else:
+                times = sorted(one.seconds for one in results.values() if one.done)
+                axes.step([0.01, *times, _LIMIT], [*range(len(times) + 1), len(times)], where="post", **style)
+                axes.set(xscale="log", xlim=(0.01, _LIMIT), ylim=(0, 1.05 * len(results)))
+                axes.set(xlabel="seconds", ylabel=f"solved of {len(results)}")
+    picture.legend(
+        *picture.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False
+    )
+    picture.savefig(path, dpi=100)
