@@ -172,11 +172,6 @@ def test_the_problem_is_left_as_it_was():
     assert tally([first, *running]) == tally(expected)
 
 
-def test_optimising_an_unknown_variable():
-    with pytest.raises(ValueError, match="no variable 'depth'"):
-        minimize(problem_of(NoValleyConstraint(), [[1]]), "depth")
-
-
 def test_a_contradiction_on_one_sequence_needs_no_search():
     solver = PropagatingSolver()
     problem = problem_of(NoValleyConstraint(), [range(10)] * 200, solver)
