@@ -96,7 +96,18 @@ def test_similar_days():
     assert all(CHECKERS[name](day) == int(result) for day in days for name, result in shape)
 
 
+def test_dispatch(tmp_path):
+    *lines, summary = example("dispatch.py", tmp_path / "plan.png").splitlines()
+    plan = {station: list(map(int, levels)) for station, *levels in map(str.split, lines)}
+    hydro = plan.pop("hydro")
+    assert all(map(CHECKERS["no_valley"], plan.values())) and CHECKERS["peak"](hydro) <= 2
+    assert (sum(hydro), sum(map(sum, plan.values()))) == (30, 423 - 30)
+    assert re.findall(r"\d{4}", summary) == ["9731", "9731"]
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_draw_pictures(tmp_path):
     example("draw_pictures.py", tmp_path)
     drawn = {path.name for path in tmp_path.iterdir()}
-    assert drawn | {"benchmark.png", "strengths.png"} == {path.name for path in ROOT.glob("docs/images/*")}
+    measured = {"benchmark.png", "problems.png", "strengths.png"}
+    assert drawn | measured == {path.name for path in ROOT.glob("docs/images/*")}

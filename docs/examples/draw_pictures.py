@@ -4,6 +4,7 @@ import sys
 from itertools import accumulate
 from pathlib import Path
 
+import dispatch
 from fill_gaps import READINGS
 from matplotlib import pyplot
 from seattle import SENSOR, WEEK
@@ -67,6 +68,7 @@ def gaps():
 PICTURES = {
     "patterns": patterns,
     "gaps": gaps,
+    "dispatch": lambda: dispatch.draw(dispatch.solve()[1]),
     "fit": lambda: plot_fit(SENSOR, ValleyConstraint(7).closest(SENSOR)).figure,
     "series": lambda: plot_series(WEEK).figure,
     "graph": lambda: plot_graph(AllEqualValleyConstraint(), [[0, 5], [2, 3], [4], [1, 2], [4, 5]]).figure,
