@@ -10,20 +10,23 @@ from propagators.constraints.base import SequenceConstraint, is_ours
 from propagators.constraints.propagators import Entry, HostDomains
 from propagators.kernel.planning import Purpose
 from propagators.limits import TooLargeError, breathing
+from propagators.solver.goals import Goal
 
-_WIDE = 200_000  # pairs of neighbouring values
+_WIDE = 20_000  # pairs of neighbouring values
+_WIDE_FOR_ONE = 200_000  # a search often finds one solution sooner than a product is made
 
 
-def merge_sequences(entries: list[Entry], domains: HostDomains) -> list[Entry]:
+def merge_sequences(entries: list[Entry], domains: HostDomains, goal: Goal) -> list[Entry]:
     """The kernel's exact constraints on one sequence become products, as far as those fit the memory limit.
 
     A product stands where its first part stood, so that it still guards what came after.
     """
+    wide = _WIDE_FOR_ONE if goal is Goal.FIRST else _WIDE
     groups: dict[tuple[Any, ...], list[int]] = {}
     for number, (constraint, scope) in enumerate(entries):
         if (
             is_exact_on_kernel(constraint)
-            and sum(len(domains[name]) ** 2 for name in scope[constraint.result_variables :]) > _WIDE
+            and sum(len(domains[name]) ** 2 for name in scope[constraint.result_variables :]) > wide
         ):
             groups.setdefault(tuple(scope[constraint.result_variables :]), []).append(number)
     merged = dict(enumerate(entries))

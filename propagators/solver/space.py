@@ -17,7 +17,7 @@ from propagators.limits import TooLargeError, breathing
 from propagators.operations.solutions import Solutions, solutions
 from propagators.solver.diagrams.counts import Counts, joint_counts
 from propagators.solver.diagrams.filter import DiagramFilter
-from propagators.solver.diagrams.multiplying import multiply_all, multiply_overlapping
+from propagators.solver.diagrams.multiplying import are_on_one_sequence, multiply_all, multiply_overlapping
 from propagators.solver.diagrams.paths import Paths
 from propagators.solver.diagrams.sources import Room
 from propagators.solver.goals import Goal
@@ -47,13 +47,14 @@ class Space:
     ) -> None:
         self.goal, self.names = goal, list(domains)
         self.counts: list[Counts] = []
+        self.is_cramped = False  # whether more room might have made other diagrams
         self._unreadable: set[Propagator] = set()
         with _without_collecting():
             values = {name: whole_list(domain) for name, domain in breathing(domains.items())}
             self.entries = entries = [for_search(*entry, values) for entry in breathing(constraints)]
             with_twins = remove_duplicates(values, entries)
             if not is_quick and goal is not Goal.BRANCH:
-                entries = merge_sequences(entries, values)
+                entries = merge_sequences(entries, values, goal)
             self.store = Store(list(values.values()))
             self.network = Network(self.store)
             poster = Poster(self.network, domains, with_twins, goal, _QUICK if is_quick else _THOROUGH)
@@ -63,7 +64,8 @@ class Space:
                 and self._strengthen(poster.room, is_quick)
             )
         self.results, self.places = poster.results, poster.places
-        self.on_kernel, self.is_cramped = poster.on_kernel, poster.is_cramped
+        self.on_kernel = poster.on_kernel
+        self.is_cramped |= poster.is_cramped
         self.network.failures = int(not self.is_consistent)
 
     def filters(self) -> list[DiagramFilter]:
@@ -141,10 +143,15 @@ class Space:
         for counts in self.counts if self.goal in (Goal.FIRST, Goal.BEST) else ():
             if any(map(self.store.is_shared, counts.kinds)) and not self._add_the_rest(counts, room):
                 return False
-        return multiply_overlapping(self.network, room) and all(
-            multiply_all(self.split(component)[1], self.network, _READ_ONCE)
-            for component in (() if is_quick else self.components())
-        )
+        if not multiply_overlapping(self.network, room):
+            return False
+        for component in self.components():
+            held = self.split(component)[1]
+            if not is_quick or are_on_one_sequence(held):
+                if not multiply_all(held, self.network, room if is_quick else _READ_ONCE):
+                    return False
+                self.is_cramped |= len(self.split(component)[1]) > 1
+        return True
 
     def _add_the_rest(self, counts: Counts, room: Room) -> bool:
         with suppress(TooLargeError):

@@ -31,14 +31,21 @@ def multiply_all(propagators: list[Propagator], network: Network, room: Room) ->
         while partners := joint.partners(1, joint.ranks):
             groups += joint.groups(partners)
             diagrams += [joint.in_order(one.diagram) for one in breathing(partners)]
-        # The estimate takes the diagrams for independent, so it is often far too high.
-        if _most_nodes(diagrams, sorted(joint.ranks, key=joint.ranks.__getitem__)) > 4 * room.edges:
+        # The estimate takes the diagrams for independent: often far too high, and on one sequence useless.
+        order = sorted(joint.ranks, key=joint.ranks.__getitem__)
+        if not are_on_one_sequence(propagators) and _most_nodes(diagrams, order) > 4 * room.edges:
             return True
         for group in groups:
             joint.adopt(joint.times(group), group)
     except TooLargeError:
         return True
     return joint.install()
+
+
+def are_on_one_sequence(propagators: list[Propagator]) -> bool:
+    """Whether they are all diagrams, and two of them each have most of the variables."""
+    filters, variables = _hosts(propagators), {variable for one in propagators for variable in one.variables}
+    return len(filters) == len(propagators) and sum(2 * one.length > len(variables) for one in filters) > 1
 
 
 def _most_nodes(diagrams: list[Diagram], order: list[int]) -> float:
