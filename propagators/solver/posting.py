@@ -104,7 +104,7 @@ class Poster:
             self.view,
             revise,
             is_ours=True,
-            settles=is_exact,
+            settles=engine is not None,
             is_exact=is_exact,
             is_readable=may_read and engine is not None,
         )
