@@ -14,7 +14,7 @@ from propagators.constraints.propagators import Entry, HostDomains
 from propagators.costs import Numbers, Tariff, listed, read_costs
 from propagators.limits import breathing
 from propagators.solver.leaves import Solution
-from propagators.solver.space import Space
+from propagators.solver.store import Store
 from propagators.values import as_ratio, is_number
 
 
@@ -39,6 +39,7 @@ class Objective:
         self.moved: list[tuple[Term, Any]] = []  # with their prices
         self.defined: dict[Any, list[Term]] = {}
         self.costs: dict[int, list[int]] = {}  # by variable and value
+        self.values: dict[Any, list[Any]] = {}
         self.offset = 0
         self.as_given: Callable[[int], Any] = int
         uses = Counter(name for _, scope in entries for name in scope)
@@ -51,9 +52,10 @@ class Objective:
                     entries.remove(entry)
                     domains[name], self.defined[name] = Domain([0]), terms
 
-    def price(self, space: Space) -> None:
-        """Only the values that propagation has left are asked for their costs."""
-        store, numbers = space.store, {name: number for number, name in enumerate(space.names)}
+    def price(self, store: Store, variables: list[Any]) -> None:
+        """Only the values that are left in the store are asked for their costs."""
+        self.values = dict(zip(variables, store.values))
+        numbers = {name: number for number, name in enumerate(variables)}
         names = [*self.entries, *(term.variable for term, _ in self.moved)]
         objects = [store.objects(numbers[name]) for name in names]
         columns = [self._ranks(objects[0])] if self.is_ranked else self._wholes(objects)
@@ -71,7 +73,8 @@ class Objective:
         """In the user's own terms."""
         return self.as_given(self.sign * (cost + self.offset))
 
-    def completed(self, solution: Solution) -> Solution:
+    def solution(self, values: list[int]) -> Solution:
+        solution = {name: own[value] for (name, own), value in zip(self.values.items(), values)}
         for name, terms in self.defined.items():
             solution[name] = sum(_amounts(term, [solution[term.variable]])[0] for term in terms)
         return solution

@@ -15,9 +15,10 @@ from propagators.solver.diagrams.cheapest import cheapest_path
 from propagators.solver.diagrams.filter import DiagramFilter
 from propagators.solver.diagrams.sweep import Sweep
 from propagators.solver.filters.linear import Linear
-from propagators.solver.goals import Stop
+from propagators.solver.goals import Statistics, Stop
 from propagators.solver.network import Propagator
 from propagators.solver.optimising.diffusion import Diffusion
+from propagators.solver.optimising.gap import Gap
 from propagators.solver.optimising.neighbourhoods import Neighbourhoods
 from propagators.solver.optimising.objective import Objective
 from propagators.words import FAR
@@ -25,23 +26,15 @@ from propagators.words import FAR
 _FIRST_WORK = 2_000_000
 
 
-class Optimiser:
-    """`best` has a value for each variable. `announce` hears of each better solution or bound."""
-
+class Optimiser(Gap):
     def __init__(
         self, turns: Turns, objective: Objective, random: Random, announce: Callable[[], Any]
     ) -> None:
-        self.turns, self.space, self.store, self.network = (
-            turns,
-            turns.space,
-            turns.store,
-            turns.space.network,
-        )
-        self.objective, self.costs, self.random, self.announce = objective, objective.costs, random, announce
-        spread = sum(map(max, self.costs.values()))
-        self.best: tuple[int, list[int]] | None = None  # with its cost
+        super().__init__(objective, announce)
+        self.turns, self.space, self.random = turns, turns.space, random
+        self.store, self.network = turns.store, turns.space.network
+        self.aim = spread = sum(map(max, self.costs.values()))
         self.latest: tuple[int, list[int]] = 0, []  # that met an aim
-        self.bound, self.aim = 0, spread
         self.sweep, self.unpriced = Sweep(True), set[Propagator]()
         self.dropped = max(spread.bit_length() - 59, 0)  # of the digits of the costs, in the plain sum
         amounts = {one: [cost >> self.dropped for cost in own] for one, own in breathing(self.costs.items())}
@@ -67,10 +60,8 @@ class Optimiser:
         elif self.best is not None:
             self.close_the_gap()
 
-    @property
-    def cost(self) -> int:
-        assert self.best is not None
-        return self.best[0]
+    def report(self, statistics: Statistics) -> None:
+        self.turns.report(statistics)
 
     def close_the_gap(self) -> None:
         """Aiming half way halves the gap whatever comes of it, but only a close aim ends the proof."""
@@ -149,10 +140,7 @@ class Optimiser:
         cost = self.objective.of(values)
         if cost <= self.aim:
             self.latest = cost, values
-        if self.best is None or cost <= self.cost:
-            is_better, self.best = self.best is None or cost < self.cost, (cost, values)
-            if is_better:
-                self.announce()
+        self.keep(cost, values)
         return cost <= self.aim
 
     def cheapest_of_leaf(self) -> list[int] | None:
@@ -190,11 +178,6 @@ class Optimiser:
 
     def costs_of(self, variable: int) -> list[int]:
         return self.costs.get(variable) or [0] * len(self.store.values[variable])
-
-    def raise_bound(self, bound: int) -> None:
-        if bound > self.bound:
-            self.bound = bound
-            self.announce()
 
 
 def _temperatures(costs: dict[int, list[int]]) -> list[int]:

@@ -16,6 +16,7 @@ from propagators.progress import bar_class
 from propagators.solver.branching.turns import Turns
 from propagators.solver.goals import Goal, Statistics
 from propagators.solver.leaves import Solution
+from propagators.solver.optimising.gap import Gap
 from propagators.solver.optimising.objective import Objective, variables_of
 from propagators.solver.optimising.optimiser import Optimiser
 from propagators.solver.propagating import settings_of
@@ -81,7 +82,7 @@ class _Run:
     ) -> None:
         self.problem, self.objective, self.highest, self.listener = problem, objective, highest, listener
         self.statistics, self.started, self.has_none = Statistics(), perf_counter(), False
-        self.optimiser: Optimiser | None = None
+        self.optimiser: Gap | None = None
 
     def solve(self, time_limit: float | None) -> None:
         with time_limited(check_seconds(time_limit)):
@@ -91,7 +92,7 @@ class _Run:
                     settings_of(self.problem),
                 )
                 if (space := Space(*model, Goal.BEST)).is_consistent:
-                    objective.price(space)
+                    objective.price(space.store, space.names)
                     random = Random(seed)
                     self.optimiser = Optimiser(
                         Turns(space, random, branching), objective, random, self.announce
@@ -105,18 +106,15 @@ class _Run:
 
     def optimum(self) -> Optimum:
         if (optimiser := self.optimiser) is not None:
-            optimiser.turns.report(self.statistics)
+            optimiser.report(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
         if optimiser is None or self.has_none:
             return Optimum(None, None, None, self.has_none, statistics)
-        objective, space = optimiser.objective, optimiser.space
+        objective = optimiser.objective
         if optimiser.best is None:
             return Optimum(None, None, objective.shown(optimiser.bound), False, statistics)
-        cost, values = optimiser.best
-        solution = objective.completed(
-            dict(zip(space.names, map(list.__getitem__, space.store.values, values)))
-        )
-        bound = optimiser.bound
+        (cost, values), bound = optimiser.best, optimiser.bound
+        solution = objective.solution(values)
         return Optimum(solution, objective.shown(cost), objective.shown(bound), bound == cost, statistics)
 
 
