@@ -48,7 +48,7 @@ def test_what_breaks_a_signature(now, broken):
 
 
 LAYERS = [
-    {"uncompiled", "words", "values", "limits", "budget", "sequences", "domains", "progress"},
+    {"uncompiled", "words", "values", "limits", "budget", "sequences", "domains", "progress", "executors"},
     {"costs", "losses", "series", "grids"},
     *(
         {folder}
