@@ -73,7 +73,7 @@ from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWar
 from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
-from propagators.parallel import map_solutions
+from propagators.parallel import map_problem, map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
 from propagators.solver.goals import Statistics
 from propagators.solver.optimising.optimum import Optimum, maximize, minimize, optimize
@@ -152,6 +152,7 @@ __all__ = [
     "by_name",
     "compare",
     "count_solutions",
+    "map_problem",
     "map_solutions",
     "maximize",
     "minimize",

@@ -33,6 +33,11 @@ def packed(*contents: Any) -> bytes:
     return bytes(cloudpickle.dumps(contents)) + uuid4().bytes
 
 
+def check_executor(executor: Any) -> None:
+    if not hasattr(executor, "submit") or hasattr(executor, "get_executor"):
+        raise TypeError(f"expected an Executor, such as Dask's client.get_executor(), not {executor!r:.60}")
+
+
 def in_order(
     executor: Executor, task: Callable[..., Any], arguments: tuple[Any, ...], parts: Iterable[Any], ahead: int
 ) -> Generator[Any, None, None]:

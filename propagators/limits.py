@@ -50,6 +50,10 @@ def time_limited(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def seconds_left() -> float | None:
+    return None if (deadline := _deadline.get()) is None else deadline - perf_counter()
+
+
 def is_timed() -> bool:
     return _deadline.get() is not None
 

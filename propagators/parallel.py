@@ -9,10 +9,18 @@ from contextlib import ExitStack, closing
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from constraint import Problem
+
 from propagators.constraints.base import SequenceConstraint
-from propagators.executors import in_order, packed
+from propagators.executors import check_executor, in_order, packed
 from propagators.operations.solutions import Solutions
 from propagators.progress import bar_class
+from propagators.solver.goals import Goal
+from propagators.solver.leaves import Solution
+from propagators.solver.parts import PARTS, map_part, split
+from propagators.solver.problems import turns_of
+from propagators.solver.propagating import settings_of
+from propagators.solver.reading import model_of
 from propagators.values import natural
 
 _T = TypeVar("_T")
@@ -40,6 +48,30 @@ def map_solutions(
     arguments = function, packed(constraint, lists), chunk_size
     chunks = in_order(executor, _map_chunk, arguments, range(0, total, chunk_size), max_in_flight)
     return _chained(chunks, tqdm, total if total < 1e300 else None)  # tqdm computes with floats
+
+
+def map_problem(
+    function: Callable[[Solution], _T],
+    problem: Problem,
+    executor: Executor,
+    *,
+    chunk_size: int = 10_000,
+    max_in_flight: int = 64,
+    progress: bool = False,
+) -> Iterator[_T]:
+    """The function of each solution of a whole problem, once, computed on the executor and yielded lazily.
+
+    The problem is split into many parts, and one with more than `chunk_size` solutions is split again. The
+    rest is as for `map_solutions`.
+    """
+    check_executor(executor)
+    _check_sizes(chunk_size, max_in_flight)
+    tqdm = bar_class() if progress else None
+    model = model_of(problem)
+    turns = model and turns_of(problem, model, Goal.LIST)
+    parts = split(turns, {}, PARTS, only_shared=False) if turns else []
+    arguments = function, packed(*model or (), Goal.LIST, settings_of(problem)), chunk_size
+    return _chained(in_order(executor, map_part, arguments, parts, max_in_flight), tqdm, None)
 
 
 def _check_sizes(chunk_size: int, max_in_flight: int) -> None:

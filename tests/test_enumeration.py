@@ -3,14 +3,15 @@
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from itertools import islice
+from itertools import islice, permutations
 from math import comb
 
 import pytest
 from checkers import CHECKERS, brute_force
 from distributed import Client, LocalCluster
+from test_parts import pigeons
 
-from propagators import NoValleyConstraint, ValleyConstraint, map_solutions
+from propagators import NoValleyConstraint, ValleyConstraint, count_solutions, map_problem, map_solutions
 
 DOMAINS = [range(5)] * 5
 SUMS = list(map(sum, brute_force(CHECKERS["no_valley"], DOMAINS)))
@@ -67,7 +68,10 @@ def test_on_a_process_pool():
         assert list(map_solutions(sum, NoValleyConstraint(), DOMAINS, pool, chunk_size=37)) == SUMS
 
 
-def test_on_dask():
+def test_on_dask(monkeypatch):
+    for module in "solver.problems", "parallel":  # Dask takes milliseconds for each task
+        monkeypatch.setattr(f"propagators.{module}.PARTS", 16)
+
     def unique(xs):
         return os.urandom(16)
 
@@ -82,6 +86,11 @@ def test_on_dask():
             list(map_solutions(lambda xs: sum(xs), NoValleyConstraint(), DOMAINS, executor, chunk_size=99))
             == SUMS
         )
+        problem = pigeons()
+        assert count_solutions(problem, executor=executor) == 720
+        assert sorted(map_problem(lambda one: (*one.values(),), problem, executor)) == [
+            *permutations(range(6))
+        ]
         # Two maps at once share no results, and abandoning one cancels nothing of the other.
         first, second, abandoned = (
             map_solutions(unique, NoValleyConstraint(), DOMAINS, executor, chunk_size=99) for _ in range(3)

@@ -13,7 +13,7 @@ cdef class Propagator:
     cdef readonly Index length
     cdef Index free_cell, first_stale, last_stale, most_free
     cdef Flag reads_domains, is_queued, is_in_focus
-    cdef double weight
+    cdef public double weight
 
     cdef Flag propagate(self) except? -1
     cpdef Index free(self) noexcept

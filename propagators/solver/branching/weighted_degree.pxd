@@ -11,6 +11,6 @@ cdef class WeightedDegree(Branching):
     cdef Index leaves
 
     cdef Flag may_take(self, Index variable) noexcept
-    cdef Index best(self) except -2
+    cpdef Index best(self) except -2
     cdef Real score(self, Index variable) except? -1
     cdef Flag choose(self) except? -1

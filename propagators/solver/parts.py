@@ -1,0 +1,112 @@
+"""Splitting a whole problem into parts that share no solution and lose none, and solving one on a worker.
+
+After Régin, Rezgui and Malapert, "Embarrassingly parallel search", CP 2013: with many more parts than
+workers, it hardly matters that some are far harder than others.
+"""
+
+from __future__ import annotations
+
+import pickle
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from heapq import heappop, heappush
+from itertools import chain, count, islice
+from math import log
+from random import Random
+from time import time
+from typing import Any
+
+from propagators.executors import Smaller
+from propagators.limits import breathe, time_limited
+from propagators.solver import listing
+from propagators.solver.branching.turns import Turns
+from propagators.solver.leaves import Solution
+from propagators.solver.space import Space
+
+Part = dict[int, range]
+"""For some variables, the stretch of their values that it has."""
+
+PARTS = 512
+_SMALLER_PARTS = 32
+
+_worker = threading.local()
+
+
+def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Part]:
+    """Halve the part that looks largest, until there are enough. Refuted ones are left out."""
+    store, numbers = turns.store, count()
+    waiting: list[tuple[float, int, Part, int, list[int]]] = []
+    parts: list[Part] = []
+
+    def consider(part: Part) -> None:
+        with _within(turns.space, part) as may_hold:
+            free = [variable for variable in turns.variables if store.size(variable) > 1]
+            variable = turns.degree.best() if may_hold else -1
+            if may_hold and (variable >= 0 or (free and not only_shared)):
+                variable = free[0] if variable < 0 else variable
+                size = sum(log(store.size(one)) for one in free)
+                heappush(waiting, (-size, next(numbers), part, variable, store.left(variable)))
+            elif may_hold:
+                parts.append(part)
+
+    consider(whole)
+    while waiting and len(waiting) + len(parts) < wanted:
+        breathe()
+        _, _, part, variable, left = heappop(waiting)
+        middle = left[len(left) // 2]
+        consider(part | {variable: range(left[0], middle)})
+        consider(part | {variable: range(middle, left[-1] + 1)})
+    return [entry[2] for entry in sorted(waiting)] + parts
+
+
+def count_part(job: bytes, deadline: float | None, task: tuple[Sequence[int], Part]) -> int:
+    """The solutions of one component. The deadline is by the wall clock, which other machines share."""
+    component, part = task
+    with time_limited(None if deadline is None else deadline - time()), _unpacked(job) as turns:
+        if list(component) not in _worker.components:
+            raise RuntimeError("a worker reads the problem otherwise; does a constraint change its answers?")
+        turns.focus(component)
+        with _within(turns.space, part) as may_hold:
+            return (listing.count(turns) or 0) if may_hold else 0
+
+
+def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: Part) -> list[Any] | Smaller:
+    """The function is called only once it is clear that the part has at most so many solutions."""
+    with _unpacked(job) as turns:
+        with _within(turns.space, part) as may_hold:
+            found = listing.batches(turns, turns.first()) if may_hold else iter([])
+            solutions = list(islice(chain.from_iterable(found), most + 1))
+        if len(solutions) > most:
+            return Smaller(split(turns, part, _SMALLER_PARTS, only_shared=False))
+    # Not map(): it would take a StopIteration from the function for the end of the part.
+    return [function(solution) for solution in solutions]
+
+
+@contextmanager
+def _within(space: Space, part: Part) -> Iterator[bool]:
+    """Yields false if propagation shows that the part has no solution."""
+    store = space.store
+    with space.trying():
+        outside = (
+            (one, value) for one, kept in part.items() for value in store.left(one) if value not in kept
+        )
+        yield (
+            space.is_consistent and all(store.remove(*pair) for pair in outside) and space.network.propagate()
+        )
+
+
+@contextmanager
+def _unpacked(job: bytes) -> Iterator[Turns]:
+    """Each thread builds its graphs once. It forgets what it learnt, so that a part always goes one way."""
+    if getattr(_worker, "job", None) != job:
+        _worker.job = None
+        domains, entries, goal, _worker.settings = pickle.loads(job)
+        _worker.space = Space(domains, entries, goal)
+        _worker.components = _worker.space.components() if _worker.space.is_consistent else []
+    _worker.job = None  # after an error, the space may be in any state
+    for propagator in _worker.space.network.propagators:
+        propagator.weight = 1
+    seed, branching = _worker.settings
+    yield Turns(_worker.space, Random(seed), branching)
+    _worker.job = job

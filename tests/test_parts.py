@@ -1,0 +1,107 @@
+"""Whole problems on an executor: no solution is lost or met twice, and a failed part raises."""
+
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import combinations, islice, permutations
+from math import factorial
+from operator import ne
+
+import pytest
+from cases import problem_of
+from checkers import CHECKERS
+from constraint import Problem
+from grid_problems import GridProblem
+from mixed_problems import MixedProblem
+
+from propagators import NoValleyConstraint, PropagatingSolver, TimeLimitError, count_solutions, map_problem
+from propagators.solver import space
+from propagators.solver.diagrams.sources import Room
+
+
+def pigeons(size=6, flocks=1):
+    """The last rule is too wide for a table, so counting takes a search."""
+    problem = Problem()
+    problem.addVariables(range(flocks * size), range(size))
+    for flock in (range(start, start + size) for start in range(0, flocks * size, size)):
+        for pair in combinations(flock, 2):
+            problem.addConstraint(ne, pair)
+        problem.addConstraint(lambda *holes: sum(holes) > 0, flock)
+    return problem
+
+
+def items(solution):
+    return frozenset(solution.items())
+
+
+class Counting(ThreadPoolExecutor):
+    """It fails the part with a given number."""
+
+    submitted, failing = 0, None
+
+    def submit(self, *arguments):
+        self.submitted += 1
+        return super().submit(*((divmod, 1, 0) if self.submitted == self.failing else arguments))
+
+
+@pytest.mark.parametrize("kind", [MixedProblem, GridProblem])
+def test_parts_agree_with_brute_force(kind, monkeypatch):
+    monkeypatch.setattr(space, "_READ_ONCE", Room(0, 0, 0))  # or nothing would be left to search
+    monkeypatch.setattr("propagators.parallel.PARTS", 8)  # so that parts are split again
+    with Counting(2) as pool:
+        for seed in range(100 if kind is MixedProblem else 16):
+            case = kind(seed)
+            problem = case.build(PropagatingSolver(seed=seed))
+            assert count_solutions(problem, executor=pool) == len(case.solutions), seed
+            found = map_problem(items, problem, pool, chunk_size=1 + seed % 3 * 4)
+            assert Counter(found) == Counter(map(items, case.solutions)), seed
+    assert pool.submitted > 200
+
+
+def test_processes_and_threads_give_one_order():
+    problem = pigeons()
+    with ProcessPoolExecutor(2) as processes, Counting(1) as thread:
+        found = list(map_problem(items, problem, processes))
+        assert found == list(map_problem(items, problem, thread)) and thread.submitted > 100
+        assert count_solutions(problem, executor=processes) == 720
+    assert Counter(found) == Counter(frozenset(enumerate(holes)) for holes in permutations(range(6)))
+
+
+def test_independent_parts_still_multiply():
+    problem = pigeons(flocks=4)
+    problem.addVariable("free", range(7))
+    with Counting(2) as pool:
+        assert count_solutions(problem, executor=pool) == 7 * factorial(6) ** 4
+    assert 100 < pool.submitted <= 512
+
+
+def test_countless_solutions_are_mapped_lazily():
+    problem = problem_of(NoValleyConstraint(), [range(10)] * 12)
+    with Counting(2) as pool:
+        results = map_problem(lambda one: (*one.values(),), problem, pool, chunk_size=100, max_in_flight=2)
+        found = list(islice(results, 300))
+    assert len(set(found)) == 300 and all(map(CHECKERS["no_valley"], found)) and pool.submitted < 100
+
+
+@pytest.mark.parametrize("failing", [1, 40])
+def test_a_failed_part_raises(failing):
+    for work in count_solutions, lambda problem, executor: list(map_problem(items, problem, executor)):
+        with Counting(2) as pool, pytest.raises(ZeroDivisionError):
+            pool.failing = failing
+            work(pigeons(), executor=pool)
+
+
+def test_the_time_limit_stops_the_workers_too():
+    with ThreadPoolExecutor(2) as pool:
+        with pytest.raises(TimeLimitError):
+            count_solutions(pigeons(size=16), executor=pool, time_limit=0.5)
+        assert count_solutions(pigeons(), executor=pool) == 720
+
+
+def test_bad_arguments_raise_at_once():
+    with pytest.raises(TypeError, match="expected an Executor"):
+        count_solutions(pigeons(), executor=2)
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(ValueError, match="chunk_size"):
+            map_problem(items, pigeons(), pool, chunk_size=0)
+        with pytest.raises(TypeError, match="expected a python-constraint Problem"):
+            map_problem(items, NoValleyConstraint(), pool)
