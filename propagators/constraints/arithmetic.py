@@ -44,8 +44,9 @@ class Arithmetic(Constraint):
         *,
         multiplies: bool = False,
         rounds: bool = True,
+        name: str = "a sum",
     ) -> None:
-        self.relation, self.multiplies, self.rounds = relation, multiplies, rounds
+        self.relation, self.multiplies, self.rounds, self.name = relation, multiplies, rounds, name
         self.target = canonical(target, Kind.REAL) if is_number(target) else target
         self.count = len(terms)
         given = [*terms, target] if isinstance(target, Term) else terms
@@ -53,6 +54,9 @@ class Arithmetic(Constraint):
         self.scope = list(dict.fromkeys(term.variable for term in given))
         self.slack = self._slack(domains)
         self.exact = self.slack == 0 and len(self.scope) == len(given)  # on a last free variable
+
+    def __repr__(self) -> str:
+        return self.name
 
     def __call__(
         self,

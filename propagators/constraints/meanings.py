@@ -51,7 +51,15 @@ def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: HostDomains
             for name, factor in zip(scope, factors)
         ]
     rounds = not (has_variable and multiplies and bound != "Exact")
-    return Arithmetic(terms, _RELATIONS[bound], target, domains, multiplies=multiplies, rounds=rounds)
+    return Arithmetic(
+        terms,
+        _RELATIONS[bound],
+        target,
+        domains,
+        multiplies=multiplies,
+        rounds=rounds,
+        name=type(constraint).__name__,
+    )
 
 
 def for_search(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> Entry:
@@ -84,6 +92,15 @@ def function_of(constraint: Any) -> Callable[..., Any] | None:
         constraint = constraint.constraint
     is_function = _host_class(constraint) == "FunctionConstraint" and constraint._assigned
     return constraint._func if is_function else None
+
+
+def name_of(constraint: Any) -> str:
+    """What an error calls it."""
+    if isinstance(constraint, OnOneVariable):
+        constraint = constraint.constraint
+    if (function := function_of(constraint)) is not None:
+        return f"the function {getattr(function, '__name__', type(function).__name__)}"
+    return type(constraint).__name__ if repr(constraint).startswith("<") else repr(constraint)
 
 
 def _host_class(constraint: Any) -> str:

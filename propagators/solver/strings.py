@@ -43,6 +43,7 @@ def _function(tree: ast.expr, domains: HostDomains) -> Entry:
         except ZeroDivisionError:
             return False
 
+    holds.__name__ = repr(ast.unparse(tree))
     return host.FunctionConstraint(holds), list(used) or list(domains)[:1]
 
 
@@ -65,8 +66,10 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains) -> Entry | None:
             target = ast.literal_eval(other)
     if target is None or None in terms:
         return None
-    multiplies = operation is ast.Mult
-    constraint = Arithmetic(list(filter(None, terms)), relation, target, domains, multiplies=multiplies)
+    multiplies, name = operation is ast.Mult, repr(ast.unparse(comparison))
+    constraint = Arithmetic(
+        list(filter(None, terms)), relation, target, domains, multiplies=multiplies, name=name
+    )
     constraint.rounds = constraint.slack != 0 and _host_rounds(comparison, domains)
     return constraint, constraint.scope
 
