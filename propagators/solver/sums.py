@@ -53,8 +53,9 @@ def _ratios(columns: list[list[Any]]) -> list[list[int]] | None:
     """All times one factor. Only the target may be a float."""
     if all(set(map(type, column)) == {int} for column in columns):
         return columns
-    if columns[-1][0] in (inf, -inf):
-        return None
+    if columns[-1][0] in (inf, -inf):  # any target beyond all totals does as well
+        beyond = 1 + sum(max(map(abs, column)) for column in columns[:-1])
+        columns = [*columns[:-1], [beyond if columns[-1][0] > 0 else -beyond]]
     ratios = [list(map(Fraction, column)) for column in breathing(columns)]
     unit = lcm(*{ratio.denominator for column in ratios for ratio in column})
     return [[int(ratio * unit) for ratio in column] for column in breathing(ratios)]
