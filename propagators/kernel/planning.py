@@ -111,20 +111,32 @@ def path_rules(model: Model, domains: Domains, keeps_sum: bool, limit: int, item
 
     With `keeps_sum` the weights stay on them, and else each path ends in its outcome.
     """
+    shared, separate = _with_paths(model, domains, keeps_sum)
+    made = estimate(shared, limit, items).made
+    return made or (None if _is_dense(domains) else estimate(separate, limit, items).made)
+
+
+def weighted_rules(model: Model, domains: Domains, limit: int) -> Table:
+    """Rules with one path for each sequence, and all the weights on them."""
+    return _either(*_with_paths(model, domains, True), model, domains, limit)
+
+
+def _with_paths(
+    model: Model, domains: Domains, keeps_weights: bool
+) -> tuple[Callable[[Budget], Table], Callable[[Budget], Table]]:
     machine = model.machine
 
     def shared(budget: Budget) -> Table:
         rules = _shared_rules(model, Purpose.SOLUTIONS, domains, (), budget)
-        if rules.weights and not keeps_sum:
+        if rules.weights and not keeps_weights:
             rules = fold(rules, machine, model.reducer(domains.results, rules.weights), budget)
         return Table(model, rules, domains, budget)
 
     def separate(budget: Budget) -> Table:
-        reduce = None if keeps_sum else model.reducer(domains.results, machine.sample_weights())
+        reduce = None if keeps_weights else model.reducer(domains.results, machine.sample_weights())
         return Table(model, separate_rules(machine, domains, reduce, budget), domains, budget)
 
-    made = estimate(shared, limit, items).made
-    return made or (None if _is_dense(domains) else estimate(separate, limit, items).made)
+    return shared, separate
 
 
 def _either(
