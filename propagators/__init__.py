@@ -75,6 +75,7 @@ from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_problem, map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
+from propagators.solver.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.solver.goals import Statistics
 from propagators.solver.optimising.optimum import Optimum, maximize, minimize, optimize
 from propagators.solver.problems import count_solutions, sample_solutions
@@ -101,6 +102,7 @@ __all__ = [
     "CircularChangeConstraint",
     "ConsecutiveGroupsOfOnesConstraint",
     "Costed",
+    "CpSatSolver",
     "DecreasingConstraint",
     "DecreasingPeakConstraint",
     "DecreasingValleyConstraint",
@@ -149,6 +151,7 @@ __all__ = [
     "TooLargeError",
     "ValleyConstraint",
     "WeakerFilteringWarning",
+    "add_to_cpsat",
     "by_name",
     "compare",
     "count_solutions",

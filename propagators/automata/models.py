@@ -34,6 +34,10 @@ class Implied(NamedTuple):
         """For a model that sees no further than `reach` from any position."""
         return [cls(model), cls(model, seam=max(reach, 1))]
 
+    def suffices(self, length: int) -> bool:
+        """Those of one model, together, mean the same as it does, unless a ring is too short for its seam."""
+        return length >= 2 * self.seam
+
     def parts(self, length: int) -> list[list[int]]:
         """The positions of each."""
         if self.seam:
@@ -47,7 +51,7 @@ class Implied(NamedTuple):
 class Model(ABC):
     machine: Machine
     arity: int
-    implied: Sequence[Implied] = ()  # what filters in its place in a problem, if it is too large
+    implied: Sequence[Implied] = ()  # what stands for it in CP-SAT, and in a problem if it is too large
 
     @abstractmethod
     def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 
 from constraint import Problem
 
+from propagators.constraints.propagators import Entry, HostDomains
 from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.progress import bar_class
 from propagators.solver.branching.turns import Turns
+from propagators.solver.cpsat.interface import CpSatSolver
 from propagators.solver.goals import Goal, Statistics
 from propagators.solver.leaves import Solution
 from propagators.solver.optimising.gap import Gap
@@ -87,18 +89,22 @@ class _Run:
     def solve(self, time_limit: float | None) -> None:
         with time_limited(check_seconds(time_limit)):
             if (model := model_of(self.problem, *variables_of(self.objective))) is not None:
-                objective, (seed, branching) = (
-                    Objective(self.objective, self.highest, *model),
-                    settings_of(self.problem),
-                )
-                if (space := Space(*model, Goal.BEST)).is_consistent:
-                    objective.price(space.store, space.names)
-                    random = Random(seed)
-                    self.optimiser = Optimiser(
-                        Turns(space, random, branching), objective, random, self.announce
-                    )
-                    self.optimiser.run()
+                self.optimiser = self.prepare(*model)
+            if self.optimiser is not None:
+                self.optimiser.run()
             self.has_none = self.optimiser is None or self.optimiser.best is None
+
+    def prepare(self, domains: HostDomains, entries: list[Entry]) -> Gap | None:
+        """`None` if propagation already shows that there is no solution."""
+        objective = Objective(self.objective, self.highest, domains, entries)
+        if isinstance(solver := self.problem.getSolver(), CpSatSolver):
+            return solver._optimiser(domains, entries, objective, self.announce)
+        if not (space := Space(domains, entries, Goal.BEST)).is_consistent:
+            return None
+        objective.price(space.store, space.names)
+        seed, branching = settings_of(self.problem)
+        random = Random(seed)
+        return Optimiser(Turns(space, random, branching), objective, random, self.announce)
 
     def announce(self) -> None:
         if self.listener is not None and (optimum := self.optimum()).solution is not None:
