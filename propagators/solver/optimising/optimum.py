@@ -14,6 +14,7 @@ from constraint import Problem
 from propagators.constraints.propagators import Entry, HostDomains
 from propagators.limits import TimeLimitError, check_seconds, time_limited
 from propagators.progress import bar_class
+from propagators.solver.base import OurSolver
 from propagators.solver.branching.turns import Turns
 from propagators.solver.cpsat.interface import CpSatSolver
 from propagators.solver.goals import Goal, Statistics
@@ -50,8 +51,11 @@ def optimize(
 ) -> Optimum:
     """The best solution by `objective`: a variable, or a dict from variables to costs, which are summed.
 
-    At the time limit, or at Ctrl-C, it returns what it has. A `progress` function gets each better `Optimum`.
+    At the time limit, which defaults to that of the problem's solver, or at Ctrl-C, it returns what it has.
+    A `progress` function gets each better `Optimum`.
     """
+    if time_limit is None and isinstance(problem, Problem) and isinstance(problem.getSolver(), OurSolver):
+        time_limit = problem.getSolver().time_limit
     with _listener(progress) as listener:
         run = _Run(problem, objective, flag(maximize, "maximize"), listener)
         with suppress(TimeLimitError, KeyboardInterrupt):
