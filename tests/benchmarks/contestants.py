@@ -2,6 +2,7 @@
 
 import multiprocessing
 import re
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -20,19 +21,22 @@ class Run(NamedTuple):
     megabytes: float = 0
 
 
-def ours(family, instance, limit, found):
+def ours(family, instance, limit, found, make_solver=propagators.PropagatingSolver):
     started = perf_counter()
     problem, objective = family.ours(instance)
-    left = max(limit - (perf_counter() - started), 0)
+    problem.setSolver(make_solver(time_limit=max(limit - (perf_counter() - started), 0)))
     if objective is not None:
-        best = propagators.optimize(problem, objective, time_limit=left, progress=lambda _: found())
+        best = propagators.optimize(problem, objective, progress=lambda _: found())
         assert best.solution is None or best.value == family.check(instance, best.solution)
         return best.solution, best.optimal, best.bound
-    problem.setSolver(propagators.PropagatingSolver(time_limit=left))
     try:
         return problem.getSolution(), True, None
     except propagators.TimeLimitError:
         return None, False, None
+
+
+def translated(family, instance, limit, found):
+    return ours(family, instance, limit, found, partial(propagators.CpSatSolver, workers=1))
 
 
 def cpsat(family, instance, limit, found):
@@ -67,8 +71,13 @@ def choco(family, instance, limit, found):
     return {name: variable.get_value() for name, variable in variables.items()}, True, None
 
 
-CONTESTANTS = {"ours": ours, "cpsat": cpsat, "choco": choco}
-_IMPORTED_BEFOREHAND = {"ours": "propagators", "cpsat": "ortools.sat.python.cp_model", "choco": "pychoco"}
+CONTESTANTS = {"ours": ours, "translated": translated, "cpsat": cpsat, "choco": choco}
+_IMPORTED_BEFOREHAND = {
+    "ours": "propagators",
+    "translated": "ortools.sat.python.cp_model",
+    "cpsat": "ortools.sat.python.cp_model",
+    "choco": "pychoco",
+}
 
 
 def _run_here(contestant, family_name, instance, limit):

@@ -1,37 +1,41 @@
 """Every family of whole problems, beside CP-SAT and Choco."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
 from statistics import geometric_mean
 
 from contestants import run
 from families import FAMILIES
 from measuring import Table, agree, figure
 
-_NAMES = {"ours": "ours", "cpsat": "CP-SAT", "choco": "Choco"}
-_LIMIT = 30
+_NAMES = {"ours": "ours", "translated": "CpSatSolver", "cpsat": "CP-SAT", "choco": "Choco"}
 
 
-def measure(toy, folder, families, jobs, missing):
+def _takes_part(contestant, family, missing):
+    if contestant == "translated":
+        return "CP-SAT" not in missing
+    return hasattr(FAMILIES[family], contestant) and _NAMES[contestant] not in missing
+
+
+def measure(toy, folder, families, jobs, missing, limit):
     """By family, contestant and instance, a `Run`; and by family, the instances."""
     instances = {name: FAMILIES[name].instances(toy, folder) for name in families}
     with ThreadPoolExecutor(jobs) as pool:
         started = {
-            (family, contestant, name): pool.submit(run, contestant, family, instance, 1 if toy else _LIMIT)
+            (family, contestant, name): pool.submit(run, contestant, family, instance, 1 if toy else limit)
             for family, own in instances.items()
             for name, instance in own.items()
-            for contestant, shown in _NAMES.items()
-            if hasattr(FAMILIES[family], contestant) and shown not in missing
+            for contestant in _NAMES
+            if _takes_part(contestant, family, missing)
         }
     runs = {}
     for (family, contestant, name), future in started.items():
         runs.setdefault(family, {}).setdefault(contestant, {})[name] = future.result()
     for family, own in runs.items():
-        for name, theirs in own.get("cpsat", {}).items():
-            ours = own["ours"][name]
-            for one, other in (ours, theirs), (theirs, ours):
-                agree(
-                    None in (one.bound, other.cost) or one.bound <= other.cost, f"{family} {name}", "CP-SAT"
-                )
+        for name in own["ours"]:
+            for (who, one), (_, other) in permutations([(who, own[who][name]) for who in own], 2):
+                is_sound = None in (one.bound, other.cost) or one.bound <= other.cost
+                agree(is_sound, f"{family} {name}", _NAMES[who])
     return runs, instances
 
 
@@ -87,7 +91,7 @@ def _losses(runs):
         ["family", "peer", "instances", "at worst", "only the peer solves"],
     )
     for family, own in runs.items():
-        for peer in sorted(own.keys() - {"ours"}, reverse=True):
+        for peer in sorted(own.keys() - {"ours", "translated"}, reverse=True):
             ratios = {name: ours.seconds / own[peer][name].seconds for name, ours in own["ours"].items()}
             if lost := [name for name, ratio in ratios.items() if ratio > 1]:
                 worst = max(lost, key=ratios.get)
@@ -98,20 +102,18 @@ def _losses(runs):
 
 
 def _nurses(runs, wards):
-    header = ["instance", "best known", "our cost", "our bound", "our first solution (s)", "our peak (MB)"]
-    table, ratios = Table("Nurse rosters", [*header, "CP-SAT's cost", "CP-SAT's bound"]), []
+    def outcome(one):
+        return f"{one.cost} proved in {figure(one.seconds)} s" if one.done else f"{one.cost} ({one.bound})"
+
+    header = ["instance", "best known", *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
+    table, ratios = Table("Nurse rosters: the cost, and the proved bound", header), []
     for name, ours in runs["ours"].items():
-        best, theirs = wards[name].get("best_known"), runs.get("cpsat", {}).get(name)
+        best = wards[name].get("best_known")
         ratios += [ours.cost / best] if best and ours.cost else []
-        row = [
-            name,
-            best or "",
-            ours.cost,
-            ours.bound,
-            ours.first and figure(ours.first),
-            figure(ours.megabytes),
-        ]
-        table.rows.append([*row, *([theirs.cost, theirs.bound] if theirs else ["", ""])])
+        outcomes = [outcome(own[name]) for own in runs.values()]
+        table.rows.append(
+            [name, best or "", *outcomes, ours.first and figure(ours.first), figure(ours.megabytes)]
+        )
     if len(ratios) == len(wards) > 7:
         small, large = (figure(100 * geometric_mean(own) - 100) for own in (ratios[:7], ratios[7:]))
         table.note = (
@@ -120,7 +122,7 @@ def _nurses(runs, wards):
     return table
 
 
-def plot(runs, instances, path):
+def plot(runs, instances, limit, path):
     from matplotlib.figure import Figure
 
     picture = Figure(figsize=(10, 2.6 * ((len(runs) + 3) // 4)), layout="constrained")
@@ -137,10 +139,10 @@ def plot(runs, instances, path):
                 axes.set(xlabel="instance", ylabel="cost / best known", yscale="log")
             else:
                 times = sorted(one.seconds for one in results.values() if one.done)
-                axes.step([0.01, *times, _LIMIT], [*range(len(times) + 1), len(times)], where="post", **style)
-                axes.set(xscale="log", xlim=(0.01, _LIMIT), ylim=(0, 1.05 * len(results)))
+                axes.step([0.01, *times, limit], [*range(len(times) + 1), len(times)], where="post", **style)
+                axes.set(xscale="log", xlim=(0.01, limit), ylim=(0, 1.05 * len(results)))
                 axes.set(xlabel="seconds", ylabel=f"solved of {len(results)}")
     picture.legend(
-        *picture.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False
+        *picture.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4, frameon=False
     )
     picture.savefig(path, dpi=100)

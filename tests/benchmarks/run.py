@@ -8,11 +8,12 @@ import peers
 import problems
 from families import FAMILIES
 from measurements import MEASUREMENTS
+from parts import counting_in_parts
 from plain import plain_models
 
 import propagators
 
-TABLES = MEASUREMENTS | {"plain": plain_models}
+TABLES = MEASUREMENTS | {"plain": plain_models, "parts": counting_in_parts}
 ON_DATA = {"closest": fitting.closest}
 
 
@@ -43,6 +44,7 @@ def main():
     parser.add_argument("--plot", metavar="PNG", help="also draw our times beside Gecode's")
     parser.add_argument("--plot-problems", metavar="PNG", help="also draw the families of whole problems")
     parser.add_argument("--jobs", type=int, default=1, help="how many whole problems to solve at once")
+    parser.add_argument("--limit", type=int, default=30, help="the seconds for each whole problem")
     arguments = parser.parse_args()
     if arguments.data and not Path(arguments.data, "seattle-temps.csv").is_file():
         parser.error(f"there is no seattle-temps.csv in {arguments.data}")
@@ -63,10 +65,12 @@ def main():
     if arguments.plot and bars:
         plot(bars, arguments.plot)
     if families:
-        results = problems.measure(arguments.toy, arguments.data, families, arguments.jobs, missing)
+        results = problems.measure(
+            arguments.toy, arguments.data, families, arguments.jobs, missing, arguments.limit
+        )
         print(*problems.tables(*results), sep="\n\n", flush=True)
         if arguments.plot_problems:
-            problems.plot(*results, arguments.plot_problems)
+            problems.plot(*results, arguments.limit, arguments.plot_problems)
 
 
 if __name__ == "__main__":
