@@ -12,10 +12,12 @@ from propagators import (
     NoValleyConstraint,
     TimeLimitError,
     ValleyConstraint,
+    limits,
     maximize,
     minimize,
     optimize,
 )
+from propagators.solver.optimising.gap import Gap
 
 PIGEONS = range(14)
 COSTS = dict.fromkeys(PIGEONS, 1)
@@ -34,7 +36,11 @@ def is_a_solution(solution):
     return len(set(solution.values())) == len(PIGEONS)
 
 
-def test_the_time_limit_loses_nothing():
+def test_the_time_limit_loses_nothing(monkeypatch):
+    """The clock is the number of solutions found, so the machine's speed does not matter."""
+    found, keep = [], Gap.keep
+    monkeypatch.setattr(Gap, "keep", lambda *arguments: (keep(*arguments), found.append(1)))
+    monkeypatch.setattr(limits, "perf_counter", found.__len__)
     best = optimize(pigeons(), COSTS, time_limit=0.5)
     assert is_a_solution(best.solution) and not best.optimal
     assert best.bound <= 91 <= best.value == sum(best.solution.values())

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from itertools import combinations, product
+from itertools import combinations, count, product
 from random import Random
 
 import pandas as pd
@@ -70,8 +70,9 @@ def test_compare():
     assert frame.groupby("consistency").nodes.sum().idxmax() == "check"
 
 
-def test_compare_on_given_domains_with_a_time_limit():
-    rows = compare(ValleyConstraint(20), [range(5)] * 40, strengths=["check"], time_limit=0.01)
+def test_compare_on_given_domains_with_a_time_limit(monkeypatch):
+    monkeypatch.setattr("propagators.limits.perf_counter", count(0, 1e-4).__next__)  # a step for each look
+    rows = compare(ValleyConstraint(20), [range(5)] * 40, strengths=["check"], time_limit=0.1)
     assert [(row["timed_out"], row["solutions"]) for row in rows] == [(True, 0)]
     csv.DictWriter(text := io.StringIO(), rows[0]).writerows(rows)
     assert text.getvalue().startswith("0,ValleyConstraint(result=20),check,200,0,")
