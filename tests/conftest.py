@@ -1,3 +1,9 @@
+import gc
+from collections import Counter
+from zlib import crc32
+
+import pytest
+from checkers import ORDERED, TIME_SERIES
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +15,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` picks
+def pytest_collection_modifyitems(items):
+    """By default a test runs a seventh of its seeds, and its own seventh of the time-series constraints."""
+    seen = Counter()
+    for item in items:
+        given = item.callspec.params if hasattr(item, "callspec") else {}
+        name = str(given.get("name"))
+        if given.keys() & {"seed", "first"}:
+            seen[item.function] += 1
+            is_later = seen[item.function] % 7 != 1
+        else:
+            is_later = (name in TIME_SERIES or name in ORDERED) and crc32(item.name.encode()) % 7 != 0
+        if is_later:
+            item.add_marker("exhaustive")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would go through all the libraries and all the cases

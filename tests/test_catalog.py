@@ -49,6 +49,7 @@ def test_counts(name):
             assert {result: build(name, result=result).count(domains) for result in expected} == expected
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", COUNTED)
 def test_counts_by_enumeration_also_after_a_first_solution(name):
     for n in range(2, 6):

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from random import Random
 
 import constraint as host
@@ -19,6 +19,8 @@ CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
 BATCH = 50
 BRANCHINGS = "auto", "beliefs", "dom/wdeg"
 HOST_SOLVERS = [lambda: None, host.BacktrackingSolver, lambda: host.RecursiveBacktrackingSolver(False)]
+
+grid_problem = cache(GridProblem)  # brute force takes longer than all the solvers
 
 
 def tally(solutions):
@@ -112,7 +114,7 @@ def test_grids(first, branching, monkeypatch):
     for seed in range(first, first + 20):
         # Problems that brute force can solve fit in one graph, which would leave nothing to search.
         monkeypatch.setattr(space, "_READ_ONCE", Room(0, 10**6 if seed % 4 == 0 else 0, 10**7))
-        case = GridProblem(seed)
+        case = grid_problem(seed)
         problem = case.build(PropagatingSolver(seed=seed, branching=branching))
         try:
             assert tally(problem.getSolutions()) == tally(case.solutions)
@@ -128,7 +130,7 @@ def test_grids(first, branching, monkeypatch):
 
 
 def test_the_grids_need_search_and_some_have_no_solution():
-    cases, solver, searched = list(map(GridProblem, range(40))), PropagatingSolver(), 0
+    cases, solver, searched = list(map(grid_problem, range(40))), PropagatingSolver(), 0
     for case in cases:
         case.build(solver).getSolution()
         searched += solver.statistics.nodes > 0

@@ -106,6 +106,7 @@ def test_dispatch(tmp_path):
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.exhaustive
 def test_draw_pictures(tmp_path):
     example("draw_pictures.py", tmp_path)
     drawn = {path.name for path in tmp_path.iterdir()}

@@ -171,6 +171,7 @@ def test_bounds_on_sums_past_a_machine_word():
     assert constraint.filter([[0], [3, big, big + 1], [0]]) == [[0], [big + 1], [0]]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("domains", [[range(60)] * 300, [range(low, low + 3) for low in range(3000)]])
 def test_oversize_work_is_refused_long_before_the_limit_is_reached(domains):
     moves = []

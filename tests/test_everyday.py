@@ -118,6 +118,7 @@ EVERY_KIND = [*((name, NUMBERS) for name in RULES), *((name, LABELS) for name in
 every_kind = pytest.mark.parametrize(("name", "values"), EVERY_KIND, ids=lambda own: str(own)[:26])
 
 
+@pytest.mark.exhaustive
 @every_kind
 def test_any_arguments_agree_with_brute_force(name, values):
     random = Random(name)
@@ -127,6 +128,7 @@ def test_any_arguments_agree_with_brute_force(name, values):
         check_every_solver(random_rule(name, random, values, engine=engine))
 
 
+@pytest.mark.exhaustive
 @every_kind
 def test_every_short_sequence(name, values):
     random = Random(name)
@@ -296,6 +298,7 @@ def test_too_large_for_the_methods_but_not_for_a_problem(name):
     assert RULES[name](as_tuples([solution])[0], **arguments)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.filterwarnings("ignore::propagators.WeakerFilteringWarning")
 @pytest.mark.parametrize("name", [*TOO_LARGE, "stretch_path"])
 def test_weaker_filtering_has_the_same_solutions(name):

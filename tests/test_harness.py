@@ -223,6 +223,7 @@ def test_probes_equal_reevaluation(name):
             )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", names())
 def test_glue_matrix_is_right_at_every_split(name):
     constraint = build(name)

@@ -136,6 +136,7 @@ def test_forwardcheck(forwardcheck, post):
     assert not constraint(scope, domains, {"a": 2, "c": 0, "e": 1}, forwardcheck)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("memory_limit", [1 << 30, 400_000], ids=["trail", "short trail"])
 @pytest.mark.parametrize("name", [*CORE, "valley", "max_increasing_slope", "sum_surf_increasing"])
 def test_each_call_is_domain_consistent_whatever_came_before(name, memory_limit):

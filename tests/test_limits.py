@@ -103,6 +103,7 @@ LONG_WORK = {
 }
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", LONG_WORK)
 def test_long_work_keeps_looking_at_the_clock(name, monkeypatch):
     (work, make), clock = LONG_WORK[name], LineClock()
