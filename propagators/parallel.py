@@ -19,7 +19,6 @@ from propagators.solver.goals import Goal
 from propagators.solver.leaves import Solution
 from propagators.solver.parts import PARTS, map_part, split
 from propagators.solver.problems import turns_of
-from propagators.solver.propagating import settings_of
 from propagators.solver.reading import model_of
 from propagators.values import natural
 
@@ -70,7 +69,7 @@ def map_problem(
     model = model_of(problem)
     turns = model and turns_of(problem, model, Goal.LIST)
     parts = split(turns, {}, PARTS, only_shared=False) if turns else []
-    arguments = function, packed(*model or (), Goal.LIST, settings_of(problem)), chunk_size
+    arguments = function, packed(*model or (), Goal.LIST), chunk_size
     return _chained(in_order(executor, map_part, arguments, parts, max_in_flight), tqdm, None)
 
 

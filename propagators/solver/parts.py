@@ -74,6 +74,8 @@ def count_part(job: bytes, deadline: float | None, task: tuple[Sequence[int], Pa
 def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: Part) -> list[Any] | Smaller:
     """The function is called only once it is clear that the part has at most so many solutions."""
     with _unpacked(job) as turns:
+        for propagator in turns.space.network.propagators:
+            propagator.weight = 1  # or the order would depend on which parts this worker has had
         with _within(turns.space, part) as may_hold:
             found = listing.batches(turns, turns.first()) if may_hold else iter([])
             solutions = list(islice(chain.from_iterable(found), most + 1))
@@ -98,15 +100,13 @@ def _within(space: Space, part: Part) -> Iterator[bool]:
 
 @contextmanager
 def _unpacked(job: bytes) -> Iterator[Turns]:
-    """Each thread builds its graphs once. It forgets what it learnt, so that a part always goes one way."""
+    """Each thread builds its graphs once."""
     if getattr(_worker, "job", None) != job:
         _worker.job = None
-        domains, entries, goal, _worker.settings = pickle.loads(job)
-        _worker.space = Space(domains, entries, goal)
+        _worker.space = Space(*pickle.loads(job))
         _worker.components = _worker.space.components() if _worker.space.is_consistent else []
     _worker.job = None  # after an error, the space may be in any state
-    for propagator in _worker.space.network.propagators:
-        propagator.weight = 1
-    seed, branching = _worker.settings
-    yield Turns(_worker.space, Random(seed), branching)
+    turns = Turns(_worker.space, Random(0), "dom/wdeg")
+    turns.never_restart()
+    yield turns
     _worker.job = job

@@ -44,7 +44,7 @@ def count_solutions(
             elif not (total := total * (count(turns) or 0)):
                 return 0
         if executor is not None and searched:
-            total *= _count_on(executor, packed(*model, Goal.COUNT, settings_of(problem)), turns, searched)
+            total *= _count_on(executor, packed(*model, Goal.COUNT), turns, searched)
         return total
 
 

@@ -59,6 +59,10 @@ class Turns:
         self.degree.want(variables, True)
         self.variables = variables
 
+    def never_restart(self) -> None:
+        """For a search that has to go everywhere anyway."""
+        self.players = [_Player(partial(self.dive, self.steady), FAR, 1, 1)]
+
     def first(self, work: int = FAR, accepts: Callable[[], bool] = lambda: True) -> Stop:
         """To a leaf that it `accepts`. After a pause, the store is back at its level."""
         store, depth, deadline = self.store, self.store.depth, self.store.work + work
