@@ -4,7 +4,6 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 
 from constraint import AllDifferentConstraint, Problem
-from distributed import Client, LocalCluster
 from families.common import rows_and_columns
 from measuring import Table, agree, figure, ratio, timed
 
@@ -35,6 +34,8 @@ def _on_processes(problem):
 
 
 def counting_in_parts(toy):
+    from distributed import Client, LocalCluster  # at the top, it would add to every solver's peak memory
+
     header = ["problem", "solutions", "one process (s)", "speed-up on two", "on two Dask workers"]
     table = Table("Counting in parts", header)
     for model in queens, latin_squares:
