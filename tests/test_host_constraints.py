@@ -80,6 +80,12 @@ def test_a_string_that_only_the_host_can_parse_is_pruned_soundly(relation):
 
 
 @needs_strings
+def test_a_sum_in_a_string_may_be_long():
+    names = [f"x{number}" for number in range(500)]
+    assert count_solutions(problem_with(dict.fromkeys(names, range(2)), " + ".join(names) + " == 1")) == 500
+
+
+@needs_strings
 def test_a_sum_in_a_string_prunes():
     names = [f"x{n}" for n in range(60)]
     problem = problem_with(dict.fromkeys(names, range(10)), f"{' + '.join(names)} >= 539")

@@ -23,14 +23,15 @@ def read_string(text: str, domains: HostDomains) -> list[Entry]:
         tree = ast.parse(text.strip(), mode="eval").body
     except SyntaxError:  # the host also takes names such as `in` and `a$` in a sum
         return _parsed_by_host(text, domains)
+    name = f"{text!r:.60}"
     if not isinstance(tree, ast.Compare):
-        return [_function(tree, domains)]
+        return [_function(tree, domains, name)]
     sides = pairwise([tree.left, *tree.comparators])
     comparisons = [ast.Compare(left, [relation], [right]) for relation, (left, right) in zip(tree.ops, sides)]
-    return [_arithmetic(comparison, domains) or _function(comparison, domains) for comparison in comparisons]
+    return [_arithmetic(one, domains, name) or _function(one, domains, name) for one in comparisons]
 
 
-def _function(tree: ast.expr, domains: HostDomains) -> Entry:
+def _function(tree: ast.expr, domains: HostDomains, name: str) -> Entry:
     used = dict.fromkeys(
         node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id in domains
     )
@@ -43,11 +44,11 @@ def _function(tree: ast.expr, domains: HostDomains) -> Entry:
         except ZeroDivisionError:
             return False
 
-    holds.__name__ = repr(ast.unparse(tree))
+    holds.__name__ = name
     return host.FunctionConstraint(holds), list(used) or list(domains)[:1]
 
 
-def _arithmetic(comparison: ast.Compare, domains: HostDomains) -> Entry | None:
+def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Entry | None:
     """For a plain sum or product of variables against a number or a variable, which can then prune."""
     relation = _RELATIONS.get(type(comparison.ops[0]))
     total, other = comparison.left, comparison.comparators[0]
@@ -66,7 +67,7 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains) -> Entry | None:
             target = ast.literal_eval(other)
     if target is None or None in terms:
         return None
-    multiplies, name = operation is ast.Mult, repr(ast.unparse(comparison))
+    multiplies = operation is ast.Mult
     constraint = Arithmetic(
         list(filter(None, terms)), relation, target, domains, multiplies=multiplies, name=name
     )
