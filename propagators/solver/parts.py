@@ -41,14 +41,16 @@ def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Par
 
     def consider(part: Part) -> None:
         with _within(turns.space, part) as may_hold:
-            free = [variable for variable in turns.variables if store.size(variable) > 1]
-            variable = turns.degree.best() if may_hold else -1
-            if may_hold and (variable >= 0 or (free and not only_shared)):
-                variable = free[0] if variable < 0 else variable
+            if not may_hold:
+                return
+            free, variable = [one for one in turns.variables if store.size(one) > 1], turns.degree.best()
+            if variable < 0 and free and not only_shared:
+                variable = free[0]
+            if variable < 0:
+                parts.append(part)
+            else:
                 size = sum(log(store.size(one)) for one in free)
                 heappush(waiting, (-size, next(numbers), part, variable, store.left(variable)))
-            elif may_hold:
-                parts.append(part)
 
     consider(whole)
     while waiting and len(waiting) + len(parts) < wanted:
