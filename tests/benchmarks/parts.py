@@ -1,20 +1,18 @@
 """Counts that take a search, in one process and in parts on two."""
 
 from concurrent.futures import ProcessPoolExecutor
-from itertools import combinations
 
 from constraint import AllDifferentConstraint, Problem
 from families.common import rows_and_columns
 from measuring import Table, agree, figure, ratio, timed
+from plain import add_queens
 
 from propagators import ValleyConstraint, count_solutions
 
 
 def queens(toy):
     problem, size = Problem(), 6 if toy else 13
-    problem.addVariables(range(size), range(size))
-    for one, other in combinations(range(size), 2):
-        problem.addConstraint(lambda a, b, gap=other - one: a != b and abs(a - b) != gap, (one, other))
+    add_queens(problem, size)
     return f"{size} queens", problem
 
 

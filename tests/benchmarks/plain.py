@@ -13,7 +13,10 @@ _SUDOKU = "8..........36......7..9.2...5...7.......457.....1...3...1....68..85..
 
 
 def queens(problem, toy):
-    size = 5 if toy else 9
+    add_queens(problem, 5 if toy else 9)
+
+
+def add_queens(problem, size):
     problem.addVariables(range(size), range(size))
     for one, other in combinations(range(size), 2):
         problem.addConstraint(lambda a, b, gap=other - one: a != b and abs(a - b) != gap, (one, other))
