@@ -17,7 +17,7 @@ from propagators.operations.solutions import Solutions
 from propagators.progress import bar_class
 from propagators.solver.goals import Goal
 from propagators.solver.leaves import Solution
-from propagators.solver.parts import PARTS, map_part, split
+from propagators.solver.parts.mapping import PARTS, map_part, split
 from propagators.solver.problems import turns_of
 from propagators.solver.reading import model_of
 from propagators.values import natural

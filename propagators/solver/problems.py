@@ -19,7 +19,7 @@ from propagators.solver.branching.turns import Turns
 from propagators.solver.goals import Goal
 from propagators.solver.leaves import Solution
 from propagators.solver.listing import count
-from propagators.solver.parts import PARTS, count_part, split
+from propagators.solver.parts.mapping import PARTS, count_part, split
 from propagators.solver.propagating import settings_of
 from propagators.solver.reading import model_of
 from propagators.solver.sampling import sample_component

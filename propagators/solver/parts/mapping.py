@@ -6,14 +6,11 @@ workers, it hardly matters that some are far harder than others.
 
 from __future__ import annotations
 
-import pickle
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import chain, count, islice
 from math import log
-from random import Random
 from time import time
 from typing import Any
 
@@ -22,6 +19,7 @@ from propagators.limits import breathe, time_limited
 from propagators.solver import listing
 from propagators.solver.branching.turns import Turns
 from propagators.solver.leaves import Solution
+from propagators.solver.parts.worker import check_component, unpacked
 from propagators.solver.space import Space
 
 Part = dict[int, range]
@@ -29,8 +27,6 @@ Part = dict[int, range]
 
 PARTS = 512
 _SMALLER_PARTS = 32
-
-_worker = threading.local()
 
 
 def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Part]:
@@ -65,9 +61,8 @@ def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Par
 def count_part(job: bytes, deadline: float | None, task: tuple[Sequence[int], Part]) -> int:
     """The solutions of one component. The deadline is by the wall clock, which other machines share."""
     component, part = task
-    with time_limited(None if deadline is None else deadline - time()), _unpacked(job) as turns:
-        if list(component) not in _worker.components:
-            raise RuntimeError("a worker reads the problem otherwise; does a constraint change its answers?")
+    with time_limited(None if deadline is None else deadline - time()), unpacked(job) as turns:
+        check_component(list(component))
         turns.focus(component)
         with _within(turns.space, part) as may_hold:
             return (listing.count(turns) or 0) if may_hold else 0
@@ -75,7 +70,7 @@ def count_part(job: bytes, deadline: float | None, task: tuple[Sequence[int], Pa
 
 def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: Part) -> list[Any] | Smaller:
     """The function is called only once it is clear that the part has at most so many solutions."""
-    with _unpacked(job) as turns:
+    with unpacked(job) as turns:
         for propagator in turns.space.network.propagators:
             propagator.weight = 1  # or the order would depend on which parts this worker has had
         with _within(turns.space, part) as may_hold:
@@ -98,17 +93,3 @@ def _within(space: Space, part: Part) -> Iterator[bool]:
         yield (
             space.is_consistent and all(store.remove(*pair) for pair in outside) and space.network.propagate()
         )
-
-
-@contextmanager
-def _unpacked(job: bytes) -> Iterator[Turns]:
-    """Each thread builds its graphs once."""
-    if getattr(_worker, "job", None) != job:
-        _worker.job = None
-        _worker.space = Space(*pickle.loads(job))
-        _worker.components = _worker.space.components() if _worker.space.is_consistent else []
-    _worker.job = None  # after an error, the space may be in any state
-    turns = Turns(_worker.space, Random(0), "dom/wdeg")
-    turns.never_restart()
-    yield turns
-    _worker.job = job

@@ -1,0 +1,1 @@
+"""A whole problem on an executor, in parts that share no solution and lose none."""
