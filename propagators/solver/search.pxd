@@ -16,6 +16,8 @@ cdef class Search:
     cdef readonly Network network
     cdef public Int nodes
     cdef Store store
-    cdef list decisions
-    cdef Index base
+    cdef readonly list path
+    cdef Index depth
     cdef Flag is_alive
+
+    cdef Flag take(self, Index variable, Index value, Index kind) except -1

@@ -3,9 +3,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from propagators.solver.goals import Stop
 from propagators.solver.network import Network
-from propagators.words import FAR, Flag, Int
+from propagators.words import FAR, Flag, Index, Int
+
+Step = tuple[int, int, int]
+"""A variable, a value, and one of these three."""
+
+TRIED = 0  # the variable has the value, and the others are still to come
+GIVEN = 1  # it has the value, and the others are left to another search
+RULED_OUT = 2
 
 
 class Branching:
@@ -27,13 +36,19 @@ class Branching:
 
 
 class Search:
-    def __init__(self, network: Network) -> None:
-        self.network, self.store, self.nodes, self.base, self.is_alive = network, network.store, 0, 0, False
-        self.decisions: list[tuple[int, int]] = []
+    """Its `path` says where it is, and so what is left to search."""
 
-    def begin(self) -> None:
+    def __init__(self, network: Network) -> None:
+        self.network, self.store, self.nodes, self.is_alive = network, network.store, 0, False
+        self.path: list[Step] = []
+        self.depth = 0  # of the store, at the end of the path
+
+    def begin(self, path: Iterable[Step] = ()) -> None:
         """Start from the store's level, at a fixpoint. What the search rules out for good stays out there."""
-        self.base, self.is_alive, self.decisions = self.store.depth, True, []
+        self.depth, self.is_alive, self.path = self.store.depth, True, []
+        for variable, value, kind in path:
+            if not self.take(variable, value, kind):
+                break
 
     def stay(self) -> None:
         """Go on below the latest leaf, in which a variable has been tied since."""
@@ -46,19 +61,38 @@ class Search:
         failures += network.failures
         while True:
             while not self.is_alive:
-                if not self.decisions:
+                if not self.path:
                     return Stop.EXHAUSTED
-                variable, value = self.decisions.pop()
-                store.pop_to(self.base + len(self.decisions))
-                rule.failed()
-                self.is_alive = store.remove(variable, value) and network.propagate()
+                variable, value, kind = self.path.pop()
+                if kind == TRIED:
+                    self.depth -= 1
+                    store.pop_to(self.depth)
+                    rule.failed()
+                    self.take(variable, value, RULED_OUT)
             if store.work > work or network.failures > failures:
                 return Stop.PAUSED
             if not rule.choose():
                 self.is_alive = False
                 return Stop.LEAF
-            self.decisions.append((rule.variable, rule.value))
             self.nodes += 1
-            store.push()
             store.pace(200)
-            self.is_alive = store.assign(rule.variable, rule.value) and network.propagate()
+            self.take(rule.variable, rule.value, TRIED)
+
+    def take(self, variable: Index, value: Index, kind: Index) -> Flag:
+        store = self.store
+        self.path.append((variable, value, kind))
+        if kind == TRIED:
+            self.depth += 1
+            store.push()
+        is_left: Flag = store.remove(variable, value) if kind == RULED_OUT else store.assign(variable, value)
+        self.is_alive = is_left and self.network.propagate()
+        return self.is_alive
+
+
+def forked(path: list[Step]) -> list[list[Step]]:
+    """Paths that share out what is left after this one: the rest of its first try, and the other values."""
+    for index, (variable, value, kind) in enumerate(path):
+        if kind == TRIED:
+            above, below = path[:index], path[index + 1 :]
+            return [[*above, (variable, value, GIVEN), *below], [*above, (variable, value, RULED_OUT)]]
+    return [path]
