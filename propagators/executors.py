@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -64,3 +64,24 @@ def in_order(
         for waiting in line:
             if waiting.future is not None:
                 waiting.future.cancel()
+
+
+def as_they_end(
+    executor: Executor, task: Callable[..., Any], arguments: tuple[Any, ...], parts: list[Any], ahead: int
+) -> Generator[Any, None, None]:
+    """`task(*arguments, part)` for each part, in any order. It pops them, and more may be added meanwhile.
+
+    An error, or closing the generator, cancels the parts that still wait.
+    """
+    submitted: set[Future[Any]] = set()
+    try:
+        while parts or submitted:
+            while parts and len(submitted) < ahead:
+                submitted.add(executor.submit(task, *arguments, parts.pop()))
+            breathe()
+            ended, submitted = wait(submitted, timeout=0.1, return_when=FIRST_COMPLETED)
+            for future in ended:
+                yield future.result()
+    finally:
+        for future in submitted:
+            future.cancel()

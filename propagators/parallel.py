@@ -68,7 +68,7 @@ def map_problem(
     tqdm = bar_class() if progress else None
     model = model_of(problem)
     turns = model and turns_of(problem, model, Goal.LIST)
-    parts = split(turns, {}, PARTS, only_shared=False) if turns else []
+    parts = split(turns, {}, PARTS) if turns else []
     arguments = function, packed(*model or (), Goal.LIST), chunk_size
     return _chained(in_order(executor, map_part, arguments, parts, max_in_flight), tqdm, None)
 

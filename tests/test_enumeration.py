@@ -69,8 +69,7 @@ def test_on_a_process_pool():
 
 
 def test_on_dask(monkeypatch):
-    for module in "solver.problems", "parallel":  # Dask takes milliseconds for each task
-        monkeypatch.setattr(f"propagators.{module}.PARTS", 16)
+    monkeypatch.setattr("propagators.parallel.PARTS", 16)  # Dask takes milliseconds for each task
 
     def unique(xs):
         return os.urandom(16)

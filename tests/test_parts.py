@@ -2,7 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, permutations, product
 from math import factorial
 from operator import ne
 
@@ -16,6 +16,7 @@ from mixed_problems import MixedProblem
 from propagators import NoValleyConstraint, PropagatingSolver, TimeLimitError, count_solutions, map_problem
 from propagators.solver import space
 from propagators.solver.diagrams.sources import Room
+from propagators.solver.parts import counting
 
 
 def pigeons(size=6, flocks=1):
@@ -43,6 +44,14 @@ class Counting(ThreadPoolExecutor):
         return super().submit(*((divmod, 1, 0) if self.submitted == self.failing else arguments))
 
 
+@pytest.fixture
+def smallest_parts(monkeypatch):
+    """A part of a count is handed back after one node."""
+    monkeypatch.setattr(counting, "_LEAST_WORK", 0)
+    monkeypatch.setattr(counting, "_WORK_PER_REPLAY", 0)
+
+
+@pytest.mark.usefixtures("smallest_parts")
 @pytest.mark.parametrize("kind", [MixedProblem, GridProblem])
 def test_parts_agree_with_brute_force(kind, monkeypatch):
     monkeypatch.setattr(space, "_READ_ONCE", Room(0, 0, 0))  # or nothing would be left to search
@@ -71,7 +80,41 @@ def test_independent_parts_still_multiply():
     problem.addVariable("free", range(7))
     with Counting(2) as pool:
         assert count_solutions(problem, executor=pool) == 7 * factorial(6) ** 4
-    assert 100 < pool.submitted <= 512
+    assert 8 < pool.submitted < 720
+
+
+@pytest.mark.parametrize("work", [0, 3000, 10_000])
+def test_a_count_is_the_same_wherever_it_is_handed_back(work, monkeypatch):
+    monkeypatch.setattr(counting, "_LEAST_WORK", work)
+    monkeypatch.setattr(counting, "_WORK_PER_REPLAY", 0)
+    with Counting(3) as pool:
+        assert count_solutions(pigeons(), executor=pool) == 720
+    assert pool.submitted > 10
+
+
+@pytest.mark.usefixtures("smallest_parts")
+def test_a_count_gets_past_leaves_that_cannot_be_read(monkeypatch):
+    problem = problem_of(NoValleyConstraint(), [range(3)] * 6)
+    monkeypatch.setattr(space.Space, "read", lambda self, propagator: None)
+    with Counting(2) as pool:
+        count = count_solutions(problem, executor=pool)
+    assert count == sum(map(CHECKERS["no_valley"], product(range(3), repeat=6)))
+    assert pool.submitted > count / 3
+
+
+def test_what_takes_no_search_is_counted_at_home():
+    with Counting(2) as pool:
+        assert count_solutions(problem_of(NoValleyConstraint(), [range(9)] * 8), executor=pool) == 439_791
+        assert count_solutions(pigeons(size=3, flocks=50), executor=pool) == 6**50
+    assert pool.submitted == 0
+
+
+def test_a_component_with_no_solution_ends_the_count():
+    problem = pigeons(size=16)
+    problem.addVariables(names := list("abcde"), range(9))
+    problem.addConstraint(lambda *values: sum(values) < 0, names)
+    with Counting(2) as pool:
+        assert count_solutions(problem, executor=pool) == 0 < pool.submitted
 
 
 def test_countless_solutions_are_mapped_lazily():
@@ -82,6 +125,7 @@ def test_countless_solutions_are_mapped_lazily():
     assert len(set(found)) == 300 and all(map(CHECKERS["no_valley"], found)) and pool.submitted < 100
 
 
+@pytest.mark.usefixtures("smallest_parts")
 @pytest.mark.parametrize("failing", [1, 40])
 def test_a_failed_part_raises(failing):
     for work in count_solutions, lambda problem, executor: list(map_problem(items, problem, executor)):

@@ -50,20 +50,26 @@ def batches(turns: Turns, stop: Stop) -> Iterator[list[Solution]]:
 
 def count(turns: Turns, work: Int = FAR) -> int | None:
     """The solutions over the variables in focus, unless that takes more work."""
-    space, total = turns.space, 0
-    work += space.store.work
-    with space.trying():
-        stop = turns.first(work - space.store.work)
-        while stop is Stop.LEAF:
-            space.network.raise_held_error()
-            if plain := _plain_count(space.store, turns.variables):
-                total += plain
-            elif (leaf := space.leaf(turns.variables)) is not None:
-                total += leaf.count
-            else:
-                turns.search.stay()
-            stop = turns.next(work - space.store.work)
+    until = turns.store.work + work
+    with turns.space.trying():
+        total, stop = count_from(turns, turns.first(work), until)
     return total if stop is Stop.EXHAUSTED else None
+
+
+def count_from(turns: Turns, stop: Stop, until: Int) -> tuple[int, Stop]:
+    """The solutions from where the search has stopped, until it ends or the store has done so much work."""
+    space = turns.space
+    total: Any = 0
+    while stop is Stop.LEAF:
+        space.network.raise_held_error()
+        if plain := _plain_count(space.store, turns.variables):
+            total += plain
+        elif (leaf := space.leaf(turns.variables)) is not None:
+            total += leaf.count
+        else:
+            turns.search.stay()
+        stop = turns.next(max(until - space.store.work, 0))  # even 0 gets past a leaf that it stays at
+    return total, stop
 
 
 def leaves(turns: Turns) -> Iterator[Leaf]:

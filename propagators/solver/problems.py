@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from contextlib import closing
-from math import prod
+from functools import cache, partial
 from random import Random
-from time import time
 from typing import Any
 
 from constraint import Problem
 
 from propagators.constraints.base import seeded
 from propagators.constraints.propagators import Entry, HostDomains
-from propagators.executors import check_executor, in_order, packed
-from propagators.limits import breathing, check_seconds, seconds_left, time_limited
+from propagators.executors import check_executor, packed
+from propagators.limits import breathing, check_seconds, time_limited
 from propagators.solver.branching.turns import Turns
 from propagators.solver.goals import Goal
 from propagators.solver.leaves import Solution
 from propagators.solver.listing import count
-from propagators.solver.parts.mapping import PARTS, count_part, split
+from propagators.solver.parts.counting import count_on
 from propagators.solver.propagating import settings_of
 from propagators.solver.reading import model_of
 from propagators.solver.sampling import sample_component
@@ -36,30 +34,13 @@ def count_solutions(
     with time_limited(check_seconds(time_limit)):
         if (model := model_of(problem)) is None or (turns := turns_of(problem, model, Goal.COUNT)) is None:
             return 0
-        total, searched = 1, []
+        total, job = 1, cache(partial(packed, *model, Goal.COUNT))
         for component in turns.space.components():
             turns.focus(component)
-            if executor is not None and any(map(turns.store.is_shared, component)):
-                searched.append(component)
-            elif not (total := total * (count(turns) or 0)):
-                return 0
-        if executor is not None and searched:
-            total *= _count_on(executor, packed(*model, Goal.COUNT), turns, searched)
+            total *= (count(turns) or 0) if executor is None else count_on(executor, job, turns)
+            if not total:
+                break
         return total
-
-
-def _count_on(executor: Executor, job: bytes, turns: Turns, components: list[list[int]]) -> int:
-    tasks, owners, totals = [], [], [0] * len(components)
-    for number, component in enumerate(components):
-        turns.focus(component)
-        parts = split(turns, {}, PARTS // len(components), only_shared=True)
-        tasks += [(component, part) for part in parts]
-        owners += [number] * len(parts)
-    deadline = None if (left := seconds_left()) is None else time() + left
-    with closing(in_order(executor, count_part, (job, deadline), tasks, PARTS)) as counts:
-        for owner, own in zip(owners, counts):
-            totals[owner] += own
-    return prod(totals)
 
 
 def sample_solutions(

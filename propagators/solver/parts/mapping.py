@@ -1,4 +1,4 @@
-"""Splitting a whole problem into parts that share no solution and lose none, and solving one on a worker.
+"""Mapping over the solutions on an executor. The parts are cut beforehand, so the results have one order.
 
 After Régin, Rezgui and Malapert, "Embarrassingly parallel search", CP 2013: with many more parts than
 workers, it hardly matters that some are far harder than others.
@@ -6,20 +6,19 @@ workers, it hardly matters that some are far harder than others.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import chain, count, islice
 from math import log
-from time import time
 from typing import Any
 
 from propagators.executors import Smaller
-from propagators.limits import breathe, time_limited
+from propagators.limits import breathe
 from propagators.solver import listing
 from propagators.solver.branching.turns import Turns
 from propagators.solver.leaves import Solution
-from propagators.solver.parts.worker import check_component, unpacked
+from propagators.solver.parts.worker import unpacked
 from propagators.solver.space import Space
 
 Part = dict[int, range]
@@ -29,7 +28,7 @@ PARTS = 512
 _SMALLER_PARTS = 32
 
 
-def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Part]:
+def split(turns: Turns, whole: Part, wanted: int) -> list[Part]:
     """Halve the part that looks largest, until there are enough. Refuted ones are left out."""
     store, numbers = turns.store, count()
     waiting: list[tuple[float, int, Part, int, list[int]]] = []
@@ -40,7 +39,7 @@ def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Par
             if not may_hold:
                 return
             free, variable = [one for one in turns.variables if store.size(one) > 1], turns.degree.best()
-            if variable < 0 and free and not only_shared:
+            if variable < 0 and free:
                 variable = free[0]
             if variable < 0:
                 parts.append(part)
@@ -58,16 +57,6 @@ def split(turns: Turns, whole: Part, wanted: int, only_shared: bool) -> list[Par
     return [entry[2] for entry in sorted(waiting)] + parts
 
 
-def count_part(job: bytes, deadline: float | None, task: tuple[Sequence[int], Part]) -> int:
-    """The solutions of one component. The deadline is by the wall clock, which other machines share."""
-    component, part = task
-    with time_limited(None if deadline is None else deadline - time()), unpacked(job) as turns:
-        check_component(list(component))
-        turns.focus(component)
-        with _within(turns.space, part) as may_hold:
-            return (listing.count(turns) or 0) if may_hold else 0
-
-
 def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: Part) -> list[Any] | Smaller:
     """The function is called only once it is clear that the part has at most so many solutions."""
     with unpacked(job) as turns:
@@ -77,7 +66,7 @@ def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: P
             found = listing.batches(turns, turns.first()) if may_hold else iter([])
             solutions = list(islice(chain.from_iterable(found), most + 1))
         if len(solutions) > most:
-            return Smaller(split(turns, part, _SMALLER_PARTS, only_shared=False))
+            return Smaller(split(turns, part, _SMALLER_PARTS))
     # Not map(): it would take a StopIteration from the function for the end of the part.
     return [function(solution) for solution in solutions]
 
