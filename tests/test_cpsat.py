@@ -38,6 +38,7 @@ from propagators import (
     AutomatonConstraint,
     CpSatSolver,
     NoValleyConstraint,
+    SumConstraint,
     TimeLimitError,
     TooLargeError,
     add_to_cpsat,
@@ -215,6 +216,22 @@ def test_the_model_grows_with_the_values_and_not_with_their_pairs_or_sums():
     for name in "no_valley", "valley", "deepest_valley":
         assert size(name, 8, 60) < 2.2 * size(name, 8, 30)
     assert size("sum_surf_increasing", 40, 5) < 2.2 * size("sum_surf_increasing", 20, 5)
+
+
+@pytest.mark.parametrize("values", [[-3, -1, 0, 4], [0, 2, 4], [7], range(10**17, 10**17 + 3)])
+@pytest.mark.parametrize("amounts", [[5, 3, 1, -1], [0, 1, 2, 3], [2, 0, 9, 2], [-4000, 0, 4000, 8000], None])
+def test_sums_of_amounts_in_step_with_the_values_or_not(values, amounts):
+    of = dict(zip(values, amounts or values))
+    totals = sorted(set(map(sum, product(of.values(), repeat=2))))[::2]
+    case = Case(SumConstraint(of=of), lambda row: row[0] == of[row[1]] + of[row[2]], [totals], [values] * 2)
+    check_solver(case)
+    check_own_model(case)
+
+
+def test_a_plain_sum_takes_no_new_variable():
+    model = cp_model.CpModel()
+    add_to_cpsat(model, SumConstraint(5000), [model.new_int_var(-7, 200, "") for _ in range(50)])
+    assert len(model.proto.variables) == 50 and len(model.proto.constraints) == 1
 
 
 def test_constants_negations_and_a_variable_twice():

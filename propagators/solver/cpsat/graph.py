@@ -78,6 +78,17 @@ class Graph:
         for gap in breathing(self.gaps):
             yield [weight for exits in gap.exits.values() for _, weight, _ in exits if weight is not None]
 
+    def own_weights(self, sizes: list[int]) -> list[list[Any]] | None:
+        """If all sequences have paths, and each value a weight of its own: those, by position and place."""
+        found = []
+        for gap, size in breathing(zip(self.gaps, sizes)):
+            exits = next(iter(gap.exits.values()), [])
+            own = {label: weight for label, weight, _ in exits if label != NOTHING and weight is not None}
+            if len(gap.exits) != 1 or not len(own) == len(exits) == size:
+                return None
+            found.append([own[label] for label in range(size)])
+        return found if found and not self.gaps[-1].exits else None
+
     def _join(
         self, gap: Gap, block: Block, slots: list[int], onward: dict[int, tuple[int, int]], nodes: int
     ) -> dict[int, int]:

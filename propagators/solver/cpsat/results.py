@@ -52,12 +52,12 @@ class Summed:
 
     def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
         total = weighted([(edge, int(weight)) for own in gaps for edge, weight in own if weight])
-        total += _if_no_weight(model, gaps, self.code(self.single.default))
-        return (
-            Condition(total, self.allowed)
-            if self.result is None
-            else equals(total, self.result.whole(self.code))
-        )
+        return self.of_total(total + _if_no_weight(model, gaps, self.code(self.single.default)))
+
+    def of_total(self, total: Expression) -> Condition:
+        if self.result is None:
+            return Condition(total, self.allowed)
+        return equals(total, self.result.whole(self.code))
 
 
 class Extreme:

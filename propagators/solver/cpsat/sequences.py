@@ -16,7 +16,7 @@ from propagators.limits import breathing
 from propagators.solver.cpsat.flows import add_flow
 from propagators.solver.cpsat.graph import Graph
 from propagators.solver.cpsat.results import Condition, Extreme, Summed, equals
-from propagators.solver.cpsat.variables import Literal, Variable, weighted
+from propagators.solver.cpsat.variables import Expression, Literal, Variable, weighted
 
 Part = Callable[[], list[Condition]]
 """Adds what it needs to the model, and gives the conditions on which it holds."""
@@ -68,6 +68,9 @@ class Sequences:
         weights = [[one for one in map(read, own) if one is not REJECTED] for own in graph.weights()]
         kind = Summed if aggregator is Aggregator.SUM else Extreme
         aggregate = None if aggregator is None else kind(single, weights, result)
+        sizes = [len(variable.numbers) for variable in sequence]
+        if isinstance(aggregate, Summed) and not may_fail and (amounts := graph.own_weights(sizes)):
+            return lambda: [aggregate.of_total(_plain_sum(sequence, amounts))]
 
         def post() -> list[Condition]:
             gaps = [[(edge, read(one)) for edge, one in own] for own in add_flow(self.model, graph, sequence)]
@@ -111,6 +114,12 @@ class Sequences:
             ~truth
         )
         return truth
+
+
+def _plain_sum(sequence: Sequence[Variable], amounts: list[list[Any]]) -> Expression:
+    """It needs no flow, which would take a literal for each value."""
+    terms = [variable.amount(list(map(int, own))) for variable, own in breathing(zip(sequence, amounts))]
+    return cp_model.LinearExpr.sum(terms)
 
 
 def _may_be_allowed(single: Single, weight: Any) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
 from math import inf
 from typing import Any, TypeAlias
 
@@ -64,6 +63,18 @@ class Variable(ABC):
             self.model.add_exactly_one([~self._among[places], *map(self.literals.__getitem__, places)])
         return self._among[places]
 
+    def amount(self, amounts: list[int]) -> Expression:
+        """The amount for its value. Those in step with its number need no literals."""
+        first, last, size = self.numbers[0], self.numbers[-1], 2 * max(abs(amounts[0]), abs(amounts[-1]))
+        slope = (amounts[-1] - amounts[0]) // (last - first or 1)
+        offset = amounts[0] - slope * first
+        in_step = all(amount == slope * number + offset for number, amount in zip(self.numbers, amounts))
+        if in_step and abs(offset) <= size:  # or a small amount would be the difference of two huge terms
+            check_size(size)
+            return slope * self.number + offset
+        check_size(sum(map(abs, amounts)))
+        return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
+
     def _equals(self, number: int) -> Literal:
         literal = self.model.new_bool_var("")
         self.model.add(self.number == number).only_enforce_if(literal)
@@ -86,15 +97,6 @@ class Ranked(Variable):
 
     def coded(self, codes: dict[Any, int]) -> Expression:
         return self.whole(lambda value: codes.get(value, 0))
-
-    def amount(self, amounts: list[int]) -> Expression:
-        """The amount for its value. Evenly spaced ones need no literals."""
-        steps = {later - earlier for earlier, later in pairwise(amounts)} or {0}
-        if len(steps) == 1:
-            check_size(2 * max(abs(amounts[0]), abs(amounts[-1])))
-            return steps.pop() * self.number + amounts[0]
-        check_size(sum(map(abs, amounts)))
-        return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
 
 
 class Given(Variable):
