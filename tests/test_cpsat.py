@@ -47,6 +47,7 @@ from propagators import (
     names,
     optimize,
 )
+from propagators.solver.cpsat.translation import Translation
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
 
@@ -232,6 +233,20 @@ def test_a_plain_sum_takes_no_new_variable():
     model = cp_model.CpModel()
     add_to_cpsat(model, SumConstraint(5000), [model.new_int_var(-7, 200, "") for _ in range(50)])
     assert len(model.proto.variables) == 50 and len(model.proto.constraints) == 1
+
+
+@pytest.mark.parametrize("arity", [2, 3])
+def test_tables_over_domains_that_the_presolve_narrows(arity):
+    """With OR-Tools' own tables, forbidden and allowed, many of these lose solutions."""
+    random, domains = Random(arity), [range(4), [-2, 1, 2], [0, 1]][:arity]
+    every_row = list(product(*domains))
+    for _ in range(100):
+        rows = random.sample(every_row, random.randrange(len(every_row) + 1))
+        table = host.FunctionConstraint(lambda *row, rows=rows: row in rows)
+        entries = [(table, list(range(arity))), (host.MinSumConstraint(0), [1])]
+        translation = Translation(dict(enumerate(map(host.Domain, domains))), entries)
+        found = solutions_of(translation.model, [one.number for one in translation.variables.values()])
+        assert as_tuples(map(translation.solution, found)) == sorted(row for row in rows if row[1] > 0)
 
 
 def test_constants_negations_and_a_variable_twice():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
-from itertools import compress, pairwise, product
+from itertools import pairwise, product
 from math import prod
 from typing import Any
 
@@ -20,6 +20,7 @@ from propagators.constraints.propagators import Entry, HostDomains
 from propagators.limits import TimeLimitError, TooLargeError, breathing
 from propagators.solver.cpsat.results import Condition
 from propagators.solver.cpsat.sequences import Sequences
+from propagators.solver.cpsat.tables import add_table
 from propagators.solver.cpsat.variables import Expression, Ranked, check_size
 from propagators.solver.sums import whole_sum
 from propagators.solver.twins import remove_duplicates
@@ -129,16 +130,7 @@ class Translation:
             except Exception:
                 verdicts.append(is_in_doubt := True)
         self.doubts += [check] * is_in_doubt
-        lists_allowed = 2 * sum(verdicts) <= count
-        ranks = product(*(self.variables[name].numbers for name in names))
-        rows = list(compress(ranks, (verdict == lists_allowed for verdict in verdicts)))
-        if rows:
-            add = (
-                self.model.add_allowed_assignments if lists_allowed else self.model.add_forbidden_assignments
-            )
-            add([self.variables[name].number for name in names], rows)
-        elif lists_allowed:
-            self.model.add_bool_or([])
+        add_table(self.model, [self.variables[name] for name in names], verdicts)
 
     def _check(self, constraint: Any, scope: list[Any], values: dict[Any, Any]) -> Any:
         if (function := function_of(constraint)) is not None:
