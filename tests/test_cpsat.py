@@ -207,6 +207,16 @@ def test_costs_of_any_size(kind):
     assert best.optimal and best.statistics.time > 0
 
 
+def test_an_optimum_that_the_default_presolve_cuts_off():
+    """With its inclusion rules, OR-Tools 9.15 proves a wrong least for long costs like these."""
+    costs = [{0: 0.1, 2: 0.1}, {0: 0.3, 2: 0.1, -1: -1e30}, {-1: 0.1, 0: 0.3}]
+    costs += [{2: 0.1, 1: 0.3, -1: 2.4900286152167173}, {-1: 0, 2: 0}]
+    best = optimize(problem_of(SumConstraint([-2, 1, 3]), costs, solver()), dict(enumerate(costs)))
+    rows = (row for row in product(*costs) if sum(row) in (-2, 1, 3))
+    totals = {row: sum(Fraction(str(own[value])) for own, value in zip(costs, row)) for row in rows}
+    assert totals[as_tuples([best.solution])[0]] == min(totals.values())
+
+
 def test_the_model_grows_with_the_values_and_not_with_their_pairs_or_sums():
     def size(name, length, values):
         model = cp_model.CpModel()

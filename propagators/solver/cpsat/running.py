@@ -33,6 +33,9 @@ class Run(cp_model.CpSolverSolutionCallback):
         settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
         settings.enumerate_all_solutions = goal is Goal.LIST
         settings.num_workers = 1 if goal is Goal.LIST else workers or 0  # several would repeat solutions
+        # The presolve is where CP-SAT has been seen to lose solutions, and only proofs of optima need it.
+        settings.cp_model_presolve = goal is Goal.BEST
+        settings.presolve_inclusion_work_limit = 0  # in 9.15 these rules cut off optima: OR-Tools' issue 5293
         if goal is Goal.BEST:
             settings.linearization_level = 2  # the flows belong in the relaxation
             self.solver.best_bound_callback = self.queue.put
