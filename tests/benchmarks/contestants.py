@@ -36,7 +36,10 @@ def ours(family, instance, limit, found, make_solver=propagators.PropagatingSolv
 
 
 def translated(family, instance, limit, found):
-    return ours(family, instance, limit, found, partial(propagators.CpSatSolver, workers=1))
+    try:
+        return ours(family, instance, limit, found, partial(propagators.CpSatSolver, workers=1))
+    except propagators.TooLargeError:
+        return None, False, None
 
 
 def cpsat(family, instance, limit, found):
