@@ -103,6 +103,8 @@ def _losses(runs):
 
 def _nurses(runs, wards):
     def outcome(one):
+        if one.cost is None:
+            return "no roster"
         return f"{one.cost} proved in {figure(one.seconds)} s" if one.done else f"{one.cost} ({one.bound})"
 
     header = ["instance", "best known", *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
