@@ -49,6 +49,8 @@ def test_our_pruning_brings_out_no_fault_of_the_hosts(solver):
         ("a<b<c", 4),
         ("a + b + 100000 < 100001", 4),
         ("1 == 1", 64),
+        ("(a or b) == c", 16),
+        ("(a <  # é\n b) == (c < 1)  # remark", 36),
         ("re.match('[01]', str(a))", 32),
     ],
 )
@@ -83,6 +85,17 @@ def test_a_string_that_only_the_host_can_parse_is_pruned_soundly(relation):
 def test_a_sum_in_a_string_may_be_long():
     names = [f"x{number}" for number in range(500)]
     assert count_solutions(problem_with(dict.fromkeys(names, range(2)), " + ".join(names) + " == 1")) == 500
+
+
+@needs_strings
+def test_any_other_string_may_be_long():
+    names = [f"x{number}" for number in range(500)]
+    domains = {name: [0, 1] if name in names[:4] else [0] for name in names}
+    twice = " + ".join(f"2 * {name}" for name in names)
+    for text, count in (f"{twice} == 4", 6), (f"0 < {twice} < 8", 14), (f"not {twice}", 1):
+        assert count_solutions(problem_with(domains, text)) == count
+    halves = {name: [value / 2 for value in values] for name, values in domains.items()}
+    assert count_solutions(problem_with(halves, " + ".join(names) + " == 0.5")) == 4
 
 
 @needs_strings

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
@@ -19,24 +20,39 @@ _TURNED = str.maketrans("<>", "><")
 
 
 def read_string(text: str, domains: HostDomains) -> list[Entry]:
+    source = text.strip()
     try:
-        tree = ast.parse(text.strip(), mode="eval").body
+        tree = ast.parse(source, mode="eval").body
     except SyntaxError:  # the host also takes names such as `in` and `a$` in a sum
         return _parsed_by_host(text, domains)
     name = f"{text!r:.60}"
     if not isinstance(tree, ast.Compare):
-        return [_function(tree, domains, name)]
+        return [_function(tree, _quoted(tree, source), domains, name)]
     sides = pairwise([tree.left, *tree.comparators])
     comparisons = [ast.Compare(left, [relation], [right]) for relation, (left, right) in zip(tree.ops, sides)]
-    return [_arithmetic(one, domains, name) or _function(one, domains, name) for one in comparisons]
+    return [
+        _arithmetic(one, domains, name)
+        or _function(one, _written(one, lambda side: _quoted(side, source)), domains, name)
+        for one in comparisons
+    ]
 
 
-def _function(tree: ast.expr, domains: HostDomains, name: str) -> Entry:
+def _quoted(node: ast.expr, source: str) -> str:
+    return f"({ast.get_source_segment(source, node)})"
+
+
+def _written(comparison: ast.Compare, write: Callable[[ast.expr], str]) -> str:
+    """`ast.unparse` alone would run out of stack on a side with a few hundred terms."""
+    left, right = (ast.Name(write(side)) for side in (comparison.left, *comparison.comparators))
+    return ast.unparse(ast.Compare(left, comparison.ops, [right]))
+
+
+def _function(tree: ast.expr, text: str, domains: HostDomains, name: str) -> Entry:
     used = dict.fromkeys(
         node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id in domains
     )
     # The host's strings see `re` too. One without variables is still called with a value.
-    function = eval(f"lambda {', '.join(used) or '_'}: ({ast.unparse(tree)})", {"re": re})
+    function = eval(f"lambda {', '.join(used) or '_'}: {text}", {"re": re})
 
     def holds(*values: Any) -> Any:
         try:
@@ -60,7 +76,8 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Ent
     while isinstance(total, ast.BinOp) and isinstance(total.op, operation):
         operands.append(total.right)
         total = total.left
-    terms = [_term(node, domains) for node in [total, *reversed(operands)]]
+    operands = [total, *reversed(operands)]
+    terms = [_term(node, domains) for node in operands]
     target: Any = _term(other, domains)
     if target is None:
         with suppress(ValueError):
@@ -71,14 +88,16 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Ent
     constraint = Arithmetic(
         list(filter(None, terms)), relation, target, domains, multiplies=multiplies, name=name
     )
-    constraint.rounds = constraint.slack != 0 and _host_rounds(comparison, domains)
+    chain = (" * " if multiplies else " + ").join(map(ast.unparse, operands))
+    text = _written(comparison, lambda side: ast.unparse(side) if side is other else chain)
+    constraint.rounds = constraint.slack != 0 and _host_rounds(text, domains)
     return constraint, constraint.scope
 
 
-def _host_rounds(comparison: ast.Compare, domains: HostDomains) -> bool:
+def _host_rounds(text: str, domains: HostDomains) -> bool:
     """So that `0.1 + 0.2 == 0.3` holds for us just where it does for the host."""
     try:
-        parsed, scope = _parsed_by_host(ast.unparse(comparison), domains)[0]
+        parsed, scope = _parsed_by_host(text, domains)[0]
     except ValueError:
         return False
     stand_in = sound_arithmetic(parsed, scope, domains)
