@@ -2,6 +2,7 @@
 
 import multiprocessing
 import re
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -98,5 +99,6 @@ def _run_here(contestant, family_name, instance, limit):
 
 
 def run(contestant, family_name, instance, limit):
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_run_here, (contestant, family_name, instance, limit))
+    # An executor raises if the process dies, where multiprocessing's own pool would wait for ever.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run_here, contestant, family_name, instance, limit).result()
