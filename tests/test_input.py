@@ -4,6 +4,7 @@ import _thread
 import copy
 import gc
 import re
+import signal
 import threading
 import tracemalloc
 import warnings
@@ -481,7 +482,9 @@ def test_in_a_problem_one_warning_and_the_same_solutions(solver, memory_limit):
     ],
     ids=["tables", "counts", "walk", "evaluate"],
 )
-def test_ctrl_c_stops_long_work_and_leaves_the_constraint_usable(work):
+def test_ctrl_c_stops_long_work_and_leaves_the_constraint_usable(work, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     constraint = by_name("all_equal_valley", memory_limit=1 << 33)
     timer = threading.Timer(0.2, _thread.interrupt_main)
     gc.disable()  # Hypothesis has a callback on the collector, which would swallow the interrupt
