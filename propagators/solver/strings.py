@@ -86,11 +86,12 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Ent
         return None
     multiplies = operation is ast.Mult
     constraint = Arithmetic(
-        list(filter(None, terms)), relation, target, domains, multiplies=multiplies, name=name
+        list(filter(None, terms)), relation, target, domains, multiplies=multiplies, rounds=False, name=name
     )
-    chain = (" * " if multiplies else " + ").join(map(ast.unparse, operands))
-    text = _written(comparison, lambda side: ast.unparse(side) if side is other else chain)
-    constraint.rounds = constraint.slack != 0 and _host_rounds(text, domains)
+    if constraint.slack != 0:
+        chain = (" * " if multiplies else " + ").join(map(ast.unparse, operands))
+        text = _written(comparison, lambda side: ast.unparse(side) if side is other else chain)
+        constraint.rounds = _host_rounds(text, domains)
     return constraint, constraint.scope
 
 
