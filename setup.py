@@ -7,7 +7,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-STAND_IN = "from propagators import uncompiled as cython"
+STAND_IN = "from propagators.support import uncompiled as cython"
 C_FUNCTION = re.compile(
     r"( *)@cython\.c(?:func|call)\n *def \w+\([^()]*\) -> (Flag|Index|Int|Word|Real|Reals|cython\.void):"
 )

@@ -5,7 +5,6 @@ import warnings as _warnings
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton
 from propagators.automata.formula import AutomatonError
-from propagators.automata.verification import verify_glue
 from propagators.catalog.everyday.counts import (
     AmongConstraint,
     MaximumConstraint,
@@ -67,20 +66,21 @@ from propagators.constraints.declared import (
     RegularConstraint,
     SignatureConstraint,
 )
+from propagators.constraints.verification import verify_glue
+from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments import compare, random_domains
+from propagators.inputs.values import MAXINT, MININT
 from propagators.kernel.filter import COMPILED
-from propagators.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_problem, map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
-from propagators.solver.cpsat.interface import CpSatSolver, add_to_cpsat
+from propagators.solver.api.counting import count_solutions, sample_solutions
+from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
 from propagators.solver.goals import Statistics
-from propagators.solver.optimising.optimum import Optimum, maximize, minimize, optimize
-from propagators.solver.problems import count_solutions, sample_solutions
 from propagators.solver.propagating import PropagatingSolver
-from propagators.values import MAXINT, MININT
+from propagators.support.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 
 __all__ = [
     "COMPILED",

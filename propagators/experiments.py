@@ -12,15 +12,15 @@ from typing import Any
 
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
 from propagators.constraints.hiding import whole_copy
-from propagators.limits import TimeLimitError, check_seconds, time_limited
+from propagators.inputs.sequences import as_lists, collection
+from propagators.inputs.values import natural, one_of
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES, graphs_used
-from propagators.sequences import as_lists, collection
 from propagators.solver.branching.turns import Turns
+from propagators.solver.enumerate.listing import leaves
 from propagators.solver.goals import Goal, Statistics
-from propagators.solver.listing import leaves
 from propagators.solver.space import Space
-from propagators.values import natural, one_of
+from propagators.support.limits import TimeLimitError, check_seconds, time_limited
 
 # Seconds that a row may take past its time limit, so that a short search still reports its filtering.
 _GRACE = 0.5

@@ -12,15 +12,15 @@ from typing import Any, TypeVar
 from constraint import Problem
 
 from propagators.constraints.base import SequenceConstraint
-from propagators.executors import check_executor, in_order, packed
+from propagators.inputs.values import natural
 from propagators.operations.solutions import Solutions
-from propagators.progress import bar_class
+from propagators.solver.api.counting import turns_of
+from propagators.solver.enumerate.leaves import Solution
+from propagators.solver.enumerate.parallel_mapping import PARTS, map_part, split
 from propagators.solver.goals import Goal
-from propagators.solver.leaves import Solution
-from propagators.solver.parts.mapping import PARTS, map_part, split
-from propagators.solver.problems import turns_of
 from propagators.solver.reading import model_of
-from propagators.values import natural
+from propagators.support.executors import check_executor, in_order, packed
+from propagators.support.progress import bar_class
 
 _T = TypeVar("_T")
 

@@ -48,12 +48,9 @@ def test_what_breaks_a_signature(now, broken):
 
 
 LAYERS = [
-    {"uncompiled", "words", "values", "limits", "budget", "sequences", "domains", "progress", "executors"},
-    {"costs", "losses", "series", "grids"},
-    *(
-        {folder}
-        for folder in ["automata", "graphs", "kernel", "operations", "constraints", "catalog", "solver"]
-    ),
+    {"support", "inputs"},
+    *({folder} for folder in ["automata", "graphs", "kernel", "operations", "constraints", "catalog"]),
+    {"model", "mdd", "solver", "cpsat"},
     {"parallel", "experiments", "plots", "cli", "__init__", "__main__"},
 ]
 

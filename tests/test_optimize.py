@@ -12,12 +12,12 @@ from propagators import (
     NoValleyConstraint,
     TimeLimitError,
     ValleyConstraint,
-    limits,
     maximize,
     minimize,
     optimize,
 )
 from propagators.solver.optimising.gap import Gap
+from propagators.support import limits
 
 PIGEONS = range(14)
 COSTS = dict.fromkeys(PIGEONS, 1)

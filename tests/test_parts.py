@@ -16,7 +16,7 @@ from mixed_problems import MixedProblem
 from propagators import NoValleyConstraint, PropagatingSolver, TimeLimitError, count_solutions, map_problem
 from propagators.solver import space
 from propagators.solver.diagrams.sources import Room
-from propagators.solver.parts import counting
+from propagators.solver.enumerate import parallel_counting as counting
 
 
 def pigeons(size=6, flocks=1):

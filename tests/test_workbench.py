@@ -71,7 +71,9 @@ def test_compare():
 
 
 def test_compare_on_given_domains_with_a_time_limit(monkeypatch):
-    monkeypatch.setattr("propagators.limits.perf_counter", count(0, 1e-4).__next__)  # a step for each look
+    monkeypatch.setattr(
+        "propagators.support.limits.perf_counter", count(0, 1e-4).__next__
+    )  # a step for each look
     rows = compare(ValleyConstraint(20), [range(5)] * 40, strengths=["check"], time_limit=0.1)
     assert [(row["timed_out"], row["solutions"]) for row in rows] == [(True, 0)]
     csv.DictWriter(text := io.StringIO(), rows[0]).writerows(rows)

@@ -9,7 +9,7 @@ from math import isfinite
 from typing import Any, Protocol
 
 from propagators.automata.machine import SYMBOLS
-from propagators.values import exact, is_number
+from propagators.inputs.values import exact, is_number
 
 _REPEAT = r"\{\s*(?:[0-9]+|[0-9]*\s*,\s*[0-9]*)\s*\}"
 _PLAIN = r"""[^\s()|*+?{}\[\]^$.,\\'"]+"""

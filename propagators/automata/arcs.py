@@ -7,8 +7,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from propagators.automata.formula import AutomatonError
-from propagators.sequences import labels
-from propagators.values import in_order, is_number, negate
+from propagators.inputs.sequences import labels
+from propagators.inputs.values import in_order, is_number, negate
 
 SWAP_SYMBOLS = str.maketrans("<>", "><")
 

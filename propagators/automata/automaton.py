@@ -15,8 +15,8 @@ from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.arcs import Arc, check_overlaps, mirrored_symbols, read_symbols
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
-from propagators.sequences import collection
-from propagators.values import MAXINT, MININT, Kind, canonical, is_number, natural, negate, one_of
+from propagators.inputs.sequences import collection
+from propagators.inputs.values import MAXINT, MININT, Kind, canonical, is_number, natural, negate, one_of
 
 
 class _Unset(Enum):

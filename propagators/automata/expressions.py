@@ -10,7 +10,7 @@ from propagators.automata.alphabets import Alphabet, MalformedError
 from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import SYMBOLS
 from propagators.automata.subsets import ARC_BYTES, Nfa
-from propagators.budget import Budget
+from propagators.support.budget import Budget
 
 _A = TypeVar("_A", bound=Alphabet)
 

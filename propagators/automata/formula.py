@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from propagators.values import Kind, canonical, is_number, negate
+from propagators.inputs.values import Kind, canonical, is_number, negate
 
 VALUE_NAMES = ("x", "y", "-x", "-y")
 _MIRRORED = {"x": "-x", "y": "-y", "-x": "x", "-y": "y"}

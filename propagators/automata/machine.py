@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, GlueMatrix
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
-from propagators.domains import Domains
-from propagators.values import Kind, arithmetic_of
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import Kind, arithmetic_of
 
 LESS, EQUAL, GREATER, GUESS, END = range(5)
 SYMBOLS = "<=>"

@@ -16,10 +16,10 @@ from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
 from propagators.automata.outcomes import Outcome
 from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
-from propagators.budget import Budget
-from propagators.limits import TooLargeError
-from propagators.sequences import collection
-from propagators.values import Kind, is_number
+from propagators.inputs.sequences import collection
+from propagators.inputs.values import Kind, is_number
+from propagators.support.budget import Budget
+from propagators.support.limits import TooLargeError
 
 # What a constructor spends on an automaton that can also run as it is: about a fifth of a second.
 _MODEST_BYTES = 20_000 * ARC_BYTES

@@ -8,7 +8,7 @@ from typing import Any
 
 from glue import REJECTED, Aggregator, Interval
 from propagators.automata.outcomes import Aggregate, Outcome
-from propagators.values import Kind, canonical, is_number
+from propagators.inputs.values import Kind, canonical, is_number
 
 Reducer = Callable[[Aggregate], Outcome]
 """Maps an aggregate to one that ends in the same verdicts, or to `REJECTED` if none can be good."""

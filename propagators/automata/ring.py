@@ -9,7 +9,7 @@ from propagators.automata.automaton import Automaton
 from propagators.automata.machine import END, READS_X, READS_Y, Calls, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.stepper import Stepper, stepper_of
-from propagators.limits import breathe
+from propagators.support.limits import breathe
 
 Opening = tuple[Any, ...]
 """The first values of the sequence, which are read again after the last."""

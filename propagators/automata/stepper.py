@@ -8,15 +8,15 @@ from functools import cached_property
 from typing import Any
 
 from glue import REJECTED, Aggregator, GlueMatrix, Half
-from propagators import uncompiled as cython
 from propagators.automata.arcs import Arc, written
 from propagators.automata.automaton import Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
-from propagators.limits import breathe
-from propagators.values import Kind, canonical, is_number, negate
-from propagators.words import Flag, Index
+from propagators.inputs.values import Kind, canonical, is_number, negate
+from propagators.support import uncompiled as cython
+from propagators.support.limits import breathe
+from propagators.support.native import Flag, Index
 
 _NO_CHOICE: list[Any] = []
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from automata.fa.dfa import DFA
 
-from propagators.budget import Budget
+from propagators.support.budget import Budget
 
 Triple = tuple[Any, Any, Any]
 """(source, symbol, target)"""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from glue import Aggregator
-from propagators.values import difference
+from propagators.inputs.values import difference
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from propagators.catalog.everyday import counts, groups, neighbours, stretches, 
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
 from propagators.constraints.base import SequenceConstraint
 from propagators.constraints.declared import Options, RegexConstraint
-from propagators.values import one_of
+from propagators.inputs.values import one_of
 
 _EVERYWHERE = ["result", "default", *Options.__annotations__]
 

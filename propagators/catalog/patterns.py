@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 from propagators.automata.arcs import SWAP_SYMBOLS
 from propagators.automata.machine import SYMBOLS, compared
-from propagators.sequences import ordered
-from propagators.values import Kind, canonical, one_of
+from propagators.inputs.sequences import ordered
+from propagators.inputs.values import Kind, canonical, one_of
 
 
 class Update(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
-from propagators.values import RELATIONS, Kind, canonical, is_number
+from propagators.inputs.values import RELATIONS, Kind, canonical, is_number
 
 
 def chained(relation: str, *values: Any) -> bool:

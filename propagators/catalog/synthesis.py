@@ -14,7 +14,7 @@ from propagators.automata.formula import Formula
 from propagators.catalog.derived_glue import counting_glue, feature_glue, order_glue
 from propagators.catalog.features import FEATURES, Feature, distance
 from propagators.catalog.patterns import PATTERNS, Pattern, Update
-from propagators.values import RELATIONS
+from propagators.inputs.values import RELATIONS
 
 
 @cache

@@ -11,7 +11,7 @@ from propagators.catalog.patterns import PATTERNS
 from propagators.catalog.synthesis import counting_automaton, feature_automaton, order_automaton
 from propagators.catalog.valleys import deepest_valley, upside_down
 from propagators.constraints.declared import AutomatonConstraint, Options
-from propagators.values import one_of
+from propagators.inputs.values import one_of
 
 ORDERS = {"all_equal": "==", "increasing": "<=", "decreasing": ">="}
 AGGREGATORS = ("min", "max", "sum", *ORDERS)

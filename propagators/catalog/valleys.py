@@ -14,7 +14,7 @@ from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.catalog.relations import chained
-from propagators.values import RELATIONS, difference, negate
+from propagators.inputs.values import RELATIONS, difference, negate
 
 _STATES = ("level", "falling")
 _DESCENT = [Arc("level", "<=", "level"), Arc("level", ">", "falling"), Arc("falling", ">=", "falling")]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from propagators.cli.arguments import parse
 from propagators.cli.commands import COMMANDS
-from propagators.limits import TooLargeError
+from propagators.support.limits import TooLargeError
 
 SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

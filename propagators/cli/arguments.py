@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
-from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.cli.files.cells import MARKS
 from propagators.cli.rules import declare_options
-from propagators.losses import LOSSES
+from propagators.inputs.losses import LOSSES
+from propagators.inputs.values import one_of
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES
-from propagators.values import one_of
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 
 _SUMMARIES = {
     "list": "list the names of the constraints",

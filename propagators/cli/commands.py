@@ -19,9 +19,9 @@ from propagators.cli.rules import catalog_name, constraint_of, memory_limit, tak
 from propagators.cli.series import axes_for, column_of, values_of
 from propagators.cli.show import show
 from propagators.constraints.base import SequenceConstraint
+from propagators.inputs.sequences import size_of
+from propagators.inputs.values import natural
 from propagators.operations.fitting import NoSolutionError
-from propagators.sequences import size_of
-from propagators.values import natural
 
 
 def _sequence_domains(arguments: Namespace, constraint: SequenceConstraint) -> list[Sequence[Any]]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from propagators.automata.alphabets import QUOTED
-from propagators.sequences import VALUE_BYTES, size_of
+from propagators.inputs.sequences import VALUE_BYTES, size_of
 
 _NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+)([eE][-+]?\d{1,3})?")
 _MISTYPED_RANGE = re.compile(r"-?\d+[-:]-?\d+")

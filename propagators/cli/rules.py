@@ -12,7 +12,7 @@ from propagators.catalog.everyday.groups import MEASURES
 from propagators.catalog.lookup import by_name, names, parameters
 from propagators.cli.notation import lengths, number, pairs, results, values
 from propagators.constraints.base import SequenceConstraint
-from propagators.values import RELATIONS, Kind, natural, one_of
+from propagators.inputs.values import RELATIONS, Kind, natural, one_of
 
 
 def _labels(text: str, limit: int) -> list[Any]:

@@ -15,8 +15,8 @@ from propagators.cli.notation import number, refuse_huge, values
 from propagators.cli.output import progress
 from propagators.cli.rules import memory_limit, names_labels, takes_labels
 from propagators.constraints.base import SequenceConstraint
+from propagators.inputs.values import in_arithmetic
 from propagators.plots.canvas import axes_or_new
-from propagators.values import in_arithmetic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,10 +15,10 @@ from constraint import Constraint
 
 from propagators.constraints.clock import clock_of, only_prunes
 from propagators.constraints.hiding import hide_unless
-from propagators.constraints.propagators import Assignments, HostDomains
+from propagators.constraints.host_propagators import Assignments, HostDomains
 from propagators.constraints.pruning import prune
-from propagators.limits import breathe, breathing, briskly
-from propagators.values import RELATIONS, Kind, arithmetic_of, canonical, is_number
+from propagators.inputs.values import RELATIONS, Kind, arithmetic_of, canonical, is_number
+from propagators.support.limits import breathe, breathing, briskly
 
 Span = tuple[Any, Any]
 """The least and the greatest of some numbers."""

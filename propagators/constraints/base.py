@@ -11,12 +11,10 @@ from typing import TYPE_CHECKING, Any
 from constraint import Constraint
 
 from glue import GlueMatrix
-from propagators.automata.models import Both, Model, Reified
+from propagators.automata.semantics import Both, Model, Reified
 from propagators.automata.stepper import run
-from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.clock import only_prunes
-from propagators.constraints.preprocessing import join
-from propagators.constraints.propagators import (
+from propagators.constraints.host_propagators import (
     Assignments,
     HostDomains,
     PostedScope,
@@ -24,12 +22,14 @@ from propagators.constraints.propagators import (
     Refiltering,
     post,
 )
+from propagators.constraints.preprocessing import join
 from propagators.constraints.pruning import prune
-from propagators.costs import Tariff, read_costs
-from propagators.domains import Domains, RepeatedDomains
 from propagators.graphs.layers import solution_graph
-from propagators.limits import TooLargeError, WeakerFilteringWarning, breathing
-from propagators.losses import Loss
+from propagators.inputs.costs import Tariff, read_costs
+from propagators.inputs.domains import Domains, RepeatedDomains
+from propagators.inputs.losses import Loss
+from propagators.inputs.sequences import as_lists, in_scope_order, ordered
+from propagators.inputs.values import natural, one_of
 from propagators.operations.cheapest import Costed, Ranking, cost_graph
 from propagators.operations.engines import ENGINES, Engine
 from propagators.operations.explanations import Explanation, explain_removal
@@ -37,9 +37,9 @@ from propagators.operations.filtering import CONSISTENCIES, filter_domains, hold
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
 from propagators.operations.solutions import Solutions, distribution, solutions
-from propagators.progress import Progress
-from propagators.sequences import as_lists, in_scope_order, ordered
-from propagators.values import natural, one_of
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
+from propagators.support.limits import TooLargeError, WeakerFilteringWarning, breathing
+from propagators.support.progress import Progress
 
 if TYPE_CHECKING:
     from propagators.graphs.layers import Graph

@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from time import perf_counter
 from typing import Any, NamedTuple, TypeVar
 
-from propagators.limits import TimeLimitError, time_limited
+from propagators.support.limits import TimeLimitError, time_limited
 
 _T = TypeVar("_T")
 

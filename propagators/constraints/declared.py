@@ -7,14 +7,14 @@ from typing import Any, TypedDict, Unpack
 
 from propagators.automata.automaton import UNSET, Automaton
 from propagators.automata.machine import Machine
-from propagators.automata.models import Single
 from propagators.automata.regular import expression_machine, regular_machine, signature_automaton
 from propagators.automata.results import Allowed
 from propagators.automata.ring import machine_of
-from propagators.budget import DEFAULT_MEMORY_LIMIT
+from propagators.automata.semantics import Single
 from propagators.constraints.base import SequenceConstraint
-from propagators.sequences import collection
-from propagators.values import one_of
+from propagators.inputs.sequences import collection
+from propagators.inputs.values import one_of
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 
 
 class Options(TypedDict, total=False):

@@ -10,7 +10,7 @@ from typing import Any
 
 from constraint import Domain
 
-from propagators.limits import breathing, briskly
+from propagators.support.limits import breathing, briskly
 
 
 def among(kept: Iterable[Any], domain: Iterable[Any]) -> list[bool]:

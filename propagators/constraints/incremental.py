@@ -7,14 +7,14 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from propagators import uncompiled as cython
 from propagators.constraints.hiding import hide_others, hide_unless
-from propagators.domains import read_results
+from propagators.inputs.domains import read_results
+from propagators.inputs.values import canonical
 from propagators.kernel.filter import Filter
 from propagators.kernel.filter_tables import FilterTable
-from propagators.limits import briskly
-from propagators.values import canonical
-from propagators.words import Flag, Index, Int, Ints, Word, Words, as_ints, small_int
+from propagators.support import uncompiled as cython
+from propagators.support.limits import briskly
+from propagators.support.native import Flag, Index, Int, Ints, Word, Words, as_ints, small_int
 
 
 @cython.final

@@ -15,9 +15,9 @@ from constraint import Constraint
 
 from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.hiding import hide_unless, remove_unless
-from propagators.constraints.propagators import Assignments, Entry, HostDomains
-from propagators.limits import breathing
-from propagators.values import Kind, canonical, is_number
+from propagators.constraints.host_propagators import Assignments, Entry, HostDomains
+from propagators.inputs.values import Kind, canonical, is_number
+from propagators.support.limits import breathing
 
 GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
 """What a user's function raises on values that it expects another constraint to rule out."""

@@ -11,9 +11,9 @@ from constraint import Constraint
 
 from propagators.constraints.clock import Clock, clock_of
 from propagators.constraints.hiding import whole_copy
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import sound_arithmetic
-from propagators.constraints.propagators import Entry, HostDomains
-from propagators.limits import breathing
+from propagators.support.limits import breathing
 
 
 def join(entry: Entry, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]) -> Clock:

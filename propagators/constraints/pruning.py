@@ -8,8 +8,8 @@ from typing import Any
 from constraint import Domain
 
 from propagators.constraints.hiding import among, remove_unless
-from propagators.constraints.propagators import HostDomains, Revise
-from propagators.limits import breathing
+from propagators.constraints.host_propagators import HostDomains, Revise
+from propagators.support.limits import breathing
 
 _UNSOLVABLE = object()
 

@@ -8,11 +8,11 @@ from functools import cache
 from typing import Any
 
 from propagators.automata.outcomes import Aggregate
-from propagators.domains import Domains
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.graphs.layers import SOURCE, Node
 from propagators.graphs.sweeps import Counts, prefixes, suffixes
-from propagators.limits import breathing
+from propagators.inputs.domains import Domains
+from propagators.support.limits import breathing
 
 
 class GraphCounts:

@@ -9,13 +9,13 @@ from functools import cache, cached_property
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.models import Model, Single
-from propagators.budget import Budget
-from propagators.domains import Domains
-from propagators.graphs.halves import Halves
+from propagators.automata.semantics import Model, Single
+from propagators.graphs.gluing import Halves
 from propagators.graphs.layers import Unrolled, unroll
 from propagators.graphs.sweeps import Intervals, Sets
-from propagators.limits import breathing
+from propagators.inputs.domains import Domains
+from propagators.support.budget import Budget
+from propagators.support.limits import breathing
 
 
 class LayeredGraph:

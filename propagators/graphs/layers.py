@@ -9,11 +9,11 @@ import networkx as nx
 
 from glue import REJECTED
 from propagators.automata.machine import Machine
-from propagators.automata.models import Model
 from propagators.automata.outcomes import Aggregate
-from propagators.budget import Budget
-from propagators.domains import Domains
-from propagators.limits import breathing
+from propagators.automata.semantics import Model
+from propagators.inputs.domains import Domains
+from propagators.support.budget import Budget
+from propagators.support.limits import breathing
 
 if TYPE_CHECKING:
     Graph: TypeAlias = nx.DiGraph[Any]

@@ -10,10 +10,10 @@ from typing import Any, Protocol, TypeVar
 from glue import Aggregator, Interval
 from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate
-from propagators.budget import Budget
-from propagators.domains import Values
 from propagators.graphs.layers import SOURCE, Node, Unrolled
-from propagators.limits import breathe
+from propagators.inputs.domains import Values
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe
 
 Summary = TypeVar("Summary", bound="set[Aggregate] | Interval | Counter[Aggregate]")
 

@@ -5,9 +5,20 @@ from __future__ import annotations
 
 from typing import Any
 
-from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.words import Flag, Index, Int, Ints, Word, Words, any_word, as_ints, clear_words, copy_words
+from propagators.support import uncompiled as cython
+from propagators.support.native import (
+    Flag,
+    Index,
+    Int,
+    Ints,
+    Word,
+    Words,
+    any_word,
+    as_ints,
+    clear_words,
+    copy_words,
+)
 
 
 @cython.final

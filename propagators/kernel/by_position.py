@@ -13,13 +13,13 @@ from propagators.automata.machine import (
 )
 from propagators.automata.outcomes import Aggregate
 from propagators.automata.results import Reducer
-from propagators.budget import Budget
-from propagators.domains import Domains
-from propagators.kernel.bitsets import all_below, bit, bits
+from propagators.inputs.domains import Domains
 from propagators.kernel.exploration import alike, rows_of
 from propagators.kernel.folding import Keeper, adder, keep_nothing
-from propagators.kernel.rules import Rules
-from propagators.words import ANY
+from propagators.kernel.transitions import Rules
+from propagators.support.bitsets import all_below, bit, bits
+from propagators.support.budget import Budget
+from propagators.support.native import ANY
 
 
 def separate_rules(

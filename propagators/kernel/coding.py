@@ -9,9 +9,9 @@ from typing import Any
 from glue import Aggregator
 from propagators.automata.results import Allowed
 from propagators.kernel.edges import Edges
-from propagators.kernel.rules import Rules
-from propagators.limits import briskly
-from propagators.words import FAR
+from propagators.kernel.transitions import Rules
+from propagators.support.limits import briskly
+from propagators.support.native import FAR
 
 
 class Coding:

@@ -11,10 +11,21 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from propagators import uncompiled as cython
 from propagators.kernel.crossing import Crossing, Semiring
-from propagators.limits import breathe
-from propagators.words import INFINITY, Flag, Index, Ints, Real, Reals, as_ints, as_reals, blank_like, onward
+from propagators.support import uncompiled as cython
+from propagators.support.limits import breathe
+from propagators.support.native import (
+    INFINITY,
+    Flag,
+    Index,
+    Ints,
+    Real,
+    Reals,
+    as_ints,
+    as_reals,
+    blank_like,
+    onward,
+)
 
 
 @cython.cclass

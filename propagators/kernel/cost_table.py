@@ -5,13 +5,13 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from propagators.budget import Budget
-from propagators.domains import Domains
+from propagators.inputs.domains import Domains
 from propagators.kernel.edges import Edges
-from propagators.kernel.rules import Rules
 from propagators.kernel.sums import Sums
 from propagators.kernel.table import Table
-from propagators.limits import briskly
+from propagators.kernel.transitions import Rules
+from propagators.support.budget import Budget
+from propagators.support.limits import briskly
 
 
 class CostTable(Table):

@@ -8,13 +8,13 @@ from functools import cache, cached_property
 from math import log2
 from typing import Any
 
-from propagators.automata.models import Results
 from propagators.automata.outcomes import Aggregate
-from propagators.domains import Domains
-from propagators.kernel.bitsets import all_below, bit, bits, spread
+from propagators.automata.semantics import Results
+from propagators.inputs.domains import Domains
 from propagators.kernel.semirings import Counts
 from propagators.kernel.sweep import Sweep
-from propagators.limits import breathing, briskly
+from propagators.support.bitsets import all_below, bit, bits, spread
+from propagators.support.limits import breathing, briskly
 
 
 class TableCounts:

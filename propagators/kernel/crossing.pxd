@@ -1,6 +1,6 @@
 # The C layout of crossing.py, for the semirings.
 
-from propagators.words cimport Flag, Halves, Index, Ints
+from propagators.support.native cimport Flag, Halves, Index, Ints
 
 cdef class Semiring:
     cdef Flag load(self, object layer, Index nodes, Index chains, object own) except? -1

@@ -6,8 +6,8 @@ from __future__ import annotations
 from typing import Any
 
 from propagators.kernel.flow import Flow
-from propagators.limits import breathe
-from propagators.words import Flag, Index, as_halves, as_ints
+from propagators.support.limits import breathe
+from propagators.support.native import Flag, Index, as_halves, as_ints
 
 
 class Semiring:

@@ -12,13 +12,13 @@ from array import array
 from bisect import bisect_left
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.budget import Budget
-from propagators.kernel.bitsets import all_below, bits, zeros
 from propagators.kernel.flow import Flow
-from propagators.kernel.rules import Rule, Rules
-from propagators.limits import briskly
-from propagators.words import ABOVE, ANY, BELOW, SAME, Flag, Index, Ints, as_ints, push
+from propagators.kernel.transitions import Rule, Rules
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import all_below, bits, zeros
+from propagators.support.budget import Budget
+from propagators.support.limits import briskly
+from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, Ints, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from glue import REJECTED
-from propagators import uncompiled as cython
 from propagators.automata.machine import (
     END,
     EQUAL,
@@ -22,12 +21,13 @@ from propagators.automata.machine import (
     Move,
 )
 from propagators.automata.regular import SymbolMachine
-from propagators.budget import Budget
-from propagators.domains import Domains
-from propagators.kernel.bitsets import all_below, bit, bits, mask_of, spread, words_for
-from propagators.kernel.rules import Rows, Rules
-from propagators.limits import breathe, breathing
-from propagators.words import ABOVE, ANY, BELOW, SAME, Flag, Index, inverse
+from propagators.inputs.domains import Domains
+from propagators.kernel.transitions import Rows, Rules
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import all_below, bit, bits, mask_of, spread, words_for
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe, breathing
+from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, inverse
 
 Layer = dict[int, int]
 """For each row, the ranks with which it occurs at one position."""

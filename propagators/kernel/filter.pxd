@@ -1,6 +1,6 @@
 # The C layout of filter.py, for the modules that extend or call it.
 
-from propagators.words cimport Flag, Index, Ints, Words
+from propagators.support.native cimport Flag, Index, Ints, Words
 
 cdef class Filter:
     cdef object table

@@ -11,10 +11,10 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.kernel.bitsets import pack, unpack, zeros
-from propagators.limits import breathe
-from propagators.words import Flag, Index, Word, Words, as_ints, as_words, copy_words
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import pack, unpack, zeros
+from propagators.support.limits import breathe
+from propagators.support.native import Flag, Index, Word, Words, as_ints, as_words, copy_words
 
 COMPILED: bool = cython.compiled
 

@@ -9,19 +9,19 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import Any
 
-from propagators.automata.models import Model, Results
 from propagators.automata.outcomes import Aggregate
-from propagators.budget import Budget
-from propagators.domains import Domains, Values, select
+from propagators.automata.semantics import Model, Results
+from propagators.inputs.domains import Domains, Values, select
 from propagators.kernel.aggregate_filter import AggregateFilter
-from propagators.kernel.bitsets import pack, words_for, zeros
 from propagators.kernel.filter import Filter
 from propagators.kernel.intervals import IntervalTable
-from propagators.kernel.rules import Rule, Rules
 from propagators.kernel.table import Table
+from propagators.kernel.transitions import Rule, Rules
 from propagators.kernel.value_filter import ValueFilter
-from propagators.limits import breathing, briskly
-from propagators.words import ANY
+from propagators.support.bitsets import pack, words_for, zeros
+from propagators.support.budget import Budget
+from propagators.support.limits import breathing, briskly
+from propagators.support.native import ANY
 
 _TRAIL_BYTES = 1 << 27
 _SPARE_BYTES = 1 << 25

@@ -6,10 +6,10 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.kernel.bitsets import zeros
-from propagators.limits import TooLargeError, breathe
-from propagators.words import Flag, Index, as_halves, as_ints
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import zeros
+from propagators.support.limits import TooLargeError, breathe
+from propagators.support.native import Flag, Index, as_halves, as_ints
 
 _MOST_ALIKE = 4096  # so that a pass can breathe between them
 

@@ -11,11 +11,11 @@ from glue import REJECTED
 from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.results import Reducer
-from propagators.budget import Budget
-from propagators.kernel.bitsets import all_below, spread, words_for
-from propagators.kernel.rules import Rows, Rule, Rules
-from propagators.limits import briskly
-from propagators.words import Index
+from propagators.kernel.transitions import Rows, Rule, Rules
+from propagators.support.bitsets import all_below, spread, words_for
+from propagators.support.budget import Budget
+from propagators.support.limits import briskly
+from propagators.support.native import Index
 
 Keeper = Callable[[Aggregate], Aggregate]
 """Gives what stays of a weight on a folded rule."""

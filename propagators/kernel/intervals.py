@@ -7,14 +7,14 @@ from itertools import compress
 from typing import Any
 
 from glue import Aggregator, Interval
-from propagators.automata.models import Single
-from propagators.budget import Budget
-from propagators.domains import Domains
+from propagators.automata.semantics import Single
+from propagators.inputs.domains import Domains
 from propagators.kernel.coding import Coding
 from propagators.kernel.edges import Edges
-from propagators.kernel.rules import Rules
 from propagators.kernel.semirings import Intervals
 from propagators.kernel.table import Table
+from propagators.kernel.transitions import Rules
+from propagators.support.budget import Budget
 
 
 class IntervalTable(Table):

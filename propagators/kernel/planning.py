@@ -7,12 +7,10 @@ from enum import IntEnum, auto
 from operator import mul
 from typing import TypeVar
 
-from propagators.automata.models import Model, Single
 from propagators.automata.regular import SymbolMachine
-from propagators.budget import Budget, estimate
-from propagators.domains import Domains
+from propagators.automata.semantics import Model, Single
 from propagators.graphs.layered_graph import LayeredGraph
-from propagators.kernel.bitsets import words_for
+from propagators.inputs.domains import Domains
 from propagators.kernel.by_position import separate_rules
 from propagators.kernel.coding import Coding
 from propagators.kernel.cost_table import CostTable
@@ -20,10 +18,12 @@ from propagators.kernel.exploration import nondeterministic_rules, shared_rules
 from propagators.kernel.filter_tables import AggregateTable, ValueTable
 from propagators.kernel.folding import fold
 from propagators.kernel.intervals import IntervalTable
-from propagators.kernel.rules import Rules
 from propagators.kernel.sums import Sums
 from propagators.kernel.table import Table
+from propagators.kernel.transitions import Rules
 from propagators.kernel.twins import without_twins
+from propagators.support.bitsets import words_for
+from propagators.support.budget import Budget, estimate
 
 _T = TypeVar("_T")
 

@@ -11,12 +11,12 @@ from math import inf
 from operator import mul
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.costs import Tariff
-from propagators.domains import once_each
+from propagators.inputs.costs import Tariff
+from propagators.inputs.domains import once_each
 from propagators.kernel.cost_semirings import Costs, ExactCosts, LaneCosts
 from propagators.kernel.cost_table import CostTable
-from propagators.words import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
+from propagators.support import uncompiled as cython
+from propagators.support.native import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
 
 # Floats add whole numbers exactly below the first, and hold those of so many bits roughly.
 _EXACT_IN_FLOATS, _FLOAT_BITS = 2**51, 1000

@@ -7,11 +7,11 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.kernel.bitsets import zeros
 from propagators.kernel.crossing import Crossing, Semiring
 from propagators.kernel.edges import Edges
-from propagators.words import FAR, Flag, Index, Int, Ints, as_ints
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import zeros
+from propagators.support.native import FAR, Flag, Index, Int, Ints, as_ints
 
 
 @cython.final

@@ -7,9 +7,9 @@ from math import gcd
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.models import Both, Model, ResultDomains, Single
 from propagators.automata.outcomes import Aggregate, by_part
 from propagators.automata.results import Reducer
+from propagators.automata.semantics import Both, Model, ResultDomains, Single
 
 # With fewer, folding is as quick.
 _FEWEST_LANES = 3

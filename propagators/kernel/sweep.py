@@ -8,9 +8,9 @@ from math import isqrt
 from threading import Lock
 from typing import Any
 
-from propagators.budget import Budget
 from propagators.kernel.crossing import Crossing, Semiring
 from propagators.kernel.edges import Edges
+from propagators.support.budget import Budget
 
 
 class Sweep:

@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from propagators.automata.models import Model
-from propagators.budget import Budget
-from propagators.domains import Domains, Values, once_each
-from propagators.kernel.bitsets import bits
+from propagators.automata.semantics import Model
+from propagators.inputs.domains import Domains, Values, once_each
 from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
-from propagators.kernel.rules import Rules
 from propagators.kernel.sweep import Sweep
-from propagators.limits import breathe, breathing, briskly
-from propagators.words import Flag, Index, Word, as_ints, clear_words, count_bits, lowest_bit
+from propagators.kernel.transitions import Rules
+from propagators.support.bitsets import bits
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe, breathing, briskly
+from propagators.support.native import Flag, Index, Word, as_ints, clear_words, count_bits, lowest_bit
 
 
 class Table:

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from propagators.kernel.bitsets import all_below, spread
-from propagators.kernel.rules import Rule, Rules
-from propagators.limits import briskly
-from propagators.words import inverse
+from propagators.kernel.transitions import Rule, Rules
+from propagators.support.bitsets import all_below, spread
+from propagators.support.limits import briskly
+from propagators.support.native import inverse
 
 _SAME_ROW = -1
 

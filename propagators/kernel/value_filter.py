@@ -5,9 +5,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from propagators import uncompiled as cython
 from propagators.kernel.filter import Filter
-from propagators.words import (
+from propagators.support import uncompiled as cython
+from propagators.support.native import (
     ABOVE,
     BELOW,
     SAME,

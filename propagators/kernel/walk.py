@@ -5,10 +5,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.kernel.bitsets import zeros
 from propagators.kernel.filter import Filter
-from propagators.words import (
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import zeros
+from propagators.support.native import (
     ABOVE,
     ANY,
     BELOW,

@@ -8,16 +8,16 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple, Protocol
 
-from propagators.automata.models import Model, Results
-from propagators.budget import Budget
-from propagators.costs import Tariff
-from propagators.domains import Domains, Values
-from propagators.graphs.cheapest import GraphPaths, OutcomeGraph
-from propagators.kernel.cheapest import TablePaths
+from propagators.automata.semantics import Model, Results
+from propagators.graphs.shortest_paths import GraphPaths, OutcomeGraph
+from propagators.inputs.costs import Tariff
+from propagators.inputs.domains import Domains, Values
 from propagators.kernel.cost_table import CostTable
+from propagators.kernel.cost_walk import TablePaths
 from propagators.kernel.planning import Purpose
-from propagators.limits import breathe, breathing, briskly
 from propagators.operations.engines import Engine
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe, breathing, briskly
 
 Option = tuple[int, int, Any, Any]
 """A way on from a place: (the least that is then left to pay, order among equals, next place, value)."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from propagators.automata.models import Both, Model
-from propagators.domains import Domains
+from propagators.automata.semantics import Both, Model
 from propagators.graphs.layered_graph import LayeredGraph
+from propagators.inputs.domains import Domains
 from propagators.kernel.planning import Purpose, build, is_snug
 
 ENGINES = ("kernel", "networkx")

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from propagators.automata.models import Model
-from propagators.domains import Domains
-from propagators.graphs.halves import Halves
+from propagators.automata.semantics import Model
+from propagators.graphs.gluing import Halves
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.graphs.sweeps import Sets
-from propagators.values import in_order
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import in_order
 
 Reason = Literal["supported", "no prefix", "no suffix", "results"]
 

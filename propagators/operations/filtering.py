@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from propagators.automata.models import Model, Single
+from propagators.automata.semantics import Model, Single
 from propagators.automata.stepper import run
-from propagators.domains import Domains, read_results
+from propagators.inputs.domains import Domains, read_results
 from propagators.kernel.planning import Purpose
-from propagators.limits import breathing
 from propagators.operations.engines import Engine
+from propagators.support.limits import breathing
 
 CONSISTENCIES = ("domain", "bounds", "check")
 

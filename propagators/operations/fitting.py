@@ -7,18 +7,18 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from propagators.costs import Cost, Numbers, Tariff, listed
-from propagators.domains import RepeatedDomains, read_results
-from propagators.grids import across_gaps, default_values
+from propagators.inputs.costs import Cost, Numbers, Tariff, listed
+from propagators.inputs.domains import RepeatedDomains, read_results
+from propagators.inputs.grids import across_gaps, default_values
+from propagators.inputs.losses import Aim, Losses, read_loss
+from propagators.inputs.sequences import as_lists, collection, in_scope_order
+from propagators.inputs.series import like, read_beside, read_series
+from propagators.inputs.values import Kind, as_ratio, canonical, exact, is_number
 from propagators.kernel.planning import Purpose
-from propagators.limits import briskly
-from propagators.losses import Aim, Losses, read_loss
 from propagators.operations.cheapest import Ranking, cost_graph
 from propagators.operations.engines import Engine
-from propagators.progress import Progress, ticking
-from propagators.sequences import as_lists, collection, in_scope_order
-from propagators.series import like, read_beside, read_series
-from propagators.values import Kind, as_ratio, canonical, exact, is_number
+from propagators.support.limits import briskly
+from propagators.support.progress import Progress, ticking
 
 
 class NoSolutionError(ValueError):

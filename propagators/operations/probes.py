@@ -9,8 +9,8 @@ from typing import Any
 
 from glue import REJECTED
 from propagators.automata.machine import Machine, Move
-from propagators.automata.models import Model
-from propagators.values import canonical
+from propagators.automata.semantics import Model
+from propagators.inputs.values import canonical
 
 
 class Probe:

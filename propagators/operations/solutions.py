@@ -9,17 +9,17 @@ from math import log2, prod
 from random import Random
 from typing import Any, TypeVar
 
-from propagators.budget import Budget
-from propagators.domains import Domains
 from propagators.graphs.counting import GraphCounts
 from propagators.graphs.layered_graph import LayeredGraph
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import in_order
 from propagators.kernel.counting import TableCounts
 from propagators.kernel.filter import Filter
 from propagators.kernel.planning import Purpose
 from propagators.kernel.walk import Walk
-from propagators.limits import breathe, breathing
 from propagators.operations.engines import Engine
-from propagators.values import in_order
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe, breathing
 
 _T = TypeVar("_T")
 Solution = tuple[Any, ...]

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from propagators.constraints.base import DomainList, SequenceConstraint
 from propagators.graphs.layers import solution_graph
-from propagators.limits import TooLargeError
+from propagators.inputs.values import in_order
 from propagators.plots.canvas import BLUE, GREY, PALE_BLUE, RED, axes_or_new, refuse_beyond
-from propagators.values import in_order
+from propagators.support.limits import TooLargeError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,10 +8,10 @@ from math import nan
 from typing import TYPE_CHECKING, Any
 
 from propagators.catalog.patterns import occurrences
+from propagators.inputs.sequences import in_scope_order
+from propagators.inputs.series import read_beside, read_series
+from propagators.inputs.values import is_number
 from propagators.plots.canvas import BLUE, ORANGE, RED, axes_or_new
-from propagators.sequences import in_scope_order
-from propagators.series import read_beside, read_series
-from propagators.values import is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ from operator import and_
 from typing import Any
 
 from propagators.constraints.base import SequenceConstraint, is_ours
-from propagators.constraints.propagators import Entry, HostDomains
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.kernel.planning import Purpose
-from propagators.limits import TooLargeError, breathing
 from propagators.solver.goals import Goal
+from propagators.support.limits import TooLargeError, breathing
 
 _WIDE = 20_000  # pairs of neighbouring values
 _WIDE_FOR_ONE = 200_000  # a search often finds one solution sooner than a product is made

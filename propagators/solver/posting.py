@@ -8,30 +8,30 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
-from propagators.automata.models import Model
-from propagators.budget import DEFAULT_MEMORY_LIMIT
+from propagators.automata.semantics import Model
 from propagators.constraints.arithmetic import Arithmetic
 from propagators.constraints.base import SequenceConstraint, is_ours
 from propagators.constraints.hiding import whole_copy
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import AllDifferent, AllEqual, function_of
-from propagators.constraints.propagators import Entry, HostDomains
 from propagators.kernel.planning import Purpose
-from propagators.limits import TooLargeError, breathing
+from propagators.mdd.diagram import Diagram
+from propagators.model.sums import whole_sum
 from propagators.operations.engines import ScopeEngine
 from propagators.operations.filtering import holds
-from propagators.solver.diagrams.diagram import Diagram
-from propagators.solver.diagrams.filter import DiagramFilter
+from propagators.solver.compile.tabulating import tabulated
 from propagators.solver.diagrams.sources import Room, of_sequence, of_sum, of_table
-from propagators.solver.filters.all_different import Different
-from propagators.solver.filters.checked import Function
-from propagators.solver.filters.hosted import Hosted, HostView
-from propagators.solver.filters.linear import Linear
+from propagators.solver.engine.propagation import Network, Propagator
 from propagators.solver.goals import Goal
 from propagators.solver.merging import is_exact_on_kernel
-from propagators.solver.network import Network, Propagator
-from propagators.solver.sums import whole_sum
-from propagators.solver.tabulating import tabulated
+from propagators.solver.propagators.all_different import Different
+from propagators.solver.propagators.forward_checking import Function
+from propagators.solver.propagators.hosted import Hosted, HostView
+from propagators.solver.propagators.linear import Linear
+from propagators.solver.propagators.mdd import DiagramFilter
 from propagators.solver.twins import are_distinct
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
+from propagators.support.limits import TooLargeError, breathing
 
 
 class Poster:

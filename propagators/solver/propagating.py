@@ -6,14 +6,14 @@ from random import Random
 
 from constraint import Problem
 
-from propagators.constraints.propagators import Entry, HostDomains
-from propagators.solver.base import Batches, OurSolver
+from propagators.constraints.host_propagators import Entry, HostDomains
+from propagators.inputs.values import one_of
+from propagators.solver.api.base import Batches, OurSolver
 from propagators.solver.branching.turns import BRANCHINGS, Turns
+from propagators.solver.enumerate.listing import batches
 from propagators.solver.goals import Goal, Statistics, Stop
-from propagators.solver.listing import batches
 from propagators.solver.space import Space
-from propagators.values import one_of
-from propagators.words import FAR
+from propagators.support.native import FAR
 
 _QUICK_WORK = 1_000_000_000  # about what thorough graphs may take to make
 

@@ -9,10 +9,10 @@ from constraint import Problem, Solver
 
 from propagators.constraints.clock import OurSolve, next_solve
 from propagators.constraints.hiding import whole_copy
+from propagators.constraints.host_propagators import Entry, HostDomains, PostedScope
 from propagators.constraints.meanings import OnOneVariable, for_preprocessing
-from propagators.constraints.propagators import Entry, HostDomains, PostedScope
-from propagators.limits import breathing
-from propagators.solver.strings import read_string
+from propagators.model.strings import read_string
+from propagators.support.limits import breathing
 
 
 def model_of(problem: Problem, *needed: Any) -> tuple[HostDomains, list[Entry]] | None:

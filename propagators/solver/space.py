@@ -9,24 +9,24 @@ from typing import Any
 
 import networkx as nx
 
-from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.hiding import whole_list
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import for_search
-from propagators.constraints.propagators import Entry, HostDomains
-from propagators.limits import TooLargeError, breathing
 from propagators.operations.solutions import Solutions, solutions
 from propagators.solver.diagrams.counts import Counts, joint_counts
-from propagators.solver.diagrams.filter import DiagramFilter
 from propagators.solver.diagrams.multiplying import are_on_one_sequence, multiply_all, multiply_overlapping
-from propagators.solver.diagrams.paths import Paths
 from propagators.solver.diagrams.sources import Room
+from propagators.solver.engine.propagation import Network, Propagator
+from propagators.solver.engine.store import Store
+from propagators.solver.enumerate.leaves import Leaf
+from propagators.solver.enumerate.mdd_paths import Paths
 from propagators.solver.goals import Goal
-from propagators.solver.leaves import Leaf
 from propagators.solver.merging import merge_sequences
-from propagators.solver.network import Network, Propagator
 from propagators.solver.posting import Poster
-from propagators.solver.store import Store
+from propagators.solver.propagators.mdd import DiagramFilter
 from propagators.solver.twins import remove_duplicates
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
+from propagators.support.limits import TooLargeError, breathing
 
 _QUICK = Room(items=50_000, edges=500_000, work=2_000_000)
 _THOROUGH = Room(items=1_000_000, edges=4_000_000, work=20_000_000)

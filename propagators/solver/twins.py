@@ -7,8 +7,8 @@ from itertools import compress
 from typing import Any
 
 from propagators.constraints.base import is_ours
-from propagators.constraints.propagators import Entry
-from propagators.limits import breathing
+from propagators.constraints.host_propagators import Entry
+from propagators.support.limits import breathing
 
 
 def remove_duplicates(domains: dict[Any, list[Any]], entries: list[Entry]) -> set[Any]:

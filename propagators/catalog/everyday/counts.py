@@ -10,8 +10,8 @@ from glue import Cell
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import BuiltIn
 from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
-from propagators.sequences import labels
-from propagators.values import is_number
+from propagators.inputs.sequences import labels
+from propagators.inputs.values import is_number
 
 
 class AmongConstraint(Rule):

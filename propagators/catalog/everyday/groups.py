@@ -10,8 +10,8 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, in_one_run, joined_sizes
 from propagators.constraints.declared import Options
-from propagators.sequences import labels, ordered
-from propagators.values import natural, one_of
+from propagators.inputs.sequences import labels, ordered
+from propagators.inputs.values import natural, one_of
 
 MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
 

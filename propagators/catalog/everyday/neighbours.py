@@ -12,7 +12,7 @@ from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, j
 from propagators.catalog.features import distance
 from propagators.catalog.relations import read_tolerance
 from propagators.constraints.declared import Options
-from propagators.values import RELATIONS, one_of
+from propagators.inputs.values import RELATIONS, one_of
 
 _STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
 

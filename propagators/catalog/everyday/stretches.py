@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.models import Implied, Model
+from propagators.automata.semantics import Implied, Model
 from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
-from propagators.sequences import labels
-from propagators.values import flag, natural
+from propagators.inputs.sequences import labels
+from propagators.inputs.values import flag, natural
 
 Limits = Mapping[Any, tuple[int, "int | float | None"]]
 _Lengths = tuple[Any, ...]

@@ -8,12 +8,12 @@ from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.models import Implied
+from propagators.automata.semantics import Implied
 from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint
 from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
-from propagators.sequences import labels
-from propagators.values import exact, natural
+from propagators.inputs.sequences import labels
+from propagators.inputs.values import exact, natural
 
 
 class AmongSeqConstraint(Rule):

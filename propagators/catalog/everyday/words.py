@@ -7,11 +7,11 @@ from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.models import Implied
+from propagators.automata.semantics import Implied
 from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
-from propagators.sequences import collection, labels, ordered
-from propagators.values import flag
+from propagators.inputs.sequences import collection, labels, ordered
+from propagators.inputs.values import flag
 
 _Word = tuple[Any, ...]
 

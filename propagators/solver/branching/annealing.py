@@ -8,10 +8,10 @@ from math import log
 from random import Random
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.solver.branching.misfit import Misfit
-from propagators.solver.store import Store
-from propagators.words import Flag, Index, Int, Ints, Real, Reals, as_ints, as_reals
+from propagators.solver.engine.store import Store
+from propagators.solver.search.violation import Misfit
+from propagators.support import uncompiled as cython
+from propagators.support.native import Flag, Index, Int, Ints, Real, Reals, as_ints, as_reals
 
 
 @cython.final

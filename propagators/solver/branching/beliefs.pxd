@@ -1,9 +1,9 @@
 # The C layout of beliefs.py.
 
-from propagators.solver.diagrams.filter cimport DiagramFilter
-from propagators.solver.diagrams.sweep cimport Sweep
-from propagators.solver.store cimport Store
-from propagators.words cimport Flag, Index, Reals
+from propagators.solver.propagators.mdd cimport DiagramFilter
+from propagators.solver.propagators.mdd_sweep cimport Sweep
+from propagators.solver.engine.store cimport Store
+from propagators.support.native cimport Flag, Index, Reals
 
 cdef class Beliefs:
     cdef Store store

@@ -11,11 +11,11 @@ from __future__ import annotations
 from array import array
 from random import Random
 
-from propagators.solver.diagrams.diagram import Layer
-from propagators.solver.diagrams.filter import DiagramFilter
-from propagators.solver.diagrams.sweep import Sweep
-from propagators.solver.store import Store
-from propagators.words import INFINITY, Flag, Index, Real, Reals, as_reals
+from propagators.mdd.diagram import Layer
+from propagators.solver.engine.store import Store
+from propagators.solver.propagators.mdd import DiagramFilter
+from propagators.solver.propagators.mdd_sweep import Sweep
+from propagators.support.native import INFINITY, Flag, Index, Real, Reals, as_reals
 
 _ONE = array("d", [1])
 

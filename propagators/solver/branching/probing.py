@@ -3,10 +3,10 @@
 
 from __future__ import annotations
 
-from propagators import uncompiled as cython
-from propagators.solver.branching.weighted_degree import WeightedDegree
-from propagators.solver.search import Branching
-from propagators.words import Flag, Index, Real
+from propagators.solver.search.tree import Branching
+from propagators.solver.search.weighted_degree import WeightedDegree
+from propagators.support import uncompiled as cython
+from propagators.support.native import Flag, Index, Real
 
 
 @cython.final

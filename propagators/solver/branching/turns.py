@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 
-from propagators.automata.models import Single
 from propagators.automata.results import Allowed
+from propagators.automata.semantics import Single
 from propagators.solver.branching.annealing import Annealing
 from propagators.solver.branching.beliefs import Beliefs
 from propagators.solver.branching.probing import Probing
-from propagators.solver.branching.surest import Surest
-from propagators.solver.branching.weighted_degree import WeightedDegree
 from propagators.solver.goals import Goal, Statistics, Stop
 from propagators.solver.merging import is_exact_on_kernel
-from propagators.solver.search import Branching, Search
+from propagators.solver.search.max_marginal import Surest
+from propagators.solver.search.tree import Branching, Search
+from propagators.solver.search.weighted_degree import WeightedDegree
 from propagators.solver.space import Space
-from propagators.words import FAR
+from propagators.support.native import FAR
 
 BRANCHINGS = ("auto", "beliefs", "dom/wdeg")
 

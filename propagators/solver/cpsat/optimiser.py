@@ -8,14 +8,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from propagators.limits import breathing
-from propagators.solver.cpsat.running import Run
+from propagators.cpsat.running import Run
+from propagators.cpsat.variables import Expression
 from propagators.solver.cpsat.translation import Translation
-from propagators.solver.cpsat.variables import Expression
+from propagators.solver.engine.store import Store
 from propagators.solver.goals import Goal, Statistics
 from propagators.solver.optimising.gap import Gap
 from propagators.solver.optimising.objective import Objective
-from propagators.solver.store import Store
+from propagators.support.limits import breathing
 
 _BITS = 36  # of one search's objective, which CP-SAT reports as a float
 

@@ -15,16 +15,16 @@ from ortools.sat.python import cp_model
 from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.base import is_ours
 from propagators.constraints.hiding import whole_list
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import AllDifferent, AllEqual, for_search, function_of, name_of
-from propagators.constraints.propagators import Entry, HostDomains
-from propagators.limits import TimeLimitError, TooLargeError, breathing
-from propagators.solver.cpsat.results import Condition
-from propagators.solver.cpsat.sequences import Sequences
-from propagators.solver.cpsat.tables import add_table
-from propagators.solver.cpsat.variables import Expression, Ranked, check_size
-from propagators.solver.sums import whole_sum
+from propagators.cpsat.results import Condition
+from propagators.cpsat.sequences import Sequences
+from propagators.cpsat.tables import add_table
+from propagators.cpsat.variables import Expression, Ranked, check_size
+from propagators.inputs.values import RELATIONS, is_number
+from propagators.model.sums import whole_sum
 from propagators.solver.twins import remove_duplicates
-from propagators.values import RELATIONS, is_number
+from propagators.support.limits import TimeLimitError, TooLargeError, breathing
 
 MOST_ROWS = 1_000_000
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from propagators.limits import breathing
-from propagators.solver.diagrams.diagram import Diagram
+from propagators.mdd.diagram import Diagram
 from propagators.solver.diagrams.sources import Room, of_sum
-from propagators.solver.store import Store
+from propagators.solver.engine.store import Store
+from propagators.support.limits import breathing
 
 
 class Counts:

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from math import log2
 
-from propagators.limits import TooLargeError, breathing
-from propagators.solver.diagrams.diagram import Diagram
-from propagators.solver.diagrams.filter import DiagramFilter
+from propagators.mdd.diagram import Diagram
+from propagators.mdd.reduction import reduced
 from propagators.solver.diagrams.product import are_nested, product
-from propagators.solver.diagrams.reduction import reduced
 from propagators.solver.diagrams.sources import Room
-from propagators.solver.network import Network, Propagator
+from propagators.solver.engine.propagation import Network, Propagator
+from propagators.solver.propagators.mdd import DiagramFilter
+from propagators.support.limits import TooLargeError, breathing
 
 # In a search, a product must earn its larger sweeps.
 _MOST_WORK = 1_000_000

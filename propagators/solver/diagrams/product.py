@@ -6,12 +6,12 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.limits import TooLargeError, breathe
-from propagators.solver.diagrams.diagram import Diagram, Layer
-from propagators.solver.diagrams.reduction import reduced
-from propagators.solver.store import Store
-from propagators.words import Flag, Index, Int, as_ints, push
+from propagators.mdd.diagram import Diagram, Layer
+from propagators.mdd.reduction import reduced
+from propagators.solver.engine.store import Store
+from propagators.support import uncompiled as cython
+from propagators.support.limits import TooLargeError, breathe
+from propagators.support.native import Flag, Index, Int, as_ints, push
 
 _NONE = array("q", [-1])
 

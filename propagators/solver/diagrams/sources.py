@@ -8,16 +8,16 @@ from math import gcd
 from typing import Any, NamedTuple
 
 from glue import Aggregator
-from propagators.automata.models import Model, Single
-from propagators.domains import Domains
+from propagators.automata.semantics import Model, Single
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import Kind, canonical
 from propagators.kernel.planning import path_rules
 from propagators.kernel.table import Table
-from propagators.limits import TooLargeError, breathing, briskly
-from propagators.solver.diagrams.diagram import Diagram, Layer
-from propagators.solver.diagrams.reduction import HEAVIEST, reduced
+from propagators.mdd.diagram import Diagram, Layer
+from propagators.mdd.reduction import HEAVIEST, reduced
 from propagators.solver.diagrams.unrolling import unrolled
-from propagators.solver.store import Store
-from propagators.values import Kind, canonical
+from propagators.solver.engine.store import Store
+from propagators.support.limits import TooLargeError, breathing, briskly
 
 EDGE_BYTES = 80  # while a diagram is made
 

@@ -8,12 +8,12 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.kernel.bitsets import pack, words_for
-from propagators.kernel.rules import Rules
-from propagators.limits import TooLargeError, breathe
-from propagators.solver.diagrams.diagram import Layer
-from propagators.words import (
+from propagators.kernel.transitions import Rules
+from propagators.mdd.diagram import Layer
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import pack, words_for
+from propagators.support.limits import TooLargeError, breathe
+from propagators.support.native import (
     ABOVE,
     ANY,
     BELOW,

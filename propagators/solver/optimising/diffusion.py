@@ -14,13 +14,13 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from propagators import uncompiled as cython
-from propagators.solver.diagrams.diagram import Layer
-from propagators.solver.diagrams.filter import DiagramFilter
-from propagators.solver.diagrams.sweep import Sweep
-from propagators.solver.network import Propagator
-from propagators.solver.store import Store
-from propagators.words import INFINITY, Flag, Index, Int, Real, Reals, as_reals, onward, soft_min
+from propagators.mdd.diagram import Layer
+from propagators.solver.engine.propagation import Propagator
+from propagators.solver.engine.store import Store
+from propagators.solver.propagators.mdd import DiagramFilter
+from propagators.solver.propagators.mdd_sweep import Sweep
+from propagators.support import uncompiled as cython
+from propagators.support.native import INFINITY, Flag, Index, Int, Real, Reals, as_reals, onward, soft_min
 
 _ZERO = array("d", [0])
 

@@ -8,14 +8,14 @@ from typing import Any
 
 from constraint import Domain
 
-from propagators.budget import DEFAULT_MEMORY_LIMIT
 from propagators.constraints.arithmetic import Arithmetic, Term
-from propagators.constraints.propagators import Entry, HostDomains
-from propagators.costs import Numbers, Tariff, listed, read_costs
-from propagators.limits import breathing
-from propagators.solver.leaves import Solution
-from propagators.solver.store import Store
-from propagators.values import as_ratio, is_number
+from propagators.constraints.host_propagators import Entry, HostDomains
+from propagators.inputs.costs import Numbers, Tariff, listed, read_costs
+from propagators.inputs.values import as_ratio, is_number
+from propagators.solver.engine.store import Store
+from propagators.solver.enumerate.leaves import Solution
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT
+from propagators.support.limits import breathing
 
 
 def variables_of(objective: Any) -> list[Any]:

@@ -9,19 +9,19 @@ from math import exp
 from random import Random
 from typing import Any
 
-from propagators.limits import TooLargeError, breathing
 from propagators.solver.branching.turns import Turns
-from propagators.solver.diagrams.cheapest import cheapest_path
-from propagators.solver.diagrams.filter import DiagramFilter
-from propagators.solver.diagrams.sweep import Sweep
-from propagators.solver.filters.linear import Linear
+from propagators.solver.engine.propagation import Propagator
 from propagators.solver.goals import Statistics, Stop
-from propagators.solver.network import Propagator
+from propagators.solver.optimise.cheapest_path import cheapest_path
+from propagators.solver.optimise.neighbourhoods import Neighbourhoods
 from propagators.solver.optimising.diffusion import Diffusion
 from propagators.solver.optimising.gap import Gap
-from propagators.solver.optimising.neighbourhoods import Neighbourhoods
 from propagators.solver.optimising.objective import Objective
-from propagators.words import FAR
+from propagators.solver.propagators.linear import Linear
+from propagators.solver.propagators.mdd import DiagramFilter
+from propagators.solver.propagators.mdd_sweep import Sweep
+from propagators.support.limits import TooLargeError, breathing
+from propagators.support.native import FAR
 
 _FIRST_WORK = 2_000_000
 

@@ -1,0 +1,266 @@
+"""A model is the meaning of a constraint: a machine, and what its outcome says of the result variables."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, product
+from math import prod
+from typing import Any, NamedTuple
+
+from glue import REJECTED, Interval
+from propagators.automata.machine import Machine, Product, Total
+from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
+from propagators.automata.results import Allowed, Reducer
+from propagators.inputs.domains import Domains, Values
+from propagators.inputs.values import is_number
+from propagators.support.limits import breathing, briskly
+
+Results = tuple[Any, ...]
+"""A value for each result variable. Those variables stand first in the scope."""
+
+ResultDomains = Sequence[Collection[Any]]
+
+
+class Implied(NamedTuple):
+    """A smaller model with no result variable, which holds on parts of every solution of another."""
+
+    model: Model
+    width: int | None = None  # it holds on each window so wide, or else on the whole sequence
+    seam: int = 0  # or it holds on so many positions to either side of where a ring's ends meet
+
+    @classmethod
+    def round_a_ring(cls, model: Model, reach: int) -> list[Implied]:
+        """For a model that sees no further than `reach` from any position."""
+        return [cls(model), cls(model, seam=max(reach, 1))]
+
+    def suffices(self, length: int) -> bool:
+        """Those of one model, together, mean the same as it does, unless a ring is too short for its seam."""
+        return length >= 2 * self.seam
+
+    def parts(self, length: int) -> list[list[int]]:
+        """The positions of each."""
+        if self.seam:
+            return [
+                [*range(max(length - self.seam, length // 2), length), *range(min(self.seam, length // 2))]
+            ]
+        width = self.width or length
+        return [list(range(start, start + width)) for start in breathing(range(length - width + 1))]
+
+
+class Model(ABC):
+    machine: Machine
+    arity: int
+    implied: Sequence[Implied] = ()  # what stands for it in CP-SAT, and in a problem if it is too large
+
+    @abstractmethod
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
+        """The results within `domains` that make a solution with a sequence of this outcome."""
+
+    @abstractmethod
+    def results(self, outcome: Outcome) -> Results | None:
+        """The results that an outcome determines, or `None` if the constraint fails whatever they are."""
+
+    @abstractmethod
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        """Merges the aggregates that these result domains (`None` for all) cannot tell apart."""
+
+    def read(self, lists: list[list[Any]], names: Sequence[Any] | None = None) -> Domains:
+        return Domains(lists, self.arity, self.machine.kind, names)
+
+    def given_matches(self, outcome: Outcome, domains: Sequence[Values]) -> list[Results]:
+        """`matches`, in the values as they were given."""
+        matches = self.matches(outcome, domains)
+        return [tuple(values[result] for values, result in zip(domains, match)) for match in matches]
+
+    def most_matches(self, domains: ResultDomains) -> int:
+        """How many `matches` can give for one outcome."""
+        return 1
+
+    def evaluator(self) -> Model:
+        """The model whose results are what `evaluate` reports."""
+        return self
+
+    def evaluation(self, outcome: Outcome) -> Any:
+        """What `evaluate` reports: a bool for no result, else the one or their tuple, or `None`."""
+        results = self.results(outcome)
+        if not self.arity:
+            return results is not None
+        return results[0] if results is not None and self.arity == 1 else results
+
+    def report(self, outcome: Outcome) -> Any:
+        """What an explanation says that an outcome amounts to."""
+        return self.evaluation(outcome)
+
+
+class Single(Model):
+    """One machine. Its result, if it has one, is a variable unless `allowed` is given."""
+
+    def __init__(self, machine: Machine, allowed: Allowed | None, default: Any) -> None:
+        self.machine = machine
+        self.allowed = allowed
+        self.default = default
+        self.arity = int(machine.aggregator is not None and allowed is None)
+
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
+        results = self.results(outcome)
+        return [] if results is None or (results and results[0] not in domains[0]) else [results]
+
+    def results(self, outcome: Outcome) -> Results | None:
+        if outcome is REJECTED:
+            return None
+        result = self.default if outcome is None else outcome
+        if self.arity:
+            return (result,)
+        return () if self.allowed is None or result in self.allowed else None
+
+    def wanted(self, domains: ResultDomains) -> Allowed:
+        return Allowed(domains[0]) if self.allowed is None else self.allowed
+
+    def results_within(self, intervals: Collection[Interval], domains: ResultDomains) -> list[set[Any]]:
+        """The result domains, cut down to the results of aggregates in the intervals."""
+        aggregator = self.machine.aggregator
+        if not self.arity or aggregator is None:
+            return []
+        nothing = any(aggregator.contains(interval, None) for interval in intervals)
+        return [
+            {
+                result
+                for result in breathing(domains[0])
+                if (nothing and result == self.default)
+                or (
+                    is_number(result) and any(aggregator.contains(interval, result) for interval in intervals)
+                )
+            }
+        ]
+
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        if self.machine.aggregator is None or (self.arity and domains is None):
+            return lambda aggregate: aggregate
+        return self.wanted(domains or []).reducer(self.machine.aggregator, self.default, weights)
+
+    def report(self, outcome: Outcome) -> Any:
+        return self.evaluator().evaluation(outcome)
+
+    def evaluator(self) -> Model:
+        return self if self.allowed is None else Single(self.machine, None, self.default)
+
+
+class Both(Model):
+    """Several models on one sequence. The results are theirs, one after the other."""
+
+    def __init__(self, models: Sequence[Model]) -> None:
+        self.parts: list[Model] = [
+            part for model in models for part in (model.parts if isinstance(model, Both) else [model])
+        ]
+        self.machine = Product([part.machine for part in self.parts])
+        self.arity = sum(part.arity for part in self.parts)
+
+    def spans(self) -> Iterator[tuple[Model, slice]]:
+        """Each part, with its stretch of the results."""
+        start = 0
+        for part in self.parts:
+            yield part, slice(start, start + part.arity)
+            start += part.arity
+
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
+        if outcome is REJECTED:
+            return []
+        choices = [
+            part.matches(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
+        ]
+        return [tuple(chain(*results)) for results in briskly(product(*choices))]
+
+    def most_matches(self, domains: ResultDomains) -> int:
+        return prod(part.most_matches(domains[span]) for part, span in self.spans())
+
+    def evaluator(self) -> Model:
+        for part in self.parts:
+            part.evaluator()  # raises for a part that the sequence does not decide
+        return self
+
+    def report(self, outcome: Outcome) -> Any:
+        if outcome is REJECTED:
+            return None
+        return tuple(part.report(own) for part, own in zip(self.parts, self._split(outcome)))
+
+    def results(self, outcome: Outcome) -> Results | None:
+        if outcome is REJECTED:
+            return None
+        joined: Results = ()
+        for part, own in zip(self.parts, self._split(outcome)):
+            results = part.results(own)
+            if results is None:
+                return None
+            joined += results
+        return joined
+
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        reducers = [
+            part.reducer(None if domains is None else domains[span], _component(weights, index))
+            for index, (part, span) in enumerate(self.spans())
+        ]
+
+        def reduce(aggregate: Aggregate) -> Outcome:
+            outcomes = (own(part) for own, part in zip(reducers, self._split(aggregate)))
+            reduced = tuple(outcome for outcome in outcomes if outcome is not REJECTED)
+            return reduced if len(reduced) == len(reducers) else REJECTED
+
+        return reduce
+
+    def _split(self, aggregate: Aggregate) -> Sequence[Aggregate]:
+        return by_part(aggregate, len(self.parts))
+
+
+class Reified(Model):
+    """A model behind a 0/1 variable that says whether it holds."""
+
+    def __init__(self, inner: Model) -> None:
+        self.inner = inner
+        self.machine = Total(inner.machine)
+        self.arity = 1 + inner.arity
+
+    def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
+        if outcome is REJECTED:  # not by the machine, but by a reducer that saw no match for it
+            return []
+        flags, rest = domains[0], domains[1:]
+        good = self.inner.matches(uncaught(outcome), rest)
+        excluded = set(good)
+        failing = (
+            [(0, *results) for results in briskly(product(*rest)) if results not in excluded]
+            if 0 in flags
+            else []
+        )
+        return failing + ([(1, *results) for results in good] if 1 in flags else [])
+
+    def most_matches(self, domains: ResultDomains) -> int:
+        return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_matches(domains[1:])
+
+    def results(self, outcome: Outcome) -> Results | None:
+        return None if outcome is REJECTED else (int(self.inner.results(uncaught(outcome)) is not None),)
+
+    def report(self, outcome: Outcome) -> Any:
+        return self.inner.report(outcome if outcome is REJECTED else uncaught(outcome))
+
+    def evaluator(self) -> Model:
+        if self.inner.arity:
+            raise ValueError(
+                "the sequence alone does not decide a reified constraint whose result is a variable; "
+                "give it a fixed result, or use holds()"
+            )
+        return self
+
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        inner = self.inner.reducer(None if domains is None else domains[1:], _component(weights, 0))
+        may_fail = domains is None or 0 in domains[0]
+
+        def reduce(aggregate: Aggregate) -> Outcome:
+            outcome = uncaught(aggregate)
+            reduced = outcome if outcome is REJECTED else inner(outcome)
+            return Caught(reduced) if may_fail or reduced is not REJECTED else REJECTED
+
+        return reduce
+
+
+def _component(weights: Collection[Any], index: int) -> set[Aggregate]:
+    return {weight[index] for weight in weights} - {None, REJECTED}

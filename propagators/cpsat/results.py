@@ -1,0 +1,108 @@
+"""That the weights on a flow's path make an allowed result. They stay terms, and never enter the graph."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from glue import Aggregator
+from propagators.automata.results import Allowed
+from propagators.automata.semantics import Single
+from propagators.cpsat.flows import Weighted
+from propagators.cpsat.variables import Expression, Variable, check_size, is_whole, weighted
+from propagators.support.limits import TooLargeError, breathing
+
+_MOST_TOTALS = 1_000_000
+
+
+class Condition(NamedTuple):
+    expression: Expression
+    domain: cp_model.Domain  # in which it must lie
+
+    def add_to(self, model: cp_model.CpModel) -> cp_model.Constraint:
+        if self.domain.is_empty():  # OR-Tools 9.15 would take a constant to lie in it
+            return model.add_bool_or([])
+        return model.add_linear_expression_in_domain(self.expression, self.domain)
+
+
+def equals(one: Expression, other: Expression) -> Condition:
+    return Condition(one - other, cp_model.Domain(0, 0))
+
+
+class Summed:
+    """Making it changes no model, and raises if the numbers are too large."""
+
+    def __init__(self, single: Single, weights: list[list[int]], result: Variable | None) -> None:
+        self.single, self.result = single, result
+        most = sum(max(map(abs, own), default=0) for own in weights)
+        self.reach = max(most, 0 if result is None else result.reach)
+        check_size(sum(abs(weight) for own in weights for weight in own) + 2 * self.reach + 4)
+        if single.allowed is not None:
+            default = [self.code(single.default)] * (single.default in single.allowed)
+            self.allowed = _within(single.allowed, most).union_with(cp_model.Domain.from_values(default))
+
+    def code(self, result: Any) -> int:
+        """Results that no sum can be get codes beyond them all."""
+        if is_whole(result) and abs(result) <= self.reach:
+            return int(result)
+        return self.reach + (1 if result == self.single.default else 2)
+
+    def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
+        total = weighted([(edge, int(weight)) for own in gaps for edge, weight in own if weight])
+        return self.of_total(total + _if_no_weight(model, gaps, self.code(self.single.default)))
+
+    def of_total(self, total: Expression) -> Condition:
+        if self.result is None:
+            return Condition(total, self.allowed)
+        return equals(total, self.result.whole(self.code))
+
+
+class Extreme:
+    """The weights may be any numbers, so each has a code from 2 on. The one that wins has the greatest."""
+
+    def __init__(self, single: Single, weights: list[list[Any]], result: Variable | None) -> None:
+        self.single, self.result = single, result
+        distinct = {weight for own in weights for weight in own}
+        ordered = sorted(distinct, reverse=single.machine.aggregator is Aggregator.MIN)
+        self.codes = {single.default: 1} | {weight: code for code, weight in enumerate(ordered, 2)}
+
+    def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
+        codes, allowed = self.codes, self.single.allowed
+        total: Expression = model.new_int_var(1, len(codes) + 1, "")
+        steps = [weighted([(edge, codes[weight]) for edge, weight in own]) for own in breathing(gaps) if own]
+        model.add_max_equality(total, [1, *steps])
+        total += _if_no_weight(model, gaps, codes[self.single.default] - 1)
+        if self.result is not None:
+            return equals(total, self.result.coded(codes))
+        assert allowed is not None
+        return Condition(total, cp_model.Domain.from_values([codes[one] for one in codes if one in allowed]))
+
+
+def _if_no_weight(model: cp_model.CpModel, gaps: Weighted, amount: int) -> Expression:
+    if not amount:
+        return 0
+    edges, has_none = [edge for own in gaps for edge, _ in own], model.new_bool_var("")
+    model.add_bool_or([has_none, *edges])
+    model.add_bool_and([~edge for edge in edges]).only_enforce_if(has_none)
+    return amount * has_none
+
+
+def _within(allowed: Allowed, most: int) -> cp_model.Domain:
+    """The whole numbers that are allowed, and no further from 0."""
+    numbers = allowed.numbers
+    if not isinstance(numbers, range):
+        return _listed(numbers[bisect_left(numbers, -most) : bisect_right(numbers, most)])
+    start = max(numbers.start, -most + (numbers.start + most) % numbers.step)
+    near = range(start, min(numbers.stop, most + 1), numbers.step)
+    if near and near.step == 1:
+        return cp_model.Domain(near[0], near[-1])
+    if len(near) > _MOST_TOTALS:
+        raise TooLargeError(f"it allows over {_MOST_TOTALS:,} sums with gaps between them")
+    return _listed(near)
+
+
+def _listed(numbers: Iterable[Any]) -> cp_model.Domain:
+    return cp_model.Domain.from_values([int(number) for number in numbers if is_whole(number)])

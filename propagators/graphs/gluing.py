@@ -1,0 +1,56 @@
+"""Prefixes and suffixes, joined by the glue matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import TYPE_CHECKING, Any, Generic
+
+from glue import REJECTED
+from propagators.automata.outcomes import Outcome
+from propagators.graphs.layers import SOURCE, Node
+from propagators.graphs.sweeps import Semiring, Summary, prefixes, suffixes
+from propagators.inputs.domains import Values
+from propagators.support.limits import breathing
+
+if TYPE_CHECKING:
+    from propagators.graphs.layered_graph import LayeredGraph
+
+
+class Halves(Generic[Summary]):
+    """The prefixes and the suffixes of all sequences within some domains.
+
+    The suffixes are the prefixes of the `reverse` graph. Without one they come from a backward sweep.
+    """
+
+    def __init__(self, graph: LayeredGraph, domains: list[Values], semiring: Semiring[Summary]) -> None:
+        self.forward, self.reverse, self.semiring = graph.forward, graph.reverse, semiring
+        budget = graph.budget()
+        self.prefixes = prefixes(self.forward, domains, semiring, budget)
+        if self.reverse is None:
+            summaries = suffixes(self.forward, graph.endings, domains, semiring, budget)
+        else:
+            summaries = prefixes(self.reverse, domains[::-1], semiring, budget)
+        # By position and value: each suffix's configuration, with its summary.
+        self.suffixes: list[dict[Any, dict[Any, Summary]]] = [{} for _ in domains]
+        for node, summary in breathing(summaries.items()):
+            if node is not SOURCE:
+                position = node.layer if self.reverse is None else ~node.layer
+                self.suffixes[position].setdefault(node.value, {})[node.configuration] = summary
+
+    def wholes(self, position: int) -> Iterator[tuple[Any, Summary]]:
+        """For each node at a position where a prefix meets a suffix: its value, and the paths through it."""
+        semiring = self.semiring
+        for node in breathing(self.forward.layers[position]):
+            if node in self.prefixes and (endings := list(self._endings(node))):
+                yield node.value, semiring.then(self.prefixes[node], reduce(semiring.either, endings))
+
+    def _endings(self, node: Node) -> Iterator[Summary]:
+        for suffix, summary in self.suffixes[node.layer].get(node.value, {}).items():
+            seam: Outcome
+            if self.reverse is None:  # these suffixes go on from the same configuration
+                seam = None if suffix == node.configuration else REJECTED
+            else:
+                seam = self.forward.machine.seam(node.configuration, node.value, suffix)
+            if seam is not REJECTED:
+                yield summary if seam is None else self.semiring.then(self.semiring.one(seam), summary)

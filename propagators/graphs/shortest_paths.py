@@ -1,0 +1,87 @@
+"""Cheapest paths through the networkx graph, by networkx's own shortest paths."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from propagators.automata.machine import Machine
+from propagators.graphs.layers import SOURCE, Node, unroll
+from propagators.inputs.costs import Tariff
+from propagators.inputs.domains import Domains
+from propagators.support.budget import Budget
+from propagators.support.limits import breathe, breathing
+
+_SINK = Node(-1, "sink", None)
+
+
+class OutcomeGraph:
+    """Its nodes hold their aggregate. A last layer has one for each outcome, with its number as value."""
+
+    def __init__(self, machine: Machine, domains: Domains, memory_limit: int) -> None:
+        unrolled = unroll(machine, domains.items, Budget(memory_limit), machine.combine)
+        self.graph, numbers = unrolled.graph, dict[Any, int]()
+        for node, weight in unrolled.endings().items():
+            number = numbers.setdefault(machine.combine(node.aggregate, weight), len(numbers))
+            self.graph.add_edge(node, Node(len(domains.items), "outcome", number))
+        self.outcomes = list(numbers)
+
+
+class GraphPaths:
+    """The networkx engine's `Paths`. A place is a node, and an edge has the cost of the node it enters."""
+
+    origin, rounds = SOURCE, False
+
+    def __init__(
+        self, unrolled: OutcomeGraph, domains: Domains, tariff: Tariff, finals: list[int | None]
+    ) -> None:
+        self.graph, self.items, self.finals = unrolled.graph.copy(), domains.items, finals
+        arity, length = len(tariff.costs) - len(self.items), len(self.items)
+        self.own = [dict(zip(values, tariff.of(arity + layer))) for layer, values in enumerate(self.items)]
+        self.own.append(dict.fromkeys(range(len(finals)), 0))
+        self.graph.add_node(_SINK)
+        for number, final in enumerate(finals):
+            if final is not None:
+                self.graph.add_edge(Node(length, "outcome", number), _SINK)
+
+    @cached_property
+    def onward(self) -> dict[Node, Any]:
+        """The least that is left to pay after each node."""
+        backward = self.graph.reverse(copy=False)
+        return nx.single_source_bellman_ford_path_length(
+            backward, _SINK, lambda node, before, _: self._cost(before, node)
+        )
+
+    def option(self, position: int, place: Any, after: Any) -> Any:
+        options = [
+            (self._cost(place, node) + self.onward[node], order, node)
+            for order, node in enumerate(self.graph.succ[place])  # in ascending order of their values
+            if node in self.onward
+        ]
+        best = min((option for option in options if after is None or option[:2] > after[:2]), default=None)
+        if best is None:
+            return None
+        cost, order, node = best
+        if position == len(self.items):
+            return cost, order, node.value, None
+        return cost, order, node, self.items[position][node.value]
+
+    def least_costs(self) -> tuple[list[dict[Any, int]], list[Any]]:
+        paid = nx.single_source_bellman_ford_path_length(
+            self.graph, SOURCE, lambda *ends: self._cost(*ends[:2])
+        )
+        least: list[dict[Any, Any]] = [{} for _ in self.own]
+        for node in breathing(paid.keys() & self.onward.keys() - {SOURCE, _SINK}):
+            whole = paid[node] + self.onward[node]
+            least[node.layer][node.value] = min(whole, least[node.layer].get(node.value, whole))
+        through = [
+            {given: costs[value] for value, given in values.items() if value in costs}
+            for values, costs in zip(self.items, least)
+        ]
+        return through, [paid[Node(len(self.items), "outcome", number)] for number in range(len(self.finals))]
+
+    def _cost(self, source: Node, target: Node) -> Any:
+        breathe()
+        return self.finals[source.value] if target is _SINK else self.own[target.layer][target.value]

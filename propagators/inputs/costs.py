@@ -1,0 +1,163 @@
+"""Reading users' costs, and turning them into whole numbers, which add up exactly."""
+
+from __future__ import annotations
+
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, lcm
+from typing import Any, NamedTuple
+
+from propagators.inputs.domains import Values, once_each
+from propagators.inputs.sequences import first_unmatched, ordered
+from propagators.inputs.values import arithmetic_of, as_ratio, in_arithmetic, is_number
+from propagators.support.budget import Budget
+from propagators.support.limits import breathing, briskly
+from propagators.support.native import ABSOLUTE, CHANGED, PLAIN, SQUARED
+
+NUMBER_BYTES = 60
+_PRICE = object()
+
+
+class Numbers:
+    """A number for each value of a variable, counted from `origin` in whole multiples of 1 / `unit`."""
+
+    def __init__(self, numbers: list[Any], what: Callable[[int], str], from_least: bool = False) -> None:
+        """`what` names the number at an index, should it be none."""
+        self.types = frozenset(map(type, numbers))
+        self.unit, self.wholes = 1, numbers
+        if self.types - {int}:
+            ratios = [as_ratio(number, what, index) for index, number in briskly(enumerate(numbers))]
+            self.unit = lcm(*{below for _, below in ratios})
+            self.wholes = [above * (self.unit // below) for above, below in ratios]
+        self.origin = min(self.wholes, default=0) if from_least else 0
+        self.wholes = [whole - self.origin for whole in self.wholes] if self.origin else self.wholes
+        self.ends = min(self.wholes, default=0), max(self.wholes, default=0)
+
+    @cached_property
+    def floats(self) -> array[float]:
+        return array("d", self.wholes)
+
+
+class Cost(NamedTuple):
+    """What each value of one variable costs: `rate` times the `loss` of its `number * stretch - target`."""
+
+    numbers: Numbers
+    rate: Fraction
+    types: frozenset[type]  # of the user's numbers that went into it
+    loss: int = PLAIN
+    stretch: int = 1
+    target: int = 0
+
+    def losses(self, wholes: Iterable[int]) -> list[int]:
+        loss, stretch, target = _LOSSES[self.loss], self.stretch, self.target
+        return [loss(whole * stretch - target) for whole in wholes]
+
+    @property
+    def greatest_loss(self) -> int:
+        return max(map(abs, self.losses(self.numbers.ends)))
+
+
+_LOSSES: dict[int, Callable[[int], int]] = {
+    PLAIN: int,
+    ABSOLUTE: abs,
+    SQUARED: lambda error: error * error,
+    CHANGED: lambda error: int(error != 0),
+}
+
+
+def listed(numbers: Numbers, rate: Any = 1) -> Cost:
+    """Each value costs its number, times a finite rate."""
+    above, below = as_ratio(rate)
+    return Cost(numbers, Fraction(above, below * numbers.unit), numbers.types | {type(rate)})
+
+
+def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) -> Cost:
+    """Each value costs the loss of its number against a target, which is a ratio, times a finite rate."""
+    common = gcd(numbers.unit, target[1])
+    stretch, (above, below) = target[1] // common, as_ratio(rate)
+    whole = target[0] * (numbers.unit // common) - numbers.origin * stretch
+    step = _LOSSES[loss](numbers.unit * stretch)
+    return Cost(numbers, Fraction(above, below * step), numbers.types, loss, stretch, whole)
+
+
+def read_costs(
+    costs: Iterable[Any], domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
+) -> list[Cost]:
+    """One for each variable. Those with the same entry and the same domain share it."""
+    called = range(len(domains)) if names is None else names
+    entries = list(ordered(costs, "the costs"))
+    if len(entries) != len(domains):
+        fault = first_unmatched(len(entries), len(domains), "variable")
+        raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
+    budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
+    forms = [_PRICE if is_number(entry) else entry for entry in briskly(entries)]
+
+    def numbers(position: int) -> Numbers:
+        budget.take(NUMBER_BYTES * len(domains[position]), "the costs")
+        return _numbers(forms[position], list(domains[position].values()), called[position])
+
+    def cost(position: int) -> Cost:
+        rate = entries[position] if forms[position] is _PRICE else 1
+        as_ratio(rate, f"the price of variable {called[position]!r}")
+        return listed(tables[position], rate)
+
+    tables = once_each(numbers, domains, forms)
+    return once_each(cost, tables, entries)
+
+
+def _numbers(entry: Any, values: list[Any], name: Any) -> Numbers:
+    if entry is _PRICE:
+        return Numbers(values, lambda index: f"each value of variable {name!r}, which has a price,")
+    if entry is None:
+        numbers = [0] * len(values)
+    elif hasattr(entry, "keys"):
+        mapping = copy(entry) if isinstance(entry, defaultdict) else entry  # looking up would add keys
+        numbers = [_look_up(mapping, value, name) for value in briskly(values)]
+    elif callable(entry):
+        numbers = [entry(value) for value in breathing(values)]
+    else:
+        error = ValueError if isinstance(entry, (float, Decimal)) else TypeError
+        raise error(
+            f"the cost of variable {name!r} must be a price, a mapping, a function or None, not {entry!r:.60}"
+        )
+    return Numbers(numbers, lambda index: f"the cost of {values[index]!r} for variable {name!r}")
+
+
+def _look_up(mapping: Any, value: Any, name: Any) -> Any:
+    try:
+        return mapping[value]
+    except KeyError:
+        raise ValueError(f"the costs of variable {name!r} have no key {value!r}") from None
+
+
+class Tariff:
+    """The costs of a scope, in whole multiples of 1 / `unit`. No total is further from 0 than `bound`."""
+
+    def __init__(self, costs: list[Cost]) -> None:
+        keys = list(map(id, costs))
+        distinct = dict(zip(keys, costs))
+        self.costs, self.unit = costs, lcm(*{cost.rate.denominator for cost in distinct.values()})
+        factors, bounds = {}, {}
+        for key, cost in briskly(distinct.items()):
+            factors[key] = cost.rate.numerator * (self.unit // cost.rate.denominator)
+            bounds[key] = abs(factors[key]) * cost.greatest_loss
+        self.factors, self.bound = list(map(factors.__getitem__, keys)), sum(map(bounds.__getitem__, keys))
+        self.types = set(map(arithmetic_of, set[type]().union(*{cost.types for cost in distinct.values()})))
+
+    def of(self, variable: int) -> list[int]:
+        """The cost of each value, in ascending order of the values."""
+        cost, factor = self.costs[variable], self.factors[variable]
+        return [factor * loss for loss in cost.losses(cost.numbers.wholes)]
+
+    def price(self, variable: int) -> int:
+        """What one unit of the value costs, for a variable with a price."""
+        return self.factors[variable] * self.costs[variable].numbers.unit
+
+    def as_given(self, total: int) -> Any:
+        """A total as the kind of number that the user's were."""
+        return in_arithmetic(total, self.unit, self.types)

@@ -1,0 +1,185 @@
+# cython: language_level=3
+"""The layered graph with sets of values on its edges, and the numbering of its rows.
+
+A row is a configuration, and a node is a row together with the rank of the current value. One rule
+stands for all the edges from `xs` in one row to `ys` in another whose ranks are in its relation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from sys import getsizeof
+from typing import Any
+
+from propagators.automata.outcomes import Aggregate
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import words_for
+from propagators.support.budget import Budget
+from propagators.support.native import FAR, Flag, Index, Int
+
+Rule = tuple[int, int, int, int, int, Aggregate]
+"""(source row, xs, relation, target row, ys, weight)"""
+
+_RULE_BYTES = 500
+_ROW_BYTES = 600
+_COUNTER_BYTES = 1 << 16
+
+
+@dataclass
+class Rules:
+    """Gap 0 leads out of rank 0 in row 0, and the last gap into rank 0 of a row for each outcome."""
+
+    values: list[list[Any]]  # by position and rank
+    shared: bool  # whether all positions have the same values, rows and rules, or each has its own
+    reach: list[int]  # by row: the ranks with which it occurs
+    blocks: list[list[Rule]]
+    schedule: list[int]  # by gap: its block
+    weights: set[Any]
+    outcomes: list[Aggregate]
+    size: int  # estimated bytes
+    allowed: list[int] | None  # by position: the ranks that they are right for, if not all
+    deterministic: bool  # if not, a sequence can have several paths, so they serve only to filter
+    unfolded: Rules | None = None  # those that they were folded from
+
+    @cached_property
+    def width(self) -> int:
+        return max(map(len, self.values))
+
+    @cached_property
+    def nodes(self) -> int:
+        return sum(map(int.bit_count, self.reach))
+
+
+@cython.final
+@cython.cclass
+class Rows:
+    """Numbers the rows as a breadth-first search reaches them, collects the rules, and pays for both."""
+
+    values: list[list[Any]]
+    shared: Flag
+    budget: Any
+    numbers: dict[Any, int]
+    keys: list[Any]
+    reach: list[int]
+    frontier: dict[int, int]
+    blocks: list[dict[Rule, int]]
+    schedule: list[int]
+    outcomes: dict[Aggregate, int]
+    row_bytes: Int
+    rule_bytes: Int
+    bytes_owed: Int
+    items_owed: Index
+
+    def __init__(self, values: list[list[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
+        """A row will take `layer_words` in each layer."""
+        self.values, self.shared, self.budget = values, shared, budget
+        self.numbers, self.keys, self.reach, self.frontier, self.outcomes = {}, [], [], {}, {}
+        self.schedule = [0, *[1] * (len(values) - 1), 2] if shared else list(range(len(values) + 1))
+        self.blocks = [{} for _ in range(self.schedule[-1] + 1)]
+        self.row_bytes = _ROW_BYTES + 8 * len(values) * layer_words
+        self.rule_bytes = _RULE_BYTES + 24 * words_for(max(map(len, values)))
+        self.bytes_owed = self.items_owed = 0
+
+    def key(self, row: int) -> Any:
+        return self.keys[row]
+
+    def blame(self, what: str, describe: Callable[[Any], str]) -> None:
+        """Say what the rows are, should they pass the memory limit."""
+
+        def cause() -> str:
+            latest = f", the latest in state {describe(self.keys[-1])}" if self.keys else ""
+            return f"{what} ({len(self.reach)} so far{latest})"
+
+        self.budget.cause = cause
+
+    def arrive(self, key: Any, ranks: int) -> int:
+        """The number of the row for a key, which is reached with these ranks."""
+        row = self.numbers.get(key)
+        if row is None:
+            row = self.numbers[key] = len(self.keys)
+            self.keys.append(key)
+            if row == len(self.reach):
+                self.reach.append(0)
+                size = sum([getsizeof(field) for field in key])
+                # A counter that keeps doubling in length would take hours to fill the memory.
+                self.owe(self.row_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
+        if new := ranks & ~self.reach[row] if self.shared else ranks:
+            self.reach[row] |= new
+            self.frontier[row] = self.frontier.get(row, 0) | new
+        return row
+
+    def folded(self, gap: Index, key: Any, aggregate: Aggregate, ranks: int) -> int:
+        """The same for a row that holds an aggregate. After the last gap, that is all it holds."""
+        if gap < len(self.values):
+            return self.arrive((key, aggregate), ranks)
+        return self.outcomes.setdefault(aggregate, len(self.outcomes))
+
+    def add(self, gap: Index, rule: Rule, mask: int) -> None:
+        """Record a rule whose xs or ys are left 0 for `mask`. Rules that differ only there become one."""
+        block: dict[Rule, int] = self.blocks[self.schedule[gap]]
+        known = block.get(rule)
+        block[rule] = mask if known is None else known | mask
+        self.owe(self.rule_bytes if known is None else 0, 1)
+
+    @cython.ccall
+    def owe(self, size: Int, items: Index) -> Flag:
+        """Paying for each item would take longer than making it."""
+        self.bytes_owed += size
+        self.items_owed += items
+        return (self.bytes_owed < 1 << 14 and self.items_owed < 256) or self.pay()
+
+    @cython.cfunc
+    def pay(self) -> Flag:
+        size, items = self.bytes_owed, self.items_owed
+        self.bytes_owed = self.items_owed = 0
+        self.budget.take(size, None, items)
+        return True
+
+    def discoveries(self) -> Iterator[tuple[int, int, Any, int]]:
+        """(gap, row, key, xs) for the nodes that have yet to cross a gap. The last gap is included."""
+        length = len(self.values)
+        pairs = [] if self.shared else [len(one) * len(other) for one, other in pairwise(self.values)]
+        for stage in self.budget.waves(length - 1) if self.shared else self.budget.layers(pairs):
+            keys, wave, self.frontier = self.keys, self.frontier, {}
+            if not wave:
+                break
+            if not self.shared:
+                self.numbers, self.keys = {}, []
+            known = len(self.keys) if stage < length - 2 else FAR  # the rows after these will be expanded too
+            for row, xs in self.budget.paced(
+                wave.items(), lambda known=known: max(len(self.keys) - known, 0)
+            ):
+                yield stage + 1, row, keys[row], xs
+            self.pay()
+        for row, xs in enumerate(self.reach) if self.shared else self.frontier.items():
+            yield length, row, self.keys[row], xs
+
+    def finish(self, deterministic: bool = True, allowed: list[int] | None = None) -> Rules:
+        self.pay()
+        self.budget.cause = lambda: "the rules"  # and no longer keeps the rows alive
+        blocks, weights = [], set()
+        for block in self.blocks:
+            rules = []
+            for (source, xs, relation, target, ys, weight), mask in block.items():
+                rules.append((source, xs or mask, relation, target, ys or mask, weight))
+                weights.add(weight)
+                self.owe(0, len(rules) & 15 == 0)
+            blocks.append(rules)
+            block.clear()
+        weights.discard(None)
+        outcomes, size = [*self.outcomes] or [None], self.budget.used
+        return Rules(
+            self.values,
+            self.shared,
+            self.reach,
+            blocks,
+            self.schedule,
+            weights,
+            outcomes,
+            size,
+            allowed,
+            deterministic,
+        )

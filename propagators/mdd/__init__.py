@@ -1,0 +1,1 @@
+"""Multi-valued decision MDDs: building, reducing and intersecting them."""

@@ -1,0 +1,1 @@
+"""What users call: the solver, and the functions on whole problems."""

@@ -1,0 +1,1 @@
+"""From a presolved model to a space: a store with its propagators, ready to search."""

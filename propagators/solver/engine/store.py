@@ -1,0 +1,194 @@
+# cython: infer_types=True, boundscheck=False, wraparound=False
+"""The state of a search: domains as bitsets, and a trail that takes every change back.
+
+Variables and their values are numbers here. All that a search changes lies in one array of cells: first the
+sizes of the domains, then their ties, then their bits, and then whatever the propagators reserve.
+"""
+
+from __future__ import annotations
+
+from array import array
+from itertools import accumulate
+from typing import Any
+
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import words_for, zeros
+from propagators.support.limits import breathe
+from propagators.support.native import (
+    Flag,
+    Index,
+    Int,
+    Word,
+    Words,
+    as_ints,
+    as_words,
+    count_bits,
+    lowest_bit,
+)
+
+
+class Worklist:
+    """A stack that holds each number at most once."""
+
+    def __init__(self, size: int) -> None:
+        self.buffers = zeros(size, "q"), zeros(size, "q")
+        self.items, self.listed, self.count = as_ints(self.buffers[0]), as_ints(self.buffers[1]), 0
+
+    def add(self, item: Index) -> cython.void:
+        if not self.listed[item]:
+            self.listed[item], self.items[self.count] = 1, item
+            self.count += 1
+
+    def take(self) -> Index:
+        self.count -= 1
+        self.listed[self.items[self.count]] = 0
+        return self.items[self.count]
+
+
+class Store:
+    """The methods that narrow a domain return false, and change nothing, if they would empty it."""
+
+    def __init__(self, values: list[list[Any]]) -> None:
+        """For each variable, the user's objects that its values stand for. It has at least one."""
+        full: Word = 0xFFFFFFFFFFFFFFFF
+        sizes = list(map(len, values))
+        self.values, self.count = values, len(values)
+        self.buffers: dict[str, array[int]] = {
+            "first_word": array("q", accumulate(map(words_for, sizes), initial=2 * len(values))),
+            "first_value": array("q", accumulate(sizes, initial=0)),
+            "cells": zeros(1),
+            "trail": zeros(1),
+        }
+        self.first_word = as_ints(self.buffers["first_word"])
+        self.first_value = as_ints(self.buffers["first_value"])  # numbers the values of all variables
+        self.cells, self.trail = as_words(self.buffers["cells"]), as_words(self.buffers["trail"])
+        self.used = self.trail_top = self.trail_room = self.depth = self.work = self.next_breath = 0
+        self.marks: list[int] = []
+        self.narrowed = Worklist(self.count)  # the change events, for the propagators
+        self.touched = Worklist(self.count)  # whose size or ties changed either way, for the branching
+        self.reserve(self.first_word[self.count])
+        for variable in range(self.count):
+            size: Index = sizes[variable]
+            self.cells[variable] = size
+            for cell in range(self.first_word[variable], self.first_word[variable + 1]):
+                self.cells[cell] = full >> max(64 - size, 0)
+                size -= 64
+
+    def size(self, variable: Index) -> Index:
+        return self.cells[variable]
+
+    def has(self, variable: Index, value: Index) -> Flag:
+        return self.cells[self.first_word[variable] + (value >> 6)] >> (value & 63) & 1 != 0
+
+    def after(self, variable: Index, value: Index) -> Index:
+        """The next value that is left, or -1. The first comes after -1."""
+        value += 1
+        first = self.first_word[variable]
+        for cell in range(first + (value >> 6), self.first_word[variable + 1]):
+            word: Word = self.cells[cell] >> (value & 63)
+            if word:
+                return value + lowest_bit(word)
+            value = 64 * (cell + 1 - first)
+        return -1
+
+    def left(self, variable: Index) -> list[int]:
+        values: list[int] = []
+        value = self.after(variable, -1)
+        while value >= 0:
+            values.append(value)
+            value = self.after(variable, value)
+        return values
+
+    def objects(self, variable: Index) -> list[Any]:
+        """The user's objects for the values that are left. Do not change the list."""
+        values: list[Any] = self.values[variable]
+        return (
+            values if self.size(variable) == len(values) else [values[value] for value in self.left(variable)]
+        )
+
+    def keep(self, variable: Index, word: Index, kept: Word) -> Flag:
+        """Narrow one word of a domain."""
+        cell = self.first_word[variable] + word
+        lost: Index = count_bits(self.cells[cell] & ~kept)
+        size: Index = self.cells[variable]
+        if 0 < lost < size:
+            self.write(cell, self.cells[cell] & kept)
+            self.write(variable, size - lost)
+            self.narrowed.add(variable)
+            self.touched.add(variable)
+        return lost < size
+
+    def remove(self, variable: Index, value: Index) -> Flag:
+        one: Word = 1
+        return self.keep(variable, value >> 6, ~(one << (value & 63)))
+
+    def assign(self, variable: Index, value: Index) -> Flag:
+        one: Word = 1
+        if not self.has(variable, value):
+            return False
+        for word in range(self.first_word[variable + 1] - self.first_word[variable]):
+            self.keep(variable, word, one << (value & 63) if word == value >> 6 else 0)
+        return True
+
+    def ties(self, variable: Index) -> Index:
+        """One for each open constraint on it whose solutions can be read off a graph, and two for others."""
+        return self.cells[self.count + variable]
+
+    def tie(self, variable: Index, more: Index) -> Flag:
+        self.touched.add(variable)
+        return self.write(self.count + variable, self.ties(variable) + more)
+
+    def is_shared(self, variable: Index) -> Flag:
+        """Whether it stands between the search and reading the remaining solutions off."""
+        return self.cells[variable] > 1 and self.cells[self.count + variable] > 1
+
+    def reserve(self, count: Index) -> Index:
+        """The first of so many new cells, all 0. This can move `cells`."""
+        self.used += count
+        if self.used > len(self.buffers["cells"]):
+            self.cells = self.grown("cells", self.used)
+        return self.used - count
+
+    def write(self, cell: Index, content: Word) -> Flag:
+        if self.depth:
+            if self.trail_top == self.trail_room:
+                self.trail = self.grown("trail", self.trail_room + 1024)
+                self.trail_room = len(self.buffers["trail"]) & ~1
+            self.trail[self.trail_top], self.trail[self.trail_top + 1] = cell, self.cells[cell]
+            self.trail_top += 2
+        self.cells[cell] = content
+        return True
+
+    def push(self) -> Flag:
+        """Go one level deeper. Changes at level 0 are for good."""
+        self.marks.append(self.trail_top)
+        self.depth += 1
+        return True
+
+    def pop_to(self, depth: Index) -> Flag:
+        """Take back all that happened in the deeper levels."""
+        mark: Index = self.trail_top
+        while self.depth > depth:
+            mark = self.marks.pop()
+            self.depth -= 1
+        while self.trail_top > mark:
+            self.trail_top -= 2
+            cell: Index = self.trail[self.trail_top]
+            self.cells[cell] = self.trail[self.trail_top + 1]
+            if cell < 2 * self.count:
+                self.touched.add(cell if cell < self.count else cell - self.count)
+        while self.narrowed.count:
+            self.narrowed.take()
+        return True
+
+    def pace(self, work: Int) -> Flag:
+        """Count work, in units of about a nanosecond. Unlike the clock, it is the same on every run."""
+        self.work += work
+        if self.work >= self.next_breath:
+            self.next_breath = self.work + (200_000 if cython.compiled else 2000)
+            breathe()
+        return True
+
+    def grown(self, name: str, count: Index) -> Words:
+        self.buffers[name].extend(zeros(count + count // 2 - len(self.buffers[name])))
+        return as_words(self.buffers[name])

@@ -1,0 +1,1 @@
+"""Listing, counting and sampling the solutions, here or on an executor."""

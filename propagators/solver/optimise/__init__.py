@@ -1,0 +1,1 @@
+"""The cheapest solution, and the proof that it is."""

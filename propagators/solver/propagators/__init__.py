@@ -1,0 +1,1 @@
+"""One propagator for each kind of constraint, and the weighted sweep over an MDD."""

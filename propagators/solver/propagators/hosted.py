@@ -1,0 +1,149 @@
+# cython: infer_types=True, boundscheck=False, wraparound=False
+"""Constraints that are called as python-constraint calls them, on its own kind of domains."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from constraint import Domain
+
+from propagators.constraints.hiding import among, hide_unless
+from propagators.constraints.host_propagators import Assignments, HostDomains, Revise
+from propagators.solver.engine.propagation import Network
+from propagators.solver.engine.store import Store
+from propagators.solver.propagators.forward_checking import Checked
+from propagators.support import uncompiled as cython
+from propagators.support.bitsets import zeros
+from propagators.support.limits import breathe
+from propagators.support.native import Flag, Index, Words, as_words
+
+
+@cython.final
+@cython.cclass
+class HostView:
+    """The store as the host's dicts. As under the host's solvers, assigning leaves a domain as it is."""
+
+    store: Store
+    names: list[Any]
+    listed: list[Any]  # the domains, by number
+    buffers: Any
+    shown: Words  # by cell of the store: the bits that the dicts stand for
+    lengths: Words  # of the domains when they were shown
+    host_domains: HostDomains
+    assignments: Assignments
+
+    def __init__(self, store: Store, domains: HostDomains) -> None:
+        """It takes the domains over. They hold the store's values."""
+        self.store, self.names, self.listed = store, list(domains), list(domains.values())
+        self.host_domains, self.assignments = domains, {}
+        self.buffers = zeros(store.first_word[store.count]), zeros(store.count)
+        self.shown, self.lengths = as_words(self.buffers[0]), as_words(self.buffers[1])
+
+    @cython.cfunc
+    def show(self, variable: Index) -> Flag:
+        store = self.store
+        differs: Flag = self.has_lost(variable)
+        for cell in range(store.first_word[variable], store.first_word[variable + 1]):
+            differs |= self.shown[cell] != store.cells[cell]
+            self.shown[cell] = store.cells[cell]
+        if not differs:
+            return False
+        name, left = self.names[variable], store.objects(variable)
+        domain, shown = self.listed[variable], left if len(left) > 1 else store.values[variable]
+        if len(left) > 1:
+            self.assignments.pop(name, None)
+        else:
+            self.assignments[name] = left[0]
+        domain.resetState()
+        if type(domain) is Domain:
+            domain[:] = shown
+        else:  # a subclass may have state of its own, so it hears of each change
+            domain.pushState()
+            hide_unless(domain, among(shown, domain))
+        self.lengths[variable] = len(domain)
+        return store.pace(500 + 30 * len(shown))
+
+    @cython.cfunc
+    def has_lost(self, variable: Index) -> Flag:
+        length: Index = self.lengths[variable]
+        return len(self.listed[variable]) != length
+
+    @cython.cfunc
+    def take_back(self, variable: Index) -> Flag:
+        """Remove from the store what a constraint has hidden. False if that is all."""
+        store = self.store
+        if store.cells[variable] == 1 or not self.has_lost(variable):
+            return True
+        domain, objects = self.listed[variable], store.objects(variable)
+        keeps = among(domain, objects)
+        if sum(keeps) < len(domain):  # it has put back an equal value in the place of ours
+            keeps = [one in domain for one in objects]
+        for value, keep in zip(store.left(variable), keeps):
+            if not keep and not store.remove(variable, value):
+                return False
+        return True
+
+
+@cython.final
+@cython.cclass
+class Hosted(Checked):
+    view: HostView
+    revise: Revise
+    settles: Flag
+    reach: list[int]  # the variables whose domains it may read or narrow
+
+    def __init__(
+        self,
+        network: Network,
+        variables: list[int],
+        view: HostView,
+        revise: Revise,
+        *,
+        is_ours: bool,
+        settles: bool = False,
+        is_exact: bool = False,
+        is_readable: bool = False,
+    ) -> None:
+        """A user's constraint is called only when a variable is assigned, as by the host's solvers.
+
+        One that `settles` leaves just the right values of a last free variable, and raises nothing.
+        """
+        Checked.__init__(self, network, variables)
+        self.view, self.revise, self.settles, self.reads_domains = view, revise, settles, is_ours
+        self.reach = self.variables if is_ours else list(range(network.store.count))
+        self.is_idempotent = is_exact
+        self.ties = 1 if is_readable and self.length == len(variables) else 2
+
+    @cython.cfunc
+    def propagate(self) -> Flag:
+        variable: Index
+        view = self.view
+        if self.free() <= 1 and not self.settles:
+            return self.check()
+        self.prepare(-1)
+        breathe()
+        if not self.revise(view.host_domains, view.assignments, self.free() > 0):
+            return False
+        for variable in self.reach:  # noqa: SIM110 (all() would not compile to C)
+            if not view.take_back(variable):
+                return False
+        return True
+
+    @cython.cfunc
+    def prepare(self, free: Index) -> Flag:
+        variable: Index
+        for variable in self.reach:
+            self.view.show(variable)
+        return self.store.pace(2000 + 20 * len(self.reach))
+
+    @cython.cfunc
+    def admits(self, free: Index, value: Index) -> Flag:
+        view = self.view
+        if free < 0:
+            return bool(self.revise(view.host_domains, view.assignments, False))
+        self.store.pace(2000)
+        view.assignments[view.names[free]] = self.store.values[free][value]
+        try:
+            return bool(self.revise(view.host_domains, view.assignments, False))
+        finally:
+            del view.assignments[view.names[free]]

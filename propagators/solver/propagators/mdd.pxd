@@ -1,0 +1,23 @@
+# The C layout of filter.py.
+
+from propagators.mdd.diagram cimport Diagram, Layer
+from propagators.solver.engine.propagation cimport Propagator
+from propagators.support.native cimport Flag, Halves, Index, Int, Ints, Words
+
+cdef class DiagramFilter(Propagator):
+    cdef readonly Diagram diagram
+    cdef readonly Int memory_limit
+    cdef list layers
+    cdef Ints first_node, first_edge, first_label, wanted, cut, thinned
+    cdef Halves edges
+    cdef Words image
+    cdef Index words, alive, counts
+    cdef Flag is_new
+
+    cdef Flag lay_out(self, Index position, Layer layer, Layer following) except -1
+    cdef Flag lives(self, Index position, Index node, Int total) except -1
+    cdef Flag drop_unwanted(self, Index position) except -1
+    cdef Index drop(self, Index edge, Index stop) noexcept
+    cdef Flag cross(self, Index position, Flag backward) except -1
+    cdef Flag meet(self, Index position) except -1
+    cdef Flag remove_unsupported(self, Index position) except -1

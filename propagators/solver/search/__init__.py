@@ -1,0 +1,1 @@
+"""Depth-first search, the branchers, and the portfolio in which they take turns."""

@@ -1,0 +1,98 @@
+# cython: infer_types=True
+"""Depth-first search: try a value, and on the way back rule it out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from propagators.solver.engine.propagation import Network
+from propagators.solver.goals import Stop
+from propagators.support.native import FAR, Flag, Index, Int
+
+Step = tuple[int, int, int]
+"""A variable, a value, and one of these three."""
+
+TRIED = 0  # the variable has the value, and the others are still to come
+GIVEN = 1  # it has the value, and the others are left to another search
+RULED_OUT = 2
+
+
+class Branching:
+    """A rule that chooses what to try next. Whatever it chooses, the search stays complete."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.store, self.variable, self.value = network, network.store, 0, 0
+
+    def choose(self) -> Flag:
+        """Set `variable` to a shared one, and `value` to one of its own. False if none is shared."""
+        raise NotImplementedError
+
+    def failed(self) -> Flag:
+        """Hear that the search has gone back."""
+        return True
+
+    def restart(self) -> None:
+        """Hear that the search begins anew."""
+
+
+class Search:
+    """Its `path` says where it is, and so what is left to search."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.store, self.nodes, self.is_alive = network, network.store, 0, False
+        self.path: list[Step] = []
+        self.depth = 0  # of the store, at the end of the path
+
+    def begin(self, path: Iterable[Step] = ()) -> None:
+        """Start from the store's level, at a fixpoint. What the search rules out for good stays out there."""
+        self.depth, self.is_alive, self.path = self.store.depth, True, []
+        for variable, value, kind in path:
+            if not self.take(variable, value, kind):
+                break
+
+    def stay(self) -> None:
+        """Go on below the latest leaf, in which a variable has been tied since."""
+        self.is_alive = True
+
+    def advance(self, rule: Branching, work: Int = FAR, failures: Int = FAR) -> Stop:
+        """On to the next leaf, unless that takes more work or more failures."""
+        store, network = self.store, self.network
+        work += store.work
+        failures += network.failures
+        while True:
+            while not self.is_alive:
+                if not self.path:
+                    return Stop.EXHAUSTED
+                variable, value, kind = self.path.pop()
+                if kind == TRIED:
+                    self.depth -= 1
+                    store.pop_to(self.depth)
+                    rule.failed()
+                    self.take(variable, value, RULED_OUT)
+            if store.work > work or network.failures > failures:
+                return Stop.PAUSED
+            if not rule.choose():
+                self.is_alive = False
+                return Stop.LEAF
+            self.nodes += 1
+            store.pace(200)
+            self.take(rule.variable, rule.value, TRIED)
+
+    def take(self, variable: Index, value: Index, kind: Index) -> Flag:
+        store = self.store
+        self.path.append((variable, value, kind))
+        if kind == TRIED:
+            self.depth += 1
+            store.push()
+        is_left: Flag = store.remove(variable, value) if kind == RULED_OUT else store.assign(variable, value)
+        self.is_alive = is_left and self.network.propagate()
+        return self.is_alive
+
+
+def forked(path: list[Step]) -> list[list[Step]]:
+    """Paths that share out what is left after this one: the rest of its first try, and the other values."""
+    for index, (variable, value, kind) in enumerate(path):
+        if kind == TRIED:
+            above, below = path[:index], path[index + 1 :]
+            return [[*above, (variable, value, GIVEN), *below], [*above, (variable, value, RULED_OUT)]]
+    return [path]

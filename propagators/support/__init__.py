@@ -1,0 +1,1 @@
+"""What every layer needs: limits on time and memory, progress, executors, native types and bitsets."""
