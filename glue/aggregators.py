@@ -37,7 +37,7 @@ class Aggregator(Enum):
         return reduce(self.combine, weights, None)
 
     def combine_sets(self, left: Iterable[Any], right: Collection[Any]) -> set[Any]:
-        return {self.combine(one, other) for one in left for other in right}
+        return {self.combine(first, other) for first in left for other in right}
 
     def combine_intervals(self, left: Interval, right: Interval) -> Interval:
         # All three are monotone, so the ends decide.
@@ -62,4 +62,6 @@ class Aggregator(Enum):
 
 
 # Looking a member up on its Enum costs more than combining two numbers.
-_SUM, _MIN, _MAX = Aggregator.SUM, Aggregator.MIN, Aggregator.MAX
+_SUM = Aggregator.SUM
+_MIN = Aggregator.MIN
+_MAX = Aggregator.MAX

@@ -40,7 +40,8 @@ def find_counterexample(
     result: Callable[[Any], Any] = lambda aggregate: aggregate,
 ) -> Counterexample | None:
     """The first split whose glued outcome differs from that of the whole, compared as `result`s."""
-    read_prefix, read_reversed_suffix = cache(read_prefix), cache(read_reversed_suffix)
+    read_prefix = cache(read_prefix)
+    read_reversed_suffix = cache(read_reversed_suffix)
 
     def shown(aggregate: Any) -> Any:
         return REJECTED if aggregate is REJECTED else result(aggregate)
@@ -52,7 +53,8 @@ def find_counterexample(
             suffix = read_reversed_suffix(sequence[position:][::-1])
             cell, glued = None, REJECTED
             if prefix is not None and suffix is not None:
-                cell, glued = (prefix.state, suffix.state), shown(matrix.join(prefix, x, suffix, aggregator))
+                cell = (prefix.state, suffix.state)
+                glued = shown(matrix.join(prefix, x, suffix, aggregator))
             if glued != expected:
                 return Counterexample(sequence, position, cell, expected, glued)
     return None

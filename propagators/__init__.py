@@ -78,8 +78,8 @@ from propagators.parallel import map_problem, map_solutions
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
 from propagators.solver.api.counting import count_solutions, sample_solutions
 from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
-from propagators.solver.goals import Statistics
-from propagators.solver.propagating import PropagatingSolver
+from propagators.solver.api.propagating import PropagatingSolver
+from propagators.solver.report import Statistics
 from propagators.support.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 
 __all__ = [

@@ -10,17 +10,21 @@ from random import Random
 from time import perf_counter
 from typing import Any
 
+from propagators.constraints.arithmetic import DomainValues
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
-from propagators.constraints.hiding import whole_copy
 from propagators.inputs.sequences import as_lists, collection
-from propagators.inputs.values import natural, one_of
+from propagators.inputs.values import check_seconds, natural, one_of
+from propagators.model.presolve import AFTER_THE_HOST, presolve
+from propagators.model.reading import model_of
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES, graphs_used
-from propagators.solver.branching.turns import Turns
+from propagators.solver import goals
+from propagators.solver.compile.compiler import compile_model
 from propagators.solver.enumerate.listing import leaves
-from propagators.solver.goals import Goal, Statistics
-from propagators.solver.space import Space
-from propagators.support.limits import TimeLimitError, check_seconds, time_limited
+from propagators.solver.parameters import Parameters
+from propagators.solver.report import Statistics
+from propagators.solver.search.portfolio import Portfolio
+from propagators.support.limits import TimeLimitError, time_limited
 
 # Seconds that a row may take past its time limit, so that a short search still reports its filtering.
 _GRACE = 0.5
@@ -33,7 +37,8 @@ def random_domains(
 
     A domain that would be empty gets one value at random.
     """
-    length, pool = natural(length, "length"), list(collection(values, "values"))
+    length = natural(length, "length")
+    pool = list(collection(values, "values"))
     if not pool or not 0 <= density <= 1:
         raise ValueError(f"random domains need some values and a density from 0 to 1, not {density!r}")
 
@@ -68,7 +73,7 @@ def compare(
     labelled = (
         list(constraints.items())
         if isinstance(constraints, Mapping)
-        else [(repr(one), one) for one in constraints]
+        else [(repr(constraint), constraint) for constraint in constraints]
     )
     strengths = [one_of(strength, CONSISTENCIES, "consistency") for strength in strengths]
     if engines is not None:
@@ -117,20 +122,23 @@ def _filter_once(
 def _search_once(
     constraint: SequenceConstraint, lists: list[list[Any]], exhaust: bool, time_limit: float | None
 ) -> dict[str, Any]:
-    statistics, solutions, timed_out = Statistics(), 0, False
-    domains = dict(enumerate(map(whole_copy, lists)))
-    started, turns = perf_counter(), None
+    statistics = Statistics()
+    solutions = 0
+    timed_out = False
+    domains: DomainValues = dict(enumerate(lists))
+    started, portfolio = perf_counter(), None
     try:
         with time_limited(time_limit):
-            space = Space(domains, [(constraint, list(domains))], Goal.BRANCH)
-            turns = Turns(space, Random(0), "dom/wdeg")
-            for leaf in leaves(turns) if space.is_consistent else ():
+            model = presolve(model_of(domains, [(constraint, list(domains), (0,))]), AFTER_THE_HOST)
+            space = compile_model(model, goals.BRANCH, Parameters(branching="dom/wdeg"))
+            portfolio = Portfolio(space)
+            for leaf in leaves(portfolio) if space.is_consistent else ():
                 solutions += leaf.count if exhaust else 1
                 if not exhaust:
                     break
     except TimeLimitError:
         timed_out = True
-    if turns is not None:
-        turns.report(statistics)
+    if portfolio is not None:
+        portfolio.add_to(statistics)
     statistics.time = perf_counter() - started
     return {"solutions": solutions, **asdict(statistics), "timed_out": timed_out}

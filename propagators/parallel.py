@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from functools import lru_cache
+from functools import cached_property, partial
+from itertools import chain
+from time import perf_counter
 from typing import Any, TypeVar
 
 from constraint import Problem
 
 from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.values import natural
+from propagators.model.presolve import presolve
+from propagators.model.reading import read_problem
 from propagators.operations.solutions import Solutions
-from propagators.solver.api.counting import turns_of
+from propagators.solver import goals
+from propagators.solver.api.base import OurSolver, time_limit_of
+from propagators.solver.api.propagating import portfolio_of
 from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.enumerate.parallel_mapping import PARTS, map_part, split
-from propagators.solver.goals import Goal
-from propagators.solver.reading import model_of
-from propagators.support.executors import check_executor, in_order, packed
+from propagators.solver.enumerate.parallel_mapping import map_part, split
+from propagators.solver.enumerate.worker import job_of
+from propagators.solver.report import Statistics
+from propagators.solver.search.components import may_have_solution
+from propagators.support.executors import check_executor, in_order
+from propagators.support.jobs import Job, Work
+from propagators.support.limits import time_limited, timed
 from propagators.support.progress import bar_class
 
 _T = TypeVar("_T")
@@ -40,12 +48,16 @@ def map_solutions(
     At most `max_in_flight` chunks are submitted and not yet consumed. A chunk's error is raised in its
     turn, and cancels the chunks still waiting. `progress=True` shows a tqdm bar.
     """
-    _check_sizes(chunk_size, max_in_flight)
-    tqdm = bar_class() if progress else None
+    if not isinstance(constraint, SequenceConstraint):
+        raise TypeError(f"expected a constraint of this library, not {constraint!r:.60}")
     lists = [list(domain) for domain in constraint._lists(domains)]
+    _check_arguments(executor, chunk_size, max_in_flight)
+    tqdm = bar_class() if progress else None
     total = constraint.count(lists)
-    arguments = function, packed(constraint, lists), chunk_size
-    chunks = in_order(executor, _map_chunk, arguments, range(0, total, chunk_size), max_in_flight)
+    job = Job(_Listing(constraint, lists), chain.from_iterable(lists), function)
+    chunks = in_order(
+        executor, partial(_map_chunk, chunk_size), job, range(0, total, chunk_size), max_in_flight
+    )
     return _chained(chunks, tqdm, total if total < 1e300 else None)  # tqdm computes with floats
 
 
@@ -57,23 +69,34 @@ def map_problem(
     chunk_size: int = 10_000,
     max_in_flight: int = 64,
     progress: bool = False,
+    time_limit: float | None = None,
 ) -> Iterator[_T]:
     """The function of each solution of a whole problem, once, computed on the executor and yielded lazily.
 
     The problem is split into many parts, and one with more than `chunk_size` solutions is split again. The
-    rest is as for `map_solutions`.
+    time limit defaults to that of the problem's solver, and leaves out the consumer. The rest is as for
+    `map_solutions`.
     """
-    check_executor(executor)
-    _check_sizes(chunk_size, max_in_flight)
+    _check_arguments(executor, chunk_size, max_in_flight)
     tqdm = bar_class() if progress else None
-    model = model_of(problem)
-    turns = model and turns_of(problem, model, Goal.LIST)
-    parts = split(turns, {}, PARTS) if turns else []
-    arguments = function, packed(*model or (), Goal.LIST), chunk_size
-    return _chained(in_order(executor, map_part, arguments, parts, max_in_flight), tqdm, None)
+    time_limit = time_limit_of(problem, time_limit)
+    started = perf_counter()
+    with time_limited(time_limit):
+        model = presolve(read_problem(problem))
+        portfolio = portfolio_of(problem, model, goals.LIST)
+        parameters = OurSolver.parameters if portfolio is None else portfolio.parameters
+        parts = (
+            split(portfolio, {}, parameters.mapped_parts)
+            if portfolio and may_have_solution(portfolio)
+            else []
+        )
+    job = job_of(model, goals.LIST, parameters, function)
+    chunks = in_order(executor, partial(map_part, chunk_size), job, parts, max_in_flight)
+    return _chained(timed(chunks, time_limit, Statistics(time=perf_counter() - started)), tqdm, None)
 
 
-def _check_sizes(chunk_size: int, max_in_flight: int) -> None:
+def _check_arguments(executor: Executor, chunk_size: int, max_in_flight: int) -> None:
+    check_executor(executor)
     if not natural(chunk_size, "chunk_size") or not natural(max_in_flight, "max_in_flight"):
         raise ValueError("chunk_size and max_in_flight must be at least 1")
 
@@ -87,13 +110,20 @@ def _chained(chunks: Generator[list[_T], None, None], tqdm: Any, total: int | No
             yield from chunk
 
 
-def _map_chunk(function: Callable[[tuple[Any, ...]], _T], job: bytes, size: int, start: int) -> list[_T]:
+class _Listing:
+    """A constraint with its domains. A worker builds their tables once, and not for each chunk."""
+
+    def __init__(self, constraint: SequenceConstraint, lists: list[list[Any]]) -> None:
+        self.constraint, self.lists = constraint, lists
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Listing, (self.constraint, self.lists)
+
+    @cached_property
+    def solutions(self) -> Solutions:
+        return self.constraint._solutions(self.lists)
+
+
+def _map_chunk(size: int, work: Work, start: int) -> list[Any]:
     # Not map(): it would take a StopIteration from the function for the end of the chunk.
-    return [function(solution) for solution in _solutions(job).slice(start, start + size)]
-
-
-@lru_cache(maxsize=1)
-def _solutions(job: bytes) -> Solutions:
-    """Kept, so that a worker builds the tables once and not for each chunk."""
-    unpacked: tuple[SequenceConstraint, list[list[Any]]] = pickle.loads(job)
-    return unpacked[0]._solutions(unpacked[1])
+    return [work.function(solution) for solution in work.contents.solutions.slice(start, start + size)]

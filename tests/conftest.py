@@ -1,10 +1,17 @@
 import gc
+import shlex
 from collections import Counter
+from dataclasses import replace
 from zlib import crc32
 
 import pytest
 from checkers import ORDERED, TIME_SERIES
 from hypothesis import HealthCheck, settings
+
+from propagators.cli import main
+from propagators.solver.api.base import OurSolver
+
+pytest.register_assert_rewrite("differential", "harness")
 
 settings.register_profile(
     "seeded",
@@ -35,3 +42,34 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would go through all the libraries and all the cases
+
+
+@pytest.fixture
+def tune(monkeypatch):
+    """Changes some of the parameters that every solver begins with."""
+
+    def tune(**changes):
+        monkeypatch.setattr(OurSolver, "parameters", replace(OurSolver.parameters, **changes))
+
+    return tune
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        path = tmp_path / "readings.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return str(path)
+
+    return save
+
+
+@pytest.fixture
+def run(saved, capsys):
+    """Runs a command, in which FILE stands for a file with some content."""
+
+    def run(line, content):
+        arguments = [saved(content) if word == "FILE" else word for word in shlex.split(line)]
+        return main(arguments), *capsys.readouterr()
+
+    return run

@@ -1,17 +1,18 @@
 """Draws the pictures of the docs into the folder given, or else into docs/images."""
 
 import sys
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
 import dispatch
 from fill_gaps import READINGS
+from five_constraints import EXAMPLES
 from matplotlib import pyplot
 from seattle import SENSOR, WEEK
 
 from propagators import (
     AllEqualValleyConstraint,
-    BigValleyConstraint,
     MaxDecreasingSlopeConstraint,
     MaxIncreasingSlopeConstraint,
     ValleyConstraint,
@@ -56,6 +57,17 @@ def patterns():
     return figure
 
 
+def core(name):
+    """The catalog's example of a core constraint, beside its automaton."""
+    constraint, sequence = EXAMPLES[name]
+    figure, (left, right) = pyplot.subplots(
+        1, 2, figsize=(11.5, 2.7), width_ratios=[2, 3], layout="constrained"
+    )
+    plot_series(sequence, "peak" if "peak" in name else "valley", ax=left)
+    plot_automaton(constraint, ax=right)
+    return figure
+
+
 def gaps():
     """The first 36 hours of the week, with two gaps and the same limits on the slopes."""
     two_nights = (
@@ -72,8 +84,7 @@ PICTURES = {
     "fit": lambda: plot_fit(SENSOR, ValleyConstraint(7).closest(SENSOR)).figure,
     "series": lambda: plot_series(WEEK).figure,
     "graph": lambda: plot_graph(AllEqualValleyConstraint(), [[0, 5], [2, 3], [4], [1, 2], [4, 5]]).figure,
-    "automaton": lambda: plot_automaton(BigValleyConstraint(tolerance=3)).figure,
-}
+} | {name: partial(core, name) for name in EXAMPLES}
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent.with_name("images")

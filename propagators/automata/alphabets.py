@@ -23,7 +23,7 @@ _OTHER = "..."
 
 
 class MalformedError(Exception):
-    """Its argument is the fault, as the object of "the expression has"."""
+    """An expression is malformed. Its argument is the fault, as the object of "the expression has"."""
 
 
 class Alphabet(Protocol):

@@ -78,7 +78,7 @@ def check_overlaps(arcs: Iterable[Arc]) -> None:
     for arc in arcs:
         for symbol in dict.fromkeys(arc.symbols):
             for other in rivals.setdefault((arc.source, symbol), []):
-                always = any(one.guard is None and not one.otherwise for one in (arc, other))
+                always = any(rival.guard is None and not rival.otherwise for rival in (arc, other))
                 if always or (arc.otherwise and other.otherwise):
                     raise AutomatonError(f"{other} and {arc} overlap on {symbol!r}")
             rivals[arc.source, symbol].append(arc)

@@ -9,14 +9,13 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any, Final
 
-import cloudpickle
-
 from glue import Aggregator, Cell, GlueMatrix
 from propagators.automata.arcs import Arc, check_overlaps, mirrored_symbols, read_symbols
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula, negating
 from propagators.automata.machine import GUESSING_SYMBOLS, SYMBOLS, Calls
 from propagators.inputs.sequences import collection
 from propagators.inputs.values import MAXINT, MININT, Kind, canonical, is_number, natural, negate, one_of
+from propagators.support.identity import HoldsFunctions, shared_with_copy
 
 
 class _Unset(Enum):
@@ -30,7 +29,7 @@ UNSET: Final = _Unset.UNSET
 _DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, None: None}
 
 
-class Automaton:
+class Automaton(HoldsFunctions):
     """Named states, counters and guarded arcs. A sequence that finds no arc is rejected.
 
     The arcs read either the comparisons of neighbours, or else the values one by one.
@@ -89,7 +88,7 @@ class Automaton:
             for state, weight in (final or {}).items()
         }
         self.final_guards = {
-            state: self._final_guard(state, own) for state, own in (final_guards or {}).items()
+            state: self._final_guard(state, guard) for state, guard in (final_guards or {}).items()
         }
         self.ring = natural(ring, "ring")
         self.glue = glue
@@ -186,13 +185,15 @@ class Automaton:
         for arc in self.arcs:
             if symbol in arc.symbols:
                 update = {name: effect(formula) for name, formula in arc.update.items()}
-                own = arc.target, effect(arc.guard), arc.otherwise, update, effect(arc.weight)
-                effects.setdefault(arc.source, []).append(own)
+                arc_effect = arc.target, effect(arc.guard), arc.otherwise, update, effect(arc.weight)
+                effects.setdefault(arc.source, []).append(arc_effect)
         return effects
 
     def _live_counters(self) -> dict[str, set[str]]:
         """For each state, the counters whose value can still affect the outcome."""
-        live = {state: {name for own in self.endings(state) for name in own.reads} for state in self.states}
+        live = {
+            state: {name for ending in self.endings(state) for name in ending.reads} for state in self.states
+        }
         growing = bool(self.counters)
         while growing:
             growing = False
@@ -207,15 +208,7 @@ class Automaton:
     def __repr__(self) -> str:
         return f"<Automaton with {len(self.states)} states and {len(self.arcs)} arcs>"
 
-    # The standard pickle refuses the lambdas that guards and weights usually are.
-    def __getstate__(self) -> bytes:
-        return bytes(cloudpickle.dumps(vars(self)))
-
-    def __setstate__(self, state: bytes) -> None:
-        vars(self).update(cloudpickle.loads(state))
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Automaton:
-        return self
+    __deepcopy__ = shared_with_copy
 
     def _state(self, state: str, where: object) -> str:
         if state not in self._known:
@@ -283,7 +276,10 @@ class Automaton:
 
 
 class BuiltIn(Automaton):
-    """Its functions take any values and counters, so one table can be made for all positions at once."""
+    """One of the catalog's automata.
+
+    Its functions take any values and counters, so one table can be made for all positions at once.
+    """
 
     defined_everywhere = True
     _symbols = GUESSING_SYMBOLS

@@ -89,7 +89,8 @@ class _Parser:
         if not (token.startswith("{") and token.endswith("}")):
             return item
         limits = "".join(self.tokens.pop()[1:-1].split()).split(",")
-        least, most = int(limits[0] or 0), int(limits[-1]) if limits[-1] else None
+        least = int(limits[0] or 0)
+        most = int(limits[-1]) if limits[-1] else None
         if most is not None and most < least:
             raise MalformedError(f"the repeat {token}, whose least is above its most")
         return _Repeat(item, least, most)

@@ -137,7 +137,7 @@ class Machine(ABC):
             x = y
 
 
-class Product(Machine):
+class ProductMachine(Machine):
     """Several machines in step. Configurations and weights are tuples, with an item for each."""
 
     def __init__(self, parts: Sequence[Machine]) -> None:
@@ -152,22 +152,29 @@ class Product(Machine):
         return self._together(part.first(y) for part in self.parts)
 
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
-        return self._together(part.step(own, symbol, x, y) for part, own in zip(self.parts, configuration))
+        return self._together(
+            part.step(part_configuration, symbol, x, y)
+            for part, part_configuration in zip(self.parts, configuration)
+        )
 
     def last(self, configuration: Any, x: Any) -> Outcome:
-        return self._joined([part.last(own, x) for part, own in zip(self.parts, configuration)])
+        return self._joined(
+            [part.last(part_configuration, x) for part, part_configuration in zip(self.parts, configuration)]
+        )
 
     def reads(self, configuration: Any, symbol: int) -> int:
         flags = 0
-        for part, own in zip(self.parts, configuration):
-            flags |= part.reads(own, symbol)
+        for part, part_configuration in zip(self.parts, configuration):
+            flags |= part.reads(part_configuration, symbol)
         return flags
 
     def empty(self) -> Outcome:
         return self._joined([part.empty() for part in self.parts])
 
     def describe(self, configuration: Any) -> str:
-        return " & ".join(part.describe(own) for part, own in zip(self.parts, configuration))
+        return " & ".join(
+            part.describe(part_configuration) for part, part_configuration in zip(self.parts, configuration)
+        )
 
     def sample_weights(self) -> set[Aggregate]:
         return set(zip_longest(*(part.sample_weights() for part in self.parts)))
@@ -175,17 +182,18 @@ class Product(Machine):
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
-        lefts, rights = by_part(left, len(self.parts)), by_part(right, len(self.parts))
-        return tuple(part.combine(one, other) for part, one, other in zip(self.parts, lefts, rights))
+        lefts = by_part(left, len(self.parts))
+        rights = by_part(right, len(self.parts))
+        return tuple(part.combine(first, other) for part, first, other in zip(self.parts, lefts, rights))
 
     @cached_property
     def reverse(self) -> Machine | None:
         reverses = [part.reverse for part in self.parts if part.reverse is not None]
-        return Product(reverses) if len(reverses) == len(self.parts) else None
+        return ProductMachine(reverses) if len(reverses) == len(self.parts) else None
 
     def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
         return self._joined(
-            [part.seam(one, x, other) for part, one, other in zip(self.parts, prefix, suffix)]
+            [part.seam(part_prefix, x, other) for part, part_prefix, other in zip(self.parts, prefix, suffix)]
         )
 
     def _together(self, moves: Iterable[Move | None]) -> Move | None:
@@ -212,7 +220,9 @@ class Total(Machine):
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
         self.kind = inner.kind
-        self.calls, self.compares, self.computes = inner.calls, inner.compares, inner.computes
+        self.calls = inner.calls
+        self.compares = inner.compares
+        self.computes = inner.computes
         self.effort = inner.effort
 
     def first(self, y: Any) -> Move:
@@ -239,8 +249,10 @@ class Total(Machine):
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         if left is None or right is None:
             return right if left is None else left
-        one, other = uncaught(left), uncaught(right)
-        return Caught(REJECTED if one is REJECTED or other is REJECTED else self.inner.combine(one, other))
+        first, other = uncaught(left), uncaught(right)
+        return Caught(
+            REJECTED if first is REJECTED or other is REJECTED else self.inner.combine(first, other)
+        )
 
     @property
     def glue(self) -> GlueMatrix | None:

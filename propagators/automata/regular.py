@@ -16,7 +16,7 @@ from propagators.automata.formula import AutomatonError
 from propagators.automata.machine import END, READS_Y, SYMBOLS, Machine, Move, Sketch
 from propagators.automata.outcomes import Outcome
 from propagators.automata.subsets import ARC_BYTES, Nfa, Triple
-from propagators.inputs.sequences import collection
+from propagators.inputs.sequences import collection, mapping_of
 from propagators.inputs.values import Kind, is_number
 from propagators.support.budget import Budget
 from propagators.support.limits import TooLargeError
@@ -116,7 +116,7 @@ def regular_machine(
 
 
 def expression_machine(expression: str, memory_limit: int) -> SymbolMachine:
-    """For an expression over values. A modest one is taken whatever the limit, as it can still be checked."""
+    """The machine of an expression over values. A modest one passes any limit, as it can still be checked."""
     limit = max(memory_limit, _MODEST_BYTES)
     nfa, words = expression_nfa(expression, Words, limit)
     with suppress(TooLargeError):
@@ -148,7 +148,7 @@ def signature_automaton(expression: str, memory_limit: int, only_checks: bool) -
 
 
 def _following_all_runs(nfa: Nfa) -> Automaton:
-    """Its counter is the set of states that the runs have reached."""
+    """An automaton whose counter is the set of states that the runs have reached."""
     states = "unmatched", "matched"
 
     def arc(source: str, symbol: str, matched: bool) -> Arc:
@@ -173,6 +173,7 @@ def _read_arcs(
 ) -> tuple[dict[Triple, int], bool]:
     arcs: dict[Triple, int] = {}
     priced = costs is not None
+    costs = mapping_of(costs, "costs")
     if isinstance(transitions, Mapping) and not priced and any(transitions.values()):
         raise TypeError(
             "the transitions must not be a dict, whose values would be ignored; pass a list of "

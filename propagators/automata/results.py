@@ -8,7 +8,7 @@ from typing import Any
 
 from glue import REJECTED, Aggregator, Interval
 from propagators.automata.outcomes import Aggregate, Outcome
-from propagators.inputs.values import Kind, canonical, is_number
+from propagators.inputs.values import Kind, canonical, difference, is_number
 
 Reducer = Callable[[Aggregate], Outcome]
 """Maps an aggregate to one that ends in the same verdicts, or to `REJECTED` if none can be good."""
@@ -45,14 +45,15 @@ class Allowed:
         results = [*self.numbers, *self.others]
         return repr(results[0] if len(results) == 1 else results)
 
-    def distance(self, number: int) -> Any:
-        """To the nearest allowed number, of which there is one."""
+    def distance(self, number: Any) -> Any:
+        """How far it is to the nearest allowed number, of which there is one."""
         numbers = self.numbers
         if isinstance(numbers, range):
-            place = max((min(number, numbers[-1]) - numbers[0]) // numbers.step, 0)
+            place = (int(max(numbers[0], min(number, numbers[-1]))) - numbers[0]) // numbers.step
+            place = max(place - 1, 0)  # `int` rounds a negative number up
         else:
             place = max(bisect_left(numbers, number) - 1, 0)
-        return min(abs(number - other) for other in numbers[place : place + 2])
+        return min(abs(difference(number, other)) for other in numbers[place : place + 3])
 
     def meets(self, interval: Interval, aggregator: Aggregator, default: Any) -> bool:
         """Whether an aggregate within the interval would give an allowed result."""

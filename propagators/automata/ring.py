@@ -9,7 +9,7 @@ from propagators.automata.automaton import Automaton
 from propagators.automata.machine import END, READS_X, READS_Y, Calls, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.stepper import Stepper, stepper_of
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 
 Opening = tuple[Any, ...]
 """The first values of the sequence, which are read again after the last."""
@@ -28,33 +28,36 @@ class Ring(Machine):
     def __init__(self, inner: Stepper) -> None:
         self.inner, self.automaton = inner, inner.automaton
         self.kind, self.aggregator = inner.kind, inner.aggregator
-        self.compares, self.computes = inner.compares, inner.computes
+        self.compares = inner.compares
+        self.computes = inner.computes
         self.calls = inner.calls | Calls.LAST if Calls.STEP in inner.calls else inner.calls
 
     def first(self, y: Any) -> Move | None:
         return self._remembering(self.inner.first(y), (), y)
 
     def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
-        own, opening, grows, types = configuration
-        move = self.inner.step(own, symbol, x, y)
+        inner_configuration, opening, grows, types = configuration
+        move = self.inner.step(inner_configuration, symbol, x, y)
         if grows:
             return self._remembering(move, opening, y)
         return move and ((move[0], opening, False, types), move[1])
 
     def last(self, configuration: Any, x: Any) -> Outcome:
-        own, opening, grows, _ = configuration
+        inner_configuration, opening, grows, _ = configuration
         lap = len(opening)
         while grows and self._is_needed(
             longer := (*opening, opening[-lap])
         ):  # a short ring comes round again
             opening = longer
-            breathe()
+            check_deadline()
         aggregate: Aggregate = None
         for y in opening:
-            if (move := self.inner.move(own, x, y)) is None:
+            if (move := self.inner.move(inner_configuration, x, y)) is None:
                 return REJECTED
-            own, aggregate, x = move[0], self.combine(aggregate, move[1]), y
-        weight = self.inner.last(own, x)
+            inner_configuration = move[0]
+            aggregate = self.combine(aggregate, move[1])
+            x = y
+        weight = self.inner.last(inner_configuration, x)
         return REJECTED if weight is REJECTED else self.combine(aggregate, weight)
 
     def reads(self, configuration: Any, symbol: int) -> int:
@@ -66,8 +69,9 @@ class Ring(Machine):
         return self.inner.empty()
 
     def describe(self, configuration: Any) -> str:
-        own, opening = self.inner.describe(configuration[0]), " ".join(map(str, configuration[1]))
-        return f"{own}, begun with {opening:.40}" if opening else own
+        inner_text = self.inner.describe(configuration[0])
+        opening = " ".join(map(str, configuration[1]))
+        return f"{inner_text}, begun with {opening:.40}" if opening else inner_text
 
     def sample_weights(self) -> set[Aggregate]:
         return self.inner.sample_weights()

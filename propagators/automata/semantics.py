@@ -1,4 +1,4 @@
-"""A model is the meaning of a constraint: a machine, and what its outcome says of the result variables."""
+"""The semantics of a constraint: a machine, and what its outcome says of the result variables."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from math import prod
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Interval
-from propagators.automata.machine import Machine, Product, Total
+from propagators.automata.machine import Machine, ProductMachine, Total
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
 from propagators.automata.results import Allowed, Reducer
 from propagators.inputs.domains import Domains, Values
 from propagators.inputs.values import is_number
-from propagators.support.limits import breathing, briskly
+from propagators.support.identity import shared_with_copy
+from propagators.support.limits import batch_interruptible, interruptible
 
 Results = tuple[Any, ...]
 """A value for each result variable. Those variables stand first in the scope."""
@@ -23,19 +24,19 @@ ResultDomains = Sequence[Collection[Any]]
 
 
 class Implied(NamedTuple):
-    """A smaller model with no result variable, which holds on parts of every solution of another."""
+    """A smaller constraint with no result variable, which holds on parts of every solution of another."""
 
-    model: Model
+    semantics: Semantics
     width: int | None = None  # it holds on each window so wide, or else on the whole sequence
     seam: int = 0  # or it holds on so many positions to either side of where a ring's ends meet
 
     @classmethod
-    def round_a_ring(cls, model: Model, reach: int) -> list[Implied]:
-        """For a model that sees no further than `reach` from any position."""
-        return [cls(model), cls(model, seam=max(reach, 1))]
+    def round_a_ring(cls, semantics: Semantics, reach: int) -> list[Implied]:
+        """The path and the seam, for a constraint that sees no further than `reach` from any position."""
+        return [cls(semantics), cls(semantics, seam=max(reach, 1))]
 
     def suffices(self, length: int) -> bool:
-        """Those of one model, together, mean the same as it does, unless a ring is too short for its seam."""
+        """Whether the implied constraints mean all that theirs does: yes, unless a ring is too short."""
         return length >= 2 * self.seam
 
     def parts(self, length: int) -> list[list[int]]:
@@ -45,13 +46,15 @@ class Implied(NamedTuple):
                 [*range(max(length - self.seam, length // 2), length), *range(min(self.seam, length // 2))]
             ]
         width = self.width or length
-        return [list(range(start, start + width)) for start in breathing(range(length - width + 1))]
+        return [list(range(start, start + width)) for start in interruptible(range(length - width + 1))]
 
 
-class Model(ABC):
+class Semantics(ABC):
     machine: Machine
     arity: int
     implied: Sequence[Implied] = ()  # what stands for it in CP-SAT, and in a problem if it is too large
+
+    __deepcopy__ = shared_with_copy
 
     @abstractmethod
     def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
@@ -77,8 +80,8 @@ class Model(ABC):
         """How many `matches` can give for one outcome."""
         return 1
 
-    def evaluator(self) -> Model:
-        """The model whose results are what `evaluate` reports."""
+    def evaluator(self) -> Semantics:
+        """The semantics whose results are what `evaluate` reports."""
         return self
 
     def evaluation(self, outcome: Outcome) -> Any:
@@ -93,7 +96,7 @@ class Model(ABC):
         return self.evaluation(outcome)
 
 
-class Single(Model):
+class Single(Semantics):
     """One machine. Its result, if it has one, is a variable unless `allowed` is given."""
 
     def __init__(self, machine: Machine, allowed: Allowed | None, default: Any) -> None:
@@ -126,7 +129,7 @@ class Single(Model):
         return [
             {
                 result
-                for result in breathing(domains[0])
+                for result in interruptible(domains[0])
                 if (nothing and result == self.default)
                 or (
                     is_number(result) and any(aggregator.contains(interval, result) for interval in intervals)
@@ -142,21 +145,23 @@ class Single(Model):
     def report(self, outcome: Outcome) -> Any:
         return self.evaluator().evaluation(outcome)
 
-    def evaluator(self) -> Model:
+    def evaluator(self) -> Semantics:
         return self if self.allowed is None else Single(self.machine, None, self.default)
 
 
-class Both(Model):
-    """Several models on one sequence. The results are theirs, one after the other."""
+class Conjunction(Semantics):
+    """Several constraints on one sequence. The results are theirs, one after the other."""
 
-    def __init__(self, models: Sequence[Model]) -> None:
-        self.parts: list[Model] = [
-            part for model in models for part in (model.parts if isinstance(model, Both) else [model])
+    def __init__(self, conjuncts: Sequence[Semantics]) -> None:
+        self.parts: list[Semantics] = [
+            part
+            for semantics in conjuncts
+            for part in (semantics.parts if isinstance(semantics, Conjunction) else [semantics])
         ]
-        self.machine = Product([part.machine for part in self.parts])
+        self.machine = ProductMachine([part.machine for part in self.parts])
         self.arity = sum(part.arity for part in self.parts)
 
-    def spans(self) -> Iterator[tuple[Model, slice]]:
+    def spans(self) -> Iterator[tuple[Semantics, slice]]:
         """Each part, with its stretch of the results."""
         start = 0
         for part in self.parts:
@@ -167,14 +172,15 @@ class Both(Model):
         if outcome is REJECTED:
             return []
         choices = [
-            part.matches(own, domains[span]) for (part, span), own in zip(self.spans(), self._split(outcome))
+            part.matches(part_outcome, domains[span])
+            for (part, span), part_outcome in zip(self.spans(), self._split(outcome))
         ]
-        return [tuple(chain(*results)) for results in briskly(product(*choices))]
+        return [tuple(chain(*results)) for results in batch_interruptible(product(*choices))]
 
     def most_matches(self, domains: ResultDomains) -> int:
         return prod(part.most_matches(domains[span]) for part, span in self.spans())
 
-    def evaluator(self) -> Model:
+    def evaluator(self) -> Semantics:
         for part in self.parts:
             part.evaluator()  # raises for a part that the sequence does not decide
         return self
@@ -182,14 +188,16 @@ class Both(Model):
     def report(self, outcome: Outcome) -> Any:
         if outcome is REJECTED:
             return None
-        return tuple(part.report(own) for part, own in zip(self.parts, self._split(outcome)))
+        return tuple(
+            part.report(part_outcome) for part, part_outcome in zip(self.parts, self._split(outcome))
+        )
 
     def results(self, outcome: Outcome) -> Results | None:
         if outcome is REJECTED:
             return None
         joined: Results = ()
-        for part, own in zip(self.parts, self._split(outcome)):
-            results = part.results(own)
+        for part, part_outcome in zip(self.parts, self._split(outcome)):
+            results = part.results(part_outcome)
             if results is None:
                 return None
             joined += results
@@ -202,7 +210,7 @@ class Both(Model):
         ]
 
         def reduce(aggregate: Aggregate) -> Outcome:
-            outcomes = (own(part) for own, part in zip(reducers, self._split(aggregate)))
+            outcomes = (reduce_part(part) for reduce_part, part in zip(reducers, self._split(aggregate)))
             reduced = tuple(outcome for outcome in outcomes if outcome is not REJECTED)
             return reduced if len(reduced) == len(reducers) else REJECTED
 
@@ -212,10 +220,10 @@ class Both(Model):
         return by_part(aggregate, len(self.parts))
 
 
-class Reified(Model):
-    """A model behind a 0/1 variable that says whether it holds."""
+class Reified(Semantics):
+    """A constraint behind a 0/1 variable that says whether it holds."""
 
-    def __init__(self, inner: Model) -> None:
+    def __init__(self, inner: Semantics) -> None:
         self.inner = inner
         self.machine = Total(inner.machine)
         self.arity = 1 + inner.arity
@@ -227,7 +235,7 @@ class Reified(Model):
         good = self.inner.matches(uncaught(outcome), rest)
         excluded = set(good)
         failing = (
-            [(0, *results) for results in briskly(product(*rest)) if results not in excluded]
+            [(0, *results) for results in batch_interruptible(product(*rest)) if results not in excluded]
             if 0 in flags
             else []
         )
@@ -242,7 +250,7 @@ class Reified(Model):
     def report(self, outcome: Outcome) -> Any:
         return self.inner.report(outcome if outcome is REJECTED else uncaught(outcome))
 
-    def evaluator(self) -> Model:
+    def evaluator(self) -> Semantics:
         if self.inner.arity:
             raise ValueError(
                 "the sequence alone does not decide a reified constraint whose result is a variable; "

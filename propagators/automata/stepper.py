@@ -15,7 +15,7 @@ from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.inputs.values import Kind, canonical, is_number, negate
 from propagators.support import uncompiled as cython
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import Flag, Index
 
 _NO_CHOICE: list[Any] = []
@@ -104,7 +104,7 @@ def _configuration(fields: list[Any]) -> tuple[Any, ...]:
 
 @cython.cfunc
 def _type_mark(value: Any) -> Any:
-    """`None` for the usual types, as far as no value of one equals a value of another."""
+    """What tells a value from an equal one of another type, or `None` for the usual types."""
     kind = type(value)
     if kind is int or kind is str or value is None or kind is bool:
         return None
@@ -122,7 +122,8 @@ class Stepper(Machine):
         self.kind = automaton.kind
         # A built-in automaton that takes labels only looks its values up.
         looks_up = automaton.defined_everywhere and self.kind is Kind.LABEL
-        self.calls, self.computes = automaton.calls, automaton.reads_values and not looks_up
+        self.calls = automaton.calls
+        self.computes = automaton.reads_values and not looks_up
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
         names = [*VALUE_NAMES, *automaton.counters]
@@ -131,7 +132,7 @@ class Stepper(Machine):
         )
         self._initial = {name: _Call(start, names) for name, start in automaton.counters.items()}
         self._final = {state: _Call(weight, names) for state, weight in automaton.final.items()}
-        self._final_guards = {state: _Call(own, names) for state, own in automaton.final_guards.items()}
+        self._final_guards = {state: _Call(guard, names) for state, guard in automaton.final_guards.items()}
         self._choices: dict[str, dict[Any, list[_Transition]]] = {state: {} for state in automaton.states}
         self._reads = {
             state: [*[0] * END, _value_flags(automaton.endings(state))] for state in automaton.states
@@ -317,7 +318,7 @@ def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0) -> Outcome
         x = y
         position += 1
         if position & 0xFFFF == 0:
-            breathe()
+            check_deadline()
     if position == 0:
         return machine.empty()
     weight = REJECTED if move is None else machine.last(move[0], x)

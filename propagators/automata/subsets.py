@@ -17,7 +17,7 @@ ARC_BYTES = 8192
 
 
 class Dfa(NamedTuple):
-    """The states are numbered breadth first, from the start state 0."""
+    """A deterministic automaton, with its states numbered breadth first from the start state 0."""
 
     states: int
     arcs: list[Triple]
@@ -58,7 +58,7 @@ class Nfa:
                 leaving.setdefault(source, []).extend((symbol, target) for target in targets)
         arcs: list[Triple] = []
         accepting: list[Hashable] = []
-        for state in dict.fromkeys([None, *(target for own in leaving.values() for _, target in own)]):
+        for state in dict.fromkeys([None, *(target for moves in leaving.values() for _, target in moves)]):
             near = self.start if state is None else self._closed([state])
             moves = [move for source in near for move in leaving.get(source, ())]
             budget.take(1000 * len(moves), "the arcs of the automaton", len(near))
@@ -87,7 +87,9 @@ class Nfa:
             allow_partial=True,
         ).minify()
 
-        renumbered, order, arcs = {dfa.initial_state: 0}, [dfa.initial_state], []
+        renumbered = {dfa.initial_state: 0}
+        order = [dfa.initial_state]
+        arcs = []
         for state in order:
             for name, target in sorted(dfa.transitions[state].items()):
                 if target not in renumbered:

@@ -128,7 +128,8 @@ def _groups(name: str) -> dict[tuple[str, str], list[_Group]]:
 
 def _splits(name: str) -> Iterator[tuple[tuple[str, str], Trace, Trace, Trace, tuple[int, int]]]:
     """For each pair of states: the traces of both halves and the whole, its split and its last position."""
-    pattern, reverse = PATTERNS[name], PATTERNS[PATTERNS[name].reverse]
+    pattern = PATTERNS[name]
+    reverse = PATTERNS[PATTERNS[name].reverse]
     for (row, prefix), (column, suffix) in product(
         _witnesses(name).items(), _witnesses(reverse.name).items()
     ):

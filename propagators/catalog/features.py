@@ -46,5 +46,5 @@ FEATURES = {
 }
 
 
-def distance(one: Any, other: Any) -> Any:
-    return difference(one, other) if one > other else difference(other, one)
+def distance(first: Any, other: Any) -> Any:
+    return difference(first, other) if first > other else difference(other, first)

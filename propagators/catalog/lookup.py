@@ -44,9 +44,9 @@ def by_name(name: str, **arguments: Any) -> SequenceConstraint:
 @cache
 def parameters(name: str) -> dict[str, bool]:
     """The arguments of a constraint that not all take, and whether each is required."""
-    own = signature(CLASSES[name]).parameters.values() if name in CLASSES else ()
+    declared = signature(CLASSES[name]).parameters.values() if name in CLASSES else ()
     return {
-        one.name: one.default is Parameter.empty
-        for one in own
-        if one.name not in _EVERYWHERE and one.kind is not Parameter.VAR_KEYWORD
+        parameter.name: parameter.default is Parameter.empty
+        for parameter in declared
+        if parameter.name not in _EVERYWHERE and parameter.kind is not Parameter.VAR_KEYWORD
     }

@@ -98,7 +98,9 @@ class Pattern:
 
     def trace(self, signature: Iterable[str]) -> Trace:
         """Run the shared table with positions for values."""
-        updates, state, closed = self.updates, "idle", []
+        updates = self.updates
+        state = "idle"
+        closed = []
         current = pending = range(0)
         for position, symbol in enumerate(signature):
             label, state = self.transducer[state][symbol]

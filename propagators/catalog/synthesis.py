@@ -33,7 +33,9 @@ def counting_automaton(name: str) -> Automaton:
 
 @cache
 def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Automaton:
-    pattern, feature, aggregator = PATTERNS[name], FEATURES[feature_name], Aggregator(aggregator_name)
+    pattern = PATTERNS[name]
+    feature = FEATURES[feature_name]
+    aggregator = Aggregator(aggregator_name)
     common: dict[str, Any] = {
         "counters": {"current": None, "pending": None},
         "aggregator": aggregator,

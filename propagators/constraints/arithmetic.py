@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
@@ -18,15 +18,22 @@ from propagators.constraints.hiding import hide_unless
 from propagators.constraints.host_propagators import Assignments, HostDomains
 from propagators.constraints.pruning import prune
 from propagators.inputs.values import RELATIONS, Kind, arithmetic_of, canonical, is_number
-from propagators.support.limits import breathe, breathing, briskly
+from propagators.support.limits import batch_interruptible, check_deadline, interruptible
+
+DomainValues = Mapping[Hashable, Sequence[Any]]
+"""The values of each variable, in the host's domains or in any other sequences."""
 
 Span = tuple[Any, Any]
 """The least and the greatest of some numbers."""
 
 
 class Term(NamedTuple):
-    variable: Any
+    variable: Hashable
     function: Callable[[Any], Any] | None = None  # of the variable's value; without one, the value itself
+
+    def amounts(self, values: Sequence[Any]) -> Sequence[Any]:
+        """What it is for each of these values."""
+        return values if self.function is None else list(map(self.function, values))
 
 
 class Arithmetic(Constraint):
@@ -40,13 +47,16 @@ class Arithmetic(Constraint):
         terms: Sequence[Term],
         relation: str,
         target: Any,
-        domains: HostDomains,
+        domains: DomainValues,
         *,
         multiplies: bool = False,
         rounds: bool = True,
         name: str = "a sum",
     ) -> None:
-        self.relation, self.multiplies, self.rounds, self.name = relation, multiplies, rounds, name
+        self.relation = relation
+        self.multiplies = multiplies
+        self.rounds = rounds
+        self.name = name
         self.target = canonical(target, Kind.REAL) if is_number(target) else target
         self.count = len(terms)
         given = [*terms, target] if isinstance(target, Term) else terms
@@ -74,7 +84,7 @@ class Arithmetic(Constraint):
             return True
         known = {name: assignments.get(name) for name in self.scope}
         domain = domains[free[0]]
-        return hide_unless(domain, [self._holds(known | {free[0]: value}) for value in breathing(domain)])
+        return hide_unless(domain, [self._holds(known | {free[0]: value}) for value in interruptible(domain)])
 
     @only_prunes
     def preProcess(
@@ -103,7 +113,7 @@ class Arithmetic(Constraint):
 
     def _filter(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
         """Keeps a value if, with the other terms anywhere within their spans, the total can fit."""
-        breathe()
+        check_deadline()
         free, known = [], []
         for term in self.terms[: self.count]:
             name, function = term
@@ -138,13 +148,18 @@ class Arithmetic(Constraint):
             ):
                 continue
             domain = domains[term.variable]
-            keeps = [self._fits(join(rest, (n, n)), target) for n in briskly(self._numbers(term, domain))]
+            keeps = [
+                self._fits(join(rest, (n, n)), target)
+                for n in batch_interruptible(self._numbers(term, domain))
+            ]
             if not hide_unless(domain, keeps):
                 return False
         if not isinstance(self.target, Term) or (name := self.target.variable) in assignments:
             return True
         numbers = self._numbers(self.terms[-1], domains[name])
-        return hide_unless(domains[name], [self._fits(before[-1], (n, n)) for n in briskly(numbers)])
+        return hide_unless(
+            domains[name], [self._fits(before[-1], (n, n)) for n in batch_interruptible(numbers)]
+        )
 
     def _fits(self, total: Span, target: Span) -> bool:
         low, high = total[0] - self.slack, total[1] + self.slack
@@ -154,17 +169,14 @@ class Arithmetic(Constraint):
         return bool(holds(low, target[1]) if self.relation[0] == "<" else holds(high, target[0]))
 
     def _numbers(self, term: Term, values: Sequence[Any]) -> Sequence[Any]:
-        numbers = values if term.function is None else list(map(term.function, values))
+        numbers = term.amounts(values)
         return list(map(float, numbers)) if self.slack else numbers
 
-    def _slack(self, domains: HostDomains) -> Any:
+    def _slack(self, domains: DomainValues) -> Any:
         """How far rounding can move a total, or `None` for values whose arithmetic we cannot foresee."""
         try:
-            columns = [
-                domains[name] if function is None else list(map(function, domains[name]))
-                for name, function in breathing(self.terms)
-            ]
-            types = {kind for column in breathing(columns) for kind in set(map(type, column))}
+            columns = [term.amounts(domains[term.variable]) for term in interruptible(self.terms)]
+            types = {kind for column in interruptible(columns) for kind in set(map(type, column))}
             goal = 0 if isinstance(self.target, Term) else self.target
             if not is_number(goal) or not all(
                 issubclass(kind, (int, Fraction, float, Decimal)) for kind in types
@@ -172,7 +184,7 @@ class Arithmetic(Constraint):
                 return None
             if all(issubclass(kind, (int, Fraction)) for kind in types):
                 return 0
-            sizes = [sum(abs(float(number)) for number in column) for column in breathing(columns)]
+            sizes = [sum(abs(float(number)) for number in column) for column in interruptible(columns)]
         except (TypeError, OverflowError):
             return None
         size = prod(max(size, 1) for size in sizes) if self.multiplies else sum(sizes)
@@ -200,5 +212,5 @@ def _plus(left: Span, right: Span) -> Span:
 
 
 def _times(left: Span, right: Span) -> Span:
-    corners = [one * other for one in left for other in right]
+    corners = [end * other for end in left for other in right]
     return min(corners), max(corners)

@@ -10,35 +10,37 @@ from typing import TYPE_CHECKING, Any
 
 from constraint import Constraint
 
-from glue import GlueMatrix
-from propagators.automata.semantics import Both, Model, Reified
+from glue import GlueMatrix, Half
+from propagators.automata.halves import half_of
+from propagators.automata.semantics import Conjunction, Reified, Semantics
 from propagators.automata.stepper import run
 from propagators.constraints.clock import only_prunes
 from propagators.constraints.host_propagators import (
     Assignments,
     HostDomains,
+    HostPropagator,
     PostedScope,
-    Propagator,
     Refiltering,
     post,
 )
 from propagators.constraints.preprocessing import join
 from propagators.constraints.pruning import prune
 from propagators.graphs.layers import solution_graph
-from propagators.inputs.costs import Tariff, read_costs
+from propagators.graphs.plain import plain_graph
+from propagators.inputs.costs import ScaledCosts, read_costs
 from propagators.inputs.domains import Domains, RepeatedDomains
 from propagators.inputs.losses import Loss
-from propagators.inputs.sequences import as_lists, in_scope_order, ordered
-from propagators.inputs.values import natural, one_of
+from propagators.inputs.sequences import as_lists, check_aligned, in_scope_order, ordered
+from propagators.inputs.values import flag, natural, one_of
 from propagators.operations.cheapest import Costed, Ranking, cost_graph
-from propagators.operations.engines import ENGINES, Engine
+from propagators.operations.engines import ENGINES, GraphEngine
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
 from propagators.operations.solutions import Solutions, distribution, solutions
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
-from propagators.support.limits import TooLargeError, WeakerFilteringWarning, breathing
+from propagators.support.limits import TooLargeError, WeakerFilteringWarning, interruptible
 from propagators.support.progress import Progress
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ class SequenceConstraint(Constraint):
 
     def __init__(
         self,
-        model: Model,
+        model: Semantics,
         label: str,
         *,
         consistency: str = "domain",
@@ -63,9 +65,11 @@ class SequenceConstraint(Constraint):
             memory_limit = int(memory_limit)
         self.consistency = one_of(consistency, CONSISTENCIES, "consistency")
         self.engine = one_of(engine, ENGINES, "engine")
-        self._model = model
+        self._semantics = model
         self._label = label
-        self._engines = {name: Engine(name, model, natural(memory_limit, "memory_limit")) for name in ENGINES}
+        self._engines = {
+            name: GraphEngine(name, model, natural(memory_limit, "memory_limit")) for name in ENGINES
+        }
         self._warned = False
 
     @property
@@ -76,21 +80,29 @@ class SequenceConstraint(Constraint):
     @property
     def result_variables(self) -> int:
         """How many variables of the scope come before the sequence."""
-        return self._model.arity
+        return self._semantics.arity
 
     @property
     def glue(self) -> GlueMatrix | None:
         """The glue matrix, or `None` where suffixes come from a backward sweep."""
-        return self._model.machine.glue
+        return self._semantics.machine.glue
+
+    def prefix(self, values: Iterable[Any]) -> Half | None:
+        """Where the automaton stands after these first values, or `None` if it rejects them."""
+        return half_of(self._semantics.machine, values, is_suffix=False)
+
+    def suffix(self, values: Iterable[Any]) -> Half | None:
+        """The same for the last values, in their usual order. The reverse automaton reads them backward."""
+        return half_of(self._semantics.machine, values, is_suffix=True)
 
     def holds(self, values: Iterable[Any]) -> bool:
         """Whether these values, in scope order, are a solution."""
-        return holds(self._model, in_scope_order(values, self._model.arity, "the values"))
+        return holds(self._semantics, in_scope_order(values, self._semantics.arity, "the values"))
 
     def evaluate(self, sequence: Iterable[Any]) -> Any:
         """The result for a sequence, whether it is allowed or not; a bool if the constraint has none."""
-        return self._engine.evaluator.model.evaluation(
-            run(self._model.machine, ordered(sequence, "the sequence"))
+        return self._engine.evaluator.semantics.evaluation(
+            run(self._semantics.machine, ordered(sequence, "the sequence"))
         )
 
     def filter(
@@ -104,15 +116,17 @@ class SequenceConstraint(Constraint):
             self.consistency if consistency is None else one_of(consistency, CONSISTENCIES, "consistency")
         )
         chosen = self._engines[self.engine if engine is None else one_of(engine, ENGINES, "engine")]
-        lists = as_lists(domains, self._model.arity, chosen.memory_limit)
-        return filter_domains(chosen, self._model.read(lists), consistency)
+        lists = as_lists(domains, self._semantics.arity, chosen.memory_limit)
+        return filter_domains(chosen, self._semantics.read(lists), consistency)
 
-    def graph(self, domains: DomainList, *, pruned: bool = True) -> Graph:
+    def graph(self, domains: DomainList, *, pruned: bool = True, plain: bool = False) -> Graph:
         """The unrolled graph, whose paths from source to sink are the solutions, one to one.
 
-        With `pruned=False` it also has the nodes that lead nowhere, with `alive` false.
+        With `pruned=False` it also has the nodes that lead nowhere, with `alive` false. With `plain=True`
+        it has only attributes that GraphML and GEXF can hold.
         """
-        return solution_graph(self._model, self._read(domains), self.memory_limit, pruned)
+        graph = solution_graph(self._semantics, self._read(domains), self.memory_limit, pruned)
+        return plain_graph(graph) if flag(plain, "plain") else graph
 
     def count(self, domains: DomainList) -> int:
         """The exact number of solutions."""
@@ -121,7 +135,7 @@ class SequenceConstraint(Constraint):
     def distribution(self, sequence_domains: DomainList) -> dict[Any, int]:
         """For each result that `evaluate` can give, the number of sequences that give it."""
         lists = as_lists(sequence_domains, 0, self.memory_limit)
-        return distribution(self._engine.evaluator, Domains(lists, 0, self._model.machine.kind, None))
+        return distribution(self._engine.evaluator, Domains(lists, 0, self._semantics.machine.kind, None))
 
     def value_counts(self, domains: DomainList) -> list[dict[Any, int]]:
         """For each variable, the number of solutions through each of its values."""
@@ -131,7 +145,8 @@ class SequenceConstraint(Constraint):
         self, domains: DomainList, *, start: int = 0, stop: int | None = None
     ) -> Iterator[tuple[Any, ...]]:
         """The solutions numbered `start` up to `stop`, lazily, in lexicographic order of the sequence."""
-        start, stop = natural(start, "start"), None if stop is None else natural(stop, "stop")
+        start = natural(start, "start")
+        stop = None if stop is None else natural(stop, "stop")
         return self._solutions(domains).slice(start, stop)
 
     def sample(self, domains: DomainList, k: int, *, seed: Any = None) -> list[tuple[Any, ...]]:
@@ -196,21 +211,21 @@ class SequenceConstraint(Constraint):
         position %= len(lists)
         if value not in lists[position]:
             raise ValueError(f"{value!r} is not in the domain of variable {position}")
-        self._model.read(lists)
+        self._semantics.read(lists)
         lists[position] = [value]
-        narrowed = self._model.read(lists)
+        narrowed = self._semantics.read(lists)
         for witness in solutions(self._engine, narrowed).slice(0, 1):
             return Explanation(position, value, "supported", witness)
-        return explain_removal(self._model, narrowed, position, value, self.memory_limit)
+        return explain_removal(self._semantics, narrowed, position, value, self.memory_limit)
 
     def probe(self, sequence: Iterable[Any]) -> Probe:
         """Prepare to ask what `evaluate` would give with any one value changed."""
-        return Probe(self._engine.evaluator.model, ordered(sequence, "the sequence"))
+        return Probe(self._engine.evaluator.semantics, ordered(sequence, "the sequence"))
 
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
         return SequenceConstraint(
-            Reified(self._model),
+            Reified(self._semantics),
             f"({self}).reified()",
             consistency=self.consistency,
             engine=self.engine,
@@ -222,7 +237,7 @@ class SequenceConstraint(Constraint):
         if not isinstance(other, SequenceConstraint):
             return NotImplemented
         return SequenceConstraint(
-            Both([self._model, other._model]),
+            Conjunction([self._semantics, other._semantics]),
             f"{self} & {other}",
             consistency=max(self.consistency, other.consistency, key=CONSISTENCIES.index),
             engine=max(self.engine, other.engine, key=ENGINES.index),
@@ -267,10 +282,10 @@ class SequenceConstraint(Constraint):
                     for entry in vconstraints[name]
                 ]
 
-    def _post(self, scope: list[Any], domains: HostDomains) -> Propagator:
-        read = self._model.read([list(domains[name]) for name in breathing(scope)], scope)
+    def _post(self, scope: list[Any], domains: Mapping[Any, Iterable[Any]]) -> HostPropagator:
+        read = self._semantics.read([list(domains[name]) for name in interruptible(scope)], scope)
         # Filtering takes equal values of one domain for one, but the host's solvers try each.
-        twins = self._model.machine.minds_types(read) and list(map(len, read.items)) != list(read.sizes)
+        twins = self._semantics.machine.minds_types(read) and list(map(len, read.items)) != list(read.sizes)
         return post(self._engine, scope, read, "check" if twins else self.consistency, self._warn)
 
     def _warn(self, error: TooLargeError) -> None:
@@ -284,31 +299,36 @@ class SequenceConstraint(Constraint):
             raise TypeError(f"the scope of {self} must be a list; python-constraint uses an iterator up")
         if isinstance(variables, Mapping):  # its keys are the variables, as they are to the host
             variables = variables.keys()
-        return in_scope_order(variables, self._model.arity, f"the scope of {self}")
+        return in_scope_order(variables, self._semantics.arity, f"the scope of {self}")
 
     def _lists(self, domains: DomainList) -> list[list[Any]]:
-        return as_lists(domains, self._model.arity, self.memory_limit)
+        return as_lists(domains, self._semantics.arity, self.memory_limit)
 
     def _read(self, domains: DomainList) -> Domains:
-        return self._model.read(self._lists(domains))
+        return self._semantics.read(self._lists(domains))
 
     def _solutions(self, domains: DomainList) -> Solutions:
         return solutions(self._engine, self._read(domains))
 
     def _ranking(self, domains: DomainList, costs: Iterable[Any], may_round: bool) -> Ranking:
-        read = RepeatedDomains(self._lists(domains), self._model.arity, self._model.machine.kind)
-        tariff = Tariff(read_costs(costs, [*read.results, *read.items], self.memory_limit))
+        check_aligned({"the domains": domains, "the costs": costs})
+        read = RepeatedDomains(self._lists(domains), self._semantics.arity, self._semantics.machine.kind)
+        scaled_costs = ScaledCosts(read_costs(costs, [*read.results, *read.items], self.memory_limit))
         return Ranking(
-            self._engine, cost_graph(self._engine, read), read, tariff, may_round and float in tariff.types
+            self._engine,
+            cost_graph(self._engine, read),
+            read,
+            scaled_costs,
+            may_round and float in scaled_costs.types,
         )
 
     @property
-    def _engine(self) -> Engine:
+    def _engine(self) -> GraphEngine:
         return self._engines[self.engine]
 
 
-def is_ours(constraint: Any) -> bool:
-    """A subclass that answers calls in its own way is the user's."""
+def is_ours(constraint: object) -> bool:
+    """Whether it is one of our constraints. A subclass that answers calls in its own way is the user's."""
     return (
         isinstance(constraint, SequenceConstraint)
         and type(constraint).__call__ is SequenceConstraint.__call__

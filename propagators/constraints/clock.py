@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from time import perf_counter
 from typing import Any, NamedTuple, TypeVar
 
+from propagators.support.budget import ProblemMemory
 from propagators.support.limits import TimeLimitError, time_limited
 
 _T = TypeVar("_T")
@@ -22,19 +23,22 @@ next_solve: ContextVar[OurSolve | None] = ContextVar("next_solve", default=None)
 
 
 class Clock:
-    """The time that our constraints have spent on preprocessing one solve. Its domains carry it."""
+    """The time and memory that our constraints spend on preprocessing one solve. Its domains carry it."""
 
-    def __init__(self, needs_pruning: bool) -> None:
+    def __init__(self, needs_pruning: bool, memory: ProblemMemory) -> None:
+        self.memory = memory
         solve = next_solve.get()
         next_solve.set(None)
-        self.spent, self.limit = 0.0, None if solve is None else solve.time_limit
+        self.spent = 0.0
+        self.limit = None if solve is None else solve.time_limit
         self.prunes = needs_pruning or solve is None  # our solver prunes for itself, and sooner
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Work that is dropped when time runs out; the solver is the one to raise."""
         started = perf_counter()
-        with suppress(TimeLimitError), time_limited(None if self.limit is None else self.limit - self.spent):
+        seconds = None if self.limit is None else self.limit - self.spent
+        with suppress(TimeLimitError), time_limited(seconds), self.memory.charged():
             yield
         self.spent += perf_counter() - started
 

@@ -53,8 +53,8 @@ class _MachineConstraint(SequenceConstraint):
         shown += [] if default is UNSET else [f"default={default!r}"]
         if default is UNSET:
             default = self._default(automaton)
-        model = Single(machine, allowed, default)
-        super().__init__(model, f"{name}({', '.join(shown)})", **options)
+        semantics = Single(machine, allowed, default)
+        super().__init__(semantics, f"{name}({', '.join(shown)})", **options)
 
     def _default(self, automaton: Automaton | None) -> Hashable:
         return 0 if automaton is None else automaton.default

@@ -13,7 +13,7 @@ from propagators.inputs.values import canonical
 from propagators.kernel.filter import Filter
 from propagators.kernel.filter_tables import FilterTable
 from propagators.support import uncompiled as cython
-from propagators.support.limits import briskly
+from propagators.support.limits import batch_interruptible
 from propagators.support.native import Flag, Index, Int, Ints, Word, Words, as_ints, small_int
 
 
@@ -45,19 +45,34 @@ class Incremental:
     int_buffer: array[int]
     int_ranks: Ints
 
-    def __init__(self, table: FilterTable, scope: list[Any], afresh: Callable[..., bool]) -> None:
-        self.table, self.filter, self.afresh = table, table.new_filter(), afresh
-        self.results, self.variables = scope[: table.model.arity], scope[table.model.arity :]
-        self.length, self.span, self.ranks = table.length, table.span, table.ranks
-        self.wanted, self.kept = self.filter.wanted, self.filter.kept
-        self.nothing, self.busy, self.known_type = object(), False, None
+    def __init__(
+        self, table: FilterTable, scope: list[Any], afresh: Callable[..., bool], trail_bytes: int
+    ) -> None:
+        self.table = table
+        self.filter = table.new_filter()
+        self.afresh = afresh
+        self.filter.trail_limit = trail_bytes // 8
+        self.results = scope[: table.semantics.arity]
+        self.variables = scope[table.semantics.arity :]
+        self.length = table.length
+        self.span = table.span
+        self.ranks = table.ranks
+        self.wanted = self.filter.wanted
+        self.kept = self.filter.kept
+        self.nothing = object()
+        self.busy = False
+        self.known_type = None
         self.seen = [self.nothing] * self.length
-        self.int_count, values = 0, table.rules.values[0]
+        self.int_count, values = 0, table.transitions.values[0]
         if table.uniform and table.types == {int} and max(-values[0], max(values)) < 1 << 60:
             numbers = range(values[0], max(values) + 1)
             if len(numbers) < 16 * len(values) + 256:
-                self.int_buffer = array("q", [self.ranks[0].get(number, -1) for number in briskly(numbers)])
-                self.least, self.int_count, self.int_ranks = values[0], len(numbers), as_ints(self.int_buffer)
+                self.int_buffer = array(
+                    "q", [self.ranks[0].get(number, -1) for number in batch_interruptible(numbers)]
+                )
+                self.least = values[0]
+                self.int_count = len(numbers)
+                self.int_ranks = as_ints(self.int_buffer)
 
     def revise(self, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
         if not self.busy:
@@ -94,6 +109,7 @@ class Incremental:
         )
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def hide(self, domains: Any) -> Flag:
         """Hide what was read and not kept. False if that empties a domain."""
         for position in range(self.length):
@@ -115,17 +131,21 @@ class Incremental:
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def keeps(self, position: Index, value: Any) -> Flag:
         rank = self.rank(position, value)
         return rank < 0 or self.kept[(position + 1) * self.span + (rank >> 6)] >> (rank & 63) & 1 != 0
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def look(self, domains: Any, assignments: Any) -> Flag:
         """Read a solver's state, comparing each domain with the last one read rather than trusting it."""
         assigned: dict[Any, Any] = assignments if type(assignments) is dict else dict(assignments)
         nothing = self.nothing
         for position in range(self.length):
-            variable, seen = self.variables[position], self.seen[position]
+            variable = self.variables[position]
+            seen = self.seen[position]
             value = assigned.get(variable, nothing)
             if value is nothing:
                 domain = domains[variable]
@@ -145,6 +165,8 @@ class Incremental:
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def want(self, position: Index, values: list[Any]) -> Flag:
         self.clear(position)
         for value in values:  # noqa: SIM110 (all() would not compile to C)
@@ -153,20 +175,26 @@ class Incremental:
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
     def clear(self, position: Index) -> cython.void:
         self.wanted[(position + 1) * self.span] = 0
         for index in range((position + 1) * self.span + 1, (position + 2) * self.span):
             self.wanted[index] = 0
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def add(self, position: Index, value: Any) -> Flag:
-        one: Word = 1
+        unit_bit: Word = 1
         rank = self.rank(position, value)
         if rank >= 0:
-            self.wanted[(position + 1) * self.span + (rank >> 6)] |= one << (rank & 63)
+            self.wanted[(position + 1) * self.span + (rank >> 6)] |= unit_bit << (rank & 63)
         return rank >= 0
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def rank(self, position: Index, value: Any) -> Index:
         if not self.int_count:
             return self.hashed_rank(position, value)
@@ -174,6 +202,7 @@ class Incremental:
         return self.int_ranks[offset] if 0 <= offset < self.int_count else -1
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def hashed_rank(self, position: Index, value: Any) -> Index:
         if type(value) is not self.known_type:
             # Equal numbers of another type may subtract differently, so they get their own tables.
@@ -190,6 +219,6 @@ class Incremental:
 
     def _canonical_rank(self, position: int, value: Any) -> int:
         try:
-            return int(self.table.rank(position, canonical(value, self.table.model.machine.kind)))
+            return int(self.table.rank(position, canonical(value, self.table.semantics.machine.kind)))
         except (TypeError, ValueError):
             return -1

@@ -13,11 +13,11 @@ from typing import Any
 import constraint as host
 from constraint import Constraint
 
-from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.constraints.arithmetic import Arithmetic, DomainValues, Term
 from propagators.constraints.hiding import hide_unless, remove_unless
-from propagators.constraints.host_propagators import Assignments, Entry, HostDomains
+from propagators.constraints.host_propagators import Assignments, HostDomains
 from propagators.inputs.values import Kind, canonical, is_number
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
 """What a user's function raises on values that it expects another constraint to rule out."""
@@ -31,9 +31,9 @@ _SUMS_AND_PRODUCTS = {
 }
 
 
-def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> Arithmetic | None:
+def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: DomainValues) -> Arithmetic | None:
     """A stand-in if the constraint is one of the host's sums or products, which lose solutions."""
-    if (parts := _SUMS_AND_PRODUCTS.get(_host_class(constraint))) is None:
+    if (parts := _SUMS_AND_PRODUCTS.get(host_class(constraint))) is None:
         return None
     has_variable, bound, operation = parts
     multiplies = operation == "Prod"
@@ -62,39 +62,52 @@ def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: HostDomains
     )
 
 
-def for_search(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> Entry:
-    """The constraint or its stand-in, with its scope, as our search takes them."""
-    name = _host_class(constraint)
-    if name in ("SomeInSetConstraint", "SomeNotInSetConstraint"):
-        terms = [Term(variable, _membership(constraint)) for variable in scope]
-        constraint = Arithmetic(terms, "==" if constraint._exact else ">=", constraint._n, domains)
-    elif name in ("AllDifferentConstraint", "AllEqualConstraint"):
-        constraint = AllDifferent() if name == "AllDifferentConstraint" else AllEqual()
-    else:
-        constraint = sound_arithmetic(constraint, scope, domains) or constraint
-    return constraint, list(constraint.scope if isinstance(constraint, Arithmetic) else scope)
+def membership_count(constraint: Any, scope: Sequence[Any], domains: DomainValues) -> Arithmetic | None:
+    """A stand-in if the constraint is one of the host's counts of the values in a set, or outside it."""
+    if host_class(constraint) not in ("SomeInSetConstraint", "SomeNotInSetConstraint"):
+        return None
+    terms = [Term(variable, _membership(constraint)) for variable in scope]
+    return Arithmetic(terms, "==" if constraint._exact else ">=", constraint._n, domains)
 
 
-def for_preprocessing(constraint: Any, scope: Sequence[Any], domains: HostDomains) -> list[Entry]:
-    """The same where the host has not preprocessed the problem yet."""
-    if _host_class(constraint) in ("InSetConstraint", "NotInSetConstraint"):
-        test = host.FunctionConstraint(_membership(constraint))
-        return [(OnOneVariable(test), [name]) for name in scope]
-    if type(constraint).preProcess is Constraint.preProcess and len(scope) == 1:
-        return [(OnOneVariable(constraint), scope)]
-    arithmetic = sound_arithmetic(constraint, scope, domains)
-    return [(constraint, scope) if arithmetic is None else (arithmetic, arithmetic.scope)]
+def membership_test(constraint: Constraint) -> Constraint | None:
+    """What it asks of each variable alone, if it is the host's `InSetConstraint` or `NotInSetConstraint`."""
+    if host_class(constraint) not in ("InSetConstraint", "NotInSetConstraint"):
+        return None
+    return host.FunctionConstraint(_membership(constraint))
 
 
 def function_of(constraint: Any) -> Callable[..., Any] | None:
     """What a constraint calls, if that is all it does, and only with values for its whole scope."""
     if isinstance(constraint, OnOneVariable):
         constraint = constraint.constraint
-    is_function = _host_class(constraint) == "FunctionConstraint" and constraint._assigned
+    is_function = host_class(constraint) == "FunctionConstraint" and constraint._assigned
     return constraint._func if is_function else None
 
 
-def name_of(constraint: Any) -> str:
+def definition_of(constraint: Constraint) -> tuple[Any, ...] | None:
+    """The class and arguments of one of the kinds that the host's parser makes, or `None` for any other.
+
+    All the functions that it makes have the empty definition.
+    """
+    if type(constraint).__name__ != (name := host_class(constraint)):
+        return None
+    if name in _SUMS_AND_PRODUCTS:
+        _, bound, operation = _SUMS_AND_PRODUCTS[name]
+        fields = f"_{bound}{operation}".lower(), "target_var", "sum_vars", "product_vars", "_multipliers"
+        return name, *(repr(getattr(constraint, field, None)) for field in fields)
+    if name in ("AllDifferentConstraint", "AllEqualConstraint"):
+        return (name,)
+    is_parsed = getattr(function_of(constraint), "__module__", None) == "constraint.parser"
+    return () if is_parsed or name == "CompilableFunctionConstraint" else None
+
+
+def is_hosts(constraint: Constraint) -> bool:
+    """Whether it behaves as one of the host's own classes, which read only their scope."""
+    return bool(host_class(constraint.constraint if isinstance(constraint, OnOneVariable) else constraint))
+
+
+def name_of(constraint: object) -> str:
     """What an error calls it."""
     if isinstance(constraint, OnOneVariable):
         constraint = constraint.constraint
@@ -103,7 +116,7 @@ def name_of(constraint: Any) -> str:
     return type(constraint).__name__ if repr(constraint).startswith("<") else repr(constraint)
 
 
-def _host_class(constraint: Any) -> str:
+def host_class(constraint: Any) -> str:
     """The name of the host's class that it behaves as. A subclass that overrides a call is the user's."""
     return _host_name(constraint.__class__)
 
@@ -117,7 +130,7 @@ def _host_name(kind: Any) -> str:
 
 
 def _membership(constraint: Any) -> Callable[[Any], bool]:
-    wanted = "NotIn" not in _host_class(constraint)
+    wanted = "NotIn" not in host_class(constraint)
     return lambda value: (value in constraint._set) == wanted
 
 
@@ -146,10 +159,12 @@ class OnOneVariable(Constraint):
                 self.is_done = False
                 return True
 
-        remove_unless(domains[name], list(map(admits, breathing(domains[name]))))
+        remove_unless(domains[name], list(map(admits, interruptible(domains[name]))))
 
 
-class AllDifferent(Constraint):
+class AllDifferentCheck(Constraint):
+    """The host's `AllDifferentConstraint`, in linear time."""
+
     def __call__(
         self,
         variables: Sequence[Any],
@@ -161,12 +176,14 @@ class AllDifferent(Constraint):
         taken = set(assigned)
         return len(taken) == len(assigned) and all(
             hide_unless(domains[name], [value not in taken for value in domains[name]])
-            for name in breathing(variables if forwardcheck else ())
+            for name in interruptible(variables if forwardcheck else ())
             if name not in assignments and not taken.isdisjoint(domains[name])
         )
 
 
-class AllEqual(Constraint):
+class AllEqualCheck(Constraint):
+    """The host's `AllEqualConstraint`, in linear time."""
+
     def __call__(
         self,
         variables: Sequence[Any],
@@ -177,6 +194,6 @@ class AllEqual(Constraint):
         assigned = [assignments[name] for name in variables if name in assignments]
         return not any(value != assigned[0] for value in assigned[1:]) and all(
             hide_unless(domains[name], [value == assigned[0] for value in domains[name]])
-            for name in breathing(variables if forwardcheck and assigned else ())
+            for name in interruptible(variables if forwardcheck and assigned else ())
             if name not in assignments
         )

@@ -9,19 +9,19 @@ from constraint import Domain
 
 from propagators.constraints.hiding import among, remove_unless
 from propagators.constraints.host_propagators import HostDomains, Revise
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 _UNSOLVABLE = object()
 
 
 def prune(domains: HostDomains, scope: Sequence[Any], revise: Revise) -> None:
     """Remove what `revise` would hide with nothing assigned."""
-    trial = {name: Domain(domains[name]) for name in breathing(scope)}
+    trial = {name: Domain(domains[name]) for name in interruptible(scope)}
     solvable = revise(trial, {}, True)
     if not solvable and len(trial) > 1:
         # Any empty domain ends the solve, and no constraint can trip over this one.
         domains[_UNSOLVABLE] = Domain([])
         return
-    for name, domain in breathing(trial.items()):
+    for name, domain in interruptible(trial.items()):
         if not solvable or len(domain) < len(domains[name]):
             remove_unless(domains[name], among(domain if solvable else (), domains[name]))

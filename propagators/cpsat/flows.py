@@ -10,23 +10,24 @@ from ortools.sat.python import cp_model
 
 from propagators.cpsat.graph import NOTHING, Graph
 from propagators.cpsat.variables import Literal, Variable
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 Weighted = list[list[tuple[Literal, Any]]]
 """For each gap, the literals of the edges that have a weight, with that. At most one of a gap's is true."""
 
 
 def add_flow(model: cp_model.CpModel, graph: Graph, sequence: Sequence[Variable]) -> Weighted:
-    """The sequence decides every new literal, so no solution is met twice."""
+    """Add a graph's flow. The sequence decides every new literal, so no solution is met twice."""
     if graph.source is None:
         model.add_bool_or([])
         return []
-    entering, weighted = {graph.source: [model.new_constant(1)]}, []
-    for position, gap in breathing(enumerate(graph.gaps)):
+    entering = {graph.source: [model.new_constant(1)]}
+    weighted = []
+    for position, gap in interruptible(enumerate(graph.gaps)):
         reads = [sequence[position].among(places) for places in gap.labels]
         uses = Counter(label for exits in gap.exits.values() for label, _, _ in exits)
         reading, weights = [list[Literal]() for _ in reads], []
-        for vertex, exits in breathing(reversed(gap.exits.items())):
+        for vertex, exits in interruptible(reversed(gap.exits.items())):
             here, leaving = _one_of(model, entering.pop(vertex)), []
             for label, weight, target in exits:
                 if len(exits) == 1:

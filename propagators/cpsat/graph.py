@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from glue import REJECTED
-from propagators.automata.semantics import Model
+from propagators.automata.semantics import Semantics
 from propagators.inputs.domains import Domains
 from propagators.kernel.edges import Edges
-from propagators.kernel.planning import weighted_rules
+from propagators.kernel.planning import weighted_transitions
 from propagators.support.bitsets import bits
 from propagators.support.budget import Budget
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 Exit = tuple[int, Any, int]
 """What an edge reads, its weight, and the vertex that it leads to."""
@@ -36,10 +36,13 @@ class Gap:
 
 
 class Graph:
-    """Its `source` is `None` if it has no path. It has only the edges whose weights it `keeps`."""
+    """The vertices and edges of one machine over some domains.
+
+    Its `source` is `None` if it has no path. It has only the edges whose weights it `keeps`.
+    """
 
     def __init__(
-        self, model: Model, domains: Domains, memory_limit: int, keeps: Callable[[Any], bool]
+        self, semantics: Semantics, domains: Domains, memory_limit: int, keeps: Callable[[Any], bool]
     ) -> None:
         self.gaps = [Gap() for _ in range(len(domains.lists) + 1)]
         self.source: int | None = None
@@ -47,24 +50,27 @@ class Graph:
         if domains.has_empty:
             return
         if not domains.lists:
-            if (outcome := model.machine.empty()) is not REJECTED:
-                self.source, self.gaps[0].exits[1] = 1, [(NOTHING, outcome, SINK)]
+            if (outcome := semantics.machine.empty()) is not REJECTED:
+                self.source = 1
+                self.gaps[0].exits[1] = [(NOTHING, outcome, SINK)]
             return
-        table = weighted_rules(model, domains, memory_limit)
-        edges, located, start = table.edges, table.locate(domains), 0
+        table = weighted_transitions(semantics, domains, memory_limit)
+        edges = table.edges
+        located = table.locate(domains)
+        start = 0
         places: list[dict[int, int]] = []  # by gap and rank, a bit for the place of each value
-        for size in breathing(domains.sizes):
+        for size in interruptible(domains.sizes):
             places.append({})
             for place, rank in enumerate(located[start : start + size]):
                 places[-1][rank] = places[-1].get(rank, 0) | 1 << place
             start += size
         budget = Budget(memory_limit, table.size, "fewer values, a shorter sequence")
         budget.cause = lambda: "its graph in CP-SAT"
-        blocks = [_block(edges, number, keeps) for number in breathing(range(len(edges.offsets) - 1))]
+        blocks = [_block(edges, number, keeps) for number in interruptible(range(len(edges.offsets) - 1))]
         schedule = [blocks[number] for number in edges.schedule]
         reached = list(_reached(edges, schedule, places, budget))
         onward = dict.fromkeys(range(edges.nodes, 2 * edges.nodes), (0, SINK))
-        for gap in breathing(range(len(places), -1, -1)):
+        for gap in interruptible(range(len(places), -1, -1)):
             vertices = self._join(self.gaps[gap], schedule[gap], reached.pop(), onward, edges.nodes)
             onward = {
                 edges.nodes + node: (places[gap - 1][edges.ranks[node]], vertex)
@@ -73,20 +79,27 @@ class Graph:
             }
         self.source = vertices.get(0)
 
+    @property
+    def size(self) -> int:
+        """The bytes that each flow through it takes."""
+        return _EXIT_BYTES * sum(len(exits) for gap in self.gaps for exits in gap.exits.values())
+
     def weights(self) -> Iterator[list[Any]]:
         """For each gap, those of its edges that have one."""
-        for gap in breathing(self.gaps):
+        for gap in interruptible(self.gaps):
             yield [weight for exits in gap.exits.values() for _, weight, _ in exits if weight is not None]
 
     def own_weights(self, sizes: list[int]) -> list[list[Any]] | None:
-        """If all sequences have paths, and each value a weight of its own: those, by position and place."""
+        """The weights by position and place, if all sequences have paths and each value has its own."""
         found = []
-        for gap, size in breathing(zip(self.gaps, sizes)):
+        for gap, size in interruptible(zip(self.gaps, sizes)):
             exits = next(iter(gap.exits.values()), [])
-            own = {label: weight for label, weight, _ in exits if label != NOTHING and weight is not None}
-            if len(gap.exits) != 1 or not len(own) == len(exits) == size:
+            by_label = {
+                label: weight for label, weight, _ in exits if label != NOTHING and weight is not None
+            }
+            if len(gap.exits) != 1 or not len(by_label) == len(exits) == size:
                 return None
-            found.append([own[label] for label in range(size)])
+            found.append([by_label[label] for label in range(size)])
         return found if found and not self.gaps[-1].exits else None
 
     def _join(
@@ -98,22 +111,24 @@ class Graph:
         """
         known: dict[frozenset[Any], int] = {}
         masks: dict[int, dict[tuple[Any, int], int]] = {}  # by vertex, weight and target
-        for slot in breathing(slots):
-            own: dict[tuple[Any, int], int] = {}
+        for slot in interruptible(slots):
+            reading_edges: dict[tuple[Any, int], int] = {}
             passes = []  # the edges that read nothing
             for target, weight in block.get(slot, ()):
                 if (found := onward.get(target)) is None:
                     continue
                 if found[0]:
-                    own[weight, found[1]] = own.get((weight, found[1]), 0) | found[0]
+                    reading_edges[weight, found[1]] = reading_edges.get((weight, found[1]), 0) | found[0]
                 else:
                     passes.append((NOTHING, weight, found[1]))
-            if not own and len(passes) == 1 and passes[0][1] is None:
+            if not reading_edges and len(passes) == 1 and passes[0][1] is None:
                 onward[slot] = 0, passes[0][2]
-            elif own or passes:
-                vertex = known.setdefault(frozenset([*own.items(), *passes]), self.vertices)
+            elif reading_edges or passes:
+                vertex = known.setdefault(frozenset([*reading_edges.items(), *passes]), self.vertices)
                 if vertex == self.vertices:
-                    masks[vertex], gap.exits[vertex], self.vertices = own, passes, vertex + 1
+                    masks[vertex] = reading_edges
+                    gap.exits[vertex] = passes
+                    self.vertices = vertex + 1
                 onward[slot] = 0, vertex
         _label(gap, masks)
         return {slot: onward[slot][1] for slot in slots if slot < nodes and slot in onward}
@@ -124,15 +139,17 @@ def _block(edges: Edges, number: int, keeps: Callable[[Any], bool]) -> Block:
     block: Block = {}
     entered, first_chained = set(), 2 * edges.nodes
     for edge in range(edges.offsets[number], edges.offsets[number + 1]):
-        source, target, weight = edges.sources[edge], edges.targets[edge], edges.weights[edge]
+        source = edges.sources[edge]
+        target = edges.targets[edge]
+        weight = edges.weights[edge]
         if weight is None or keeps(weight):
             block.setdefault(source, []).append((target, weight))
             if source < edges.nodes:
                 entered.add(target)
-    for slot in breathing(entered & block.keys()):
-        own = block[slot]
-        while own and own[-1][0] >= first_chained and own[-1][0] not in entered:
-            own += block.get(own.pop()[0], ())
+    for slot in interruptible(entered & block.keys()):
+        slot_edges = block[slot]
+        while slot_edges and slot_edges[-1][0] >= first_chained and slot_edges[-1][0] not in entered:
+            slot_edges += block.get(slot_edges.pop()[0], ())
     return block
 
 
@@ -142,7 +159,9 @@ def _reached(
     """For each gap, the slots that a prefix reaches, each after those that it leads to."""
     nodes, first_chained = [0], 2 * edges.nodes
     for block, ranks in zip(budget.paced(schedule), [*places, {}]):
-        slots, seen, count = list(nodes), set(), 0
+        slots = list(nodes)
+        seen = set()
+        count = 0
         for slot in slots:
             for target, _ in block.get(slot, ()):
                 count += 1
@@ -158,9 +177,11 @@ def _reached(
 
 def _label(gap: Gap, masks: dict[int, dict[tuple[Any, int], int]]) -> None:
     """Values that are in the same masks share a label, and an edge becomes one for each label in its mask."""
-    labels: dict[int, list[int]] = {mask: [] for own in masks.values() for mask in own.values()}
+    labels: dict[int, list[int]] = {
+        mask: [] for vertex_masks in masks.values() for mask in vertex_masks.values()
+    }
     within: dict[int, list[int]] = {}
-    for mask in breathing(labels):
+    for mask in interruptible(labels):
         for place in bits(mask):
             within.setdefault(place, []).append(mask)
     alike: dict[tuple[int, ...], list[int]] = {}
@@ -170,5 +191,5 @@ def _label(gap: Gap, masks: dict[int, dict[tuple[Any, int], int]]) -> None:
         gap.labels.append(tuple(places))
         for mask in those:
             labels[mask].append(label)
-    for vertex, own in masks.items():
-        gap.exits[vertex] += [(label, *edge) for edge, mask in own.items() for label in labels[mask]]
+    for vertex, vertex_masks in masks.items():
+        gap.exits[vertex] += [(label, *edge) for edge, mask in vertex_masks.items() for label in labels[mask]]

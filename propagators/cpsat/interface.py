@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from propagators.constraints.base import SequenceConstraint, is_ours
-from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.inputs.sequences import in_scope_order
 from propagators.inputs.values import natural
+from propagators.model.live import AllValues
+from propagators.model.model import Model
 from propagators.solver.api.base import Batches, OurSolver
-from propagators.solver.goals import Goal, Statistics
-from propagators.solver.optimising.gap import Gap
-from propagators.solver.optimising.objective import Objective
+from propagators.solver.goals import Goal
+from propagators.solver.optimise.optimiser import Prepared
+from propagators.solver.report import Report, Statistics
+from propagators.support.budget import ProblemMemory
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
@@ -32,24 +35,25 @@ class CpSatSolver(OurSolver):
             raise ValueError("workers must be at least 1, or None for all cores")
         _require("CpSatSolver")
 
-    def _solve(
-        self, domains: HostDomains, entries: list[Entry], goal: Goal, statistics: Statistics
-    ) -> Batches:
+    def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
         from propagators.cpsat.running import Run
-        from propagators.solver.cpsat.translation import Translation
+        from propagators.cpsat.translation import Translation
 
-        if all(domains.values()):
-            translation = Translation(domains, entries)
-            with Run(translation, goal, self.workers, self.seed, statistics) as run:
-                yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
+        translation = Translation(model)
+        with Run(translation, goal, self.workers, self.seed, statistics) as run:
+            yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
 
-    def _optimiser(
-        self, domains: HostDomains, entries: list[Entry], objective: Objective, announce: Callable[[], Any]
-    ) -> Gap:
-        from propagators.solver.cpsat.optimiser import CpSatOptimiser
-        from propagators.solver.cpsat.translation import Translation
+    def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:
+        from propagators.cpsat.optimiser import CpSatOptimiser
+        from propagators.cpsat.translation import Translation
 
-        return CpSatOptimiser(Translation(domains, entries), objective, self.workers, self.seed, announce)
+        translation = Translation(part, memory)
+        make_optimiser = partial(CpSatOptimiser, translation, self.workers, self.seed, self.parameters)
+        return Prepared(AllValues(list(translation.values.values())), make_optimiser)
+
+    @property
+    def _most_parts(self) -> int:
+        return self.parameters.most_cpsat_parts
 
 
 def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iterable[Any]) -> None:
@@ -58,8 +62,8 @@ def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iter
     from ortools.sat.python.cp_model import CpModel
 
     from propagators.cpsat.sequences import Sequences
+    from propagators.cpsat.translation import naming
     from propagators.cpsat.variables import Given
-    from propagators.solver.cpsat.translation import naming
 
     if not isinstance(model, CpModel):
         raise TypeError(f"expected an OR-Tools CpModel, not {model!r:.60}")
@@ -67,7 +71,9 @@ def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iter
         raise TypeError(f"expected a constraint of this library, not {constraint!r:.60}")
     scope = in_scope_order(variables, constraint.result_variables, f"the scope of {constraint}")
     with naming(constraint, scope):
-        Sequences(model).add(constraint, [Given(model, one, position) for position, one in enumerate(scope)])
+        Sequences(model).add(
+            constraint, [Given(model, variable, position) for position, variable in enumerate(scope)]
+        )
 
 
 def _require(name: str) -> None:

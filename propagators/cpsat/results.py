@@ -12,8 +12,15 @@ from glue import Aggregator
 from propagators.automata.results import Allowed
 from propagators.automata.semantics import Single
 from propagators.cpsat.flows import Weighted
-from propagators.cpsat.variables import Expression, Variable, check_size, is_whole, weighted
-from propagators.support.limits import TooLargeError, breathing
+from propagators.cpsat.variables import (
+    Expression,
+    Variable,
+    check_extents,
+    is_whole,
+    tight_extent,
+    weighted,
+)
+from propagators.support.limits import TooLargeError, interruptible
 
 _MOST_TOTALS = 1_000_000
 
@@ -28,19 +35,23 @@ class Condition(NamedTuple):
         return model.add_linear_expression_in_domain(self.expression, self.domain)
 
 
-def equals(one: Expression, other: Expression) -> Condition:
-    return Condition(one - other, cp_model.Domain(0, 0))
+def equals(expression: Expression, other: Expression) -> Condition:
+    return Condition(expression - other, cp_model.Domain(0, 0))
 
 
 class Summed:
-    """Making it changes no model, and raises if the numbers are too large."""
+    """A result that is the sum of the weights.
+
+    Making it changes no model. `extents` has what its result adds to the sum of the weights.
+    """
 
     def __init__(self, single: Single, weights: list[list[int]], result: Variable | None) -> None:
         self.single, self.result = single, result
-        most = sum(max(map(abs, own), default=0) for own in weights)
+        most = sum(max(map(abs, gap_weights), default=0) for gap_weights in weights)
         self.reach = max(most, 0 if result is None else result.reach)
-        check_size(sum(abs(weight) for own in weights for weight in own) + 2 * self.reach + 4)
+        self.extents = [] if result is None else [result.negated_extent(self.code)]
         if single.allowed is not None:
+            check_extents([tight_extent([most + 2])])
             default = [self.code(single.default)] * (single.default in single.allowed)
             self.allowed = _within(single.allowed, most).union_with(cp_model.Domain.from_values(default))
 
@@ -50,8 +61,16 @@ class Summed:
             return int(result)
         return self.reach + (1 if result == self.single.default else 2)
 
+    def check_flow(self, weights: list[list[int]]) -> None:
+        """Raise if the weights of all the edges, which CP-SAT adds up, are too large."""
+        terms = [
+            self.code(self.single.default),
+            *(int(weight) for gap_weights in weights for weight in gap_weights),
+        ]
+        check_extents([*self.extents, *(tight_extent([term]) for term in terms)])
+
     def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
-        total = weighted([(edge, int(weight)) for own in gaps for edge, weight in own if weight])
+        total = weighted([(edge, int(weight)) for gap in gaps for edge, weight in gap if weight])
         return self.of_total(total + _if_no_weight(model, gaps, self.code(self.single.default)))
 
     def of_total(self, total: Expression) -> Condition:
@@ -61,30 +80,38 @@ class Summed:
 
 
 class Extreme:
-    """The weights may be any numbers, so each has a code from 2 on. The one that wins has the greatest."""
+    """A result that is the least or the greatest weight.
+
+    The weights may be any numbers, so each has a code from 2 on. The one that wins has the greatest.
+    """
 
     def __init__(self, single: Single, weights: list[list[Any]], result: Variable | None) -> None:
         self.single, self.result = single, result
-        distinct = {weight for own in weights for weight in own}
+        distinct = {weight for gap_weights in weights for weight in gap_weights}
         ordered = sorted(distinct, reverse=single.machine.aggregator is Aggregator.MIN)
         self.codes = {single.default: 1} | {weight: code for code, weight in enumerate(ordered, 2)}
 
     def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
         codes, allowed = self.codes, self.single.allowed
         total: Expression = model.new_int_var(1, len(codes) + 1, "")
-        steps = [weighted([(edge, codes[weight]) for edge, weight in own]) for own in breathing(gaps) if own]
+        steps = [
+            weighted([(edge, codes[weight]) for edge, weight in gap]) for gap in interruptible(gaps) if gap
+        ]
         model.add_max_equality(total, [1, *steps])
         total += _if_no_weight(model, gaps, codes[self.single.default] - 1)
         if self.result is not None:
             return equals(total, self.result.coded(codes))
         assert allowed is not None
-        return Condition(total, cp_model.Domain.from_values([codes[one] for one in codes if one in allowed]))
+        return Condition(
+            total, cp_model.Domain.from_values([codes[weight] for weight in codes if weight in allowed])
+        )
 
 
 def _if_no_weight(model: cp_model.CpModel, gaps: Weighted, amount: int) -> Expression:
     if not amount:
         return 0
-    edges, has_none = [edge for own in gaps for edge, _ in own], model.new_bool_var("")
+    edges = [edge for gap in gaps for edge, _ in gap]
+    has_none = model.new_bool_var("")
     model.add_bool_or([has_none, *edges])
     model.add_bool_and([~edge for edge in edges]).only_enforce_if(has_none)
     return amount * has_none

@@ -10,13 +10,14 @@ from ortools.sat.python import cp_model
 
 from glue import REJECTED, Aggregator
 from propagators.automata.outcomes import uncaught
-from propagators.automata.semantics import Both, Model, Reified, Single
+from propagators.automata.semantics import Conjunction, Reified, Semantics, Single
 from propagators.constraints.base import SequenceConstraint
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
-from propagators.cpsat.variables import Expression, Literal, Variable, weighted
-from propagators.support.limits import breathing
+from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
+from propagators.support.budget import problem_memory
+from propagators.support.limits import interruptible
 
 Part = Callable[[], list[Condition]]
 """Adds what it needs to the model, and gives the conditions on which it holds."""
@@ -29,30 +30,35 @@ class Sequences:
         self.model, self.graphs = model, dict[Any, Graph]()
 
     def add(self, constraint: SequenceConstraint, variables: Sequence[Variable]) -> None:
-        """All that can go wrong does so before the model changes."""
-        for part in breathing(self._parts(constraint._model, variables, constraint.memory_limit, False)):
+        """Add a constraint. All that can go wrong does so before the model changes."""
+        for part in interruptible(
+            self._parts(constraint._semantics, variables, constraint.memory_limit, False)
+        ):
             for condition in part():
                 condition.add_to(self.model)
 
-    def _parts(self, meaning: Model, variables: Sequence[Variable], limit: int, may_fail: bool) -> list[Part]:
-        """Apart, their graphs add up, where together they would multiply."""
-        results, sequence = variables[: meaning.arity], variables[meaning.arity :]
-        if isinstance(meaning, Reified):
+    def _parts(
+        self, semantics: Semantics, variables: Sequence[Variable], limit: int, may_fail: bool
+    ) -> list[Part]:
+        """A part for each machine. Apart, their graphs add up, where together they would multiply."""
+        results = variables[: semantics.arity]
+        sequence = variables[semantics.arity :]
+        if isinstance(semantics, Reified):
             return [
-                partial(self._reified, results[0], self._parts(meaning.inner, variables[1:], limit, True))
+                partial(self._reified, results[0], self._parts(semantics.inner, variables[1:], limit, True))
             ]
-        if isinstance(meaning, Both):
-            pieces = [(part, [*results[span], *sequence]) for part, span in meaning.spans()]
-        elif meaning.implied and all(implied.suffices(len(sequence)) for implied in meaning.implied):
+        if isinstance(semantics, Conjunction):
+            pieces = [(part, [*results[span], *sequence]) for part, span in semantics.spans()]
+        elif semantics.implied and all(implied.suffices(len(sequence)) for implied in semantics.implied):
             pieces = [
-                (implied.model, [sequence[position] for position in positions])
-                for implied in meaning.implied
+                (implied.semantics, [sequence[position] for position in positions])
+                for implied in semantics.implied
                 for positions in implied.parts(len(sequence))
             ]
         else:
-            assert isinstance(meaning, Single)
-            return [self._single(meaning, results[0] if results else None, sequence, limit, may_fail)]
-        return [part for piece in breathing(pieces) for part in self._parts(*piece, limit, may_fail)]
+            assert isinstance(semantics, Single)
+            return [self._single(semantics, results[0] if results else None, sequence, limit, may_fail)]
+        return [part for piece in interruptible(pieces) for part in self._parts(*piece, limit, may_fail)]
 
     def _single(
         self,
@@ -62,22 +68,38 @@ class Sequences:
         limit: int,
         may_fail: bool,
     ) -> Part:
-        """If it may fail, rejected sequences have paths too, through an edge that weighs `REJECTED`."""
-        graph, aggregator = self._graph(single, sequence, limit, may_fail), single.machine.aggregator
+        """The part of one machine.
+
+        If it may fail, rejected sequences have paths too, through an edge that weighs `REJECTED`.
+        """
+        graph = self._graph(single, sequence, limit, may_fail)
+        aggregator = single.machine.aggregator
         read: Callable[[Any], Any] = uncaught if may_fail else lambda weight: weight
-        weights = [[one for one in map(read, own) if one is not REJECTED] for own in graph.weights()]
+        weights = [[weight for weight in map(read, gap) if weight is not REJECTED] for gap in graph.weights()]
         kind = Summed if aggregator is Aggregator.SUM else Extreme
         aggregate = None if aggregator is None else kind(single, weights, result)
         sizes = [len(variable.numbers) for variable in sequence]
         if isinstance(aggregate, Summed) and not may_fail and (amounts := graph.own_weights(sizes)):
-            return lambda: [aggregate.of_total(_plain_sum(sequence, amounts))]
+            # A plain sum needs no flow, which would take a literal for each value.
+            total = sum_of(
+                [(variable, [*map(int, by_value)]) for variable, by_value in zip(sequence, amounts)],
+                aggregate.extents,
+            )
+            return lambda: [aggregate.of_total(total())]
+        if isinstance(aggregate, Summed):
+            aggregate.check_flow(weights)
+        if (memory := problem_memory()) is not None:
+            memory.take(graph.size, "its graph in CP-SAT")
 
         def post() -> list[Condition]:
-            gaps = [[(edge, read(one)) for edge, one in own] for own in add_flow(self.model, graph, sequence)]
-            rejections = [(edge, 1) for own in gaps for edge, one in own if one is REJECTED]
+            gaps = [
+                [(edge, read(weight)) for edge, weight in gap]
+                for gap in add_flow(self.model, graph, sequence)
+            ]
+            rejections = [(edge, 1) for gap in gaps for edge, weight in gap if weight is REJECTED]
             conditions = [equals(weighted(rejections), 0)] if rejections else []
             if aggregate is not None:
-                gaps = [[term for term in own if term[1] is not REJECTED] for own in gaps]
+                gaps = [[term for term in gap if term[1] is not REJECTED] for gap in gaps]
                 conditions.append(aggregate.condition(self.model, gaps))
             return conditions
 
@@ -85,7 +107,7 @@ class Sequences:
 
     def _graph(self, single: Single, sequence: Sequence[Variable], limit: int, may_fail: bool) -> Graph:
         domains = single.read(
-            [[0]] * single.arity + [list(variable.values) for variable in breathing(sequence)]
+            [[0]] * single.arity + [list(variable.values) for variable in interruptible(sequence)]
         )
         key = (
             single,
@@ -101,7 +123,7 @@ class Sequences:
         return self.graphs[key]
 
     def _reified(self, flag: Variable, parts: list[Part]) -> list[Condition]:
-        truths = [self._truth(condition) for part in breathing(parts) for condition in part()]
+        truths = [self._truth(condition) for part in interruptible(parts) for condition in part()]
         holds = self.model.new_bool_var("")
         self.model.add_bool_and(truths).only_enforce_if(holds)
         self.model.add_bool_or([holds, *(~truth for truth in truths)])
@@ -114,12 +136,6 @@ class Sequences:
             ~truth
         )
         return truth
-
-
-def _plain_sum(sequence: Sequence[Variable], amounts: list[list[Any]]) -> Expression:
-    """It needs no flow, which would take a literal for each value."""
-    terms = [variable.amount(list(map(int, own))) for variable, own in breathing(zip(sequence, amounts))]
-    return cp_model.LinearExpr.sum(terms)
 
 
 def _may_be_allowed(single: Single, weight: Any) -> bool:

@@ -6,24 +6,34 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import inf
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ortools.sat.python import cp_model
 
 from propagators.inputs.values import Kind, canonical, is_number
-from propagators.support.limits import TooLargeError, breathing, briskly
+from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 Literal: TypeAlias = Any
 Expression: TypeAlias = Any
 
-LARGEST = 1 << 61
-"""No side of an equation may reach it, so that CP-SAT can take their difference in 64 bits."""
+LARGEST = 1 << 62
+"""Neither a variable may reach it, nor the positive or the negative terms of a sum: CP-SAT's own rule."""
 
 _MOST_VALUES = 1_000_000
 
 
+class Extent(NamedTuple):
+    """How far a term of a sum may go below 0, and above."""
+
+    least: int
+    most: int
+
+
 class Variable(ABC):
-    """Its `number` in the model is one of `numbers`, and stands for the value at the same place."""
+    """A variable of a `CpModel`, with the values that it stands for.
+
+    Its `number` in the model is one of `numbers`, and stands for the value at the same place.
+    """
 
     number: Expression
     numbers: Sequence[int]
@@ -39,6 +49,10 @@ class Variable(ABC):
         """The code of its value. Whole numbers within `reach` must be their own codes."""
 
     @abstractmethod
+    def negated_extent(self, code: Callable[[Any], int]) -> Extent:
+        """What subtracting its `whole` adds to a sum."""
+
+    @abstractmethod
     def coded(self, codes: dict[Any, int]) -> Expression:
         """The code of its value, or 0."""
 
@@ -48,7 +62,7 @@ class Variable(ABC):
             return [self.model.new_constant(1)]
         if len(self.numbers) == 2 and list(self.numbers) == [0, 1]:
             return [~self.number, self.number]
-        literals = list(map(self._equals, breathing(self.numbers)))
+        literals = list(map(self._equals, interruptible(self.numbers)))
         self.model.add_exactly_one(literals)
         return literals
 
@@ -63,17 +77,44 @@ class Variable(ABC):
             self.model.add_exactly_one([~self._among[places], *map(self.literals.__getitem__, places)])
         return self._among[places]
 
-    def amount(self, amounts: list[int]) -> Expression:
-        """The amount for its value. Those in step with its number need no literals."""
-        first, last, size = self.numbers[0], self.numbers[-1], 2 * max(abs(amounts[0]), abs(amounts[-1]))
+    def amount(self, amounts: list[int], is_tight: bool = False) -> Expression:
+        """The amount for its value. Those in step with its number need no literals.
+
+        CP-SAT reckons that all the literals may be true at once. One variable for the amount `is_tight`.
+        """
+        if is_tight or not fits([self.extent(amounts)]):
+            check_extents([tight_extent(amounts)])
+            amount = self.model.new_int_var_from_domain(cp_model.Domain.from_values(amounts), "")
+            for literal, value_amount in zip(self.literals, amounts):
+                self.model.add(amount == value_amount).only_enforce_if(literal)
+            return amount
+        if (line := self._line(amounts)) is not None:
+            return line[0] * self.number + line[1] if line[0] else line[1]
+        return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
+
+    def extent(self, amounts: list[int]) -> Extent:
+        """What CP-SAT reckons with for an `amount` that is not tight."""
+        if (line := self._line(amounts)) is None:
+            # The first of two literals is 1 less the second, so its amount counts on both sides.
+            both = abs(amounts[0]) * (len(amounts) == 2)
+            return Extent(
+                sum(min(amount, 0) for amount in amounts) - both,
+                sum(max(amount, 0) for amount in amounts) + both,
+            )
+        slope, offset = line
+        least, most = tight_extent([slope * self.numbers[0], slope * self.numbers[-1]])
+        return Extent(least + min(offset, 0), most + max(offset, 0))
+
+    def _line(self, amounts: list[int]) -> tuple[int, int] | None:
+        """The slope and the offset of amounts in step with its number."""
+        first = self.numbers[0]
+        last = self.numbers[-1]
+        size = 2 * max(abs(amounts[0]), abs(amounts[-1]))
         slope = (amounts[-1] - amounts[0]) // (last - first or 1)
         offset = amounts[0] - slope * first
         in_step = all(amount == slope * number + offset for number, amount in zip(self.numbers, amounts))
-        if in_step and abs(offset) <= size:  # or a small amount would be the difference of two huge terms
-            check_size(size)
-            return slope * self.number + offset
-        check_size(sum(map(abs, amounts)))
-        return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
+        # With a larger offset, a small amount would be the difference of two huge terms.
+        return (slope, offset) if in_step and abs(offset) <= size else None
 
     def _equals(self, number: int) -> Literal:
         literal = self.model.new_bool_var("")
@@ -83,17 +124,47 @@ class Variable(ABC):
 
 
 class Ranked(Variable):
-    """One of a `Problem`. Its number is the rank of its value, so that may be anything."""
+    """One of a `Problem`. Its number is the rank of its value, so that may be anything.
+
+    Most need only their literals. A number beside those slows the search, so it is made only if asked for.
+    """
 
     reach = 1 << 40
 
     def __init__(self, model: cp_model.CpModel, values: list[Any]) -> None:
         super().__init__(model)
         self.values, self.numbers = values, range(len(values))
-        self.number = model.new_int_var(0, len(values) - 1, "")
+
+    @cached_property
+    def number(self) -> Expression:
+        number = self.model.new_int_var(0, len(self.values) - 1, "")
+        for rank, literal in enumerate(vars(self).get("literals", ()) if len(self.values) > 2 else ()):
+            self.model.add(number == rank).only_enforce_if(literal)
+            self.model.add(number != rank).only_enforce_if(~literal)
+        return number
+
+    @property
+    def rank(self) -> Expression:
+        """Its number, from what the model has already."""
+        if "literals" in vars(self) and "number" not in vars(self):
+            return weighted(list(zip(self.literals, self.numbers)))
+        return self.number
+
+    def _equals(self, number: int) -> Literal:
+        return super()._equals(number) if "number" in vars(self) else self.model.new_bool_var("")
 
     def whole(self, code: Callable[[Any], int]) -> Expression:
-        return self.amount([code(canonical(value, Kind.SYMBOL)) for value in briskly(self.values)])
+        return self.amount(*self._codes(code))
+
+    def negated_extent(self, code: Callable[[Any], int]) -> Extent:
+        codes, is_tight = self._codes(code)
+        least, most = tight_extent(codes) if is_tight else self.extent(codes)
+        return Extent(-most, -least)
+
+    def _codes(self, code: Callable[[Any], int]) -> tuple[list[int], bool]:
+        """The codes of its values, and whether they need a tight amount to leave a sum its room."""
+        codes = [code(canonical(value, Kind.SYMBOL)) for value in batch_interruptible(self.values)]
+        return codes, not fits([self.extent(codes)] * 64)
 
     def coded(self, codes: dict[Any, int]) -> Expression:
         return self.whole(lambda value: codes.get(value, 0))
@@ -112,8 +183,9 @@ class Given(Variable):
             self.domain = variable.domain if variable is number else variable.domain.negation()
             self.domain = self.domain.addition_with(cp_model.Domain(*[int(variable is not number)] * 2))
         elif is_whole(number):
-            check_size(abs(int(number)))
-            self.number, self.domain = int(number), cp_model.Domain(int(number), int(number))
+            check_extents([tight_extent([int(number)])])
+            self.number = int(number)
+            self.domain = cp_model.Domain(int(number), int(number))
         else:
             raise TypeError(
                 f"variable {position} of the scope must be an IntVar or an int, not {number!r:.60}"
@@ -134,12 +206,15 @@ class Given(Variable):
     def whole(self, code: Callable[[Any], int]) -> Expression:
         return self.number
 
+    def negated_extent(self, code: Callable[[Any], int]) -> Extent:
+        return tight_extent([0] if self.domain.is_empty() else [-self.domain.min(), -self.domain.max()])
+
     def coded(self, codes: dict[Any, int]) -> Expression:
         near = {
             int(value): code for value, code in codes.items() if is_whole(value) and abs(value) <= self.reach
         }
         return weighted(
-            [(self._equals(one), code) for one, code in near.items() if self.domain.contains(one)]
+            [(self._equals(value), code) for value, code in near.items() if self.domain.contains(value)]
         )
 
 
@@ -151,6 +226,26 @@ def is_whole(value: Any) -> bool:
     return is_number(value) and abs(value) != inf and bool(value == int(value))
 
 
-def check_size(size: int) -> None:
-    if size >= LARGEST:
-        raise OverflowError("its numbers can add up to more than CP-SAT's 64 bits hold")
+def sum_of(
+    terms: Sequence[tuple[Variable, list[int]]], beside: Sequence[Extent] = ()
+) -> Callable[[], Expression]:
+    """What makes the sum of some variables' amounts. It raises now if that cannot fit `beside` others."""
+    is_tight = not fits([*beside, *(variable.extent(amounts) for variable, amounts in interruptible(terms))])
+    if is_tight:
+        check_extents([*beside, *(tight_extent(amounts) for _, amounts in terms)])
+    return lambda: cp_model.LinearExpr.sum(
+        [variable.amount(amounts, is_tight) for variable, amounts in interruptible(terms)]
+    )
+
+
+def tight_extent(amounts: Sequence[int]) -> Extent:
+    return Extent(min(0, *amounts), max(0, *amounts))
+
+
+def fits(extents: Sequence[Extent]) -> bool:
+    return -sum(least for least, _ in extents) < LARGEST > sum(most for _, most in extents)
+
+
+def check_extents(extents: Sequence[Extent]) -> None:
+    if not fits(extents):
+        raise OverflowError("its numbers can add up to 2 ** 62 or more, the limit of CP-SAT's 64 bits")

@@ -12,15 +12,18 @@ from propagators.graphs.layered_graph import LayeredGraph
 from propagators.graphs.layers import SOURCE, Node
 from propagators.graphs.sweeps import Counts, prefixes, suffixes
 from propagators.inputs.domains import Domains
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 
 class GraphCounts:
     def __init__(self, graph: LayeredGraph, domains: Domains) -> None:
-        self.graph, self.items, self.combine = graph, domains.items, graph.model.machine.combine
-        self.semiring, self.budget = Counts(graph.model.machine), graph.budget()
+        self.graph = graph
+        self.items = domains.items
+        self.combine = graph.semantics.machine.combine
+        self.semiring = Counts(graph.semantics.machine)
+        self.budget = graph.budget()
         self.suffixes = suffixes(graph.forward, graph.endings, self.items, self.semiring, self.budget)
-        self.matches = cache(lambda outcome: graph.model.given_matches(outcome, domains.results))
+        self.matches = cache(lambda outcome: graph.semantics.given_matches(outcome, domains.results))
         self.completions = cache(self._completions)
         self.by_outcome = self.suffixes.get(SOURCE, Counter())
 
@@ -28,13 +31,13 @@ class GraphCounts:
         counts = [dict.fromkeys(values.values(), 0) for values in self.items]
         summaries = prefixes(self.graph.forward, self.items, self.semiring, self.budget)
         del summaries[SOURCE]
-        for node, aggregates in breathing(summaries.items()):
+        for node, aggregates in interruptible(summaries.items()):
             through = sum(count * self._completions(node, so_far) for so_far, count in aggregates.items())
             counts[node.layer][self.items[node.layer][node.value]] += through
         return counts
 
-    def numbered(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
-        return list(map(self._solution, breathing(numbers)))
+    def unrank(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
+        return list(map(self._solution, interruptible(numbers)))
 
     def _solution(self, number: int) -> tuple[Any, ...]:
         aggregate: Aggregate = None

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic
 
 from glue import REJECTED
-from propagators.automata.outcomes import Outcome
-from propagators.graphs.layers import SOURCE, Node
-from propagators.graphs.sweeps import Semiring, Summary, prefixes, suffixes
+from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.graphs.layers import SOURCE, Node, Unrolled
+from propagators.graphs.sweeps import GraphSemiring, Summary, prefixes, suffixes
 from propagators.inputs.domains import Values
-from propagators.support.limits import breathing
-
-if TYPE_CHECKING:
-    from propagators.graphs.layered_graph import LayeredGraph
+from propagators.support.budget import Budget
+from propagators.support.limits import interruptible
 
 
 class Halves(Generic[Summary]):
@@ -23,17 +21,26 @@ class Halves(Generic[Summary]):
     The suffixes are the prefixes of the `reverse` graph. Without one they come from a backward sweep.
     """
 
-    def __init__(self, graph: LayeredGraph, domains: list[Values], semiring: Semiring[Summary]) -> None:
-        self.forward, self.reverse, self.semiring = graph.forward, graph.reverse, semiring
-        budget = graph.budget()
+    def __init__(
+        self,
+        forward: Unrolled,
+        reverse: Unrolled | None,
+        endings: dict[Node, Aggregate],
+        domains: list[Values],
+        semiring: GraphSemiring[Summary],
+        budget: Budget,
+    ) -> None:
+        self.forward = forward
+        self.reverse = reverse
+        self.semiring = semiring
         self.prefixes = prefixes(self.forward, domains, semiring, budget)
         if self.reverse is None:
-            summaries = suffixes(self.forward, graph.endings, domains, semiring, budget)
+            summaries = suffixes(self.forward, endings, domains, semiring, budget)
         else:
             summaries = prefixes(self.reverse, domains[::-1], semiring, budget)
         # By position and value: each suffix's configuration, with its summary.
         self.suffixes: list[dict[Any, dict[Any, Summary]]] = [{} for _ in domains]
-        for node, summary in breathing(summaries.items()):
+        for node, summary in interruptible(summaries.items()):
             if node is not SOURCE:
                 position = node.layer if self.reverse is None else ~node.layer
                 self.suffixes[position].setdefault(node.value, {})[node.configuration] = summary
@@ -41,7 +48,7 @@ class Halves(Generic[Summary]):
     def wholes(self, position: int) -> Iterator[tuple[Any, Summary]]:
         """For each node at a position where a prefix meets a suffix: its value, and the paths through it."""
         semiring = self.semiring
-        for node in breathing(self.forward.layers[position]):
+        for node in interruptible(self.forward.layers[position]):
             if node in self.prefixes and (endings := list(self._endings(node))):
                 yield node.value, semiring.then(self.prefixes[node], reduce(semiring.either, endings))
 

@@ -10,10 +10,10 @@ import networkx as nx
 from glue import REJECTED
 from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate
-from propagators.automata.semantics import Model
+from propagators.automata.semantics import Semantics
 from propagators.inputs.domains import Domains
 from propagators.support.budget import Budget
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 
 if TYPE_CHECKING:
     Graph: TypeAlias = nx.DiGraph[Any]
@@ -42,7 +42,8 @@ class Unrolled(NamedTuple):
         """The nodes at which a sequence is accepted, with the weight emitted there."""
         if self.layers:
             outcomes = {
-                node: self.machine.last(node.configuration, node.value) for node in breathing(self.layers[-1])
+                node: self.machine.last(node.configuration, node.value)
+                for node in interruptible(self.layers[-1])
             }
         else:
             outcomes = {SOURCE: self.machine.empty()}
@@ -73,23 +74,24 @@ def unroll(
     return Unrolled(machine, graph, layers[1:])
 
 
-def solution_graph(model: Model, domains: Domains, memory_limit: int, pruned: bool) -> Graph:
+def solution_graph(semantics: Semantics, domains: Domains, memory_limit: int, pruned: bool) -> Graph:
     """See `SequenceConstraint.graph`. Nodes hold their aggregate, so that every path is a solution."""
-    machine, length = model.machine, len(domains.items)
+    machine, length = semantics.machine, len(domains.items)
     budget = Budget(memory_limit)
     _, graph, layers = unrolled = unroll(machine, domains.items, budget, machine.combine)
     graph.add_node(SOURCE, layer=-1, kind="source")
     for layer, nodes in enumerate(layers):
         for node in nodes:
-            value, state = domains.items[layer][node.value], machine.describe(node.configuration)
+            value = domains.items[layer][node.value]
+            state = machine.describe(node.configuration)
             graph.add_node(
                 node, layer=layer, kind="value", value=value, state=state, aggregate=node.aggregate
             )
 
-    sink = Node(length + bool(model.arity), "sink", None)
+    sink = Node(length + bool(semantics.arity), "sink", None)
     graph.add_node(sink, layer=sink.layer, kind="sink")
     for node, weight in unrolled.endings().items():
-        for results in model.given_matches(machine.combine(node.aggregate, weight), domains.results):
+        for results in semantics.given_matches(machine.combine(node.aggregate, weight), domains.results):
             budget.take(_EDGE_BYTES)
             end = Node(length, "results", results) if results else sink
             graph.add_edge(node, end, weight=weight)

@@ -9,16 +9,22 @@ import networkx as nx
 
 from propagators.automata.machine import Machine
 from propagators.graphs.layers import SOURCE, Node, unroll
-from propagators.inputs.costs import Tariff
+from propagators.inputs.costs import ScaledCosts
 from propagators.inputs.domains import Domains
 from propagators.support.budget import Budget
-from propagators.support.limits import breathe, breathing
+from propagators.support.limits import check_deadline, interruptible
+
+Option = tuple[int, int, Any, Any]
+"""A way on from a place: (the least that is then left to pay, order among equals, next place, value)."""
 
 _SINK = Node(-1, "sink", None)
 
 
 class OutcomeGraph:
-    """Its nodes hold their aggregate. A last layer has one for each outcome, with its number as value."""
+    """The networkx graph on which costs are added up.
+
+    Its nodes hold their aggregate. A last layer has one for each outcome, with its number as value.
+    """
 
     def __init__(self, machine: Machine, domains: Domains, memory_limit: int) -> None:
         unrolled = unroll(machine, domains.items, Budget(memory_limit), machine.combine)
@@ -30,17 +36,22 @@ class OutcomeGraph:
 
 
 class GraphPaths:
-    """The networkx engine's `Paths`. A place is a node, and an edge has the cost of the node it enters."""
+    """The networkx engine's `PricedPaths`. A place is a node; an edge costs what its target does."""
 
     origin, rounds = SOURCE, False
 
     def __init__(
-        self, unrolled: OutcomeGraph, domains: Domains, tariff: Tariff, finals: list[int | None]
+        self, unrolled: OutcomeGraph, domains: Domains, scaled_costs: ScaledCosts, finals: list[int | None]
     ) -> None:
-        self.graph, self.items, self.finals = unrolled.graph.copy(), domains.items, finals
-        arity, length = len(tariff.costs) - len(self.items), len(self.items)
-        self.own = [dict(zip(values, tariff.of(arity + layer))) for layer, values in enumerate(self.items)]
-        self.own.append(dict.fromkeys(range(len(finals)), 0))
+        self.graph = unrolled.graph.copy()
+        self.items = domains.items
+        self.finals = finals
+        arity = len(scaled_costs.costs) - len(self.items)
+        length = len(self.items)
+        self.value_costs = [
+            dict(zip(values, scaled_costs.of(arity + layer))) for layer, values in enumerate(self.items)
+        ]
+        self.value_costs.append(dict.fromkeys(range(len(finals)), 0))
         self.graph.add_node(_SINK)
         for number, final in enumerate(finals):
             if final is not None:
@@ -54,7 +65,7 @@ class GraphPaths:
             backward, _SINK, lambda node, before, _: self._cost(before, node)
         )
 
-    def option(self, position: int, place: Any, after: Any) -> Any:
+    def option(self, position: int, place: Node, after: Option | None) -> Option | None:
         options = [
             (self._cost(place, node) + self.onward[node], order, node)
             for order, node in enumerate(self.graph.succ[place])  # in ascending order of their values
@@ -68,12 +79,12 @@ class GraphPaths:
             return cost, order, node.value, None
         return cost, order, node, self.items[position][node.value]
 
-    def least_costs(self) -> tuple[list[dict[Any, int]], list[Any]]:
-        paid = nx.single_source_bellman_ford_path_length(
+    def least_costs(self) -> tuple[list[dict[Any, int]], list[int | None]]:
+        paid: dict[Node, Any] = nx.single_source_bellman_ford_path_length(
             self.graph, SOURCE, lambda *ends: self._cost(*ends[:2])
         )
-        least: list[dict[Any, Any]] = [{} for _ in self.own]
-        for node in breathing(paid.keys() & self.onward.keys() - {SOURCE, _SINK}):
+        least: list[dict[Any, Any]] = [{} for _ in self.value_costs]
+        for node in interruptible(paid.keys() & self.onward.keys() - {SOURCE, _SINK}):
             whole = paid[node] + self.onward[node]
             least[node.layer][node.value] = min(whole, least[node.layer].get(node.value, whole))
         through = [
@@ -83,5 +94,5 @@ class GraphPaths:
         return through, [paid[Node(len(self.items), "outcome", number)] for number in range(len(self.finals))]
 
     def _cost(self, source: Node, target: Node) -> Any:
-        breathe()
-        return self.finals[source.value] if target is _SINK else self.own[target.layer][target.value]
+        check_deadline()
+        return self.finals[source.value] if target is _SINK else self.value_costs[target.layer][target.value]

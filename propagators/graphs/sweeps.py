@@ -13,12 +13,12 @@ from propagators.automata.outcomes import Aggregate
 from propagators.graphs.layers import SOURCE, Node, Unrolled
 from propagators.inputs.domains import Values
 from propagators.support.budget import Budget
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 
 Summary = TypeVar("Summary", bound="set[Aggregate] | Interval | Counter[Aggregate]")
 
 
-class Semiring(Protocol[Summary]):
+class GraphSemiring(Protocol[Summary]):
     """The summary of `one` edge, of some paths and `then` others, and of `either` of two lots of paths."""
 
     def one(self, weight: Aggregate) -> Summary: ...
@@ -36,10 +36,10 @@ class Sets:
         return {weight}
 
     def then(self, left: set[Aggregate], right: set[Aggregate]) -> set[Aggregate]:
-        breathe()
+        check_deadline()
         if self.machine.aggregator is not None:
             return self.machine.aggregator.combine_sets(left, right)
-        return {self.machine.combine(one, other) for one in left for other in right}
+        return {self.machine.combine(first, other) for first in left for other in right}
 
     def either(self, left: set[Aggregate], right: set[Aggregate]) -> set[Aggregate]:
         return left | right
@@ -71,11 +71,11 @@ class Counts:
         return Counter([weight])
 
     def then(self, left: Counter[Aggregate], right: Counter[Aggregate]) -> Counter[Aggregate]:
-        breathe()
+        check_deadline()
         counts: Counter[Aggregate] = Counter()
-        for one, count in left.items():
+        for first, count in left.items():
             for other, times in right.items():
-                counts[self.combine(one, other)] += count * times
+                counts[self.combine(first, other)] += count * times
         return counts
 
     def either(self, left: Counter[Aggregate], right: Counter[Aggregate]) -> Counter[Aggregate]:
@@ -83,7 +83,7 @@ class Counts:
 
 
 def prefixes(
-    unrolled: Unrolled, domains: Sequence[Values], semiring: Semiring[Summary], budget: Budget
+    unrolled: Unrolled, domains: Sequence[Values], semiring: GraphSemiring[Summary], budget: Budget
 ) -> dict[Node, Summary]:
     """For each node that a path within the domains reaches."""
     summaries = {SOURCE: semiring.one(None)}
@@ -98,7 +98,7 @@ def suffixes(
     unrolled: Unrolled,
     endings: dict[Node, Aggregate],
     domains: Sequence[Values],
-    semiring: Semiring[Summary],
+    semiring: GraphSemiring[Summary],
     budget: Budget,
 ) -> dict[Node, Summary]:
     """For each node, the source included, from which a path within the domains leads to an ending."""
@@ -119,7 +119,7 @@ def _gather(
     node: Node,
     edges: Mapping[Node, Any],
     summaries: dict[Node, Summary],
-    semiring: Semiring[Summary],
+    semiring: GraphSemiring[Summary],
     budget: Budget,
 ) -> None:
     paths = [

@@ -12,11 +12,12 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import Any, NamedTuple
 
-from propagators.inputs.domains import Values, once_each
-from propagators.inputs.sequences import first_unmatched, ordered
+from propagators.inputs.domains import Values
+from propagators.inputs.ranking import once_each
+from propagators.inputs.sequences import first_unmatched, mapping_of, ordered
 from propagators.inputs.values import arithmetic_of, as_ratio, in_arithmetic, is_number
 from propagators.support.budget import Budget
-from propagators.support.limits import breathing, briskly
+from propagators.support.limits import batch_interruptible, interruptible
 from propagators.support.native import ABSOLUTE, CHANGED, PLAIN, SQUARED
 
 NUMBER_BYTES = 60
@@ -31,7 +32,9 @@ class Numbers:
         self.types = frozenset(map(type, numbers))
         self.unit, self.wholes = 1, numbers
         if self.types - {int}:
-            ratios = [as_ratio(number, what, index) for index, number in briskly(enumerate(numbers))]
+            ratios = [
+                as_ratio(number, what, index) for index, number in batch_interruptible(enumerate(numbers))
+            ]
             self.unit = lcm(*{below for _, below in ratios})
             self.wholes = [above * (self.unit // below) for above, below in ratios]
         self.origin = min(self.wholes, default=0) if from_least else 0
@@ -54,7 +57,9 @@ class Cost(NamedTuple):
     target: int = 0
 
     def losses(self, wholes: Iterable[int]) -> list[int]:
-        loss, stretch, target = _LOSSES[self.loss], self.stretch, self.target
+        loss = _LOSSES[self.loss]
+        stretch = self.stretch
+        target = self.target
         return [loss(whole * stretch - target) for whole in wholes]
 
     @property
@@ -79,7 +84,8 @@ def listed(numbers: Numbers, rate: Any = 1) -> Cost:
 def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) -> Cost:
     """Each value costs the loss of its number against a target, which is a ratio, times a finite rate."""
     common = gcd(numbers.unit, target[1])
-    stretch, (above, below) = target[1] // common, as_ratio(rate)
+    stretch = target[1] // common
+    (above, below) = as_ratio(rate)
     whole = target[0] * (numbers.unit // common) - numbers.origin * stretch
     step = _LOSSES[loss](numbers.unit * stretch)
     return Cost(numbers, Fraction(above, below * step), numbers.types, loss, stretch, whole)
@@ -95,7 +101,7 @@ def read_costs(
         fault = first_unmatched(len(entries), len(domains), "variable")
         raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
     budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
-    forms = [_PRICE if is_number(entry) else entry for entry in briskly(entries)]
+    forms = [_PRICE if is_number(entry) else entry for entry in batch_interruptible(entries)]
 
     def numbers(position: int) -> Numbers:
         budget.take(NUMBER_BYTES * len(domains[position]), "the costs")
@@ -116,10 +122,11 @@ def _numbers(entry: Any, values: list[Any], name: Any) -> Numbers:
     if entry is None:
         numbers = [0] * len(values)
     elif hasattr(entry, "keys"):
-        mapping = copy(entry) if isinstance(entry, defaultdict) else entry  # looking up would add keys
-        numbers = [_look_up(mapping, value, name) for value in briskly(values)]
+        mapping = mapping_of(entry, f"the costs of variable {name!r}")
+        mapping = copy(mapping) if isinstance(mapping, defaultdict) else mapping  # looking up would add keys
+        numbers = [_look_up(mapping, value, name) for value in batch_interruptible(values)]
     elif callable(entry):
-        numbers = [entry(value) for value in breathing(values)]
+        numbers = [entry(value) for value in interruptible(values)]
     else:
         error = ValueError if isinstance(entry, (float, Decimal)) else TypeError
         raise error(
@@ -135,18 +142,20 @@ def _look_up(mapping: Any, value: Any, name: Any) -> Any:
         raise ValueError(f"the costs of variable {name!r} have no key {value!r}") from None
 
 
-class Tariff:
+class ScaledCosts:
     """The costs of a scope, in whole multiples of 1 / `unit`. No total is further from 0 than `bound`."""
 
     def __init__(self, costs: list[Cost]) -> None:
         keys = list(map(id, costs))
         distinct = dict(zip(keys, costs))
-        self.costs, self.unit = costs, lcm(*{cost.rate.denominator for cost in distinct.values()})
+        self.costs = costs
+        self.unit = lcm(*{cost.rate.denominator for cost in distinct.values()})
         factors, bounds = {}, {}
-        for key, cost in briskly(distinct.items()):
+        for key, cost in batch_interruptible(distinct.items()):
             factors[key] = cost.rate.numerator * (self.unit // cost.rate.denominator)
             bounds[key] = abs(factors[key]) * cost.greatest_loss
-        self.factors, self.bound = list(map(factors.__getitem__, keys)), sum(map(bounds.__getitem__, keys))
+        self.factors = list(map(factors.__getitem__, keys))
+        self.bound = sum(map(bounds.__getitem__, keys))
         self.types = set(map(arithmetic_of, set[type]().union(*{cost.types for cost in distinct.values()})))
 
     def of(self, variable: int) -> list[int]:

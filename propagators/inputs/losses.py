@@ -8,10 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from propagators.inputs.costs import NUMBER_BYTES, Cost, Numbers, distance, listed
-from propagators.inputs.domains import Values, once_each
+from propagators.inputs.domains import Values
+from propagators.inputs.ranking import once_each
 from propagators.inputs.values import Kind, as_ratio, canonical, exact, is_number, one_of
 from propagators.support.budget import Budget
-from propagators.support.limits import breathing
+from propagators.support.limits import interruptible
 from propagators.support.native import ABSOLUTE, CHANGED, SQUARED
 
 LOSSES = {"squared": SQUARED, "absolute": ABSOLUTE, "changes": CHANGED}
@@ -74,7 +75,7 @@ def _asked(loss: Callable[[Any, Any], Any], values: list[Any], target: Any) -> N
             if isinstance(values[0], Decimal)
             else float(target)
         )
-    losses = [loss(value, target) for value in breathing(values)]
+    losses = [loss(value, target) for value in interruptible(values)]
     return Numbers(losses, lambda index: f"the loss of {values[index]!r} against {target!r}")
 
 

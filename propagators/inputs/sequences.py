@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, KeysView, Mapping, Sequence, Set, Sized
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, TypeVar
 
+from propagators.inputs.narrow import narrowed
 from propagators.inputs.values import Kind, canonical
 from propagators.support.budget import Budget
 
@@ -17,7 +19,7 @@ _MOST_LABELS = 1_000_000
 
 
 def collection(items: Iterable[_T], what: str) -> Iterable[_T]:
-    """`items`, if iterating gives values."""
+    """The items, if iterating gives values. Narrow floats stay narrow."""
     kind = type(items)
     if hasattr(kind, "columns"):
         raise TypeError(
@@ -26,7 +28,8 @@ def collection(items: Iterable[_T], what: str) -> Iterable[_T]:
         )
     if not (hasattr(kind, "__iter__") or hasattr(kind, "__getitem__")) or getattr(items, "shape", None) == ():
         raise TypeError(f"{what} must be a list or another iterable, not {items!r}")
-    return items
+    is_numpys = kind.__module__ == "numpy"  # then its items know their width
+    return items if is_numpys else narrowed(items, items)
 
 
 def ordered(items: Iterable[_T], what: str) -> Iterable[_T]:
@@ -51,6 +54,31 @@ def in_scope_order(items: Iterable[Any], arity: int, what: str) -> list[Any]:
     return listed
 
 
+def mapping_of(given: Any, what: str) -> Any:
+    """A pandas Series as a dict by its index, and any other mapping as it is."""
+    if not is_a(given, "pandas", "Series"):
+        return given
+    if not given.index.is_unique:
+        repeated = given.index[given.index.duplicated()][0]
+        raise ValueError(f"{what} must not have {repeated!r:.60} twice in its index")
+    return dict(zip(narrowed(given.index, given.index), narrowed(given, given)))
+
+
+def check_aligned(arguments: dict[str, Any]) -> None:
+    """Refuse pandas Series that go by position and differ in their index. The keys are for the error."""
+    indexed = [
+        (what, argument.index) for what, argument in arguments.items() if is_a(argument, "pandas", "Series")
+    ]
+    for (first, index), (what, other) in pairwise(indexed):
+        if not index.equals(other):
+            raise ValueError(f"{what} must have the index of {first}; pass a list to go by position")
+
+
+def is_a(item: Any, module: str, name: str) -> bool:
+    """`isinstance`, for a class of a package that may not have been imported."""
+    return isinstance(item, getattr(sys.modules.get(module), name, ()))
+
+
 def first_unmatched(given: int, wanted: int, place: str) -> str:
     """Where a list of the wrong length goes wrong, for an error."""
     return f"{place} {given} has none" if given < wanted else f"there is no {place} {wanted}"
@@ -65,12 +93,12 @@ def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) ->
     budget = Budget(memory_limit, advice="fewer values")
     distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
     for position, domain in distinct.values():
-        collection(domain, f"the domain of variable {position}")
-        if isinstance(domain, Sized):
+        if isinstance(domain, Sized) and getattr(domain, "shape", None) != ():
             budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
     expanded = {}
     for key, (position, domain) in distinct.items():
-        expanded[key] = list(islice(domain, memory_limit // VALUE_BYTES + 1))
+        values = collection(domain, f"the domain of variable {position}")
+        expanded[key] = list(islice(values, memory_limit // VALUE_BYTES + 1))
         if not isinstance(domain, Sized):
             budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
     for position in others:

@@ -15,6 +15,9 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
+from propagators.inputs.narrow import NarrowFloat
+from propagators.support.identity import spelling
+
 MAXINT = 1_000_000
 MININT = -1_000_000
 
@@ -79,7 +82,10 @@ def _label(value: Any, kind: Kind, variable: Any) -> Any:
 
 @cache
 def _converter(number_type: Any) -> Callable[[Any], Any] | None:
-    if issubclass(number_type, numbers.Integral) or _is_numpy_bool(number_type):
+    if _is_numpys(number_type, "timedelta64"):  # it is registered as an integer, whatever its unit
+        return None
+    # Unlike Python's bool, NumPy's is not registered as a number. Its name ended in _ before NumPy 2.
+    if issubclass(number_type, numbers.Integral) or _is_numpys(number_type, "bool", "bool_"):
         return int
     if issubclass(number_type, float):
         return float
@@ -96,9 +102,8 @@ def arithmetic_of(number_type: type) -> type:
     return convert if isinstance(convert, type) else Decimal if issubclass(number_type, Decimal) else float
 
 
-def _is_numpy_bool(number_type: type) -> bool:
-    """Unlike Python's bool it is not registered as a number. Its name ended in _ before NumPy 2."""
-    return number_type.__module__ == "numpy" and number_type.__name__ in ("bool", "bool_")
+def _is_numpys(number_type: type, *names: str) -> bool:
+    return number_type.__module__ == "numpy" and number_type.__name__ in names
 
 
 def _from_other_float(number: Any) -> Any:
@@ -124,7 +129,8 @@ def as_ratio(number: Any, what: str | Callable[[int], str] = "a number", index: 
             f"{subject} must be a finite number, not {number!r:.60}"
         )
     if isinstance(plain, float):
-        plain = Decimal(repr(plain) if isinstance(number, float) else str(number))
+        is_wide = isinstance(number, float) and not isinstance(number, NarrowFloat)
+        plain = Decimal(repr(plain) if is_wide else str(number))
     ratio: tuple[int, int] = plain.as_integer_ratio()
     return ratio
 
@@ -180,7 +186,7 @@ def in_order(values: Iterable[Any]) -> list[Any]:
             others.setdefault("str" if isinstance(value, str) else type(value).__name__, []).append(value)
     numeric.sort(key=lambda number: canonical(number, _REAL))
     for _, group in sorted(others.items()):
-        group.sort(key=repr)  # a fixed order for those that have none, or only a partial one
+        group.sort(key=spelling)  # a fixed order for those that have none, or only a partial one
         try:
             numeric += sorted(group)
         except TypeError:
@@ -207,7 +213,7 @@ def one_of(choice: Any, options: Iterable[str], what: str) -> str:
 
 def natural(number: Any, what: str) -> int:
     """`number` as an int, if it is a whole number and not negative."""
-    if isinstance(number, bool) or not isinstance(number, numbers.Integral):
+    if isinstance(number, bool) or not (isinstance(number, numbers.Integral) and is_number(number)):
         raise TypeError(f"{what} must be an integer, not {number!r}")
     if int(number) < 0:
         raise ValueError(f"{what} must not be negative, but is {number!r}")
@@ -219,3 +225,9 @@ def flag(choice: Any, what: str) -> bool:
     if not is_number(choice) or choice not in (0, 1):
         raise TypeError(f"{what} must be True or False, not {choice!r}")
     return bool(choice)
+
+
+def check_seconds(time_limit: float | None) -> float | None:
+    if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
+        raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
+    return None if time_limit is None else float(time_limit)

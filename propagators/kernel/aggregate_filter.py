@@ -24,7 +24,7 @@ from propagators.support.native import (
 @cython.final
 @cython.cclass
 class AggregateFilter(Filter):
-    """Each node has a bitset over aggregates, so one edge moves all its aggregates at once.
+    """A filter with a bitset of aggregates at each node, which an edge moves all at once.
 
     For a sum, a weight shifts the bits. For min and max, higher bits beat lower ones, and a weight
     lifts all bits below its own to its own.
@@ -51,6 +51,8 @@ class AggregateFilter(Filter):
         self.ranks = as_ints(table.edges.ranks)
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def forward(self, layer: Index) -> Index:
         block = self.schedule[layer - 1]
         copy_words(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
@@ -60,6 +62,8 @@ class AggregateFilter(Filter):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def backward(self, layer: Index) -> Index:
         block = self.schedule[layer]
         clear_words(self.image, 0, self.scratch)
@@ -68,6 +72,7 @@ class AggregateFilter(Filter):
         return (self.offsets[block + 1] - self.offsets[block]) * self.words
 
     @cython.cfunc
+    @cython.exceptval(check=False)
     def flow(
         self,
         sources: Ints,
@@ -94,6 +99,7 @@ class AggregateFilter(Filter):
             edge += direction
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gate(self, layer: Index) -> Flag:
         words = self.words
         mask = layer * self.span
@@ -109,6 +115,7 @@ class AggregateFilter(Filter):
         return any_word(self.image, 0, self.size)
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def project(self, layer: Index) -> Flag:
         mask = layer * self.span
         clear_words(self.kept, mask, self.span)
@@ -123,6 +130,8 @@ class AggregateFilter(Filter):
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
 def _shift(
     image: Words,
     source: Index,
@@ -141,6 +150,8 @@ def _shift(
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
 def _lift(
     image: Words,
     source: Index,
@@ -151,8 +162,8 @@ def _lift(
 ) -> cython.void:
     full: Word = 0xFFFFFFFFFFFFFFFF
     whole = weight >> 6
-    one: Word = 1
-    bit: Word = one << (weight & 63)
+    unit_bit: Word = 1
+    bit: Word = unit_bit << (weight & 63)
     word: Word = image[source + whole]
     image[target + whole] |= word & ~(bit - 1)
     for index in range(whole + 1, words):

@@ -1,5 +1,4 @@
-# cython: language_level=3
-"""Finding separate rules for each position of the sequence."""
+"""Finding separate transitions for each position of the sequence."""
 
 from __future__ import annotations
 
@@ -14,24 +13,24 @@ from propagators.automata.machine import (
 from propagators.automata.outcomes import Aggregate
 from propagators.automata.results import Reducer
 from propagators.inputs.domains import Domains
-from propagators.kernel.exploration import alike, rows_of
+from propagators.kernel.exploration import alike, states_of
 from propagators.kernel.folding import Keeper, adder, keep_nothing
-from propagators.kernel.transitions import Rules
+from propagators.kernel.transitions import Transitions
 from propagators.support.bitsets import all_below, bit, bits
 from propagators.support.budget import Budget
 from propagators.support.native import ANY
 
 
-def separate_rules(
+def separate_transitions(
     machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper = keep_nothing
-) -> Rules:
-    """Rules and ranks of its own at each position: far fewer where the domains share few values.
+) -> Transitions:
+    """Transitions and ranks of its own at each position: far fewer where the domains share few values.
 
     With a reducer they are folded as they are made, so that the first positions tell the size of all.
     """
-    values = [list(own) for own in domains.items]
-    rows = rows_of(machine, values, False, budget)
-    rows.blame("the configurations at each position", lambda key: machine.describe(key[0]))
+    values = [list(domain) for domain in domains.items]
+    states = states_of(machine, values, False, budget)
+    states.blame("the configurations at each position", lambda key: machine.describe(key[0]))
     plus = adder(machine, reduce)
 
     @lru_cache(1 << 12)
@@ -40,18 +39,18 @@ def separate_rules(
             weight = machine.last(configuration, values[-1][x])
             return [] if weight is REJECTED else [((None, weight), 1)]
         move = partial(machine.move, configuration, values[gap - 1][x]) if gap else machine.first
-        return alike(move, values[gap], all_below(len(values[gap])), rows)
+        return alike(move, values[gap], all_below(len(values[gap])), states)
 
-    for gap, row, (configuration, aggregate), xs in chain([(0, 0, (None, None), 1)], rows.discoveries()):
+    for gap, state, (configuration, aggregate), xs in chain([(0, 0, (None, None), 1)], states.discoveries()):
         for x in bits(xs):
             targets: dict[tuple[int, Aggregate], int] = {}
             for (onward, weight), ys in moves(gap, configuration, x):
                 if (total := plus(aggregate, weight)) is not REJECTED:
                     key = (
-                        rows.folded(gap, onward, total, ys),
+                        states.folded(gap, onward, total, ys),
                         keep(weight) if reduce and weight is not None else weight,
                     )
                     targets[key] = targets.get(key, 0) | ys
             for (target, weight), ys in targets.items():
-                rows.add(gap, (row, 0, ANY, target, ys, weight), bit(x))
-    return rows.finish()
+                states.add(gap, (state, 0, ANY, target, ys, weight), bit(x))
+    return states.finish()

@@ -1,9 +1,9 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
 """The least cost of the paths, with `min` to join them and `+` to extend them, in three forms.
 
-An edge has the price and the shift of its kind (cost_table.py). With lanes (sums.py), a layer has those of
-one node after those of the other. In suffixes they count down from the greatest total, so that an edge
-shifts them upward in both directions.
+An edge has the price and the shift of its kind (cost_table.py). Where a sum is counted, a layer
+has a cell for each node and partial sum, node after node. In suffixes the partial sums count down from the
+greatest, so that an edge shifts them upward in both directions.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Any
 
 from propagators.kernel.crossing import Crossing, Semiring
 from propagators.support import uncompiled as cython
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import (
     INFINITY,
     Flag,
@@ -36,34 +36,39 @@ class _Priced(Semiring):
     shifts: Ints
 
     def __init__(self, table: Any, prices: Any) -> None:
-        self.table, self.prices, self.kinds, self.shifts = (
-            table,
-            prices,
-            as_ints(table.kinds),
-            as_ints(table.shifts),
-        )
+        self.table = table
+        self.prices = prices
+        self.kinds = as_ints(table.kinds)
+        self.shifts = as_ints(table.shifts)
 
     def slot_bytes(self) -> int:
-        return 8 * int(self.table.lanes)
+        return 8 * int(self.table.partial_sums)
 
 
 @cython.final
 @cython.cclass
-class Costs(_Priced):
+class CostSemiring(_Priced):
     """A float for each slot."""
 
     slots: array[float]
-    own: Reals
+    rank_weights: Reals
 
     @cython.cfunc
-    def load(self, layer: Any, nodes: Index, chains: Index, own: Any) -> Flag:
-        self.slots, self.own = blank_like(layer, 2 * nodes + chains), as_reals(layer if own is None else own)
+    @cython.inline
+    @cython.exceptval(-1)
+    def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
+        self.slots = blank_like(layer, 2 * nodes + chains)
+        self.rank_weights = as_reals(layer if rank_weights is None else rank_weights)
         self.slots[:nodes] = layer
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gather(self, at: Crossing) -> Flag:
-        slots, prices, sources, start = as_reals(self.slots), as_reals(self.prices), at.sources, at.start
+        slots = as_reals(self.slots)
+        prices = as_reals(self.prices)
+        sources = at.sources
+        start = at.start
         least: Real = INFINITY
         if _is_chain(at):  # mostly a running minimum
             for slot in range(at.slot, at.slot + at.count):
@@ -78,11 +83,15 @@ class Costs(_Priced):
                     least = min(least, slots[sources[edge]] + prices[_kind(at, edge, self.kinds)])
                 slots[slot], start = least, start + at.degree
         else:  # no node feeds another, so all can take their first edge, and then all their second
-            nodes, own, ranks, first, degree = onward(slots, at.slot), self.own, at.ranks, at.node, at.degree
+            nodes = onward(slots, at.slot)
+            rank_weights = self.rank_weights
+            ranks = at.ranks
+            first = at.node
+            degree = at.degree
             for edge in range(start, start + degree):
                 price = prices[_kind(at, edge, self.kinds)]
                 for step in range(at.count):
-                    least = slots[sources[edge + step * degree]] + price + own[ranks[first + step]]
+                    least = slots[sources[edge + step * degree]] + price + rank_weights[ranks[first + step]]
                     nodes[step] = least if edge == start else min(nodes[step], least)
         return True
 
@@ -93,128 +102,168 @@ class Costs(_Priced):
 
 @cython.final
 @cython.cclass
-class LaneCosts(_Priced):
-    """Lanes of floats, in loops that the compiler vectorises."""
+class PartialSumCosts(_Priced):
+    """A float for each slot and partial sum, in loops that the compiler vectorises."""
 
-    lanes: Index  # of the layer that is loaded, which may be only some
+    partial_sums: Index  # of the layer that is loaded, which may be only some
     nodes: Index
     first_ahead: Index
-    parts: list[array[float]]  # layers are too large to copy, so the slots stay in three parts
+    # Layers are too large to copy, so the slots stay in three arrays.
+    behind_buffer: array[float]
+    chains_buffer: array[float]
+    ahead_buffer: array[float]
     behind: Reals
     chains: Reals
     ahead: Reals
-    own: Reals
+    rank_weights: Reals
 
     def __init__(self, table: Any, prices: array[float]) -> None:
         _Priced.__init__(self, table, prices)
-        self.parts = [array("d")] * 3
+        self.chains_buffer = array("d")
 
     @cython.cfunc
-    def load(self, layer: Any, nodes: Index, chains: Index, own: Any) -> Flag:
-        self.nodes, self.first_ahead, self.lanes = nodes, nodes + chains, len(layer) // nodes
-        if len(self.parts[1]) < chains * self.lanes:
-            self.parts[1] = blank_like(layer, chains * self.lanes)
-        self.parts[0], self.parts[2] = layer, blank_like(layer, len(layer))
-        self.behind, self.own = as_reals(layer), as_reals(layer if own is None else own)
-        self.chains, self.ahead = as_reals(self.parts[1]), as_reals(self.parts[2])
+    @cython.inline
+    @cython.exceptval(-1)
+    def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
+        self.nodes = nodes
+        self.first_ahead = nodes + chains
+        self.partial_sums = len(layer) // nodes
+        if len(self.chains_buffer) < chains * self.partial_sums:
+            self.chains_buffer = blank_like(layer, chains * self.partial_sums)
+        self.behind_buffer = layer
+        self.ahead_buffer = blank_like(layer, len(layer))
+        self.behind = as_reals(layer)
+        self.rank_weights = as_reals(layer if rank_weights is None else rank_weights)
+        self.chains = as_reals(self.chains_buffer)
+        self.ahead = as_reals(self.ahead_buffer)
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gather(self, at: Crossing) -> Flag:
-        lanes, least, start, is_chain = self.lanes, self.lanes_of(at.slot), at.start, _is_chain(at)
+        partial_sums = self.partial_sums
+        least = self.partial_sums_of(at.slot)
+        start = at.start
+        is_chain = _is_chain(at)
         # The first two edges go in one loop, and then there is nothing to clear.
         paired: Index = 2 if at.degree > 1 and at.weighted[start] < 0 else 0
         kind = _kind(at, start + 1, self.kinds) if paired else 0
-        shift, price = min(self.shifts[kind], lanes), as_reals(self.prices)[kind]
-        one = other = least
+        prices = as_reals(self.prices)
+        shift = min(self.shifts[kind], partial_sums)
+        price = prices[kind]
+        first = other = least
         for step in range(at.count):
-            own = 0.0 if at.node < 0 else self.own[at.ranks[at.node + step]]
+            rank_weight = 0.0 if at.node < 0 else self.rank_weights[at.ranks[at.node + step]]
             if paired:
-                one, other = self.lanes_of(at.sources[start]), self.lanes_of(at.sources[start + 1])
+                first = self.partial_sums_of(at.sources[start])
+                other = self.partial_sums_of(at.sources[start + 1])
             if is_chain:
-                for lane in range(lanes):
-                    least[lane] = min(one[lane], other[lane])
+                for partial_sum in range(partial_sums):
+                    least[partial_sum] = min(first[partial_sum], other[partial_sum])
             elif paired:
-                for lane in range(shift):
-                    least[lane] = one[lane] + own
-                for lane in range(shift, lanes):
-                    least[lane] = min(one[lane], other[lane - shift] + price) + own
+                for partial_sum in range(shift):
+                    least[partial_sum] = first[partial_sum] + rank_weight
+                for partial_sum in range(shift, partial_sums):
+                    least[partial_sum] = (
+                        min(first[partial_sum], other[partial_sum - shift] + price) + rank_weight
+                    )
             else:
-                for lane in range(lanes):
-                    least[lane] = INFINITY
+                for partial_sum in range(partial_sums):
+                    least[partial_sum] = INFINITY
             for edge in range(start + paired, start + at.degree):
-                self.lower(least, at.sources[edge], _kind(at, edge, self.kinds), own)
-            least, start = onward(least, lanes), start + at.degree
+                kind = _kind(at, edge, self.kinds)
+                self.lower(
+                    least,
+                    self.partial_sums_of(at.sources[edge]),
+                    self.shifts[kind],
+                    prices[kind] + rank_weight,
+                )
+            least = onward(least, partial_sums)
+            start = start + at.degree
         return True
 
     @cython.cfunc
-    def lower(self, least: Reals, source: Index, kind: Index, own: Real) -> cython.void:
-        shift, price, costs = self.shifts[kind], as_reals(self.prices)[kind] + own, self.lanes_of(source)
-        for lane in range(shift, self.lanes):
-            least[lane] = min(least[lane], costs[lane - shift] + price)
+    @cython.inline
+    @cython.exceptval(check=False)
+    def lower(self, least: Reals, costs: Reals, shift: Index, price: Real) -> cython.void:
+        for partial_sum in range(shift, self.partial_sums):
+            least[partial_sum] = min(least[partial_sum], costs[partial_sum - shift] + price)
 
     @cython.cfunc
-    def lanes_of(self, slot: Index) -> Reals:
+    @cython.inline
+    @cython.exceptval(check=False)
+    def partial_sums_of(self, slot: Index) -> Reals:
         if slot < self.nodes:
-            return onward(self.behind, slot * self.lanes)
+            return onward(self.behind, slot * self.partial_sums)
         if slot < self.first_ahead:
-            return onward(self.chains, (slot - self.nodes) * self.lanes)
-        return onward(self.ahead, (slot - self.first_ahead) * self.lanes)
+            return onward(self.chains, (slot - self.nodes) * self.partial_sums)
+        return onward(self.ahead, (slot - self.first_ahead) * self.partial_sums)
 
     @cython.cfunc
     def reached(self, nodes: Index, chains: Index) -> Any:
-        return self.parts[2]
+        return self.ahead_buffer
 
 
 @cython.final
 @cython.cclass
 class ExactCosts(_Priced):
-    """Lanes of Python's integers, with `never` for no path. This is the plain form of the other two."""
+    """A Python integer for each partial sum, or `never` for no path: the plain form of the other two."""
 
     never: Any
-    lanes: Index
+    partial_sums: Index
     slots: list[Any]
-    own: list[Any]
+    rank_weights: list[Any]
 
     def __init__(self, table: Any, prices: list[int], never: Any) -> None:
         _Priced.__init__(self, table, prices)
         self.never = never
 
     def slot_bytes(self) -> int:
-        return int(self.table.lanes * (40 + self.never.bit_length() // 7))
+        return int(self.table.partial_sums * (40 + self.never.bit_length() // 7))
 
     @cython.cfunc
-    def load(self, layer: Any, nodes: Index, chains: Index, own: Any) -> Flag:
-        self.slots, self.own, self.lanes = list(layer), own, len(layer) // nodes
+    @cython.inline
+    @cython.exceptval(-1)
+    def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
+        self.slots = list(layer)
+        self.rank_weights = rank_weights
+        self.partial_sums = len(layer) // nodes
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gather(self, at: Crossing) -> Flag:
         for step in range(at.count):
-            least: list[Any] = [self.never] * self.lanes
+            least: list[Any] = [self.never] * self.partial_sums
             for edge in range(at.start + step * at.degree, at.start + (step + 1) * at.degree):
                 kind = _kind(at, edge, self.kinds)
-                for lane in range(self.shifts[kind], self.lanes):
-                    cost = self.slots[at.sources[edge] * self.lanes + lane - self.shifts[kind]]
-                    least[lane] = min(least[lane], cost + self.prices[kind] if kind else cost)
+                for partial_sum in range(self.shifts[kind], self.partial_sums):
+                    cost = self.slots[at.sources[edge] * self.partial_sums + partial_sum - self.shifts[kind]]
+                    least[partial_sum] = min(least[partial_sum], cost + self.prices[kind] if kind else cost)
             self.slots += (
-                least if at.node < 0 else [cost + self.own[at.ranks[at.node + step]] for cost in least]
+                least
+                if at.node < 0
+                else [cost + self.rank_weights[at.ranks[at.node + step]] for cost in least]
             )
-            if self.lanes > 64:
-                breathe()
+            if self.partial_sums > 64:
+                check_deadline()
         return True
 
     @cython.cfunc
     def reached(self, nodes: Index, chains: Index) -> Any:
-        return self.slots[(nodes + chains) * self.lanes :]
+        return self.slots[(nodes + chains) * self.partial_sums :]
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _kind(at: Crossing, edge: Index, kinds: Ints) -> Index:
     return 0 if at.weighted[edge] < 0 else kinds[at.weighted[edge]]
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _is_chain(at: Crossing) -> Flag:
     """Two edges and nothing to add, as in the usual chain. That is half of all slots."""
     return at.degree == 2 and at.weighted[at.start + 1] < 0 and at.node < 0

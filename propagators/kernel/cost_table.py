@@ -1,17 +1,108 @@
-"""The table for cheapest paths. It holds no costs, so one serves them all."""
+"""The table for cheapest paths. It holds no costs, so one serves them all.
+
+Sums stay on its edges when the transitions are folded, and so do not multiply the states.
+"""
 
 from __future__ import annotations
 
 from array import array
+from collections.abc import Collection
+from math import gcd
 from typing import Any
 
+from glue import Aggregator
+from propagators.automata.outcomes import Aggregate, by_part
+from propagators.automata.results import Reducer
+from propagators.automata.semantics import Conjunction, ResultDomains, Semantics, Single
 from propagators.inputs.domains import Domains
 from propagators.kernel.edges import Edges
-from propagators.kernel.sums import Sums
 from propagators.kernel.table import Table
-from propagators.kernel.transitions import Rules
+from propagators.kernel.transitions import Transitions
 from propagators.support.budget import Budget
-from propagators.support.limits import briskly
+from propagators.support.limits import batch_interruptible
+
+# With fewer, folding is as quick.
+_FEWEST_PARTIAL_SUMS = 3
+
+
+class Sums:
+    """The sums of a constraint that stay on the edges.
+
+    A free sum (`results` is `None`) has a price, so each weight is one more cost on its edge. Of the sums
+    that must reach some result, the longest is `counted`: each node has a cell for each of its partial sums,
+    and a weight shifts those. That needs all the `weights`, which may be empty if they are not known.
+    """
+
+    def __init__(
+        self, semantics: Semantics, results: ResultDomains | None, weights: Collection[Any], length: int
+    ) -> None:
+        self.semantics, self.results = semantics, results
+        self.spans = (
+            list(semantics.spans())
+            if isinstance(semantics, Conjunction)
+            else [(semantics, slice(0, semantics.arity))]
+        )
+        self.priced: dict[int, int] = {}  # by part, its result variable
+        self.counted = -1
+        self.partial_sums = 1
+        self.unit = 1
+        for index, (part, span) in enumerate(self.spans):
+            if not isinstance(part, Single) or part.machine.aggregator is not Aggregator.SUM:
+                continue
+            if results is None and part.arity:
+                self.priced[index] = span.start
+                continue
+            part_weights = {self._parts(weight)[index] or 0 for weight in weights}
+            wanted = part.wanted((results or [])[span]).numbers
+            if any(part_weights) and min(part_weights) >= 0 and wanted and wanted[-1] >= 0:
+                partial_sums = (
+                    int(min(wanted[-1], max(part_weights) * (length + 1))) // gcd(*part_weights) + 1
+                )
+                # Far more totals than weights and positions would leave most partial sums empty.
+                if (
+                    max(_FEWEST_PARTIAL_SUMS, self.partial_sums + 1)
+                    <= partial_sums
+                    <= 4 * (length + 1) * len(part_weights)
+                ):
+                    self.counted = index
+                    self.partial_sums = partial_sums
+                    self.unit = gcd(*part_weights)
+
+    def reducer(self, weights: Collection[Any]) -> Reducer:
+        """The reducer of all that is folded into the states."""
+        parts = [
+            _Begun(part.machine, part.allowed, part.default)
+            if isinstance(part, Single) and (index in self.priced or index == self.counted)
+            else part
+            for index, (part, _) in enumerate(self.spans)
+        ]
+        return (Conjunction(parts) if isinstance(self.semantics, Conjunction) else parts[0]).reducer(
+            self.results, weights
+        )
+
+    def on_edge(self, weight: Aggregate) -> Aggregate:
+        """What stays of a weight: the counted sum's shift and each priced part, or `None` for nothing."""
+        parts = self._parts(weight)
+        shift = (parts[self.counted] or 0) // self.unit if self.partial_sums > 1 else 0
+        kept = shift, *(parts[index] or 0 for index in self.priced)
+        return kept if any(kept) else None
+
+    def outcome(self, folded: Aggregate, partial_sum: int) -> Aggregate:
+        """An outcome of the folded transitions, with a total of the counted sum put back."""
+        parts = list(self._parts(folded))
+        if self.partial_sums > 1 and parts[self.counted] is not None:
+            parts[self.counted] = partial_sum * self.unit
+        return tuple(parts) if isinstance(self.semantics, Conjunction) else parts[0]
+
+    def _parts(self, aggregate: Aggregate) -> Any:
+        return by_part(aggregate, len(self.spans)) if isinstance(self.semantics, Conjunction) else [aggregate]
+
+
+class _Begun(Single):
+    """A sum that stays on the edges. A state knows only whether it has begun, if the default cares."""
+
+    def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
+        return lambda aggregate: None if aggregate is None and self.default != 0 else 0
 
 
 class CostTable(Table):
@@ -19,20 +110,21 @@ class CostTable(Table):
 
     carries = "costs"
 
-    def __init__(self, sums: Sums, rules: Rules, domains: Domains, budget: Budget) -> None:
-        self.edges, self.lanes = Edges(rules, budget), sums.lanes
-        budget.take(200 * len(rules.outcomes) * self.lanes, "the outcomes")
-        super().__init__(sums.model, rules, domains, budget)
-        # In the order of a layer of suffixes, whose lanes count down.
+    def __init__(self, sums: Sums, transitions: Transitions, domains: Domains, budget: Budget) -> None:
+        self.edges = Edges(transitions, budget)
+        self.partial_sums = sums.partial_sums
+        budget.take(200 * len(transitions.outcomes) * self.partial_sums, "the outcomes")
+        super().__init__(sums.semantics, transitions, domains, budget)
+        # In the order of a layer of suffixes, whose partial sums count down.
         self.outcomes = [
-            sums.outcome(folded, lane)
-            for folded in rules.outcomes
-            for lane in briskly(range(self.lanes)[::-1])
+            sums.outcome(folded, partial_sum)
+            for folded in transitions.outcomes
+            for partial_sum in batch_interruptible(range(self.partial_sums)[::-1])
         ]
         self.priced = list(sums.priced.values())
         kinds: dict[Any, int] = {None: 0}
         self.kinds = array(
-            "q", [kinds.setdefault(weight, len(kinds)) for weight in briskly(self.edges.weights)]
+            "q", [kinds.setdefault(weight, len(kinds)) for weight in batch_interruptible(self.edges.weights)]
         )
         self.shifts = array("q", [weight[0] if weight else 0 for weight in kinds])
         self.amounts = [weight[1:] if weight else () for weight in kinds]  # of each `priced` result variable

@@ -11,37 +11,39 @@ from typing import Any
 from propagators.automata.outcomes import Aggregate
 from propagators.automata.semantics import Results
 from propagators.inputs.domains import Domains
-from propagators.kernel.semirings import Counts
+from propagators.kernel.filter_tables import ValueTable
+from propagators.kernel.semirings import CountSemiring
 from propagators.kernel.sweep import Sweep
+from propagators.kernel.table import Table
 from propagators.support.bitsets import all_below, bit, bits, spread
-from propagators.support.limits import breathing, briskly
+from propagators.support.limits import batch_interruptible, interruptible
 
 
 class TableCounts:
-    def __init__(self, table: Any, domains: Domains) -> None:
+    def __init__(self, table: Table, domains: Domains) -> None:
         """Any folded table gives `by_outcome`; the rest needs a `ValueTable`."""
         self.table, self.domains = table, domains
-        self.matches = cache(lambda outcome: table.model.given_matches(outcome, domains.results))
+        self.matches = cache(lambda outcome: table.semantics.given_matches(outcome, domains.results))
 
     @cached_property
     def sweep(self) -> Sweep:
-        table, counts = self.table, Counts(int(sum(map(log2, self.domains.sizes))))
-        sweep: Sweep = table.sweep(counts, table.presence(self.domains).__getitem__)
-        return sweep
+        table = self.table
+        counts = CountSemiring(int(sum(map(log2, self.domains.sizes))))
+        return table.sweep(counts, table.presence(self.domains).__getitem__)
 
     @cached_property
     def values(self) -> list[dict[int, Any]]:
-        """By position and rank."""
+        """The user's values, by position and rank."""
         return list(self.table.given_values(self.domains))
 
     @cached_property
     def results(self) -> list[list[Results]]:
         """The matches of each outcome, by its number."""
-        return list(map(self.matches, breathing(self.table.rules.outcomes)))
+        return list(map(self.matches, interruptible(self.table.transitions.outcomes)))
 
     @cached_property
     def by_outcome(self) -> dict[Aggregate, int]:
-        return dict(zip(self.table.rules.outcomes, deque(self.sweep.prefixes([1]), maxlen=1)[0]))
+        return dict(zip(self.table.transitions.outcomes, deque(self.sweep.prefixes([1]), maxlen=1)[0]))
 
     def through_values(self) -> list[dict[Any, int]]:
         counts = []
@@ -53,24 +55,24 @@ class TableCounts:
             counts.append({value: by_rank[rank] for rank, value in values.items()})
         return counts
 
-    def numbered(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
+    def unrank(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
         return [
             (*self.results[outcome][match], *(values[rank] for values, rank in zip(self.values, ranks)))
-            for ranks, outcome, match in breathing(self.paths(numbers))
+            for ranks, outcome, match in interruptible(self.paths(numbers))
         ]
 
     def paths(self, numbers: Sequence[int]) -> list[tuple[list[int], int, int]]:
         """For each solution's number: the ranks of its sequence, its outcome, and which of the matches."""
         remainders = list(numbers)
-        ranks: list[list[int]] = [[] for _ in briskly(numbers)]
-        places = [(0, 0)] * len(numbers)  # (rank, row)
+        ranks: list[list[int]] = [[] for _ in batch_interruptible(numbers)]
+        places = [(0, 0)] * len(numbers)  # (rank, state)
         for gap, suffixes in enumerate(self.sweep.suffixes(list(map(len, self.results)))):
             choices: dict[tuple[int, int], list[tuple[tuple[int, int], int]]] = {}
-            for index, place in breathing(enumerate(places)):
+            for index, place in interruptible(enumerate(places)):
                 if place not in choices:
                     onward = self._successors(gap, *place)
                     choices[place] = [
-                        ((y, row), suffixes[self.table.edges.node(row, y)]) for y, row in onward
+                        ((y, state), suffixes[self.table.edges.node(state, y)]) for y, state in onward
                     ]
                 for places[index], count in choices[place]:
                     if remainders[index] < count:
@@ -78,19 +80,22 @@ class TableCounts:
                     remainders[index] -= count
                 ranks[index].append(places[index][0])
         outcomes = {
-            place: self._successors(self.table.length, *place)[0][1] for place in briskly(set(places))
+            place: self._successors(self.table.length, *place)[0][1]
+            for place in batch_interruptible(set(places))
         }
         return [
-            (path, outcomes[place], match) for path, place, match in briskly(zip(ranks, places, remainders))
+            (path, outcomes[place], match)
+            for path, place, match in batch_interruptible(zip(ranks, places, remainders))
         ]
 
-    def _successors(self, gap: int, x: int, row: int) -> list[tuple[int, int]]:
+    def _successors(self, gap: int, x: int, state: int) -> list[tuple[int, int]]:
         table, full = self.table, all_below(self.table.width)
-        source = table.schedule[gap] * table.rows + row
-        rules = table.ordered[table.first_rule[source] : table.first_rule[source + 1]]
+        assert isinstance(table, ValueTable)
+        source = table.schedule[gap] * table.states + state
+        transitions = table.packed.ordered[table.packed.first[source] : table.packed.first[source + 1]]
         return sorted(
             (y, target)
-            for _, xs, relation, target, ys, _ in rules
+            for _, xs, relation, target, ys, _ in transitions
             if xs >> x & 1
             for y in bits(spread(bit(x), relation, full) & ys)
         )

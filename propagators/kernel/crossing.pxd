@@ -3,7 +3,7 @@
 from propagators.support.native cimport Flag, Halves, Index, Ints
 
 cdef class Semiring:
-    cdef Flag load(self, object layer, Index nodes, Index chains, object own) except? -1
+    cdef Flag load(self, object layer, Index nodes, Index chains, object rank_weights) except? -1
     cdef Flag gather(self, Crossing at) except? -1
     cdef object reached(self, Index nodes, Index chains)
 

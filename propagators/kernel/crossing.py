@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import Any
 
 from propagators.kernel.flow import Flow
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import Flag, Index, as_halves, as_ints
 
 
@@ -16,7 +16,7 @@ class Semiring:
     def slot_bytes(self) -> int:
         raise NotImplementedError
 
-    def load(self, layer: Any, nodes: Index, chains: Index, own: Any) -> Flag:
+    def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
         """Begin with the layer left behind, and what the ranks ahead weigh on their own."""
         raise NotImplementedError
 
@@ -36,27 +36,32 @@ class Crossing:
     """
 
     def __init__(self, semiring: Semiring, flow: Flow) -> None:
-        self.semiring, self.flow, self.nodes = semiring, flow, flow.nodes
-        self.schedule, self.first_run = as_ints(flow.schedule), as_ints(flow.first_run)
-        self.chains, self.ranks = as_ints(flow.chains), as_ints(flow.ranks)
-        self.sources, self.weighted = as_halves(flow.sources), as_halves(flow.weighted)
-        self.targets, self.starts, self.alike = (
-            as_halves(flow.targets),
-            as_halves(flow.starts),
-            as_halves(flow.alike),
-        )
+        self.semiring = semiring
+        self.flow = flow
+        self.nodes = flow.nodes
+        self.schedule = as_ints(flow.schedule)
+        self.first_run = as_ints(flow.first_run)
+        self.chains = as_ints(flow.chains)
+        self.ranks = as_ints(flow.ranks)
+        self.sources = as_halves(flow.sources)
+        self.weighted = as_halves(flow.weighted)
+        self.targets = as_halves(flow.targets)
+        self.starts = as_halves(flow.starts)
+        self.alike = as_halves(flow.alike)
         self.slot = self.count = self.node = self.start = self.degree = 0
 
-    def cross(self, layer: Any, gap: Index, own: Any) -> Any:
-        """The next layer. `own` is `None` for that of the outcomes."""
-        run, chains, nodes = self.first_run[self.schedule[gap]], self.chains[self.schedule[gap]], self.nodes
-        self.semiring.load(layer, nodes, chains, own)
-        self.slot = breath = nodes
+    def cross(self, layer: Any, gap: Index, rank_weights: Any) -> Any:
+        """The next layer. `rank_weights` is `None` for that of the outcomes."""
+        run = self.first_run[self.schedule[gap]]
+        chains = self.chains[self.schedule[gap]]
+        nodes = self.nodes
+        self.semiring.load(layer, nodes, chains, rank_weights)
+        self.slot = next_check = nodes
         while self.slot < 2 * nodes + chains:
-            if self.slot >= breath:
-                breath = self.slot + 0x4000
-                breathe()
-            self.node = -1 if own is None else max(self.slot - nodes - chains, -1)
+            if self.slot >= next_check:
+                next_check = self.slot + 0x4000
+                check_deadline()
+            self.node = -1 if rank_weights is None else max(self.slot - nodes - chains, -1)
             self.count, self.degree = 1, 0
             if self.targets[run] == self.slot:
                 self.start, self.count = self.starts[run], self.alike[run]

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Rules as flat lists of edges between slots, for what flows through single nodes: sets and weights.
+"""Transitions as flat lists of edges between slots, for what flows through single nodes: sets and weights.
 
 With N nodes, slots 0..N-1 are the layer before, N..2N-1 the layer after, and the rest form chains. Each
 slot of a chain feeds one node and the next slot, so "every value above x" is one edge into a chain, and
@@ -13,38 +13,45 @@ from bisect import bisect_left
 from typing import Any
 
 from propagators.kernel.flow import Flow
-from propagators.kernel.transitions import Rule, Rules
+from propagators.kernel.transitions import Transition, Transitions
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import all_below, bits, zeros
 from propagators.support.budget import Budget
-from propagators.support.limits import briskly
+from propagators.support.limits import batch_interruptible
 from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, Ints, as_ints, push
 
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 
 Fan = tuple[tuple[int, int, Any], ...]
-"""Where some nodes lead: (target row, ys, weight) for each of several rules."""
+"""Where some nodes lead: (target state, ys, weight) for each of several transitions."""
 
 
 class Edges:
-    """The origin is node 0 before the first gap, and outcome k is node k after the last."""
+    """The edges of each block, as arrays of sources, targets and weights.
 
-    def __init__(self, rules: Rules, budget: Budget) -> None:
-        self.nodes, self.width = max(1, rules.nodes, len(rules.outcomes)), rules.width
+    The origin is node 0 before the first gap, and outcome k is node k after the last.
+    """
+
+    def __init__(self, transitions: Transitions, budget: Budget) -> None:
+        self.nodes = max(1, transitions.nodes, len(transitions.outcomes))
+        self.width = transitions.width
         budget.cause = lambda: "the edges between the automaton's configurations"
         budget.take(self.nodes * 4 * _EDGE_BYTES, items=self.nodes // 8)
-        self.first_node, self.ranks = array("q", [0]), array("q")  # by row; by node
-        for mask in rules.reach:
+        self.first_node, self.ranks = array("q", [0]), array("q")  # by state; by node
+        for mask in transitions.reach:
             self.ranks.extend(bits(mask))
             push(self.first_node, len(self.ranks))
         self.ranks.extend([0] * (self.nodes - len(self.ranks)))
-        self.schedule, self.offsets = array("q", rules.schedule), array("q", [0])
-        self.sources, self.targets, self.slots = array("q"), array("q"), 2 * self.nodes
+        self.schedule = array("q", transitions.schedule)
+        self.offsets = array("q", [0])
+        self.sources = array("q")
+        self.targets = array("q")
+        self.slots = 2 * self.nodes
         self.weights: list[Any] = []
         self._flows: dict[bool, Flow] = {}
-        wiring = _Wiring(self, rules, budget)
-        for number, block in enumerate(rules.blocks):
-            slots = wiring.wire(block, number == 0, number == len(rules.blocks) - 1)
+        wiring = _Wiring(self, transitions, budget)
+        for number, block in enumerate(transitions.blocks):
+            slots = wiring.wire(block, number == 0, number == len(transitions.blocks) - 1)
             self.slots = max(self.slots, slots)
             self.offsets.append(len(self.sources))
 
@@ -53,32 +60,32 @@ class Edges:
             self._flows[backward] = Flow(self, backward)
         return self._flows[backward]
 
-    def node(self, row: int, rank: int) -> int:
-        return bisect_left(self.ranks, rank, self.first_node[row], self.first_node[row + 1])
+    def node(self, state: int, rank: int) -> int:
+        return bisect_left(self.ranks, rank, self.first_node[state], self.first_node[state + 1])
 
 
-def _with_level_steps_joined(block: list[Rule], full: int) -> list[Rule]:
+def _with_level_steps_joined(block: list[Transition], full: int) -> list[Transition]:
     """A level step that moves like a rise or a fall needs no edge: it enters their chain a slot earlier."""
     level: dict[tuple[int, int, Any], int] = {}
-    others: list[Rule] = []
-    for rule in briskly(block):
-        if rule[2] == SAME and rule[4] == full:
-            key = rule[0], rule[3], rule[5]
-            level[key] = level.get(key, 0) | rule[1]
+    others: list[Transition] = []
+    for transition in batch_interruptible(block):
+        if transition[2] == SAME and transition[4] == full:
+            key = transition[0], transition[3], transition[5]
+            level[key] = level.get(key, 0) | transition[1]
         else:
-            others.append(rule)
-    rules: list[Rule] = []
-    for rule in briskly(others):
-        source, xs, relation, target, ys, weight = rule
+            others.append(transition)
+    transitions: list[Transition] = []
+    for transition in batch_interruptible(others):
+        source, xs, relation, target, ys, weight = transition
         if ys == full and relation != ANY and (both := xs & level.get((source, target, weight), 0)):
             level[source, target, weight] &= ~both
-            rules.append((source, both, relation | SAME, target, ys, weight))
-            rule = source, xs & ~both, relation, target, ys, weight
-        if rule[1]:
-            rules.append(rule)
+            transitions.append((source, both, relation | SAME, target, ys, weight))
+            transition = source, xs & ~both, relation, target, ys, weight
+        if transition[1]:
+            transitions.append(transition)
     return [
         (source, xs, SAME, target, full, weight) for (source, target, weight), xs in level.items() if xs
-    ] + rules
+    ] + transitions
 
 
 @cython.final
@@ -96,18 +103,24 @@ class _Wiring:
     chains: dict[tuple[int, Fan], array[int]]
     slots: dict[tuple[int, Any, int], int]  # of the chains, by the node they feed, its weight and the next
 
-    def __init__(self, edges: Edges, rules: Rules, budget: Budget) -> None:
-        self.budget, self.reach, self.width, self.nodes = budget, rules.reach, rules.width, edges.nodes
-        self.first_node, self.ranks = as_ints(edges.first_node), as_ints(edges.ranks)
-        self.sources, self.targets, self.weights = edges.sources, edges.targets, edges.weights
+    def __init__(self, edges: Edges, transitions: Transitions, budget: Budget) -> None:
+        self.budget = budget
+        self.reach = transitions.reach
+        self.width = transitions.width
+        self.nodes = edges.nodes
+        self.first_node = as_ints(edges.first_node)
+        self.ranks = as_ints(edges.ranks)
+        self.sources = edges.sources
+        self.targets = edges.targets
+        self.weights = edges.weights
 
-    def wire(self, block: list[Rule], first: Flag, last: Flag) -> int:
+    def wire(self, block: list[Transition], first: Flag, last: Flag) -> int:
         """Add the edges of a block, and return the number of slots that they need."""
         self.chains, self.slots = {}, {}
         full = all_below(self.width)
         fans: dict[tuple[int, int, int], list[Any]] = {}
         block = block if first or last else _with_level_steps_joined(block, full)
-        # Past the sequence's length the search stopped, so a rule may overshoot the known nodes.
+        # Past the sequence's length the search stopped, so a transition may overshoot the known nodes.
         for source, xs, relation, target, ys, weight in block:
             if first:
                 for y in bits(ys):
@@ -118,7 +131,7 @@ class _Wiring:
             elif relation == SAME:
                 for x in bits(xs & ys & self.reach[source] & self.reach[target]):
                     self.edge(self.node(source, x), self.nodes + self.node(target, x), weight)
-            elif ys == full:  # so no other rule can join it
+            elif ys == full:  # so no other transition can join it
                 self.fan_out(source, xs, relation, ((target, ys, weight),))
             else:
                 fans.setdefault((source, xs, relation), []).append((target, ys, weight))
@@ -131,9 +144,11 @@ class _Wiring:
         return 2 * self.nodes + len(self.slots)
 
     @cython.cfunc
-    def node(self, row: Index, rank: Index) -> Index:
-        node: Index = self.first_node[row]
-        end: Index = self.first_node[row + 1] - 1
+    @cython.inline
+    @cython.exceptval(-1)
+    def node(self, state: Index, rank: Index) -> Index:
+        node: Index = self.first_node[state]
+        end: Index = self.first_node[state + 1] - 1
         while node < end:
             middle: Index = (node + end) // 2
             node, end = (middle + 1, end) if self.ranks[middle] < rank else (node, middle)
@@ -174,7 +189,8 @@ class _Wiring:
         entries, weights = as_ints(chain), [None] * self.width
         for target, ys, weight in fan:
             for y in bits(ys & self.reach[target]):
-                entries[y], weights[y] = self.nodes + self.node(target, y), weight
+                entries[y] = self.nodes + self.node(target, y)
+                weights[y] = weight
         for index in range(self.width):
             y = self.width - 1 - index if relation == ABOVE else index
             node: Index = entries[y]

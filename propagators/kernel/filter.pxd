@@ -28,7 +28,7 @@ cdef class Filter:
     cdef Flag gate(self, Index layer) except? -1
     cdef Flag project(self, Index layer) except? -1
     cdef Words allocate(self, str name, Index count) except? NULL
-    cdef Flag pace(self, Index work) except? -1
+    cdef Flag add_work(self, Index work) except? -1
     cdef Flag build(self) except? -1
     cdef Flag widened(self) noexcept
     cdef void find_cuts(self) noexcept

@@ -13,7 +13,7 @@ from typing import Any
 
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import pack, unpack, zeros
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import Flag, Index, Word, Words, as_ints, as_words, copy_words
 
 COMPILED: bool = cython.compiled
@@ -94,11 +94,11 @@ class Filter:
         self.buffers[name] = zeros(count)
         return as_words(self.buffers[name])
 
-    def pace(self, work: Index) -> Flag:
+    def add_work(self, work: Index) -> Flag:
         self.work += work + self.size
         if self.work > (2_000_000 if cython.compiled else 20_000):
             self.work = 0
-            breathe()
+            check_deadline()
         return True
 
     def build(self) -> Flag:
@@ -107,13 +107,13 @@ class Filter:
         self.marks.clear()
         self.trail_top = 0
         for layer in range(1, self.last + 1):
-            self.pace(self.forward(layer))
+            self.add_work(self.forward(layer))
             if not self.gate(layer):
                 return False
             copy_words(image, 0, alive, layer * size, size)
         self.project(self.last)
         for layer in range(self.last - 1, 0, -1):
-            self.pace(self.backward(layer))
+            self.add_work(self.backward(layer))
             for index in range(size):
                 alive[layer * size + index] &= image[index]
             self.project(layer)
@@ -150,7 +150,7 @@ class Filter:
         self.marks.append(self.trail_top)
         for layer in range(low, self.last + 1):
             if changed:
-                self.pace(self.forward(layer))
+                self.add_work(self.forward(layer))
             elif self.cut[layer]:
                 copy_words(self.alive, layer * self.size, self.image, 0, self.size)
             elif layer > high:
@@ -168,7 +168,7 @@ class Filter:
         changed = False
         for layer in range(high - 1, 0, -1):
             if changed or self.cut[layer + 1]:
-                self.pace(self.backward(layer))
+                self.add_work(self.backward(layer))
                 changed = self.meet(layer)
                 if changed:
                     self.project(layer)

@@ -8,26 +8,31 @@ from typing import Any
 
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import zeros
-from propagators.support.limits import TooLargeError, breathe
+from propagators.support.limits import TooLargeError, check_deadline
 from propagators.support.native import Flag, Index, as_halves, as_ints
 
-_MOST_ALIKE = 4096  # so that a pass can breathe between them
+_MOST_ALIKE = 4096  # so that a pass can check the deadline between them
 
 
 class Flow:
-    """In a block with C slots of chains, slots 0..N-1 are the layer left behind, C follow for the chains,
+    """The edges for one direction, sorted by the slot that they lead to.
+
+    In a block with C slots of chains, slots 0..N-1 are the layer left behind, C follow for the chains,
     and the last N are the layer reached. Edges lead to higher slots, and those into one slot are a run.
 
     A run has its slot in `targets`, and its first edge in `starts`; one into slot 0 ends each block.
     `weighted` has each edge's number in `Edges`, or -1 if it has no weight. Those come first in a run.
-    `alike` says how many runs from this one on differ only in their sources, as those of one rule do.
+    `alike` says how many runs from this one on differ only in their sources, as those of one transition do.
     """
 
     def __init__(self, edges: Any, backward: bool) -> None:
         if len(edges.sources) + edges.slots >= 1 << 30:
             raise TooLargeError("a sweep cannot number more than a billion edges")
-        self.nodes, self.ranks, self.schedule = edges.nodes, edges.ranks, edges.schedule
-        self.sources, self.weighted = zeros(len(edges.sources), "i"), zeros(len(edges.sources), "i")
+        self.nodes = edges.nodes
+        self.ranks = edges.ranks
+        self.schedule = edges.schedule
+        self.sources = zeros(len(edges.sources), "i")
+        self.weighted = zeros(len(edges.sources), "i")
         self.targets, self.starts = array("i"), array("i")
         self.first_run, self.chains = array("q"), array("q")  # by block
         for block in range(len(edges.offsets) - 1):
@@ -37,6 +42,7 @@ class Flow:
 
 
 @cython.cfunc
+@cython.exceptval(-1)
 def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
     """A counting sort of one block. Returns its number of slots of chains."""
     nodes: Index = edges.nodes
@@ -55,28 +61,35 @@ def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
     for key in range(1, len(counts)):
         places[key] += places[key - 1]
     runs: Index = 0
-    run_targets, run_starts = zeros(nodes + chains + 1, "i"), zeros(nodes + chains + 1, "i")
-    targets, starts = as_halves(run_targets), as_halves(run_starts)
+    run_targets = zeros(nodes + chains + 1, "i")
+    run_starts = zeros(nodes + chains + 1, "i")
+    targets = as_halves(run_targets)
+    starts = as_halves(run_starts)
     for slot in range(nodes, 2 * nodes + chains):
         if places[2 * slot] < places[2 * slot + 2]:
-            targets[runs], starts[runs], runs = slot, start + places[2 * slot], runs + 1
+            targets[runs] = slot
+            starts[runs] = start + places[2 * slot]
+            runs = runs + 1
     targets[runs], starts[runs] = 0, stop
     flow.targets += run_targets[: runs + 1]
     flow.starts += run_starts[: runs + 1]
-    sources, weighted = as_halves(flow.sources), as_halves(flow.weighted)
+    sources = as_halves(flow.sources)
+    weighted = as_halves(flow.weighted)
     for edge in range(start, stop):
         key = 2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None)
         place = start + places[key]
         places[key] += 1
         sources[place] = _slot(tails[edge], nodes, chains, backward)
         weighted[place] = -1 if weights[edge] is None else edge
-    breathe()
+    check_deadline()
     return chains
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _slot(slot: Index, nodes: Index, chains: Index, backward: Flag) -> Index:
-    """From the numbering of `Edges`, in which a chain runs towards lower slots."""
+    """A slot's number here, from that in `Edges`, where a chain runs towards lower slots."""
     if slot >= 2 * nodes:
         return slot - nodes if backward else 3 * nodes + chains - 1 - slot
     if backward:
@@ -87,12 +100,10 @@ def _slot(slot: Index, nodes: Index, chains: Index, backward: Flag) -> Index:
 @cython.cfunc
 def _count_alike(flow: Any, weights: list[Any]) -> Any:
     counts = array("i", [1]) * len(flow.targets)
-    alike, targets, starts, weighted = (
-        as_halves(counts),
-        as_halves(flow.targets),
-        as_halves(flow.starts),
-        as_halves(flow.weighted),
-    )
+    alike = as_halves(counts)
+    targets = as_halves(flow.targets)
+    starts = as_halves(flow.starts)
+    weighted = as_halves(flow.weighted)
     for first_run, chains in zip(flow.first_run, flow.chains):
         end: Index = first_run
         first_node: Index = flow.nodes + chains
@@ -106,10 +117,13 @@ def _count_alike(flow: Any, weights: list[Any]) -> Any:
                 and starts[run + 2] - starts[run + 1] == degree
             ):
                 for index in range(starts[run], starts[run + 1]):
-                    one, other = weighted[index], weighted[index + degree]
-                    if (one < 0) != (other < 0) or (one >= 0 and weights[one] != weights[other]):
+                    edge_number = weighted[index]
+                    other = weighted[index + degree]
+                    if (edge_number < 0) != (other < 0) or (
+                        edge_number >= 0 and weights[edge_number] != weights[other]
+                    ):
                         break
                 else:
                     alike[run] = alike[run + 1] % _MOST_ALIKE + 1
-        breathe()
+        check_deadline()
     return counts

@@ -1,5 +1,4 @@
-# cython: language_level=3
-"""Moving the aggregate into the rows, so that each path ends in its outcome."""
+"""Moving the aggregate into the states, so that each path ends in its outcome."""
 
 from __future__ import annotations
 
@@ -11,14 +10,14 @@ from glue import REJECTED
 from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.results import Reducer
-from propagators.kernel.transitions import Rows, Rule, Rules
+from propagators.kernel.transitions import States, Transition, Transitions
 from propagators.support.bitsets import all_below, spread, words_for
 from propagators.support.budget import Budget
-from propagators.support.limits import briskly
+from propagators.support.limits import batch_interruptible
 from propagators.support.native import Index
 
 Keeper = Callable[[Aggregate], Aggregate]
-"""Gives what stays of a weight on a folded rule."""
+"""Gives what stays of a weight on a folded transition."""
 
 
 def keep_nothing(weight: Aggregate) -> Aggregate:
@@ -26,33 +25,34 @@ def keep_nothing(weight: Aggregate) -> Aggregate:
 
 
 def fold(
-    rules: Rules, machine: Machine, reduce: Reducer, budget: Budget, keep: Keeper = keep_nothing
-) -> Rules:
-    """Shared rules whose rows are the pairs of an old row and a reduced aggregate."""
-    full = all_below(rules.width)
-    rows = Rows(rules.values, True, words_for(rules.width), budget)
-    rows.blame("the pairs of a configuration and an aggregate", str)
-    plus, leaving = adder(machine, reduce), list(map(_by_source, rules.blocks))
-    kept = {weight: keep(weight) for weight in briskly(rules.weights)}
+    transitions: Transitions, machine: Machine, reduce: Reducer, budget: Budget, keep: Keeper = keep_nothing
+) -> Transitions:
+    """Shared transitions whose states are the pairs of an old state and a reduced aggregate."""
+    full = all_below(transitions.width)
+    states = States(transitions.values, True, words_for(transitions.width), budget)
+    states.blame("the pairs of a configuration and an aggregate", str)
+    plus = adder(machine, reduce)
+    leaving = list(map(_by_source, transitions.blocks))
+    kept = {weight: keep(weight) for weight in batch_interruptible(transitions.weights)}
 
     def follow(gap: Index, source: int, key: tuple[int, Any], new: int) -> None:
-        row, aggregate = key
-        own = leaving[rules.schedule[gap]].get(row, ())
-        rows.owe(0, len(own) // 2)
-        for _, xs, relation, target, ys, weight in own:
+        state, aggregate = key
+        outgoing = leaving[transitions.schedule[gap]].get(state, ())
+        states.owe(0, len(outgoing) // 2)
+        for _, xs, relation, target, ys, weight in outgoing:
             if not xs & new or not (reached := spread(xs & new, relation, full) & ys):
                 continue
             total = aggregate if weight is None else plus(aggregate, weight)
             if total is not REJECTED:
-                onward = rows.folded(gap, target, total, reached)
-                rows.add(gap, (source, 0, relation, onward, ys, kept.get(weight)), xs)
+                onward = states.folded(gap, target, total, reached)
+                states.add(gap, (source, 0, relation, onward, ys, kept.get(weight)), xs)
 
     if (nothing := reduce(None)) is not REJECTED:
         follow(0, 0, (0, nothing), 1)
-    for discovery in rows.discoveries():
+    for discovery in states.discoveries():
         follow(*discovery)
-    folded = rows.finish(rules.deterministic, rules.allowed)
-    folded.unfolded = rules
+    folded = states.finish(transitions.deterministic, transitions.allowed)
+    folded.unfolded = transitions
     return folded
 
 
@@ -63,8 +63,8 @@ def adder(machine: Machine, reduce: Reducer | None) -> Callable[[Aggregate, Aggr
     return lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))
 
 
-def _by_source(block: list[Rule]) -> dict[int, list[Rule]]:
-    leaving: dict[int, list[Rule]] = {}
-    for rule in briskly(block):
-        leaving.setdefault(rule[0], []).append(rule)
+def _by_source(block: list[Transition]) -> dict[int, list[Transition]]:
+    leaving: dict[int, list[Transition]] = {}
+    for transition in batch_interruptible(block):
+        leaving.setdefault(transition[0], []).append(transition)
     return leaving

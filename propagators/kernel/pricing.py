@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False
-"""A tariff in the form that a sweep adds up: machine floats where they will do, or else Python's integers."""
+"""Scaled costs as a sweep adds them up: in floats where those will do, or else in Python's integers."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from math import inf
 from operator import mul
 from typing import Any
 
-from propagators.inputs.costs import Tariff
-from propagators.inputs.domains import once_each
-from propagators.kernel.cost_semirings import Costs, ExactCosts, LaneCosts
+from propagators.inputs.costs import ScaledCosts
+from propagators.inputs.ranking import once_each
+from propagators.kernel.cost_semirings import CostSemiring, ExactCosts, PartialSumCosts
 from propagators.kernel.cost_table import CostTable
 from propagators.support import uncompiled as cython
 from propagators.support.native import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
@@ -32,18 +32,21 @@ class Pricing:
         self,
         table: CostTable,
         values: list[dict[int, Any]],
-        tariff: Tariff,
+        scaled_costs: ScaledCosts,
         may_round: bool,
         tick: Callable[[], Any],
     ) -> None:
         """`values` has those of each position, by rank. `tick` is called as a sweep passes a position."""
-        self.tariff, self.arity = tariff, len(tariff.costs) - table.length
+        self.scaled_costs = scaled_costs
+        self.arity = len(scaled_costs.costs) - table.length
         self.ranks = once_each(lambda position: array("q", values[position]), values, values)
-        self.of_ranks = _remembering(self._of_ranks, once_each(int, values, tariff.costs[self.arity :]), tick)
-        prices = [sum(map(mul, amounts, map(tariff.price, table.priced))) for amounts in table.amounts]
-        bound = tariff.bound + (table.length + 1) * max(max(prices), -min(prices))
+        self.of_ranks = _remembering(
+            self._of_ranks, once_each(int, values, scaled_costs.costs[self.arity :]), tick
+        )
+        prices = [sum(map(mul, amounts, map(scaled_costs.price, table.priced))) for amounts in table.amounts]
+        bound = scaled_costs.bound + (table.length + 1) * max(max(prices), -min(prices))
         sizes = [stop - start for start, stop in pairwise(table.edges.offsets)]
-        steps = table.lanes * sum(map(sizes.__getitem__, table.schedule))
+        steps = table.partial_sums * sum(map(sizes.__getitem__, table.schedule))
         self.rounds = may_round and bound >= _EXACT_IN_FLOATS and steps > _FEW_STEPS
         self.in_floats = self.rounds or bound < _EXACT_IN_FLOATS
         self.scale = 1 << max(0, bound.bit_length() - _FLOAT_BITS) if self.rounds else 1
@@ -55,7 +58,7 @@ class Pricing:
     def semiring(self, table: CostTable) -> Any:
         if not self.in_floats:
             return ExactCosts(table, self.of_edges, self.never)
-        return (LaneCosts if table.lanes > 1 else Costs)(table, self.of_edges)
+        return (PartialSumCosts if table.partial_sums > 1 else CostSemiring)(table, self.of_edges)
 
     def cells(self, costs: list[Any]) -> Any:
         if self.in_floats:
@@ -67,14 +70,15 @@ class Pricing:
 
     def _of_ranks(self, position: int) -> Any:
         variable, cells = self.arity + position, self.nowhere[:]
-        cost, factor = self.tariff.costs[variable], self.tariff.factors[variable]
+        cost = self.scaled_costs.costs[variable]
+        factor = self.scaled_costs.factors[variable]
         # Beside a 0, the other numbers of a cost may be too large for floats.
         if self.in_floats and self.scale == 1 and factor and any(cost.numbers.ends):
             _price(
                 cells, self.ranks[position], cost.numbers.floats, cost.loss, cost.stretch, cost.target, factor
             )
         else:
-            for rank, cell in zip(self.ranks[position], self.cells(self.tariff.of(variable))):
+            for rank, cell in zip(self.ranks[position], self.cells(self.scaled_costs.of(variable))):
                 cells[rank] = cell
         return cells
 
@@ -96,6 +100,7 @@ def _remembering(cells_at: Callable[[int], Any], firsts: list[int], tick: Any) -
 
 
 @cython.cfunc
+@cython.exceptval(check=True)
 def _price(
     cells: array[float],
     ranks: array[int],
@@ -105,7 +110,7 @@ def _price(
     target: Real,
     factor: Real,
 ) -> cython.void:
-    """`Tariff.of` in floats."""
+    """`ScaledCosts.of` in floats."""
     index: Index
     by_rank: Reals = as_reals(cells)
     rank_of: Ints = as_ints(ranks)

@@ -16,7 +16,7 @@ from propagators.support.native import FAR, Flag, Index, Int, Ints, as_ints
 
 @cython.final
 @cython.cclass
-class Counts(Semiring):
+class CountSemiring(Semiring):
     """The number of paths, as an exact integer of at most `bits` bits."""
 
     slots: list[Any]
@@ -31,11 +31,15 @@ class Counts(Semiring):
         return 40 + self.bits // 8
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def load(self, layer: Any, nodes: Index, chains: Index, present: Any) -> Flag:
-        self.slots, self.present = layer + [self.zero] * (2 * nodes + chains - len(layer)), present or b""
+        self.slots = layer + [self.zero] * (2 * nodes + chains - len(layer))
+        self.present = present or b""
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gather(self, at: Crossing) -> Flag:
         for step in range(at.count):
             if _is_present(at, step, self.present):
@@ -54,7 +58,7 @@ class Counts(Semiring):
 
 @cython.final
 @cython.cclass
-class Intervals(Semiring):
+class IntervalSemiring(Semiring):
     """The least and the greatest aggregate of the paths, side by side; `FAR` and `-FAR` for no path.
 
     `codes` has each edge's weight as an integer. Codes are added if `sums`, and else the higher wins.
@@ -68,7 +72,9 @@ class Intervals(Semiring):
     present: bytes
 
     def __init__(self, codes: array[int], sums: bool) -> None:
-        self.codes, self.weights, self.sums = codes, as_ints(codes), sums
+        self.codes = codes
+        self.weights = as_ints(codes)
+        self.sums = sums
         self.slots = array("q")
 
     def slot_bytes(self) -> int:
@@ -78,16 +84,20 @@ class Intervals(Semiring):
         return zeros(2, "q")
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def load(self, layer: Any, nodes: Index, chains: Index, present: Any) -> Flag:
         if len(self.slots) < 2 * (2 * nodes + chains):
             self.slots = zeros(2 * (2 * nodes + chains), "q")
         self.slots[: len(layer)] = layer
-        self.ends, self.present = as_ints(self.slots), present or b""
+        self.ends = as_ints(self.slots)
+        self.present = present or b""
         for node in range(len(layer) // 2, nodes):
             self.ends[2 * node], self.ends[2 * node + 1] = FAR, -FAR
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gather(self, at: Crossing) -> Flag:
         for step in range(at.count):
             low: Int = FAR
@@ -99,7 +109,8 @@ class Intervals(Semiring):
                     weight = 0 if at.weighted[edge] < 0 else self.weights[at.weighted[edge]]
                     low = min(low, self.combine(self.ends[source], weight))
                     high = max(high, self.combine(self.ends[source + 1], weight))
-            self.ends[2 * (at.slot + step)], self.ends[2 * (at.slot + step) + 1] = low, high
+            self.ends[2 * (at.slot + step)] = low
+            self.ends[2 * (at.slot + step) + 1] = high
         return True
 
     @cython.cfunc
@@ -117,14 +128,17 @@ class Intervals(Semiring):
         high: Int = -FAR
         ends = as_ints(layer)
         for node in range(len(layer) // 2):
-            low, high = min(low, ends[2 * node]), max(high, ends[2 * node + 1])
+            low = min(low, ends[2 * node])
+            high = max(high, ends[2 * node + 1])
         return low, high
 
     def meeting(
         self, prefixes: array[int], suffixes: array[int], edges: Edges, test: Callable[[int, int], Any]
     ) -> bytearray:
         """For each rank, whether it has a node at which the interval of the whole paths passes a test."""
-        before, after, rank_of = as_ints(prefixes), as_ints(suffixes), as_ints(edges.ranks)
+        before = as_ints(prefixes)
+        after = as_ints(suffixes)
+        rank_of = as_ints(edges.ranks)
         passed: bytearray = bytearray(edges.width)
         for node in range(len(prefixes) // 2):
             if before[2 * node] != FAR and after[2 * node] != FAR and not passed[rank_of[node]]:
@@ -135,5 +149,7 @@ class Intervals(Semiring):
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _is_present(at: Crossing, step: Index, present: bytes) -> Flag:
     return at.node < 0 or present[at.ranks[at.node + step]] != 0

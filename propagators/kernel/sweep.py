@@ -16,14 +16,17 @@ from propagators.support.budget import Budget
 class Sweep:
     """The weights of all prefixes and suffixes. Both include that of the position at which they meet.
 
-    `own` gives what the ranks of a position weigh; for counts and intervals, whether its domain has them.
+    `rank_weights` has those of a position's ranks; for counts and intervals, whether its domain has them.
     """
 
     def __init__(
-        self, edges: Edges, semiring: Semiring, own: Callable[[int], Any], budget: Budget, spare: int
+        self, edges: Edges, semiring: Semiring, rank_weights: Callable[[int], Any], budget: Budget, spare: int
     ) -> None:
         """If layers of suffixes take over `spare` bytes, one in `stride` is kept, and the rest redone."""
-        self.edges, self.semiring, self.own, self.budget = edges, semiring, own, budget
+        self.edges = edges
+        self.semiring = semiring
+        self.rank_weights = rank_weights
+        self.budget = budget
         self._turn = Lock()  # threads may share a sweep, and the semiring has room for one gap at a time
         self.length = len(edges.schedule) - 1
         self.stride = 1 if self.length * edges.nodes * semiring.slot_bytes() < spare else isqrt(self.length)
@@ -36,11 +39,12 @@ class Sweep:
 
     def prefixes(self, origin: Any) -> Iterator[Any]:
         """The layer of each position, and then that of the outcomes."""
-        layer, cross = origin, Crossing(self.semiring, self.edges.flow(False)).cross
+        layer = origin
+        cross = Crossing(self.semiring, self.edges.flow(False)).cross
         for gap in range(self.length + 1):
-            own = self.own(gap) if gap < self.length else None
+            rank_weights = self.rank_weights(gap) if gap < self.length else None
             with self._turn:
-                layer = cross(layer, gap, own)
+                layer = cross(layer, gap, rank_weights)
             yield layer
 
     def suffixes(self, outcomes: Any) -> Iterator[Any]:
@@ -70,7 +74,7 @@ class Sweep:
         yield layer
         for position in reversed(range(start, end)):
             with self._turn:
-                layer = self._backward(layer, position + 1, self.own(position))
+                layer = self._backward(layer, position + 1, self.rank_weights(position))
             yield layer
 
     @cached_property

@@ -1,5 +1,5 @@
 # cython: infer_types=True
-"""A table is a set of rules made ready for use. It serves all domains within those it was built for."""
+"""A table is a set of transitions made ready for use. It serves all domains within those it was built for."""
 
 from __future__ import annotations
 
@@ -8,53 +8,65 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from propagators.automata.semantics import Model
-from propagators.inputs.domains import Domains, Values, once_each
+from propagators.automata.semantics import Semantics
+from propagators.inputs.domains import Domains, Values
+from propagators.inputs.ranking import once_each
+from propagators.kernel.crossing import Semiring
 from propagators.kernel.edges import Edges
 from propagators.kernel.filter import Filter
 from propagators.kernel.sweep import Sweep
-from propagators.kernel.transitions import Rules
+from propagators.kernel.transitions import Transitions
 from propagators.support.bitsets import bits
 from propagators.support.budget import Budget
-from propagators.support.limits import breathe, breathing, briskly
+from propagators.support.limits import batch_interruptible, check_deadline, interruptible
 from propagators.support.native import Flag, Index, Word, as_ints, clear_words, count_bits, lowest_bit
 
 
 class Table:
-    """It translates between the ranks of the domains and its own. Threads share it."""
+    """Transitions, with a translation from the ranks of the domains to their own. Threads share it."""
 
     carries = "counts"  # what a sweep carries from layer to layer
     has_paths = False  # whether solutions can be read off it
 
-    def __init__(self, model: Model, rules: Rules, domains: Domains, budget: Budget) -> None:
-        self.model, self.rules, self.memory_limit, self.size = model, rules, budget.limit, budget.used
-        self.length, self.width, self.schedule = len(rules.values), rules.width, array("q", rules.schedule)
+    def __init__(
+        self, semantics: Semantics, transitions: Transitions, domains: Domains, budget: Budget
+    ) -> None:
+        self.semantics = semantics
+        self.transitions = transitions
+        self.memory_limit = budget.limit
+        self.size = budget.used
+        self.length = len(transitions.values)
+        self.width = transitions.width
+        self.schedule = array("q", transitions.schedule)
         self.result_domains = domains.results
         self.types = domains.types
-        self.by_type = model.machine.minds_types(domains)  # then a rank stands for one type of its value
-        self.uniform = rules.shared and rules.allowed is None
+        self.by_type = semantics.machine.minds_types(domains)  # then a rank stands for one type of its value
+        self.uniform = transitions.shared and transitions.allowed is None
         self.ranks: list[dict[Any, int]]  # by position and value
         if self.uniform:
-            self.ranks = [_numbered(rules.values[0], None)] * self.length
-        elif rules.allowed is None:
-            self.ranks = [_numbered(values, None) for values in breathing(rules.values)]
+            self.ranks = [_ranks_by_value(transitions.values[0], None)] * self.length
+        elif transitions.allowed is None:
+            self.ranks = [_ranks_by_value(values, None) for values in interruptible(transitions.values)]
         else:
-            by_mask = {mask: _numbered(rules.values[0], mask) for mask in breathing(set(rules.allowed))}
-            self.ranks = [by_mask[mask] for mask in rules.allowed]
+            by_mask = {
+                mask: _ranks_by_value(transitions.values[0], mask)
+                for mask in interruptible(set(transitions.allowed))
+            }
+            self.ranks = [by_mask[mask] for mask in transitions.allowed]
 
     @property
     def form(self) -> str:
-        return self.carries if self.rules.shared else f"{self.carries}, by position"
+        return self.carries if self.transitions.shared else f"{self.carries}, by position"
 
     @property
     def nodes(self) -> int:
-        """Those it has room for, in all layers."""
-        return self.length * self.rules.nodes
+        """The nodes that it has room for, in all layers."""
+        return self.length * self.transitions.nodes
 
     @cached_property
     def edges(self) -> Edges:
         budget = self.budget()
-        edges = Edges(self.rules, budget)
+        edges = Edges(self.transitions, budget)
         self.size = budget.used
         return edges
 
@@ -62,13 +74,15 @@ class Table:
         """What the memory limit leaves for work on the table."""
         return Budget(self.memory_limit, self.size)
 
-    def sweep(self, semiring: Any, own: Callable[[int], Any], spare: int | None = None) -> Sweep:
-        return Sweep(self.edges, semiring, own, self.budget(), spare or self.memory_limit // 16)
+    def sweep(
+        self, semiring: Semiring, rank_weights: Callable[[int], Any], spare: int | None = None
+    ) -> Sweep:
+        return Sweep(self.edges, semiring, rank_weights, self.budget(), spare or self.memory_limit // 16)
 
     def rank(self, position: int, value: Any) -> int:
         """The rank of a canonical value, or -1 for none."""
         rank = self.ranks[position].get(value, -1)
-        if rank >= 0 and self.by_type and type(self.rules.values[position][rank]) is not type(value):
+        if rank >= 0 and self.by_type and type(self.transitions.values[position][rank]) is not type(value):
             return -1
         return rank
 
@@ -76,10 +90,10 @@ class Table:
         if not (domains.types <= self.types and self.covers_results(domains.results)):
             return False
         if self.by_type:
-            items = breathing(enumerate(domains.items))
+            items = interruptible(enumerate(domains.items))
             return all(self.rank(position, value) >= 0 for position, values in items for value in values)
         if self.uniform:
-            return domains.values == self.rules.values[0] or self.ranks[0].keys() >= set(domains.values)
+            return domains.values == self.transitions.values[0] or self.ranks[0].keys() >= set(domains.values)
         return -1 not in self.locate(domains)
 
     def covers_results(self, results: Sequence[Values]) -> bool:
@@ -93,7 +107,7 @@ class Table:
         start: Index = 0
         values: list[Any] = domains.values
         ranks: dict[Any, int]
-        if self.uniform and values == self.rules.values[0]:
+        if self.uniform and values == self.transitions.values[0]:
             return domains.ranks
         located = domains.ranks[:]
         theirs, ours = as_ints(domains.ranks), as_ints(located)
@@ -102,7 +116,7 @@ class Table:
             for index in range(len(located)):
                 ours[index] = as_ints(translation)[theirs[index]]
             return located
-        for ranks, size in zip(briskly(self.ranks), domains.sizes):
+        for ranks, size in zip(batch_interruptible(self.ranks), domains.sizes):
             for index in range(start, start + size):
                 ours[index] = ranks.get(values[theirs[index]], -1)
             start += size
@@ -119,7 +133,7 @@ class Table:
         """For each position, a flag for each rank: whether its domain has it."""
         start: Index = 0
         located, flags = self.locate(domains), []
-        for size in briskly(domains.sizes):
+        for size in batch_interruptible(domains.sizes):
             present: bytearray = bytearray(self.width)
             for index in range(start, start + size):
                 present[as_ints(located)[index]] = 1
@@ -130,9 +144,11 @@ class Table:
     def want_values(self, filter: Filter, domains: Domains) -> array[int]:
         """Write the domains into the filter, and return their ranks as located."""
         start: Index = 0
-        one: Word = 1
+        unit_bit: Word = 1
         located = self.locate(domains)
-        ranks, sizes, wanted = as_ints(located), as_ints(domains.sizes), filter.wanted
+        ranks = as_ints(located)
+        sizes = as_ints(domains.sizes)
+        wanted = filter.wanted
         clear_words(wanted, filter.span, (filter.last - 1) * filter.span)
         for position in range(filter.last - 1):
             word: Word = 0  # gathered here, which is quicker than in memory
@@ -141,7 +157,7 @@ class Table:
                 if ranks[index] >> 6 != place:
                     wanted[(position + 1) * filter.span + place] |= word
                     word, place = 0, ranks[index] >> 6
-                word |= one << (ranks[index] & 63)
+                word |= unit_bit << (ranks[index] & 63)
             wanted[(position + 1) * filter.span + place] |= word
             start += sizes[position]
         return located
@@ -150,7 +166,7 @@ class Table:
         """What the filter keeps of the domains, sorted, and as they were given."""
         start: Index = 0
         as_given: Flag = not self.uniform or len(self.types) > 1 or int not in self.types
-        by_rank: list[Any] = [None] * self.width if as_given else self.rules.values[0]
+        by_rank: list[Any] = [None] * self.width if as_given else self.transitions.values[0]
         ranks, sizes = as_ints(located), as_ints(domains.sizes)
         # Made first and filled later, so that the collections they set off have no items to visit.
         filtered: list[list[Any]] = [[] for _ in range(filter.last - 1)]
@@ -172,12 +188,14 @@ class Table:
                     kept[count] = by_rank[64 * index + lowest_bit(word)]
                     count += 1
                     word &= word - 1
-            own: list[Any] = filtered[position]
-            own.extend(kept)
+            destination: list[Any] = filtered[position]
+            destination.extend(kept)
             if position & 255 == 255:
-                breathe()
+                check_deadline()
         return filtered
 
 
-def _numbered(values: Sequence[Any], mask: int | None) -> dict[Any, int]:
-    return {values[rank]: rank for rank in briskly(range(len(values)) if mask is None else bits(mask))}
+def _ranks_by_value(values: Sequence[Any], mask: int | None) -> dict[Any, int]:
+    return {
+        values[rank]: rank for rank in batch_interruptible(range(len(values)) if mask is None else bits(mask))
+    }

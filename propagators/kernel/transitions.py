@@ -1,8 +1,8 @@
 # cython: language_level=3
-"""The layered graph with sets of values on its edges, and the numbering of its rows.
+"""The layered graph with sets of values on its edges, and the numbering of its states.
 
-A row is a configuration, and a node is a row together with the rank of the current value. One rule
-stands for all the edges from `xs` in one row to `ys` in another whose ranks are in its relation.
+A state is a configuration, and a node is a state together with the rank of the current value. One transition
+stands for all the edges from `xs` in one state to `ys` in another whose ranks are in its relation.
 """
 
 from __future__ import annotations
@@ -20,29 +20,29 @@ from propagators.support.bitsets import words_for
 from propagators.support.budget import Budget
 from propagators.support.native import FAR, Flag, Index, Int
 
-Rule = tuple[int, int, int, int, int, Aggregate]
-"""(source row, xs, relation, target row, ys, weight)"""
+Transition = tuple[int, int, int, int, int, Aggregate]
+"""(source state, xs, relation, target state, ys, weight)"""
 
-_RULE_BYTES = 500
-_ROW_BYTES = 600
+_TRANSITION_BYTES = 500
+_STATE_BYTES = 600
 _COUNTER_BYTES = 1 << 16
 
 
 @dataclass
-class Rules:
-    """Gap 0 leads out of rank 0 in row 0, and the last gap into rank 0 of a row for each outcome."""
+class Transitions:
+    """Gap 0 leads out of rank 0 in state 0, and the last gap into rank 0 of a state for each outcome."""
 
     values: list[list[Any]]  # by position and rank
-    shared: bool  # whether all positions have the same values, rows and rules, or each has its own
-    reach: list[int]  # by row: the ranks with which it occurs
-    blocks: list[list[Rule]]
+    shared: bool  # whether all positions have the same values, states and transitions, or each has its own
+    reach: list[int]  # by state: the ranks with which it occurs
+    blocks: list[list[Transition]]
     schedule: list[int]  # by gap: its block
     weights: set[Any]
     outcomes: list[Aggregate]
     size: int  # estimated bytes
     allowed: list[int] | None  # by position: the ranks that they are right for, if not all
     deterministic: bool  # if not, a sequence can have several paths, so they serve only to filter
-    unfolded: Rules | None = None  # those that they were folded from
+    unfolded: Transitions | None = None  # those that they were folded from
 
     @cached_property
     def width(self) -> int:
@@ -55,8 +55,8 @@ class Rules:
 
 @cython.final
 @cython.cclass
-class Rows:
-    """Numbers the rows as a breadth-first search reaches them, collects the rules, and pays for both."""
+class States:
+    """Numbers the states of a breadth-first search, collects the transitions, and pays for both."""
 
     values: list[list[Any]]
     shared: Flag
@@ -65,29 +65,35 @@ class Rows:
     keys: list[Any]
     reach: list[int]
     frontier: dict[int, int]
-    blocks: list[dict[Rule, int]]
+    blocks: list[dict[Transition, int]]
     schedule: list[int]
     outcomes: dict[Aggregate, int]
-    row_bytes: Int
-    rule_bytes: Int
+    state_bytes: Int
+    transition_bytes: Int
     bytes_owed: Int
     items_owed: Index
 
     def __init__(self, values: list[list[Any]], shared: bool, layer_words: int, budget: Budget) -> None:
-        """A row will take `layer_words` in each layer."""
-        self.values, self.shared, self.budget = values, shared, budget
-        self.numbers, self.keys, self.reach, self.frontier, self.outcomes = {}, [], [], {}, {}
+        """A state will take `layer_words` in each layer."""
+        self.values = values
+        self.shared = shared
+        self.budget = budget
+        self.numbers = {}
+        self.keys = []
+        self.reach = []
+        self.frontier = {}
+        self.outcomes = {}
         self.schedule = [0, *[1] * (len(values) - 1), 2] if shared else list(range(len(values) + 1))
         self.blocks = [{} for _ in range(self.schedule[-1] + 1)]
-        self.row_bytes = _ROW_BYTES + 8 * len(values) * layer_words
-        self.rule_bytes = _RULE_BYTES + 24 * words_for(max(map(len, values)))
+        self.state_bytes = _STATE_BYTES + 8 * len(values) * layer_words
+        self.transition_bytes = _TRANSITION_BYTES + 24 * words_for(max(map(len, values)))
         self.bytes_owed = self.items_owed = 0
 
-    def key(self, row: int) -> Any:
-        return self.keys[row]
+    def key(self, state: int) -> Any:
+        return self.keys[state]
 
     def blame(self, what: str, describe: Callable[[Any], str]) -> None:
-        """Say what the rows are, should they pass the memory limit."""
+        """Say what the states are, should they pass the memory limit."""
 
         def cause() -> str:
             latest = f", the latest in state {describe(self.keys[-1])}" if self.keys else ""
@@ -96,42 +102,46 @@ class Rows:
         self.budget.cause = cause
 
     def arrive(self, key: Any, ranks: int) -> int:
-        """The number of the row for a key, which is reached with these ranks."""
-        row = self.numbers.get(key)
-        if row is None:
-            row = self.numbers[key] = len(self.keys)
+        """The number of the state for a key, which is reached with these ranks."""
+        state = self.numbers.get(key)
+        if state is None:
+            state = self.numbers[key] = len(self.keys)
             self.keys.append(key)
-            if row == len(self.reach):
+            if state == len(self.reach):
                 self.reach.append(0)
                 size = sum([getsizeof(field) for field in key])
                 # A counter that keeps doubling in length would take hours to fill the memory.
-                self.owe(self.row_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
-        if new := ranks & ~self.reach[row] if self.shared else ranks:
-            self.reach[row] |= new
-            self.frontier[row] = self.frontier.get(row, 0) | new
-        return row
+                self.owe(self.state_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
+        if new := ranks & ~self.reach[state] if self.shared else ranks:
+            self.reach[state] |= new
+            self.frontier[state] = self.frontier.get(state, 0) | new
+        return state
 
     def folded(self, gap: Index, key: Any, aggregate: Aggregate, ranks: int) -> int:
-        """The same for a row that holds an aggregate. After the last gap, that is all it holds."""
+        """The same for a state that holds an aggregate. After the last gap, that is all it holds."""
         if gap < len(self.values):
             return self.arrive((key, aggregate), ranks)
         return self.outcomes.setdefault(aggregate, len(self.outcomes))
 
-    def add(self, gap: Index, rule: Rule, mask: int) -> None:
-        """Record a rule whose xs or ys are left 0 for `mask`. Rules that differ only there become one."""
-        block: dict[Rule, int] = self.blocks[self.schedule[gap]]
-        known = block.get(rule)
-        block[rule] = mask if known is None else known | mask
-        self.owe(self.rule_bytes if known is None else 0, 1)
+    def add(self, gap: Index, transition: Transition, mask: int) -> None:
+        """Record a transition whose xs or ys are left 0 for `mask`. Those that differ only there merge."""
+        block: dict[Transition, int] = self.blocks[self.schedule[gap]]
+        known = block.get(transition)
+        block[transition] = mask if known is None else known | mask
+        self.owe(self.transition_bytes if known is None else 0, 1)
 
     @cython.ccall
+    @cython.inline
+    @cython.exceptval(-1)
     def owe(self, size: Int, items: Index) -> Flag:
-        """Paying for each item would take longer than making it."""
+        """Run up a debt to the budget, since paying for each item would take longer than making it."""
         self.bytes_owed += size
         self.items_owed += items
         return (self.bytes_owed < 1 << 14 and self.items_owed < 256) or self.pay()
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def pay(self) -> Flag:
         size, items = self.bytes_owed, self.items_owed
         self.bytes_owed = self.items_owed = 0
@@ -139,39 +149,48 @@ class Rows:
         return True
 
     def discoveries(self) -> Iterator[tuple[int, int, Any, int]]:
-        """(gap, row, key, xs) for the nodes that have yet to cross a gap. The last gap is included."""
+        """(gap, state, key, xs) for the nodes that have yet to cross a gap. The last gap is included."""
         length = len(self.values)
-        pairs = [] if self.shared else [len(one) * len(other) for one, other in pairwise(self.values)]
+        pairs = (
+            []
+            if self.shared
+            else [len(values_here) * len(other) for values_here, other in pairwise(self.values)]
+        )
         for stage in self.budget.waves(length - 1) if self.shared else self.budget.layers(pairs):
-            keys, wave, self.frontier = self.keys, self.frontier, {}
+            keys = self.keys
+            wave = self.frontier
+            self.frontier = {}
             if not wave:
                 break
             if not self.shared:
                 self.numbers, self.keys = {}, []
-            known = len(self.keys) if stage < length - 2 else FAR  # the rows after these will be expanded too
-            for row, xs in self.budget.paced(
+            known = (
+                len(self.keys) if stage < length - 2 else FAR
+            )  # the states after these will be expanded too
+            for state, xs in self.budget.paced(
                 wave.items(), lambda known=known: max(len(self.keys) - known, 0)
             ):
-                yield stage + 1, row, keys[row], xs
+                yield stage + 1, state, keys[state], xs
             self.pay()
-        for row, xs in enumerate(self.reach) if self.shared else self.frontier.items():
-            yield length, row, self.keys[row], xs
+        for state, xs in enumerate(self.reach) if self.shared else self.frontier.items():
+            yield length, state, self.keys[state], xs
 
-    def finish(self, deterministic: bool = True, allowed: list[int] | None = None) -> Rules:
+    def finish(self, deterministic: bool = True, allowed: list[int] | None = None) -> Transitions:
         self.pay()
-        self.budget.cause = lambda: "the rules"  # and no longer keeps the rows alive
+        self.budget.cause = lambda: "the rules"  # and no longer keeps the states alive
         blocks, weights = [], set()
         for block in self.blocks:
-            rules = []
+            transitions = []
             for (source, xs, relation, target, ys, weight), mask in block.items():
-                rules.append((source, xs or mask, relation, target, ys or mask, weight))
+                transitions.append((source, xs or mask, relation, target, ys or mask, weight))
                 weights.add(weight)
-                self.owe(0, len(rules) & 15 == 0)
-            blocks.append(rules)
+                self.owe(0, len(transitions) & 15 == 0)
+            blocks.append(transitions)
             block.clear()
         weights.discard(None)
-        outcomes, size = [*self.outcomes] or [None], self.budget.used
-        return Rules(
+        outcomes = [*self.outcomes] or [None]
+        size = self.budget.used
+        return Transitions(
             self.values,
             self.shared,
             self.reach,

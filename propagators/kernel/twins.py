@@ -1,4 +1,4 @@
-"""Making one row of those that move alike.
+"""Making one state of those that move alike.
 
 To count valleys, it does not matter whether a rise follows one, but their transducer has a state for that.
 """
@@ -8,39 +8,41 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from propagators.kernel.transitions import Rule, Rules
+from propagators.kernel.transitions import Transition, Transitions
 from propagators.support.bitsets import all_below, spread
-from propagators.support.limits import briskly
+from propagators.support.limits import batch_interruptible
 from propagators.support.native import inverse
 
-_SAME_ROW = -1
+_SAME_STATE = -1
 
 
-def without_twins(rules: Rules) -> Rules:
-    """For shared rules. Twins have the same rules, but for each leading to itself. One pass finds them."""
-    first, middle, last = rules.blocks
-    full = all_below(rules.width)
-    moves: list[list[Any]] = [[] for _ in rules.reach]
+def without_twins(transitions: Transitions) -> Transitions:
+    """Merge twins in shared transitions: states that move alike, but for each leading to itself."""
+    first, middle, last = transitions.blocks
+    full = all_below(transitions.width)
+    moves: list[list[Any]] = [[] for _ in transitions.reach]
     for block in middle, last:
-        for source, xs, relation, target, ys, weight in briskly(block):
-            # A rule that holds for every rank of its row holds for any: rows need not have the same ranks.
-            left_out = rules.reach[source] & ~xs & spread(ys, inverse(relation), full)
-            onward = _SAME_ROW if block is middle and target == source else target
+        for source, xs, relation, target, ys, weight in batch_interruptible(block):
+            # What holds for every rank of its state holds for any, so twins need not have the same ranks.
+            left_out = transitions.reach[source] & ~xs & spread(ys, inverse(relation), full)
+            onward = _SAME_STATE if block is middle and target == source else target
             moves[source].append((block is last, xs if left_out else full, relation, onward, ys, weight))
     numbers: dict[frozenset[Any], int] = {}
-    rows = [numbers.setdefault(frozenset(own), len(numbers)) for own in briskly(moves)]
-    if len(numbers) == len(rows):
-        return rules
+    states = [
+        numbers.setdefault(frozenset(state_moves), len(numbers)) for state_moves in batch_interruptible(moves)
+    ]
+    if len(numbers) == len(states):
+        return transitions
     reach = [0] * len(numbers)
-    for row, ranks in zip(rows, rules.reach):
-        reach[row] |= ranks
-    blocks: list[list[Rule]] = [
-        [(0, xs, relation, rows[target], ys, weight) for _, xs, relation, target, ys, weight in first],
+    for state, ranks in zip(states, transitions.reach):
+        reach[state] |= ranks
+    blocks: list[list[Transition]] = [
+        [(0, xs, relation, states[target], ys, weight) for _, xs, relation, target, ys, weight in first],
         [],
         [],
     ]
-    for row, own in dict(zip(rows, moves)).items():
-        for is_last, xs, relation, target, ys, weight in briskly(own):
-            onward = target if is_last else row if target == _SAME_ROW else rows[target]
-            blocks[1 + is_last].append((row, xs, relation, onward, ys, weight))
-    return replace(rules, reach=reach, blocks=blocks, unfolded=rules.unfolded or rules)
+    for state, state_moves in dict(zip(states, moves)).items():
+        for is_last, xs, relation, target, ys, weight in batch_interruptible(state_moves):
+            onward = target if is_last else state if target == _SAME_STATE else states[target]
+            blocks[1 + is_last].append((state, xs, relation, onward, ys, weight))
+    return replace(transitions, reach=reach, blocks=blocks, unfolded=transitions.unfolded or transitions)

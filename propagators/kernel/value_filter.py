@@ -28,11 +28,11 @@ from propagators.support.native import (
 @cython.final
 @cython.cclass
 class ValueFilter(Filter):
-    """Each row of a folded table has a bitset over values, so one rule moves all its values at once."""
+    """A filter with a bitset of values for each state, which a transition moves all at once."""
 
-    rows: Index
+    states: Index
     plain: Flag
-    first_rule: Ints
+    first_transition: Ints
     sources: Ints
     targets: Ints
     relations: Ints
@@ -41,66 +41,81 @@ class ValueFilter(Filter):
 
     def __init__(self, table: Any) -> None:
         Filter.__init__(self, table)
-        self.rows = table.rows
+        self.states = table.states
         self.plain = table.is_plain
-        self.sources = as_ints(table.sources)
-        self.first_rule = as_ints(table.first_rule)
-        self.targets = as_ints(table.targets)
-        self.relations = as_ints(table.relations)
-        self.xs = as_words(table.xs)
-        self.ys = as_words(table.ys)
+        self.sources = as_ints(table.packed.sources)
+        self.first_transition = as_ints(table.packed.first)
+        self.targets = as_ints(table.packed.targets)
+        self.relations = as_ints(table.packed.relations)
+        self.xs = as_words(table.packed.xs)
+        self.ys = as_words(table.packed.ys)
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def forward(self, layer: Index) -> Index:
         words = self.words
-        block = self.schedule[layer - 1] * self.rows
+        block = self.schedule[layer - 1] * self.states
         clear_words(self.image, 0, self.size)
         if self.plain:
             return self.without_branches(layer - 1, layer - 1, self.sources, self.xs, self.targets, self.ys)
-        for row in range(self.rows):
-            source = (layer - 1) * self.size + row * words
+        for state in range(self.states):
+            source = (layer - 1) * self.size + state * words
             if any_word(self.alive, source, words):
-                for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
-                    target = self.targets[rule] * words
-                    self.apply(source, self.xs, self.relations[rule], self.ys, rule * words, target)
-        return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
+                for transition in range(
+                    self.first_transition[block + state], self.first_transition[block + state + 1]
+                ):
+                    target = self.targets[transition] * words
+                    self.apply(
+                        source, self.xs, self.relations[transition], self.ys, transition * words, target
+                    )
+        return (self.first_transition[block + self.states] - self.first_transition[block]) * words
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def backward(self, layer: Index) -> Index:
         words = self.words
-        block = self.schedule[layer] * self.rows
+        block = self.schedule[layer] * self.states
         clear_words(self.image, 0, self.size)
         if self.plain:
             return self.without_branches(layer, layer + 1, self.targets, self.ys, self.sources, self.xs)
-        for row in range(self.rows):
-            if any_word(self.alive, layer * self.size + row * words, words):
-                for rule in range(self.first_rule[block + row], self.first_rule[block + row + 1]):
-                    source = (layer + 1) * self.size + self.targets[rule] * words
-                    relation = inverse(self.relations[rule])
-                    self.apply(source, self.ys, relation, self.xs, rule * words, row * words)
-        return (self.first_rule[block + self.rows] - self.first_rule[block]) * words
+        for state in range(self.states):
+            if any_word(self.alive, layer * self.size + state * words, words):
+                for transition in range(
+                    self.first_transition[block + state], self.first_transition[block + state + 1]
+                ):
+                    source = (layer + 1) * self.size + self.targets[transition] * words
+                    relation = inverse(self.relations[transition])
+                    self.apply(source, self.ys, relation, self.xs, transition * words, state * words)
+        return (self.first_transition[block + self.states] - self.first_transition[block]) * words
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def without_branches(
         self, gap: Index, layer: Index, sources: Ints, before: Words, targets: Ints, after: Words
     ) -> Index:
-        """Take all rules from the first living row to the last. Asking which live would take longer."""
+        """Take all transitions from the first living state to the last, which beats asking which live."""
         full: Word = 0xFFFFFFFFFFFFFFFF
-        alive, image, rows = self.alive, self.image, self.rows
+        alive = self.alive
+        image = self.image
+        states = self.states
         low: Index = 0
-        high: Index = rows
-        while low < high and not alive[gap * rows + low]:
+        high: Index = states
+        while low < high and not alive[gap * states + low]:
             low += 1
-        while low < high and not alive[gap * rows + high - 1]:
+        while low < high and not alive[gap * states + high - 1]:
             high -= 1
-        block = self.schedule[gap] * rows
-        first, stop = self.first_rule[block + low], self.first_rule[block + high]
-        for rule in range(first, stop):
-            lives: Word = alive[layer * rows + sources[rule]] & before[rule] != 0
-            image[targets[rule]] |= after[rule] & full * lives
+        block = self.schedule[gap] * states
+        first = self.first_transition[block + low]
+        stop = self.first_transition[block + high]
+        for transition in range(first, stop):
+            lives: Word = alive[layer * states + sources[transition]] & before[transition] != 0
+            image[targets[transition]] |= after[transition] & full * lives
         return stop - first
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
     def apply(
         self,
         source: Index,
@@ -149,32 +164,34 @@ class ValueFilter(Filter):
                     image[target + index] |= after[masks + index]
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def gate(self, layer: Index) -> Flag:
         words = self.words
         mask = layer * self.span
-        if layer == self.last:  # there, row k stands for outcome k
-            for row in range(min(self.rows, 64 * self.span)):
-                self.image[row * words] &= self.wanted[mask + (row >> 6)] >> (row & 63)
+        if layer == self.last:  # there, state k stands for outcome k
+            for state in range(min(self.states, 64 * self.span)):
+                self.image[state * words] &= self.wanted[mask + (state >> 6)] >> (state & 63)
         else:
             for index in range(words):
                 wanted: Word = self.wanted[mask + index]
-                for row in range(self.rows):
-                    self.image[row * words + index] &= wanted
+                for state in range(self.states):
+                    self.image[state * words + index] &= wanted
         return any_word(self.image, 0, self.size)
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def project(self, layer: Index) -> Flag:
         words = self.words
         mask = layer * self.span
         base = layer * self.size
         if layer == self.last:
             clear_words(self.kept, mask, self.span)
-            for row in range(min(self.rows, 64 * self.span)):
-                self.kept[mask + (row >> 6)] |= self.alive[base + row * words] << (row & 63)
+            for state in range(min(self.states, 64 * self.span)):
+                self.kept[mask + (state >> 6)] |= self.alive[base + state * words] << (state & 63)
         else:
             for index in range(words):
                 union: Word = 0
-                for row in range(self.rows):
-                    union |= self.alive[base + row * words + index]
+                for state in range(self.states):
+                    union |= self.alive[base + state * words + index]
                 self.kept[mask + index] = union
         return any_word(self.kept, mask, self.span)

@@ -41,19 +41,19 @@ class Walk:
     ending: Index
     arity: Index
     length: Index
-    rows: Index
+    states: Index
     words: Index
     changed: Index  # the first position that differs from the solution last handed out
     finished: Flag
     schedule: Ints
-    first_rule: Ints
+    first_transition: Ints
     targets: Ints
     relations: Ints
     xs: Words
     ys: Words
     alive: Words
     options: Words  # by position: the ranks not yet taken
-    leads: Ints  # by position and rank: the row that it leads to
+    leads: Ints  # by position and rank: the state that it leads to
     width: Index
 
     def __init__(
@@ -64,15 +64,25 @@ class Walk:
         start: list[int],
         match: int,
     ) -> None:
-        self.values, self.matches, table = values, matches, filtered.table
-        self.length, self.rows, self.words, self.width = table.length, table.rows, table.words, table.width
-        self.arity = table.model.arity
-        options, leads = zeros((self.length + 1) * self.words), zeros((self.length + 1) * self.width, "q")
+        self.values = values
+        self.matches = matches
+        table = filtered.table
+        self.length = table.length
+        self.states = table.states
+        self.words = table.words
+        self.width = table.width
+        self.arity = table.semantics.arity
+        options = zeros((self.length + 1) * self.words)
+        leads = zeros((self.length + 1) * self.width, "q")
         self.keep = [filtered, options, leads]
-        self.schedule, self.first_rule = as_ints(table.schedule), as_ints(table.first_rule)
-        self.targets, self.relations = as_ints(table.targets), as_ints(table.relations)
-        self.xs, self.ys = as_words(table.xs), as_words(table.ys)
-        self.alive, self.options, self.leads = filtered.alive, as_words(options), as_ints(leads)
+        self.schedule = as_ints(table.schedule)
+        self.first_transition = as_ints(table.packed.first)
+        self.targets = as_ints(table.packed.targets)
+        self.relations = as_ints(table.packed.relations)
+        self.xs, self.ys = as_words(table.packed.xs), as_words(table.packed.ys)
+        self.alive = filtered.alive
+        self.options = as_words(options)
+        self.leads = as_ints(leads)
         self.current = [None] * (self.arity + self.length)
         self.endings = [()]
         self.finished = False
@@ -111,6 +121,7 @@ class Walk:
         return solutions
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def advance(self) -> Flag:
         self.ending += 1
         self.changed = self.length
@@ -133,6 +144,8 @@ class Walk:
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def pop(self, position: Index) -> Index:
         for index in range(self.words):
             word: Word = self.options[position * self.words + index]
@@ -142,30 +155,33 @@ class Walk:
         return -1
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def choose(self, position: Index, rank: Index) -> Flag:
         self.current[self.arity + position] = self.values[position][rank]
         if position < self.length - 1 or self.arity:
             self.expand(position + 1, self.leads[position * self.width + rank], rank)
-            if position == self.length - 1:  # the one way on is to the row of the outcome
+            if position == self.length - 1:  # the one way on is to the state of the outcome
                 self.endings = self.matches[self.leads[self.length * self.width]]
         return True
 
     @cython.cfunc
-    def expand(self, position: Index, row: Index, x: Index) -> cython.void:
-        """List the living successors at `position` of the node (row, x) before it."""
+    @cython.exceptval(check=False)
+    def expand(self, position: Index, state: Index, x: Index) -> cython.void:
+        """List the living successors at `position` of the node (state, x) before it."""
         words = self.words
-        block = self.schedule[position] * self.rows + row
-        one: Word = 1
-        bit: Word = one << (x & 63)
+        block = self.schedule[position] * self.states + state
+        unit_bit: Word = 1
+        bit: Word = unit_bit << (x & 63)
         below: Word = bit - 1
-        for rule in range(self.first_rule[block], self.first_rule[block + 1]):
-            if not self.xs[rule * words + (x >> 6)] & bit:
+        for transition in range(self.first_transition[block], self.first_transition[block + 1]):
+            if not self.xs[transition * words + (x >> 6)] & bit:
                 continue
-            target = self.targets[rule]
-            relation = self.relations[rule]
+            target = self.targets[transition]
+            relation = self.relations[transition]
             for index in range(words):
-                word: Word = self.alive[((position + 1) * self.rows + target) * words + index]
-                word &= self.ys[rule * words + index]
+                word: Word = self.alive[((position + 1) * self.states + target) * words + index]
+                word &= self.ys[transition * words + index]
                 if relation != ANY:
                     if index == x >> 6:
                         word &= bit if relation == SAME else below if relation == BELOW else ~(bit | below)

@@ -1,34 +1,47 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""A constraint as a layered graph over the store's variables, with whole weights on its edges.
+"""A multi-valued decision diagram (MDD): a constraint as a layered graph, with whole weights on its edges.
 
-A solution is a path whose weights add up to an allowed total, and no solution has two paths. The total is no
-part of a node: each node has a window of the totals so far that can still end well, a lane for each.
+A solution is a path whose weights add up to an allowed total, and no solution has two paths. The partial sum
+is no part of a node: each node has a window of the partial sums that can still end well, and a cell for each.
+So a shape with a sum has as few nodes as the shape alone.
 """
 
 from __future__ import annotations
 
 from array import array
-from typing import Any
 
 from propagators.support import uncompiled as cython
-from propagators.support.limits import breathe
-from propagators.support.native import FAR, Flag, Index, Int, as_ints
+from propagators.support.limits import check_deadline
+from propagators.support.native import FAR, Flag, Index, Int, as_ints, ints_from
 
-_ZERO, _NONE, _FAR = array("q", [0]), array("q", [-1]), array("q", [FAR])
+_ZERO = array("q", [0])
 
 
 class Layer:
     """The edges out of one variable's nodes. Values that move alike share a label."""
 
-    def __init__(self, variable: Index, classes: array[int], labels: Index, nodes: Index) -> None:
-        """`classes` has each value's label, or -1 for a value that is in no solution."""
-        self.variable, self.values, self.labels, self.nodes = variable, len(classes), labels, nodes
-        targets, weights = _NONE * (nodes * labels + 1), _ZERO * (nodes * labels + 1)
-        self.buffers: Any = classes, targets, weights
-        self.classes, self.targets, self.weights = as_ints(classes), as_ints(targets), as_ints(weights)
+    def __init__(self, variable: Index, label_of: array[int], labels: Index, nodes: Index) -> None:
+        """`label_of` has each value's label, or -1 for a value that is in no solution."""
+        self.variable = variable
+        self.values = len(label_of)
+        self.labels = labels
+        self.nodes = nodes
+        edges = nodes * labels + 1
+        # One array for the rest: a large problem has so many layers that the garbage collector would stall.
+        self.label_buffer = label_of
+        self.buffer = _ZERO * (2 * edges + 3 * (nodes + 1))
+        self.label_of = as_ints(label_of)
+        self.targets = as_ints(self.buffer)
+        self.weights = ints_from(self.targets, edges)
+        self.low = ints_from(self.targets, 2 * edges)
+        self.high = ints_from(self.low, nodes + 1)
+        self.first_cell = ints_from(self.low, 2 * (nodes + 1))
+        for edge in range(edges):
+            self.targets[edge] = -1
 
     def connect(self, node: Index, label: Index, target: Index, weight: Int) -> Flag:
-        self.targets[node * self.labels + label], self.weights[node * self.labels + label] = target, weight
+        self.targets[node * self.labels + label] = target
+        self.weights[node * self.labels + label] = weight
         return True
 
     def redirect(self, targets: array[int]) -> None:
@@ -43,26 +56,41 @@ class Layer:
 
     def amounts(self, values: list[int]) -> list[int]:
         """What these values add, in a layer of one node. Each is in a solution."""
-        return [self.weights[self.classes[value]] for value in values]
+        return [self.weights[self.label_of[value]] for value in values]
+
+    def labels_of(self, values: list[int]) -> list[int]:
+        return [self.label_of[value] for value in values]
+
+    def edge(self, node: Index, value: Index) -> tuple[int, int] | None:
+        """The target and the weight of a value's edge out of a node, for code that is not compiled."""
+        edge = node * self.labels + self.label_of[value]
+        has_edge = self.label_of[value] >= 0 and self.targets[edge] >= 0
+        return (self.targets[edge], self.weights[edge]) if has_edge else None
 
     def open_windows(self) -> Flag:
-        """Make them all empty."""
-        low, high, first_cell = _FAR * (self.nodes + 1), _NONE * (self.nodes + 1), _ZERO * (self.nodes + 1)
-        self.windows: Any = low, high, first_cell
-        self.low, self.high, self.first_cell = as_ints(low), as_ints(high), as_ints(first_cell)
+        """Make the window of each node empty."""
+        for node in range(self.nodes + 1):
+            self.low[node] = FAR
+            self.high[node] = -1
+            self.first_cell[node] = 0
         return True
 
 
-class Diagram:
-    """No weight is negative. A cell is a node with one of its lanes."""
+class MDD:
+    """Layers, a sink, and the totals that are allowed there. No weight is negative.
+
+    `edges` is 0 if it has no solution. `partial_sums` is the width of its widest window.
+    """
 
     def __init__(self, layers: list[Layer], totals: bytes) -> None:
         """`totals` has a flag for each total from 0 on, whether it is allowed."""
-        self.layers, self.totals, self.sink = layers, totals, Layer(-1, _ZERO[:0], 0, 1)
+        self.layers = layers
+        self.totals = totals
+        self.sink = Layer(-1, _ZERO[:0], 0, 1)
         self.variables = [layer.variable for layer in layers]
         self.is_sum = max([layer.nodes for layer in layers]) == 1  # then they may stand in any order
         self.labels = sum([layer.labels for layer in layers])
-        self.edges = self.cells = self.lanes = 0
+        self.edges = self.cells = self.partial_sums = 0
         self.work = 40 * len(layers)  # of one sweep
         levels = [*layers, self.sink]
         for layer in levels:
@@ -72,22 +100,45 @@ class Diagram:
         for index in range(len(layers)):
             _widen_forward(levels[index], levels[index + 1])
         sink = self.sink
-        sink.low[0], sink.high[0] = max(sink.low[0], totals.find(1)), min(sink.high[0], totals.rfind(1))
+        sink.low[0] = max(sink.low[0], totals.find(1))
+        sink.high[0] = min(sink.high[0], totals.rfind(1))
         _number_cells(self, sink)
         for index in range(len(layers) - 1, -1, -1):
             _narrow_backward(self, levels[index], levels[index + 1])
             _number_cells(self, levels[index])
 
+    def allows(self, total: int) -> bool:
+        return total < len(self.totals) and self.totals[total] == 1
+
+    @property
+    def nodes(self) -> int:
+        return sum([layer.nodes for layer in self.layers]) + 1
+
+    @property
+    def size(self) -> int:
+        """Its bytes, with those of its propagator, its beliefs and its multipliers."""
+        layer: Layer
+        words: Int = (self.partial_sums + 63) // 64
+        size: Int = 1500 + 16 * self.edges + 32 * self.labels
+        for layer in self.layers:
+            size += 500 + 8 * (len(layer.buffer) + layer.values) + 24 * words * layer.nodes
+        return size
+
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _open(layer: Layer) -> Flag:
     if layer.nodes * layer.labels > 10_000:
-        breathe()
+        check_deadline()
     return layer.open_windows()
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
 def _widen_forward(layer: Layer, following: Layer) -> cython.void:
+    """Widen the following layer's windows to the partial sums that reach them."""
     for node in range(layer.nodes):
         for edge in range(node * layer.labels, (node + 1) * layer.labels):
             target, weight = layer.targets[edge], layer.weights[edge]
@@ -97,7 +148,9 @@ def _widen_forward(layer: Layer, following: Layer) -> cython.void:
 
 
 @cython.cfunc
-def _narrow_backward(diagram: Diagram, layer: Layer, following: Layer) -> cython.void:
+@cython.exceptval(check=False)
+def _narrow_backward(mdd: MDD, layer: Layer, following: Layer) -> cython.void:
+    """Narrow a layer's windows to the partial sums that lead into the following ones."""
     for node in range(layer.nodes):
         least: Int = FAR
         most: Int = -1
@@ -108,15 +161,17 @@ def _narrow_backward(diagram: Diagram, layer: Layer, following: Layer) -> cython
                 high: Int = min(layer.high[node], following.high[target] - weight)
                 if low <= high:
                     least, most = min(least, low), max(most, high)
-                    diagram.edges += 1
-                    diagram.work += 5 + high - low
+                    mdd.edges += 1
+                    mdd.work += 5 + high - low
         layer.low[node], layer.high[node] = least, most
 
 
 @cython.cfunc
-def _number_cells(diagram: Diagram, layer: Layer) -> cython.void:
+@cython.inline
+@cython.exceptval(check=False)
+def _number_cells(mdd: MDD, layer: Layer) -> cython.void:
     for node in range(layer.nodes):
-        lanes: Int = max(layer.high[node] - layer.low[node] + 1, 0)
-        layer.first_cell[node + 1] = layer.first_cell[node] + lanes
-        diagram.lanes = max(diagram.lanes, lanes)
-    diagram.cells += layer.first_cell[layer.nodes]
+        partial_sums: Int = max(layer.high[node] - layer.low[node] + 1, 0)
+        layer.first_cell[node + 1] = layer.first_cell[node] + partial_sums
+        mdd.partial_sums = max(mdd.partial_sums, partial_sums)
+    mdd.cells += layer.first_cell[layer.nodes]

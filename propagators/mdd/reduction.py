@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""Making a diagram of rough layers: no dead ends, no two nodes or labels alike, and the least weights."""
+"""Reducing rough layers to an MDD: no dead ends, no two nodes or labels alike, and the least weights."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from propagators.mdd.diagram import Diagram, Layer
+from propagators.mdd.diagram import MDD, Layer
 from propagators.support import uncompiled as cython
-from propagators.support.limits import TooLargeError, breathe
+from propagators.support.limits import TooLargeError, check_deadline
 from propagators.support.native import FAR, Flag, Index, Int, Ints, as_ints
 
 MOST_TOTALS = 1 << 17
@@ -19,11 +19,16 @@ HEAVIEST = 1 << 36
 _ZERO, _NONE = array("q", [0]), array("q", [-1])
 
 
-def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> Diagram:
-    """Paths start at node 0 of the first layer, and all targets of the last one are 0."""
+def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> MDD:
+    """The MDD of the paths whose totals it `allows`.
+
+    Paths start at node 0 of the first layer, and all targets of the last one are 0.
+    """
+    # Forward: shift each layer's weights to begin at 0, and find the unit that divides them all.
     unit: Int = 0
     offset: Int = 0
-    reach, lightest = [array("q", [0])], []  # by layer: each node's greatest total or -1; the least weight
+    reach = [array("q", [0])]  # by layer and node: its greatest partial sum, or -1 if it is not reached
+    lightest = []
     for index in range(len(layers)):
         nodes = layers[index + 1].nodes if index + 1 < len(layers) else 1
         reach.append(_NONE * (nodes + 1))
@@ -31,20 +36,23 @@ def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> Diagram:
         unit = _spread(layers[index], as_ints(reach[index]), as_ints(reach[index + 1]), least, unit)
         lightest.append(least)
         offset += least
-    count = reach[len(layers)][0] // max(unit, 1) + 1 if reach[len(layers)][0] >= 0 else 0
+    greatest = reach[len(layers)][0]
+    count = greatest // max(unit, 1) + 1 if greatest >= 0 else 0
     if count > MOST_TOTALS:
-        raise TooLargeError(f"a sum has {count} totals")
+        raise TooLargeError(f"the sum has {count} totals")
     totals = bytes([bool(allows(offset + unit * total)) for total in range(count)])
     if 0 not in totals or 1 not in totals:  # the weights decide nothing
         unit, totals = 0, totals[:1]
-    numbers, merged = array("q", [0 if 1 in totals else -1]), []
+    # Backward: drop what leads nowhere, and merge the nodes that lead on alike.
+    numbers = array("q", [0 if 1 in totals else -1])
+    merged = []
     for index in range(len(layers) - 1, -1, -1):
-        rows = _renumbered(layers[index], as_ints(reach[index]), as_ints(numbers), lightest[index], unit)
-        numbers = _NONE * (rows.nodes + 1)
-        merged.append(_merged(rows, as_ints(numbers)))
-        if rows.nodes * rows.labels > 1000 or index & 63 == 0:
-            breathe()
-    return Diagram(merged[::-1], totals)
+        pruned = _renumbered(layers[index], as_ints(reach[index]), as_ints(numbers), lightest[index], unit)
+        numbers = _NONE * (pruned.nodes + 1)
+        merged.append(_merged(pruned, as_ints(numbers)))
+        if pruned.nodes * pruned.labels > 1000 or index & 63 == 0:
+            check_deadline()
+    return MDD(merged[::-1], totals)
 
 
 @cython.cfunc
@@ -52,13 +60,16 @@ def _used(layer: Layer) -> array[int]:
     """For each label, whether a value has it."""
     used: array[int] = _ZERO * (layer.labels + 1)
     for value in range(layer.values):
-        if layer.classes[value] >= 0:
-            as_ints(used)[layer.classes[value]] = 1
+        if layer.label_of[value] >= 0:
+            as_ints(used)[layer.label_of[value]] = 1
     return used
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
 def _lightest(layer: Layer, reach: Ints) -> Int:
+    """The least weight on an edge out of a node that is reached."""
     least: Int = FAR
     used = _used(layer)
     for node in range(layer.nodes):
@@ -69,6 +80,7 @@ def _lightest(layer: Layer, reach: Ints) -> Int:
 
 
 @cython.cfunc
+@cython.exceptval(-1)
 def _spread(layer: Layer, reach: Ints, onward: Ints, least: Int, unit: Int) -> Int:
     """Reach the next layer, and return what divides `unit` and all weights above the least."""
     used = _used(layer)
@@ -87,59 +99,64 @@ def _spread(layer: Layer, reach: Ints, onward: Ints, least: Int, unit: Int) -> I
 def _renumbered(layer: Layer, reach: Ints, numbers: Ints, least: Int, unit: Int) -> Layer:
     """A copy with only the edges on a path, their targets renumbered, and their weights in units."""
     used = _used(layer)
-    rows: Layer = Layer(layer.variable, layer.buffers[0], layer.labels, layer.nodes)
+    pruned: Layer = Layer(layer.variable, layer.label_buffer, layer.labels, layer.nodes)
     for node in range(layer.nodes):
         for label in range(layer.labels if reach[node] >= 0 else 0):
             edge = node * layer.labels + label
             if as_ints(used)[label] and layer.targets[edge] >= 0 and numbers[layer.targets[edge]] >= 0:
-                rows.targets[edge] = numbers[layer.targets[edge]]
+                pruned.targets[edge] = numbers[layer.targets[edge]]
                 weight = layer.weights[edge] - least
-                rows.weights[edge] = weight if unit == 1 else weight // unit if unit else 0
-    return rows
+                pruned.weights[edge] = weight if unit == 1 else weight // unit if unit else 0
+    return pruned
 
 
 @cython.cfunc
-def _merged(rows: Layer, numbers: Ints) -> Layer:
-    """One node for equal rows and one label for equal columns. `numbers` gets each old node's new one."""
-    columns: array[int] = _NONE * (rows.labels + 1)
+def _merged(pruned: Layer, numbers: Ints) -> Layer:
+    """Merge equal nodes (rows of edges) and equal labels (columns). `numbers` gets each node's new one."""
+    columns: array[int] = _NONE * (pruned.labels + 1)
     labels = as_ints(columns)
-    node_count = _number_lines(rows, rows.nodes, rows.labels, rows.labels, 1, numbers)
-    label_count = _number_lines(rows, rows.labels, 1, rows.nodes, rows.labels, labels)
-    classes: array[int] = _NONE * rows.values
-    for value in range(rows.values):
-        if rows.classes[value] >= 0:
-            as_ints(classes)[value] = labels[rows.classes[value]]
-    layer: Layer = Layer(rows.variable, classes, label_count, node_count)
-    for node in range(rows.nodes):
-        for label in range(rows.labels if numbers[node] >= 0 else 0):
+    node_count = _number_lines(pruned, pruned.nodes, pruned.labels, pruned.labels, 1, numbers)
+    label_count = _number_lines(pruned, pruned.labels, 1, pruned.nodes, pruned.labels, labels)
+    label_of: array[int] = _NONE * pruned.values
+    for value in range(pruned.values):
+        if pruned.label_of[value] >= 0:
+            as_ints(label_of)[value] = labels[pruned.label_of[value]]
+    layer: Layer = Layer(pruned.variable, label_of, label_count, node_count)
+    for node in range(pruned.nodes):
+        for label in range(pruned.labels if numbers[node] >= 0 else 0):
             if labels[label] >= 0:
-                old, new = node * rows.labels + label, numbers[node] * label_count + labels[label]
-                layer.targets[new], layer.weights[new] = rows.targets[old], rows.weights[old]
+                old = node * pruned.labels + label
+                new = numbers[node] * label_count + labels[label]
+                layer.targets[new] = pruned.targets[old]
+                layer.weights[new] = pruned.weights[old]
     return layer
 
 
 @cython.cfunc
+@cython.exceptval(-1)
 def _number_lines(
-    rows: Layer, lines: Index, apart: Index, length: Index, step: Index, numbers: Ints
+    pruned: Layer, lines: Index, apart: Index, length: Index, step: Index, numbers: Ints
 ) -> Index:
     """Give equal rows, or columns, one number, and none to those with no edge. Returns how many differ."""
     count: Index = 0
-    room: Index = 4
-    while room < 2 * lines:
-        room *= 2
-    table: array[int] = _NONE * room
+    capacity: Index = 4
+    while capacity < 2 * lines:
+        capacity *= 2
+    table: array[int] = _NONE * capacity
     firsts = as_ints(table)
     for line in range(lines):
         digest: Int = 0
         has_edge: Flag = False
         for index in range(length):
             edge = line * apart + index * step
-            has_edge |= rows.targets[edge] >= 0
-            digest = (digest * 1_000_003 + rows.targets[edge] + 1 + rows.weights[edge] * 8191) & 0xFFFFFFFF
+            has_edge |= pruned.targets[edge] >= 0
+            digest = (
+                digest * 1_000_003 + pruned.targets[edge] + 1 + pruned.weights[edge] * 8191
+            ) & 0xFFFFFFFF
         if has_edge:
-            slot = (digest * 625_341_585 >> 24) & (room - 1)
-            while firsts[slot] >= 0 and not _equal(rows, firsts[slot] * apart, line * apart, length, step):
-                slot = (slot + 1) & (room - 1)
+            slot = (digest * 625_341_585 >> 24) & (capacity - 1)
+            while firsts[slot] >= 0 and not _equal(pruned, firsts[slot] * apart, line * apart, length, step):
+                slot = (slot + 1) & (capacity - 1)
             if firsts[slot] < 0:
                 firsts[slot], numbers[line] = line, count
                 count += 1
@@ -148,9 +165,11 @@ def _number_lines(
 
 
 @cython.cfunc
-def _equal(rows: Layer, one: Index, other: Index, length: Index, step: Index) -> Flag:
+@cython.inline
+@cython.exceptval(-1)
+def _equal(pruned: Layer, line_start: Index, other_start: Index, length: Index, step: Index) -> Flag:
     for index in range(length):
-        first, second = one + index * step, other + index * step
-        if rows.targets[first] != rows.targets[second] or rows.weights[first] != rows.weights[second]:
+        first, second = line_start + index * step, other_start + index * step
+        if pruned.targets[first] != pruned.targets[second] or pruned.weights[first] != pruned.weights[second]:
             return False
     return True

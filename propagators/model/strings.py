@@ -14,12 +14,14 @@ import constraint as host
 from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import sound_arithmetic
+from propagators.support.limits import interruptible
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: ">"}
 _TURNED = str.maketrans("<>", "><")
 
 
 def read_string(text: str, domains: HostDomains) -> list[Entry]:
+    """The constraints that a string stands for: one for each of its comparisons."""
     source = text.strip()
     try:
         tree = ast.parse(source, mode="eval").body
@@ -31,9 +33,9 @@ def read_string(text: str, domains: HostDomains) -> list[Entry]:
     sides = pairwise([tree.left, *tree.comparators])
     comparisons = [ast.Compare(left, [relation], [right]) for relation, (left, right) in zip(tree.ops, sides)]
     return [
-        _arithmetic(one, domains, name)
-        or _function(one, _written(one, lambda side: _quoted(side, source)), domains, name)
-        for one in comparisons
+        _arithmetic(comparison, domains, name)
+        or _function(comparison, _written(comparison, lambda side: _quoted(side, source)), domains, name)
+        for comparison in interruptible(comparisons)
     ]
 
 
@@ -42,7 +44,7 @@ def _quoted(node: ast.expr, source: str) -> str:
 
 
 def _written(comparison: ast.Compare, write: Callable[[ast.expr], str]) -> str:
-    """`ast.unparse` alone would run out of stack on a side with a few hundred terms."""
+    """A comparison as text. `ast.unparse` alone would run out of stack on a few hundred terms."""
     left, right = (ast.Name(write(side)) for side in (comparison.left, *comparison.comparators))
     return ast.unparse(ast.Compare(left, comparison.ops, [right]))
 
@@ -65,7 +67,7 @@ def _function(tree: ast.expr, text: str, domains: HostDomains, name: str) -> Ent
 
 
 def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Entry | None:
-    """For a plain sum or product of variables against a number or a variable, which can then prune."""
+    """A constraint that can prune, if it compares a plain sum or product with a number or a variable."""
     relation = _RELATIONS.get(type(comparison.ops[0]))
     total, other = comparison.left, comparison.comparators[0]
     if relation is not None and not isinstance(total, ast.BinOp):
@@ -96,7 +98,7 @@ def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Ent
 
 
 def _host_rounds(text: str, domains: HostDomains) -> bool:
-    """So that `0.1 + 0.2 == 0.3` holds for us just where it does for the host."""
+    """Whether the host rounds this sum, so that `0.1 + 0.2 == 0.3` holds for us just where it does there."""
     try:
         parsed, scope = _parsed_by_host(text, domains)[0]
     except ValueError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from math import ceil, floor, gcd, inf, lcm
@@ -9,26 +10,29 @@ from operator import add
 from typing import Any, NamedTuple
 
 from propagators.constraints.arithmetic import Arithmetic, Term
-from propagators.support.limits import breathing
+from propagators.model.model import Name
+from propagators.support.limits import interruptible
 
 _PLACES = 10**9
-_LARGEST = 1 << 59
+_LARGEST = 1 << 59  # so that our own sums fit a machine word
 
 
 class WholeSum(NamedTuple):
-    amounts: dict[Any, list[int]]  # for each variable, what each of its values adds
+    amounts: dict[Name, list[int]]  # for each variable, what each of its values adds
     least: int
     most: int
 
 
-def whole_sum(arithmetic: Arithmetic, values: dict[Any, list[Any]]) -> WholeSum | None:
-    """`None` for a product, for floats that are no short decimals, and for numbers past a machine word."""
+def whole_sum(
+    arithmetic: Arithmetic, values: Mapping[Name, Sequence[Any]], largest: float = _LARGEST
+) -> WholeSum | None:
+    """A sum as whole amounts between two limits.
+
+    `None` for a product, for floats that are no short decimals, and for totals from `largest` on.
+    """
     if arithmetic.multiplies or arithmetic.slack is None or not arithmetic.terms:
         return None
-    columns = [
-        values[name] if function is None else list(map(function, values[name]))
-        for name, function in breathing(arithmetic.terms)
-    ]
+    columns = [list(term.amounts(values[term.variable])) for term in interruptible(arithmetic.terms)]
     has_variable = isinstance(arithmetic.target, Term)
     if not has_variable:
         columns.append([arithmetic.target])
@@ -38,40 +42,41 @@ def whole_sum(arithmetic: Arithmetic, values: dict[Any, list[Any]]) -> WholeSum 
     target = 0 if has_variable else wholes.pop()[0]
     if has_variable:
         wholes[-1] = [-whole for whole in wholes[-1]]
-    unit, amounts = gcd(*chain.from_iterable(wholes)) or 1, dict[Any, list[int]]()
-    for (name, _), own in breathing(zip(arithmetic.terms, wholes)):
-        own = own if unit == 1 else [whole // unit for whole in own]
-        amounts[name] = list(map(add, own, amounts[name])) if name in amounts else own
-    size = 1 + sum(max(map(abs, own)) for own in amounts.values())
+    unit = gcd(*chain.from_iterable(wholes)) or 1
+    amounts = dict[Name, list[int]]()
+    for (name, _), column in interruptible(zip(arithmetic.terms, wholes)):
+        column = column if unit == 1 else [whole // unit for whole in column]
+        amounts[name] = list(map(add, column, amounts[name])) if name in amounts else column
+    size = 1 + sum(max(map(abs, column)) for column in amounts.values())
     goal = max(Fraction(-size), min(Fraction(target, unit), Fraction(size)))
     least = {"==": ceil(goal), ">=": ceil(goal), ">": floor(goal) + 1}.get(arithmetic.relation, -size)
     most = {"==": floor(goal), "<=": floor(goal), "<": ceil(goal) - 1}.get(arithmetic.relation, size)
-    return WholeSum(amounts, least, most) if size < _LARGEST else None
+    return WholeSum(amounts, least, most) if size < largest else None
 
 
 def _ratios(columns: list[list[Any]]) -> list[list[int]] | None:
-    """All times one factor. Only the target may be a float."""
+    """The columns in whole numbers, all times one factor. Only the target may be a float."""
     if all(set(map(type, column)) == {int} for column in columns):
         return columns
     if columns[-1][0] in (inf, -inf):  # any target beyond all totals does as well
         beyond = 1 + sum(max(map(abs, column)) for column in columns[:-1])
         columns = [*columns[:-1], [beyond if columns[-1][0] > 0 else -beyond]]
-    ratios = [list(map(Fraction, column)) for column in breathing(columns)]
+    ratios = [list(map(Fraction, column)) for column in interruptible(columns)]
     unit = lcm(*{ratio.denominator for column in ratios for ratio in column})
-    return [[int(ratio * unit) for ratio in column] for column in breathing(ratios)]
+    return [[int(ratio * unit) for ratio in column] for column in interruptible(ratios)]
 
 
 def _decimals(columns: list[list[Any]], rounds: bool) -> list[list[int]] | None:
-    """Rounded to ten places, a sum of floats that are close enough to decimals is the sum of those."""
+    """The columns in billionths, if they are so close to those that rounding to ten places hides the rest."""
     if not rounds or not all(set(map(type, column)) <= {int, float} for column in columns):
         return None
     size = sum(max(map(abs, column)) for column in columns)
     if not size < 1e5:
         return None
-    wholes = [[round(number * _PLACES) for number in column] for column in breathing(columns)]
+    wholes = [[round(number * _PLACES) for number in column] for column in interruptible(columns)]
     errors = [
-        max(abs(number - whole / _PLACES) for number, whole in zip(column, own))
-        for column, own in breathing(zip(columns, wholes))
+        max(abs(number - whole / _PLACES) for number, whole in zip(column, whole_column))
+        for column, whole_column in interruptible(zip(columns, wholes))
     ]
     # The target is not rounded, and each addition loses up to half of the last place.
     return wholes if not errors[-1] and sum(errors) + (len(columns) + 1) * size * 2**-53 < 2e-11 else None

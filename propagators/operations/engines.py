@@ -1,14 +1,18 @@
-"""The two engines. Each builds a model's graphs in its own form, and keeps them for later calls."""
+"""The two engines. Each builds a constraint's graphs in its own form, and keeps them for later calls."""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, overload
 
-from propagators.automata.semantics import Both, Model
+from propagators.automata.semantics import Conjunction, Semantics
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains
+from propagators.kernel.filter_tables import FilterTable, ValueTable
+from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.planning import Purpose, build, is_snug
+from propagators.kernel.table import Table
+from propagators.support.budget import problem_memory
 
 ENGINES = ("kernel", "networkx")
 
@@ -16,37 +20,54 @@ _KEPT = 8
 _FILTER = Purpose.FILTER
 
 
-class Engine:
-    def __init__(self, name: str, model: Model, memory_limit: int) -> None:
-        self.name, self.model, self.memory_limit = name, model, memory_limit
+class GraphEngine:
+    def __init__(self, name: str, semantics: Semantics, memory_limit: int) -> None:
+        self.name = name
+        self.semantics = semantics
+        self.memory_limit = memory_limit
         self._one_for_all = _FILTER if name == "networkx" else None  # its graph serves every purpose
-        self._graphs: dict[tuple[Purpose, int], Any] = {}
+        self._graphs: dict[tuple[Purpose, int], LayeredGraph | Table] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.name, self.model, self.memory_limit)
+        return GraphEngine, (self.name, self.semantics, self.memory_limit)
 
     @cached_property
-    def parts(self) -> list[tuple[Engine, slice]]:
+    def parts(self) -> list[tuple[GraphEngine, slice]]:
         """For a product, each part's engine and its stretch of the results."""
-        spans = self.model.spans() if isinstance(self.model, Both) else ()
-        return [(Engine(self.name, part, self.memory_limit), span) for part, span in spans]
+        spans = self.semantics.spans() if isinstance(self.semantics, Conjunction) else ()
+        return [(GraphEngine(self.name, part, self.memory_limit), span) for part, span in spans]
 
     @property
-    def evaluator(self) -> Engine:
+    def evaluator(self) -> GraphEngine:
         return self._other_evaluator or self
 
     @cached_property
-    def _other_evaluator(self) -> Engine | None:
-        """Never the engine itself: in a cycle, its graphs would outlive their constraint."""
-        model = self.model.evaluator()
-        return None if model is self.model else Engine(self.name, model, self.memory_limit)
+    def _other_evaluator(self) -> GraphEngine | None:
+        """The evaluator, unless that is this engine: in a cycle, graphs would outlive their constraint."""
+        semantics = self.semantics.evaluator()
+        return None if semantics is self.semantics else GraphEngine(self.name, semantics, self.memory_limit)
 
-    def graph(self, purpose: Purpose, domains: Domains) -> Any:
-        """A `LayeredGraph`, or the kernel's `Table` for the purpose, that covers the domains."""
+    @overload
+    def graph(self, purpose: Literal[Purpose.FILTER], domains: Domains) -> LayeredGraph | FilterTable: ...
+
+    @overload
+    def graph(self, purpose: Literal[Purpose.BOUNDS], domains: Domains) -> LayeredGraph | IntervalTable: ...
+
+    @overload
+    def graph(self, purpose: Literal[Purpose.SOLUTIONS], domains: Domains) -> LayeredGraph | ValueTable: ...
+
+    @overload
+    def graph(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table: ...
+
+    def graph(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
+        """The networkx graph, or the kernel's table for the purpose, that covers the domains."""
+        return self._covering(purpose, domains)
+
+    def _covering(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         length = len(domains.lists)
         if domains.has_empty or not length:  # there is nothing to unroll
             return LayeredGraph(
-                self.model, self.model.read([[]] * (self.model.arity + length)), self.memory_limit
+                self.semantics, self.semantics.read([[]] * (self.semantics.arity + length)), self.memory_limit
             )
         key = self._one_for_all or purpose, length
         graph = self._graphs.get(key)
@@ -55,23 +76,25 @@ class Engine:
             # Replaced whole, so that other threads see either the old dict or the new one.
             others = [entry for entry in self._graphs.items() if entry[0] != key]
             self._graphs = dict([*others[1 - _KEPT :], (key, graph)])
+        if (memory := problem_memory()) is not None:
+            memory.hold(graph)
         return graph
 
-    def _build(self, purpose: Purpose, domains: Domains) -> Any:
+    def _build(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         if self.name == "networkx":
-            return LayeredGraph(self.model, domains, self.memory_limit)
+            return LayeredGraph(self.semantics, domains, self.memory_limit)
         earlier = [table for (_, length), table in self._graphs.items() if length == len(domains.lists)]
-        return build(self.model, purpose, domains, self.memory_limit, earlier)
+        return build(self.semantics, purpose, domains, self.memory_limit, earlier)
 
 
-class ScopeEngine(Engine):
+class ScopeEngine(GraphEngine):
     """Holds on to the graphs of a scope's first domains, for as long as a search narrows them."""
 
-    def __init__(self, engine: Engine, root: Domains) -> None:
-        super().__init__(engine.name, engine.model, engine.memory_limit)
+    def __init__(self, engine: GraphEngine, root: Domains) -> None:
+        super().__init__(engine.name, engine.semantics, engine.memory_limit)
         self.engine, self.root = engine, root
 
-    def graph(self, purpose: Purpose, domains: Domains) -> Any:
+    def _covering(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         key = self._one_for_all or purpose, 0
         if key not in self._graphs:
             self._graphs[key] = self.engine.graph(purpose, self.root)

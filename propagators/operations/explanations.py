@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from propagators.automata.semantics import Model
-from propagators.graphs.gluing import Halves
+from propagators.automata.semantics import Semantics
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.graphs.sweeps import Sets
 from propagators.inputs.domains import Domains
@@ -46,17 +45,19 @@ class Explanation:
 
 
 def explain_removal(
-    model: Model, domains: Domains, position: int, value: Any, memory_limit: int
+    semantics: Semantics, domains: Domains, position: int, value: Any, memory_limit: int
 ) -> Explanation:
-    """For a value that is in no solution, and is all that `domains` has at its position."""
-    machine = model.machine
+    """Explain why a value is in no solution. It is all that `domains` has at its position."""
+    machine = semantics.machine
     outcomes = {machine.empty()} if not domains.items else set()
     if domains.items:
-        halves = Halves(LayeredGraph(model, domains, memory_limit), domains.items, Sets(machine))
-        layer = max(position - model.arity, 0)
-        if position >= model.arity and not halves.forward.layers[layer]:
+        halves = LayeredGraph(semantics, domains, memory_limit).halves(domains, Sets(machine))
+        layer = max(position - semantics.arity, 0)
+        if position >= semantics.arity and not halves.forward.layers[layer]:
             return Explanation(position, value, "no prefix")
-        if position >= model.arity and not halves.suffixes[layer]:
+        if position >= semantics.arity and not halves.suffixes[layer]:
             return Explanation(position, value, "no suffix")
         outcomes = outcomes.union(*(wholes for _, wholes in halves.wholes(layer)))
-    return Explanation(position, value, "results", results=tuple(in_order(set(map(model.report, outcomes)))))
+    return Explanation(
+        position, value, "results", results=tuple(in_order(set(map(semantics.report, outcomes))))
+    )

@@ -5,54 +5,55 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from propagators.automata.semantics import Model, Single
+from propagators.automata.semantics import Semantics, Single
 from propagators.automata.stepper import run
+from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains, read_results
 from propagators.kernel.planning import Purpose
-from propagators.operations.engines import Engine
-from propagators.support.limits import breathing
+from propagators.kernel.table import Table
+from propagators.operations.engines import GraphEngine
+from propagators.support.limits import interruptible
 
 CONSISTENCIES = ("domain", "bounds", "check")
 
 Lists = list[list[Any]]
 
 
-def holds(model: Model, values: Sequence[Any]) -> bool:
-    arity = model.arity
+def holds(semantics: Semantics, values: Sequence[Any]) -> bool:
+    arity = semantics.arity
     results = [read_results([value], position) for position, value in enumerate(values[:arity])]
-    return bool(model.matches(run(model.machine, values[arity:], arity), results))
+    return bool(semantics.matches(run(semantics.machine, values[arity:], arity), results))
 
 
-def filter_domains(engine: Engine, domains: Domains, consistency: str) -> Lists | None:
+def filter_domains(engine: GraphEngine, domains: Domains, consistency: str) -> Lists | None:
     if not domains.lists:
-        return _with_fixed_sequence(engine.model, domains)
+        return _with_fixed_sequence(engine.semantics, domains)
     if domains.has_empty:
         return None
     if consistency == "domain":
-        kept: Lists | None = engine.graph(Purpose.FILTER, domains).supported(domains)
-        return kept
-    return _forward_check(engine.model, domains) if consistency == "check" else _bounds(engine, domains)
+        return engine.graph(Purpose.FILTER, domains).supported(domains)
+    return _forward_check(engine.semantics, domains) if consistency == "check" else _bounds(engine, domains)
 
 
-def graphs_used(engine: Engine, domains: Domains, consistency: str) -> list[Any]:
+def graphs_used(engine: GraphEngine, domains: Domains, consistency: str) -> list[LayeredGraph | Table]:
     """The graphs on which `filter_domains` works."""
     if consistency == "check" or domains.has_empty or not domains.lists:
         return []
-    if consistency == "domain" or not (engine.parts or engine.model.machine.aggregator):
+    if consistency == "domain" or not (engine.parts or engine.semantics.machine.aggregator):
         return [engine.graph(Purpose.FILTER, domains)]
     if not engine.parts:
         return [engine.graph(Purpose.BOUNDS, domains)]
     parts = [(part, domains.with_results(span)) for part, span in engine.parts]
-    return [graph for part, own in parts for graph in graphs_used(part, own, consistency)]
+    return [graph for part, part_domains in parts for graph in graphs_used(part, part_domains, consistency)]
 
 
-def _with_fixed_sequence(model: Model, domains: Domains) -> Lists | None:
-    outcome = run(model.machine, [next(iter(values)) for values in domains.items])
-    matches = model.matches(outcome, domains.results)
+def _with_fixed_sequence(semantics: Semantics, domains: Domains) -> Lists | None:
+    outcome = run(semantics.machine, [next(iter(values)) for values in domains.items])
+    matches = semantics.matches(outcome, domains.results)
     return domains.select([*map(set, zip(*matches)), *domains.items]) if matches else None
 
 
-def _forward_check(model: Model, domains: Domains) -> Lists | None:
+def _forward_check(semantics: Semantics, domains: Domains) -> Lists | None:
     """A variable with one value counts as assigned, and only a last unassigned one is filtered."""
     lists = [list(values.values()) for values in (*domains.results, *domains.items)]
     free = [position for position, values in enumerate(lists) if len(values) > 1] or [0]
@@ -60,31 +61,34 @@ def _forward_check(model: Model, domains: Domains) -> Lists | None:
         firsts, position = [values[0] for values in lists], free[0]
         before, after = firsts[:position], firsts[position + 1 :]
         lists[position] = [
-            value for value in breathing(lists[position]) if holds(model, [*before, value, *after])
+            value for value in interruptible(lists[position]) if holds(semantics, [*before, value, *after])
         ]
     return lists if all(lists) else None
 
 
-def _bounds(engine: Engine, domains: Domains) -> Lists | None:
+def _bounds(engine: GraphEngine, domains: Domains) -> Lists | None:
     """Interval filtering, repeated until it removes nothing more."""
     while not all(len(values) == 1 for values in domains.items):
         lists = _bounds_once(engine, domains)
         if lists is None or sum(map(len, lists)) == sum(map(len, (*domains.results, *domains.items))):
             return lists
-        domains = engine.model.read(lists)
-    return _with_fixed_sequence(engine.model, domains)
+        domains = engine.semantics.read(lists)
+    return _with_fixed_sequence(engine.semantics, domains)
 
 
-def _bounds_once(engine: Engine, domains: Domains) -> Lists | None:
-    model, aggregator = engine.model, engine.model.machine.aggregator
-    if isinstance(model, Single) and aggregator is not None:
+def _bounds_once(engine: GraphEngine, domains: Domains) -> Lists | None:
+    semantics = engine.semantics
+    aggregator = engine.semantics.machine.aggregator
+    if isinstance(semantics, Single) and aggregator is not None:
         return domains.select(engine.graph(Purpose.BOUNDS, domains).bounded(domains, aggregator))
     if not engine.parts:  # no single aggregate to put bounds on
         return filter_domains(engine, domains, "domain")
-    results, sequence = [list(values.values()) for values in domains.results], domains.lists
+    results = [list(values.values()) for values in domains.results]
+    sequence = domains.lists
     for part, span in engine.parts:
-        own = _bounds_once(part, part.model.read(results[span] + sequence))
-        if own is None:
+        narrowed = _bounds_once(part, part.semantics.read(results[span] + sequence))
+        if narrowed is None:
             return None
-        results[span], sequence = own[: part.model.arity], own[part.model.arity :]
+        results[span] = narrowed[: part.semantics.arity]
+        sequence = narrowed[part.semantics.arity :]
     return results + sequence

@@ -9,7 +9,7 @@ from typing import Any
 
 from glue import REJECTED
 from propagators.automata.machine import Machine, Move
-from propagators.automata.semantics import Model
+from propagators.automata.semantics import Semantics
 from propagators.inputs.values import canonical
 
 
@@ -19,8 +19,8 @@ class Probe:
     Without one it reads on from the change until the automaton is back on its old track.
     """
 
-    def __init__(self, model: Model, sequence: Iterable[Any]) -> None:
-        self._model, machine = model, model.machine
+    def __init__(self, model: Semantics, sequence: Iterable[Any]) -> None:
+        self._semantics, machine = model, model.machine
         self._values = [canonical(value, machine.kind, position) for position, value in enumerate(sequence)]
         self._prefixes = _totals(machine, self._values)
         self._suffixes = [] if machine.reverse is None else _totals(machine.reverse, self._values[::-1])
@@ -30,36 +30,39 @@ class Probe:
 
     def result(self, position: int, value: Any) -> Any:
         """What `evaluate` would give with `value` at `position` of the sequence."""
-        machine, values = self._model.machine, self._values
+        machine, values = self._semantics.machine, self._values
         if not -len(values) <= index(position) < len(values):
             raise IndexError(f"position {position} is outside a sequence of {len(values)} values")
         position %= len(values)
         value = canonical(value, machine.kind, position)
         prefix = _extend(machine, self._prefixes, position, values[position - 1], value)
         if prefix is None:
-            return self._model.evaluation(REJECTED)
+            return self._semantics.evaluation(REJECTED)
         if machine.reverse is None or not (self._glues and self._has_known_type(value)):
-            return self._model.evaluation(self._read_on(prefix, position, value))
+            return self._semantics.evaluation(self._read_on(prefix, position, value))
         after = len(values) - 1 - position
         suffix = _extend(machine.reverse, self._suffixes, after, values[-after], value)
         if suffix is None or (seam := machine.seam(prefix[0], value, suffix[0])) is REJECTED:
-            return self._model.evaluation(REJECTED)
-        return self._model.evaluation(machine.combine(machine.combine(prefix[1], seam), suffix[1]))
+            return self._semantics.evaluation(REJECTED)
+        return self._semantics.evaluation(machine.combine(machine.combine(prefix[1], seam), suffix[1]))
 
     def _has_known_type(self, value: Any) -> bool:
         return self._types.get(value, type(value)) is type(value)
 
     @cached_property
     def _remainders(self) -> list[Any]:
-        return _remainders(self._model.machine, self._values)
+        return _remainders(self._semantics.machine, self._values)
 
     def _read_on(self, prefix: Move, position: int, x: Any) -> Any:
-        machine, (configuration, aggregate) = self._model.machine, prefix
+        machine = self._semantics.machine
+        (configuration, aggregate) = prefix
         for later in range(position + 1, len(self._values)):
             move = machine.move(configuration, x, self._values[later])
             if move is None:
                 return REJECTED
-            configuration, aggregate, x = move[0], machine.combine(aggregate, move[1]), self._values[later]
+            configuration = move[0]
+            aggregate = machine.combine(aggregate, move[1])
+            x = self._values[later]
             if later < len(self._prefixes) and configuration == self._prefixes[later][0]:
                 rest = self._remainders[later]
                 break

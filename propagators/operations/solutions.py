@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice
 from math import log2, prod
 from random import Random
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from propagators.graphs.counting import GraphCounts
 from propagators.graphs.layered_graph import LayeredGraph
@@ -15,11 +15,13 @@ from propagators.inputs.domains import Domains
 from propagators.inputs.values import in_order
 from propagators.kernel.counting import TableCounts
 from propagators.kernel.filter import Filter
+from propagators.kernel.filter_tables import ValueTable
 from propagators.kernel.planning import Purpose
+from propagators.kernel.table import Table
 from propagators.kernel.walk import Walk
-from propagators.operations.engines import Engine
+from propagators.operations.engines import GraphEngine
 from propagators.support.budget import Budget
-from propagators.support.limits import breathe, breathing
+from propagators.support.limits import check_deadline, interruptible
 
 _T = TypeVar("_T")
 Solution = tuple[Any, ...]
@@ -28,27 +30,52 @@ Solution = tuple[Any, ...]
 BATCH_VALUES = 8192
 
 
-def solutions(engine: Engine, domains: Domains) -> Solutions:
+class Paths(Protocol):
+    """The solutions of one graph, whatever its form: `Solutions` here, and those of an MDD in the solver."""
+
+    def prepare(self, counts: bool, unranks: bool) -> None:
+        """Get ready to list, or else to count or to unrank. Only this call raises `TooLargeError`."""
+
+    @property
+    def count(self) -> int: ...
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there may be thousands. It does not count them."""
+
+    def unrank(self, numbers: Sequence[int]) -> list[Solution]:
+        """The solutions with these numbers, each below `count`."""
+
+    def slice(self) -> Iterator[Solution]:
+        """All of them, lazily."""
+
+    def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
+        """Copies of `solution` with each of them filled in under `names`."""
+
+
+def solutions(engine: GraphEngine, domains: Domains) -> Solutions:
     graph = engine.graph(Purpose.SOLUTIONS, domains)
-    return (Solutions if isinstance(graph, LayeredGraph) else _TableSolutions)(graph, domains)
+    return Solutions(graph, domains) if isinstance(graph, LayeredGraph) else _TableSolutions(graph, domains)
 
 
-def distribution(engine: Engine, sequence: Domains) -> dict[Any, int]:
+def distribution(engine: GraphEngine, sequence: Domains) -> dict[Any, int]:
     """How many sequences give each result. The engine is an evaluator, and the domains have no results."""
-    model, counts = engine.model, dict[Any, int]()
+    semantics, counts = engine.semantics, dict[Any, int]()
     for outcome, count in _counts(engine.graph(Purpose.DISTRIBUTION, sequence), sequence).by_outcome.items():
-        if count and model.results(outcome) is not None:
-            counts[model.evaluation(outcome)] = counts.get(model.evaluation(outcome), 0) + count
-    if not model.arity and (failing := prod(map(len, sequence.items)) - counts.get(True, 0)):
+        if count and semantics.results(outcome) is not None:
+            counts[semantics.evaluation(outcome)] = counts.get(semantics.evaluation(outcome), 0) + count
+    if not semantics.arity and (failing := prod(map(len, sequence.items)) - counts.get(True, 0)):
         counts[False] = failing
     return {result: counts[result] for result in in_order(counts)}
 
 
 class Solutions:
-    """Numbered in lexicographic order of the sequence, and then of the result variables."""
+    """The `Paths` of a constraint, in lexicographic order of the sequence and then of the results."""
 
-    def __init__(self, graph: Any, domains: Domains) -> None:
-        self.graph, self.domains, self.items = graph, domains, domains.items
+    def __init__(self, graph: LayeredGraph | ValueTable, domains: Domains) -> None:
+        self.graph = graph
+        self.domains = domains
+        self.items = domains.items
 
     @cached_property
     def counts(self) -> GraphCounts | TableCounts:
@@ -60,24 +87,19 @@ class Solutions:
 
     @property
     def is_large(self) -> bool:
-        """Whether there may be thousands of solutions; it does not count them."""
         return sum(log2(len(values) or 1) for values in self.items) > 12
 
-    def prepare(self, counts: bool, numbers: bool) -> None:
-        """Raise `TooLargeError` now rather than in listing, or with `counts` in `count` and `numbered`."""
+    def prepare(self, counts: bool, unranks: bool) -> None:
         _ = self.counts
 
-    def numbered(self, numbers: Sequence[int]) -> list[Solution]:
-        return self.counts.numbered(numbers)
+    def unrank(self, numbers: Sequence[int]) -> list[Solution]:
+        return self.counts.unrank(numbers)
 
     def slice(self, start: int = 0, stop: int | None = None) -> Iterator[Solution]:
         numbers = iter(range(start, self.count if stop is None else min(stop, self.count)))
-        return chain.from_iterable(
-            self._batches(lambda size: self.numbered([*islice(numbers, size)]), None, 1)
-        )
+        return chain.from_iterable(self._batches(lambda size: self.unrank([*islice(numbers, size)]), None, 1))
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
-        """Copies of `solution` with each solution filled in under `names`."""
         return ([solution | dict(zip(names, values))] for values in self.slice())
 
     def sample(self, k: int, random: Random) -> list[Solution]:
@@ -85,37 +107,39 @@ class Solutions:
             raise ValueError("there is no solution to sample")
         size = 200 + 16 * len(self.items) + self.count.bit_length() // 4
         Budget(self.graph.memory_limit, advice="fewer at once").take(k * size, f"{k} samples")
-        return self.numbered([random.randrange(self.count) for _ in range(k)])
+        return self.unrank([random.randrange(self.count) for _ in range(k)])
 
     def through_values(self) -> list[dict[Any, int]]:
         """For each variable, the number of solutions with each of its values."""
         counts = [dict.fromkeys(values.values(), 0) for values in self.domains.results]
         for outcome, count in self._by_outcome():
             for results in self.counts.matches(outcome):
-                for own, result in zip(counts, results):
-                    own[result] += count
+                for by_result, result in zip(counts, results):
+                    by_result[result] += count
         return counts + self.counts.through_values()
 
     def _by_outcome(self) -> Iterator[tuple[Any, int]]:
-        return breathing(self.counts.by_outcome.items())
+        return interruptible(self.counts.by_outcome.items())
 
     def _batches(self, take: Callable[[int], list[_T]], left: int | None, width: int) -> Iterator[list[_T]]:
-        size, largest = 1, 1 + BATCH_VALUES // max(width, len(self.items))
+        size = 1
+        largest = 1 + BATCH_VALUES // max(width, len(self.items))
         while batch := take(size if left is None else min(size, left)):
             left = None if left is None else left - len(batch)
             size = min(4 * size, largest)
             yield batch
-            breathe()
+            check_deadline()
 
 
 class _TableSolutions(Solutions):
     """The kernel lists them by a walk, which needs no counts."""
 
+    graph: ValueTable
     counts: TableCounts
 
-    def prepare(self, counts: bool, numbers: bool) -> None:
+    def prepare(self, counts: bool, unranks: bool) -> None:
         if counts:
-            self.counts.sweep.reserve(with_suffixes=numbers)
+            self.counts.sweep.reserve(with_suffixes=unranks)
         else:
             _ = self._filtered
 
@@ -143,5 +167,5 @@ class _TableSolutions(Solutions):
         return filter if filter.propagate(True) else None
 
 
-def _counts(graph: Any, domains: Domains) -> GraphCounts | TableCounts:
+def _counts(graph: LayeredGraph | Table, domains: Domains) -> GraphCounts | TableCounts:
     return GraphCounts(graph, domains) if isinstance(graph, LayeredGraph) else TableCounts(graph, domains)

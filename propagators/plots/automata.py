@@ -16,7 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # In inches, which are also the picture's units when it makes its own figure.
-_STATE_RADIUS, _LOOP_RADIUS, _CHARACTER, _LINE = 0.36, 0.24, 0.075, 0.17
+_STATE_RADIUS = 0.36
+_LOOP_RADIUS = 0.24
+_CHARACTER = 0.075
+_LINE = 0.17
+_TEXT: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False}  # or $ would begin a formula
 
 Box = tuple[complex, float, float]  # centre, half width, half height
 
@@ -24,7 +28,7 @@ Box = tuple[complex, float, float]  # centre, half width, half height
 def plot_automaton(automaton: Automaton | SequenceConstraint, *, ax: Axes | None = None) -> Axes:
     """The states and arcs. The start state is shaded, and accepting states have a double ring."""
     sketch = (
-        stepper_of(automaton) if isinstance(automaton, Automaton) else automaton._model.machine
+        stepper_of(automaton) if isinstance(automaton, Automaton) else automaton._semantics.machine
     ).sketch()
     labels: dict[tuple[Hashable, Hashable], list[str]] = {}
     for source, label, target in sketch.arcs:
@@ -57,7 +61,8 @@ def plot_automaton(automaton: Automaton | SequenceConstraint, *, ax: Axes | None
 
     points = [point for curve in curves.values() for point in curve]
     points += [centre + sign * complex(width, height) for centre, width, height in boxes for sign in (1, -1)]
-    xs, ys = [point.real for point in points], [point.imag for point in points]
+    xs = [point.real for point in points]
+    ys = [point.imag for point in points]
     ax = axes_or_new(ax, max(xs) - min(xs) + 0.5, max(ys) - min(ys) + 0.5)
     from matplotlib.patches import Circle
 
@@ -65,17 +70,13 @@ def plot_automaton(automaton: Automaton | SequenceConstraint, *, ax: Axes | None
         face = PALE_BLUE if state == sketch.start else "white"
         for ring in [1, 0.9] if state in sketch.accepting else [1]:
             ax.add_patch(Circle(_xy(centre), ring * _STATE_RADIUS, fc=face, ec=BLUE, zorder=3))
-        ax.text(
-            *_xy(centre), str(state), ha="center", va="center", size=min(10, 72 / len(f"{state} ")), zorder=4
-        )
+        ax.text(*_xy(centre), str(state), size=min(10, 72 / len(f"{state} ")), zorder=4, **_TEXT)
     arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": "0.3", "shrinkA": 0, "shrinkB": 0}
     backing = {"fc": "white", "ec": "none", "pad": 1}
     for (arc, curve), (centre, _, _) in zip(curves.items(), boxes[count:]):
         ax.plot(*zip(*map(_xy, curve[:-1])), color="0.3", linewidth=1)
         ax.annotate("", _xy(curve[-1]), _xy(curve[-3]), arrowprops=arrow)
-        ax.text(
-            *_xy(centre), "\n".join(labels[arc]), ha="center", va="center", size=9, bbox=backing, zorder=5
-        )
+        ax.text(*_xy(centre), "\n".join(labels[arc]), size=9, bbox=backing, zorder=5, **_TEXT)
     ax.set(xlim=(min(xs) - 0.15, max(xs) + 0.15), ylim=(min(ys) - 0.15, max(ys) + 0.15), aspect="equal")
     ax.set_axis_off()
     return ax

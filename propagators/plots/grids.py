@@ -37,7 +37,8 @@ def plot_domains(constraint: SequenceConstraint, domains: DomainList, *, ax: Axe
             else:
                 removed.append((position, rows[value]))
 
-    width, height = min(max(2.2 + 0.45 * length, 5), 12), min(max(1.2 + 0.35 * len(values), 2.8), 7)
+    width = min(max(2.2 + 0.45 * length, 5), 12)
+    height = min(max(1.2 + 0.35 * len(values), 2.8), 7)
     ax = axes_or_new(ax, width, height)
     from matplotlib.colors import LinearSegmentedColormap
 
@@ -74,7 +75,7 @@ def plot_domains(constraint: SequenceConstraint, domains: DomainList, *, ax: Axe
                     color="white" if share > 30 else "black",
                 )
     ticks = range(0, len(values), 1 + len(values) // 22)
-    ax.set_yticks(ticks, [str(values[row]) for row in ticks])
+    ax.set_yticks(ticks, [str(values[row]) for row in ticks], parse_math=False)
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="position", ylabel="value")
     ax.set_title(f"{_rounded(total)} solution{'' if total == 1 else 's'}", loc="left", size=10)
@@ -87,10 +88,11 @@ def _rounded(count: int) -> str:
 
 def plot_graph(constraint: SequenceConstraint, domains: DomainList, *, ax: Axes | None = None) -> Axes:
     """The unrolled graph, with a band for each configuration, and what lies on no solution in grey."""
-    read, advice = constraint._read(domains), "draw fewer positions or values"
+    read = constraint._read(domains)
+    advice = "draw fewer positions or values"
     refuse_beyond(len(read.items), 24, "positions", advice)
     try:
-        graph = solution_graph(constraint._model, read, _GRAPH_BYTES, pruned=False)
+        graph = solution_graph(constraint._semantics, read, _GRAPH_BYTES, pruned=False)
     except TooLargeError:
         raise ValueError(f"too large to draw: the graph has thousands of edges; {advice}") from None
     nodes = {node: data for node, data in graph.nodes.items() if data["kind"] == "value"}
@@ -126,13 +128,14 @@ def plot_graph(constraint: SequenceConstraint, domains: DomainList, *, ax: Axes 
             color=color,
             bbox=box,
             zorder=3,
+            parse_math=False,
         )
     middles = {}
     for number, (band, members) in enumerate(groupby(range(len(rows)), key=lambda row: rows[row][0])):
         span = list(members)
         middles[band] = (span[0] + span[-1]) / 2
         ax.axhspan(span[0] - 0.5, span[-1] + 0.5, color="0.96" if number % 2 else "white", zorder=0)
-    ax.set_yticks(list(middles.values()), list(middles), size=9)
+    ax.set_yticks(list(middles.values()), list(middles), size=9, parse_math=False)
     ax.set_xticks(range(len(read.items)))
     ax.set(
         xlim=(-0.5, max(len(read.items), 1) - 0.5), ylim=(-0.5, max(len(rows), 1) - 0.5), xlabel="position"

@@ -57,13 +57,14 @@ def plot_fit(readings: Any, fit: Any, *, ax: Axes | None = None) -> Axes:
     """The readings as dots, and the fit as a line that is marked where it fills a gap."""
     given = read_series(readings, "the readings")
     series = given, read_beside(readings, fit, len(given), "the fit")
-    items = [item for own in series for item in own if item is not None]
+    items = [item for line in series for item in line if item is not None]
     labels = [] if all(map(is_number, items)) else list(dict.fromkeys(items))
     height = labels.index if labels else float
-    dots, line = ([nan if item is None else height(item) for item in own] for own in series)
+    dots, line = ([nan if item is None else height(item) for item in line] for line in series)
     places, axis = _positions(readings, len(given))
     gaps = [position for position, reading in enumerate(given) if reading is None]
-    ax, size = axes_or_new(ax, 9, 3.4), 4 if len(given) <= 400 else 1.5
+    ax = axes_or_new(ax, 9, 3.4)
+    size = 4 if len(given) <= 400 else 1.5
     # As vectors, a year of minutes would make a file of tens of megabytes.
     dotted: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "rasterized": len(given) > 20_000}
     ax.plot(places, dots, "o", color="0.6", label="readings", **dotted)
@@ -80,8 +81,9 @@ def plot_fit(readings: Any, fit: Any, *, ax: Axes | None = None) -> Axes:
             **dotted,
         )
     if labels:
-        ax.set_yticks(range(len(labels)), list(map(str, labels)))
-    ax.set(xlabel=axis, ylabel=getattr(readings, "name", None) or "value")
+        ax.set_yticks(range(len(labels)), list(map(str, labels)), parse_math=False)
+    ax.set_xlabel(axis, parse_math=False)
+    ax.set_ylabel(getattr(readings, "name", None) or "value", parse_math=False)
     _legend_above(ax)
     return ax
 

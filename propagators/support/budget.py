@@ -5,11 +5,13 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import accumulate
 from math import inf
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from weakref import WeakSet, ref
 
-from propagators.support.limits import TooLargeError, breathe
+from propagators.support.limits import TooLargeError, check_deadline
 
 _T = TypeVar("_T")
 
@@ -19,6 +21,83 @@ DEFAULT_MEMORY_LIMIT = 1 << 30
 _PATIENCE = 300_000
 
 _ADVICE = "fewer distinct values or results, a shorter sequence, consistency='bounds' to filter sums,"
+
+
+class HasSize(Protocol):
+    size: int  # estimated bytes
+
+
+class ProblemMemory:
+    """What the graphs of one problem take together. Its limit is the greatest of its constraints' limits."""
+
+    def __init__(self, limit: int, constraints: int) -> None:
+        self.limit = limit
+        self.constraints = constraints
+        self.used = 0
+        self._held: dict[int, tuple[ref[HasSize], int]] = {}
+        self._filtered: WeakSet[HasSize] = WeakSet()
+
+    @classmethod
+    def of(cls, constraints: Collection[object]) -> ProblemMemory:
+        """That of some constraints. One that has no `memory_limit` counts as having the default."""
+        limits = (getattr(constraint, "memory_limit", None) for constraint in constraints)
+        given = (limit if isinstance(limit, int) else DEFAULT_MEMORY_LIMIT for limit in limits)
+        return cls(max(given, default=DEFAULT_MEMORY_LIMIT), len(constraints))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ProblemMemory, (self.limit, self.constraints)
+
+    @property
+    def left(self) -> int:
+        return self.limit - self.used
+
+    @property
+    def trail_bytes(self) -> int:
+        """What each constraint may add to its graph, to take back the steps of a search."""
+        return self.limit // (8 * max(self.constraints, 1))
+
+    @contextmanager
+    def charged(self) -> Iterator[None]:
+        """Count all graphs that are built or fetched inside against it."""
+        token = _problem.set(self)
+        try:
+            yield
+        finally:
+            _problem.reset(token)
+
+    def take(self, size: int, what: str) -> None:
+        """Count some bytes for as long as the problem is being solved."""
+        if size > self.left:
+            raise self.error(what, size)
+        self.used += size
+
+    def hold(self, graph: HasSize) -> None:
+        """Count the graph's present `size`, once, for as long as it lives."""
+        key = id(graph)
+        watcher, counted = self._held.get(key) or (ref(graph, lambda _: self._release(key)), 0)
+        self.take(graph.size - counted, "its graph")
+        self._held[key] = watcher, graph.size
+
+    def add_scope(self, graph: HasSize, size: int) -> None:
+        """Count the layers of one more scope that filters on the graph, whose size includes the first's."""
+        if graph in self._filtered:
+            self.take(size, "its layers")
+        self._filtered.add(graph)
+
+    def error(self, what: str, size: float) -> TooLargeError:
+        return TooLargeError(
+            f"{what} would take about {_readable(size)} or more, beside {_readable(self.used)} of other "
+            f"graphs, past the problem's memory limit of {_readable(self.limit)}; try a higher memory_limit "
+            "on any of its constraints"
+        )
+
+    def _release(self, key: int) -> None:
+        self.used -= self._held.pop(key, (None, 0))[1]
+
+
+_problem: ContextVar[ProblemMemory | None] = ContextVar("problem", default=None)
+problem_memory = _problem.get
+"""That of the problem whose graphs are being built, or `None`."""
 
 
 class Budget:
@@ -31,6 +110,8 @@ class Budget:
     def __init__(self, limit: int, used: int = 0, advice: str = _ADVICE) -> None:
         self.limit = limit
         self.used = used
+        self.problem = problem_memory()
+        self.ceiling = limit if self.problem is None else min(limit, used + self.problem.left)
         self.advice = advice
         self.items = 0
         self.patience = _PATIENCE
@@ -40,16 +121,16 @@ class Budget:
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
         self.used += size
         self.items += items
-        if self.used > self.limit:
+        if self.used > self.ceiling:
             raise self._error(what or self.cause(), self.used)
         if self.items & 255 < items:
-            breathe()
-            if self.items > self.patience and self.foreseen() > self.limit:
+            check_deadline()
+            if self.items > self.patience and self.foreseen() > self.ceiling:
                 raise self._error(self.cause(), self.foreseen())
 
     def check(self, size: int, what: str) -> None:
         """The same for memory that is soon given back."""
-        if self.used + size > self.limit:
+        if self.used + size > self.ceiling:
             raise self._error(what, self.used + size)
 
     def foreseen(self) -> float:
@@ -110,6 +191,8 @@ class Budget:
             self._outlooks.remove(outlook)
 
     def _error(self, what: str, size: float) -> TooLargeError:
+        if self.problem is not None and self.ceiling < size <= self.limit:
+            return self.problem.error(what, size)
         return TooLargeError(
             f"{what} would take about {_readable(size)} or more, past the memory limit of "
             f"{_readable(self.limit)}; try {self.advice} or a higher memory_limit"
@@ -133,7 +216,9 @@ def estimate(work: Callable[[Budget], _T], limit: int, items: float = inf, size:
 
 
 class _Survey(Budget):
-    most_items, most_bytes, size = inf, inf, 0.0
+    most_items = inf
+    most_bytes = inf
+    size = 0.0
 
     def take(self, size: int, what: str | None = None, items: int = 1) -> None:
         super().take(size, what, items)

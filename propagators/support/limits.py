@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sized
-from contextlib import contextmanager
+from collections.abc import Generator, Iterable, Iterator, Sized
+from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
-from time import perf_counter
-from typing import Any, TypeVar
-
-from propagators.inputs.values import is_number
+from time import perf_counter, time
+from typing import Any, Protocol, TypeVar
 
 _T = TypeVar("_T")
 
@@ -30,13 +28,11 @@ class TimeLimitError(TimeoutError):
         self.solutions: list[dict[Any, Any]] = []
 
 
+class Clocked(Protocol):
+    time: float
+
+
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
-
-
-def check_seconds(time_limit: float | None) -> float | None:
-    if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
-        raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
-    return None if time_limit is None else float(time_limit)
 
 
 @contextmanager
@@ -50,31 +46,54 @@ def time_limited(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
-def seconds_left() -> float | None:
-    return None if (deadline := _deadline.get()) is None else deadline - perf_counter()
+def wall_deadline() -> float | None:
+    """The end of the time limit by the wall clock, which another process can read too."""
+    return None if (deadline := _deadline.get()) is None else time() + deadline - perf_counter()
+
+
+def until(deadline: float | None) -> AbstractContextManager[None]:
+    """A time limit that ends at a `wall_deadline`."""
+    return time_limited(None if deadline is None else deadline - time())
+
+
+def timed(
+    items: Generator[_T, None, None], time_limit: float | None, clock: Clocked
+) -> Generator[_T, None, None]:
+    """The items, under a limit on the time that making them takes. That is added to `clock.time`."""
+    with closing(items):
+        while True:
+            started = perf_counter()
+            try:
+                with time_limited(None if time_limit is None else time_limit - clock.time):
+                    item = next(items)
+            except StopIteration:
+                return
+            finally:
+                clock.time += perf_counter() - started
+            yield item
 
 
 def is_timed() -> bool:
     return _deadline.get() is not None
 
 
-def breathe() -> None:
+def check_deadline() -> None:
     """Enforce the time limit. Being interpreted, a call also lets Ctrl-C into a compiled loop."""
     deadline = _deadline.get()
     if deadline is not None and perf_counter() >= deadline:
         raise TimeLimitError
 
 
-def breathing(items: Iterable[_T]) -> Iterator[_T]:
-    """The items, for a loop that must answer the time limit."""
+def interruptible(items: Iterable[_T]) -> Iterator[_T]:
+    """The items, with the deadline checked before each."""
     for item in items:
-        breathe()
+        check_deadline()
         yield item
 
 
-def briskly(items: Iterable[_T]) -> Iterator[_T]:
-    """The same for items that each take next to no time. It reads ahead, and breathes between batches."""
+def batch_interruptible(items: Iterable[_T]) -> Iterator[_T]:
+    """Items that each take next to no time, read ahead, with the deadline checked between batches."""
     if isinstance(items, Sized) and len(items) < 64:
         return iter(items)
     rest = iter(items)
-    return chain.from_iterable(breathing(iter(lambda: list(islice(rest, 4096)), [])))
+    return chain.from_iterable(interruptible(iter(lambda: list(islice(rest, 4096)), [])))

@@ -1,4 +1,4 @@
-# The C forms of the functions in words.py.
+# The C forms of the functions in native.py.
 
 from cpython.array cimport array, clone, resize_smart
 
@@ -50,10 +50,10 @@ cdef enum:
 cdef enum:
     SOURCE, TARGET, LABEL, SHIFT, FIELDS
 
-cdef inline Real soft_min(Real one, Real other, Real softness) noexcept:
-    cdef Real least = min(one, other)
-    cdef Real overlap = least + softness - max(one, other)
-    return least - overlap * overlap / (4 * softness) if softness and overlap > 0 else least
+cdef inline Real smooth_min(Real first, Real other, Real smoothing) noexcept:
+    cdef Real least = min(first, other)
+    cdef Real overlap = least + smoothing - max(first, other)
+    return least - overlap * overlap / (4 * smoothing) if smoothing and overlap > 0 else least
 
 cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation
@@ -75,10 +75,29 @@ cdef inline Reals as_reals(array buffer) noexcept:
 cdef inline Halves as_halves(array buffer) noexcept:
     return buffer.data.as_ints
 
+cdef inline Ints held_ints(list holder, array buffer) except? NULL:
+    holder.append(buffer)
+    return as_ints(buffer)
+
+cdef inline Words held_words(list holder, array buffer) except? NULL:
+    holder.append(buffer)
+    return as_words(buffer)
+
+cdef inline Halves held_halves(list holder, array buffer) except? NULL:
+    holder.append(buffer)
+    return as_halves(buffer)
+
+cdef inline Reals held_reals(list holder, array buffer) except? NULL:
+    holder.append(buffer)
+    return as_reals(buffer)
+
 cdef inline array blank_like(array buffer, Index count):
     return clone(buffer, count, False)
 
 cdef inline Reals onward(Reals buffer, Index start) noexcept:
+    return buffer + start
+
+cdef inline Ints ints_from(Ints buffer, Index start) noexcept:
     return buffer + start
 
 cdef inline list as_objects(list items):

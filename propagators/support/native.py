@@ -1,4 +1,4 @@
-"""Machine words, interpreted. Compiled modules take these functions from words.pxd instead.
+"""Machine words, interpreted. Compiled modules take these functions from native.pxd instead.
 
 There `as_words` and its kin give raw pointers, so the array must be kept, and never grow.
 """
@@ -25,20 +25,24 @@ FAR = 1 << 61
 """Beyond every integer that is kept in a machine word; two of them still add up in one."""
 
 # A relation is a set of the ways in which the next rank may compare with this one.
-ABOVE, SAME, BELOW, ANY = 1, 2, 4, 7
+ABOVE = 1
+SAME = 2
+BELOW = 4
+ANY = 7
 
 # A loss is what a cost makes of a difference.
 PLAIN, ABSOLUTE, SQUARED, CHANGED = range(4)
 
-# The places of an edge's fields in the solver's arrays, and how many it has.
+# The places of an edge's fields in the solver's arrays, and how many it has. As the step of a `range`,
+# FIELDS would make Cython loop over Python's objects.
 SOURCE, TARGET, LABEL, SHIFT, FIELDS = range(5)
 
 
-def soft_min(one: float, other: float, softness: float) -> float:
-    """The lesser, and a little less where they are within `softness` of each other."""
-    least = min(one, other)
-    overlap = least + softness - max(one, other)
-    return least - overlap * overlap / (4 * softness) if overlap > 0 else least
+def smooth_min(first: float, other: float, smoothing: float) -> float:
+    """The lesser, and a little less where they are within `smoothing` of each other."""
+    least = min(first, other)
+    overlap = least + smoothing - max(first, other)
+    return least - overlap * overlap / (4 * smoothing) if overlap > 0 else least
 
 
 def inverse(relation: int) -> int:
@@ -78,6 +82,20 @@ def as_halves(buffer: array[int]) -> array[int]:
     return buffer
 
 
+def held_ints(holder: list[Any], buffer: array[int]) -> array[int]:
+    """`as_ints` of an array that then lives as long as the `holder`."""
+    holder.append(buffer)
+    return buffer
+
+
+held_words = held_halves = held_ints
+
+
+def held_reals(holder: list[Any], buffer: array[float]) -> array[float]:
+    holder.append(buffer)
+    return buffer
+
+
 def blank_like(buffer: array[float], count: int) -> array[float]:
     """Compiled, it holds whatever the memory did."""
     return array("d", [0]) * count
@@ -86,6 +104,10 @@ def blank_like(buffer: array[float], count: int) -> array[float]:
 def onward(buffer: array[float], start: int) -> array[float]:
     """The same memory, from an index on."""
     return cast("array[float]", memoryview(buffer)[start:])
+
+
+def ints_from(buffer: array[int], start: int) -> array[int]:
+    return cast("array[int]", memoryview(buffer)[start:])
 
 
 def as_objects(items: list[Any]) -> list[Any]:

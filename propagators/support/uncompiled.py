@@ -13,8 +13,9 @@ def _unchanged(definition: _T) -> _T:
     return definition
 
 
-def exceptval(check: bool) -> Callable[[_T], _T]:
+def exceptval(value: int | None = None, *, check: bool = True) -> Callable[[_T], _T]:
+    """How a C function reports an error: by a `value` such as -1, or with `check=False` not at all."""
     return _unchanged
 
 
-cclass = cfunc = ccall = final = _unchanged
+cclass = cfunc = ccall = final = inline = _unchanged

@@ -10,7 +10,7 @@ from glue import Cell
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import BuiltIn
 from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
-from propagators.inputs.sequences import labels
+from propagators.inputs.sequences import labels, mapping_of
 from propagators.inputs.values import is_number
 
 
@@ -49,7 +49,8 @@ class SumConstraint(Rule):
 
 
 def _amounts(of: Any) -> Callable[[Any], int]:
-    if isinstance(of, (list, tuple)) or (getattr(of, "ndim", 0) == 1 and not hasattr(of, "items")):
+    of = mapping_of(of, "of")
+    if isinstance(of, (list, tuple)) or len(getattr(of, "shape", ())) == 1:
         of = dict(enumerate(of))
     if not hasattr(of, "items"):
         raise TypeError(f"of must map each value to its amount, as a dict does, not be {of!r:.60}")

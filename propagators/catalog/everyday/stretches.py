@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.semantics import Implied, Model
+from propagators.automata.semantics import Implied, Semantics
 from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
@@ -29,7 +29,7 @@ class StretchPathConstraint(Rule):
         automaton = _stretches(keys, "open" if flag(open_ends, "open_ends") else "closed")
         super().__init__(automaton, None, options, limits=limits, open_ends=open_ends)
         if len(keys) > 1:
-            self._model.implied = [Implied(model) for model in _each_alone(keys, open_ends)]
+            self._semantics.implied = [Implied(semantics) for semantics in _each_alone(keys, open_ends)]
 
 
 class StretchCircuitConstraint(Rule):
@@ -39,8 +39,8 @@ class StretchCircuitConstraint(Rule):
         keys = _read(limits)
         super().__init__(_stretches(keys, "joined"), None, options, limits=limits)
         reach = max((key.least if key.greatest == inf else key.greatest for key in keys), default=0)
-        self._model.implied = Implied.round_a_ring(
-            StretchPathConstraint(limits, open_ends=True)._model, reach
+        self._semantics.implied = Implied.round_a_ring(
+            StretchPathConstraint(limits, open_ends=True)._semantics, reach
         )
 
 
@@ -102,8 +102,8 @@ def _stretches(keys: list[_Key], ends: str) -> Automaton:
     )
 
 
-def _each_alone(keys: list[_Key], open_ends: bool) -> list[Model]:
-    return [StretchPathConstraint({key.values: key[1:]}, open_ends=open_ends)._model for key in keys]
+def _each_alone(keys: list[_Key], open_ends: bool) -> list[Semantics]:
+    return [StretchPathConstraint({key.values: key[1:]}, open_ends=open_ends)._semantics for key in keys]
 
 
 def _read(limits: Any) -> list[_Key]:

@@ -26,7 +26,7 @@ class AmongSeqConstraint(Rule):
         width, values = _width(width), labels(values, "values")
         automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
         super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
-        self._model.implied = [Implied(AmongConstraint(allowed, values=values)._model, width=width)]
+        self._semantics.implied = [Implied(AmongConstraint(allowed, values=values)._semantics, width=width)]
 
 
 def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list[Any]) -> Automaton:
@@ -85,7 +85,7 @@ class SlidingSumConstraint(Rule):
         )
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
         super().__init__(automaton, None, options, low=low, high=high, width=width)
-        self._model.implied = [Implied(SumConstraint(allowed)._model, width=width)]
+        self._semantics.implied = [Implied(SumConstraint(allowed)._semantics, width=width)]
 
 
 def _between(low: Any, high: Any) -> range:

@@ -35,12 +35,13 @@ class ForbiddenConstraint(Rule):
         )
         if cyclic:
             reach = max(map(len, listed), default=1) - 1
-            self._model.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._model, reach)
+            self._semantics.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._semantics, reach)
 
 
 def _avoiding(words: list[_Word], cyclic: bool) -> Automaton:
     """`begun` has the most of the latest values that begin a word."""
-    whole, beginnings = set(words), {word[:end] for word in words for end in range(len(word))} | {()}
+    whole = set(words)
+    beginnings = {word[:end] for word in words for end in range(len(word))} | {()}
 
     def latest(begun: _Word, x: Any) -> Iterator[_Word]:
         return ((*begun, x)[start:] for start in range(len(begun) + 2))

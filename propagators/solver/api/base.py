@@ -6,27 +6,39 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain
 from operator import index
-from time import perf_counter
 from typing import Any
 
-from constraint import Solver
+from constraint import Problem, Solver
 
 from propagators.constraints.clock import OurSolve, clock_of, next_solve
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.host_propagators import Entry, HostDomains
+from propagators.inputs.values import check_seconds
+from propagators.model.model import Model
+from propagators.model.presolve import AFTER_THE_HOST, presolve
+from propagators.model.reading import read_call
+from propagators.solver import goals
 from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.goals import Goal, Statistics
-from propagators.solver.reading import entries_of
-from propagators.support.limits import TimeLimitError, check_seconds, time_limited
+from propagators.solver.goals import Goal
+from propagators.solver.optimise.optimiser import Prepared
+from propagators.solver.parameters import Parameters
+from propagators.solver.report import Report, Statistics
+from propagators.support.budget import ProblemMemory
+from propagators.support.limits import TimeLimitError, timed
 
 Batches = Generator[list[Solution], None, None]
 
 
 class OurSolver(Solver):
+    """Answers the host's calls. A back end is a subclass that has `_solve` and `_prepare`."""
+
+    parameters = Parameters()
+
     def __init__(self, time_limit: float | None, seed: int) -> None:
         if not hasattr(seed, "__index__"):
             raise TypeError(f"seed must be a whole number, not {seed!r:.60}")
-        self.time_limit, self.seed = check_seconds(time_limit), index(seed)
+        self.time_limit = check_seconds(time_limit)
+        self.seed = index(seed)
         self.statistics = Statistics()
 
     @property
@@ -36,17 +48,17 @@ class OurSolver(Solver):
         return False
 
     def getSolution(
-        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
     ) -> Solution | None:
-        with closing(self._batches(domains, constraints, vconstraints, Goal.FIRST)) as batches:
+        with closing(self._batches(domains, constraints, vconstraints, goals.FIRST)) as batches:
             return next(chain.from_iterable(batches), None)
 
     def getSolutions(
-        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
     ) -> list[Solution]:
         solutions: list[Solution] = []
         try:
-            for batch in self._batches(domains, constraints, vconstraints, Goal.LIST):
+            for batch in self._batches(domains, constraints, vconstraints, goals.LIST):
                 solutions += batch
         except TimeLimitError as error:
             error.solutions = solutions
@@ -54,37 +66,50 @@ class OurSolver(Solver):
         return solutions
 
     def getSolutionIter(
-        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any]
+        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
     ) -> Iterator[Solution]:
         # The user's own domains are copied now: another solve may change them before a solution is asked for.
         if clock_of(domains) is None:
             domains = {name: whole_copy(domain) for name, domain in domains.items()}
-        return chain.from_iterable(self._batches(domains, constraints, vconstraints, Goal.LIST))
+        return chain.from_iterable(self._batches(domains, constraints, vconstraints, goals.LIST))
 
     def _batches(
-        self, domains: HostDomains, constraints: list[Any], vconstraints: dict[Any, Any], goal: Goal
+        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any], goal: Goal
     ) -> Batches:
         next_solve.set(None)
         clock = clock_of(domains)
         self.statistics = Statistics(time=0.0 if clock is None else clock.spent)
-        found = self._solve(domains, entries_of(constraints, vconstraints), goal, self.statistics)
-        return _timed(found, self.statistics, self.time_limit)
+        found = self._read_and_solve(domains, constraints, vconstraints, goal, self.statistics)
+        return timed(found, self.time_limit, self.statistics)
 
-    def _solve(
-        self, domains: HostDomains, entries: list[Entry], goal: Goal, statistics: Statistics
+    def _read_and_solve(
+        self,
+        domains: HostDomains,
+        constraints: list[Entry],
+        vconstraints: dict[Any, Any],
+        goal: Goal,
+        statistics: Statistics,
     ) -> Batches:
+        """A generator, so that the clock covers reading too."""
+        model = presolve(read_call(domains, constraints, vconstraints), AFTER_THE_HOST)
+        if not model.is_empty:
+            yield from self._solve(model, goal, statistics)
+
+    def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
+        """The solutions of a presolved model, in batches."""
         raise NotImplementedError
 
+    def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
+        """Take in one part of a presolved model, to optimise it. `None` if it plainly has no solution."""
+        raise NotImplementedError
 
-def _timed(found: Batches, statistics: Statistics, time_limit: float | None) -> Batches:
-    with closing(found):
-        while True:
-            started = perf_counter()
-            try:
-                with time_limited(None if time_limit is None else time_limit - statistics.time):
-                    batch = next(found, None)
-            finally:
-                statistics.time += perf_counter() - started
-            if batch is None:
-                return
-            yield batch
+    @property
+    def _most_parts(self) -> int | None:
+        """Into how many parts a model may be split for that, if not into all that it has."""
+        return None
+
+
+def time_limit_of(problem: Problem, given: float | None) -> float | None:
+    """The limit that a function on a whole problem was given, or else that of the problem's solver."""
+    solver = problem.getSolver() if isinstance(problem, Problem) else None
+    return check_seconds(solver.time_limit if given is None and isinstance(solver, OurSolver) else given)

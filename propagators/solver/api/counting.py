@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import cache, partial
-from random import Random
+from functools import partial
 from typing import Any
 
 from constraint import Problem
 
 from propagators.constraints.base import seeded
-from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.inputs.values import natural
-from propagators.solver.branching.turns import Turns
+from propagators.model.presolve import presolve
+from propagators.model.reading import read_problem
+from propagators.solver import goals
+from propagators.solver.api.base import time_limit_of
+from propagators.solver.api.propagating import portfolio_of
 from propagators.solver.enumerate.leaves import Solution
 from propagators.solver.enumerate.listing import count
 from propagators.solver.enumerate.parallel_counting import count_on
 from propagators.solver.enumerate.sampling import sample_component
-from propagators.solver.goals import Goal
-from propagators.solver.propagating import settings_of
-from propagators.solver.reading import model_of
-from propagators.solver.space import Space
-from propagators.support.executors import check_executor, packed
-from propagators.support.limits import breathing, check_seconds, time_limited
+from propagators.solver.enumerate.worker import job_of
+from propagators.solver.search.components import solvable_components
+from propagators.solver.search.portfolio import Portfolio
+from propagators.support.executors import check_executor
+from propagators.support.limits import interruptible, time_limited
 
 
 def count_solutions(
@@ -31,13 +33,18 @@ def count_solutions(
     """The exact number of solutions. What takes a search is counted in parts on the `executor`, if any."""
     if executor is not None:
         check_executor(executor)
-    with time_limited(check_seconds(time_limit)):
-        if (model := model_of(problem)) is None or (turns := turns_of(problem, model, Goal.COUNT)) is None:
+    with time_limited(time_limit_of(problem, time_limit)):
+        model = presolve(read_problem(problem))
+        portfolio = portfolio_of(problem, model, goals.COUNT)
+        if portfolio is None or (components := solvable_components(portfolio)) is None:
             return 0
-        total, job = 1, cache(partial(packed, *model, Goal.COUNT))
-        for component in turns.space.components():
-            turns.focus(component)
-            total *= (count(turns) or 0) if executor is None else count_on(executor, job, turns)
+        count_in_focus: Callable[[Portfolio], int | None] = count
+        if executor is not None:
+            count_in_focus = partial(count_on, executor, job_of(model, goals.COUNT, portfolio.parameters))
+        total = 1
+        for component in components:
+            portfolio.focus(component)
+            total *= count_in_focus(portfolio) or 0
             if not total:
                 break
         return total
@@ -48,22 +55,15 @@ def sample_solutions(
 ) -> list[Solution]:
     """`k` solutions, drawn independently and exactly uniformly."""
     k, random = natural(k, "k"), seeded(seed)
-    with time_limited(check_seconds(time_limit)):
-        if (model := model_of(problem)) is None or (turns := turns_of(problem, model, Goal.SAMPLE)) is None:
+    with time_limited(time_limit_of(problem, time_limit)):
+        portfolio = portfolio_of(problem, presolve(read_problem(problem)), goals.SAMPLE)
+        if portfolio is None or (components := solvable_components(portfolio)) is None:
             raise ValueError("there is no solution to sample")
-        space = turns.space
+        space = portfolio.space
         fixed = {name: space.store.objects(variable)[0] for variable, name in enumerate(space.names)}
-        samples = [fixed.copy() for _ in breathing(range(k))]
-        for component in space.components():
-            turns.focus(component)
-            for sample, part in breathing(zip(samples, sample_component(turns, k, random))):
+        samples = [fixed.copy() for _ in interruptible(range(k))]
+        for component in components:
+            portfolio.focus(component)
+            for sample, part in interruptible(zip(samples, sample_component(portfolio, k, random))):
                 sample.update(part)
         return samples
-
-
-def turns_of(problem: Problem, model: tuple[HostDomains, list[Entry]], goal: Goal) -> Turns | None:
-    """`None` if propagation already shows that there is no solution."""
-    if not (space := Space(*model, goal)).is_consistent:
-        return None
-    seed, branching = settings_of(problem)
-    return Turns(space, Random(seed), branching)

@@ -5,26 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from random import Random
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from constraint import Problem
 
-from propagators.constraints.host_propagators import Entry, HostDomains
-from propagators.cpsat.interface import CpSatSolver
 from propagators.inputs.values import flag
-from propagators.solver.api.base import OurSolver
-from propagators.solver.branching.turns import Turns
+from propagators.model.model import Model, Name
+from propagators.model.objective import with_objective
+from propagators.model.parts import independent_parts
+from propagators.model.presolve import presolve
+from propagators.model.pricing import Home, WholeObjective
+from propagators.model.reading import read_problem
+from propagators.solver.api.base import OurSolver, time_limit_of
+from propagators.solver.api.propagating import PropagatingSolver
 from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.goals import Goal, Statistics
-from propagators.solver.optimising.gap import Gap
-from propagators.solver.optimising.objective import Objective, variables_of
-from propagators.solver.optimising.optimiser import Optimiser
-from propagators.solver.propagating import settings_of
-from propagators.solver.reading import model_of
-from propagators.solver.space import Space
-from propagators.support.limits import TimeLimitError, check_seconds, time_limited
+from propagators.solver.optimise.optimiser import Optimiser, close_all
+from propagators.solver.report import Statistics
+from propagators.support.limits import TimeLimitError, interruptible, time_limited
 from propagators.support.progress import bar_class
 
 
@@ -54,77 +52,93 @@ def optimize(
     At the time limit, which defaults to that of the problem's solver, or at Ctrl-C, it returns what it has.
     A `progress` function gets each better `Optimum`.
     """
-    if time_limit is None and isinstance(problem, Problem) and isinstance(problem.getSolver(), OurSolver):
-        time_limit = problem.getSolver().time_limit
     with _listener(progress) as listener:
-        run = _Run(problem, objective, flag(maximize, "maximize"), listener)
+        optimisation = _Optimisation(problem, objective, flag(maximize, "maximize"), listener)
         with suppress(TimeLimitError, KeyboardInterrupt):
-            run.solve(time_limit)
-        return run.optimum()
+            optimisation.solve(time_limit)
+        return optimisation.optimum()
 
 
 def minimize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
     """A solution in which a variable, or a dict of costs, is as low as it can be, or else `None`."""
-    return _proved(_Run(problem, variable, False, None), time_limit)
+    return _proved(_Optimisation(problem, variable, False, None), time_limit)
 
 
 def maximize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
     """A solution in which a variable, or a dict of costs, is as high as it can be, or else `None`."""
-    return _proved(_Run(problem, variable, True, None), time_limit)
+    return _proved(_Optimisation(problem, variable, True, None), time_limit)
 
 
-def _proved(run: _Run, time_limit: float | None) -> Solution | None:
+def _proved(optimisation: _Optimisation, time_limit: float | None) -> Solution | None:
     try:
-        run.solve(time_limit)
+        optimisation.solve(time_limit)
     except TimeLimitError as error:
-        error.solutions = [] if (best := run.optimum().solution) is None else [best]
+        error.solutions = [] if (best := optimisation.optimum().solution) is None else [best]
         raise
-    return run.optimum().solution
+    return optimisation.optimum().solution
 
 
-class _Run:
+class _Optimisation:
+    """One call to `optimize`. It can give its `optimum` so far at any time."""
+
     def __init__(
-        self, problem: Problem, objective: Any, highest: bool, listener: Callable[[Optimum], Any] | None
+        self, problem: Problem, given: Any, maximize: bool, listener: Callable[[Optimum], Any] | None
     ) -> None:
-        self.problem, self.objective, self.highest, self.listener = problem, objective, highest, listener
-        self.statistics, self.started, self.has_none = Statistics(), perf_counter(), False
-        self.optimiser: Gap | None = None
+        self.problem = problem
+        self.given = given
+        self.maximize = maximize
+        self.listener = listener
+        self.statistics = Statistics()
+        self.started = perf_counter()
+        self.is_impossible = False
+        self.objective: WholeObjective | None = None
+        self.optimisers: list[Optimiser] = []  # one for each independent part
 
     def solve(self, time_limit: float | None) -> None:
-        with time_limited(check_seconds(time_limit)):
-            if (model := model_of(self.problem, *variables_of(self.objective))) is not None:
-                self.optimiser = self.prepare(*model)
-            if self.optimiser is not None:
-                self.optimiser.run()
-            self.has_none = self.optimiser is None or self.optimiser.best is None
+        with time_limited(time_limit_of(self.problem, time_limit)):
+            model = presolve(with_objective(read_problem(self.problem), self.given, self.maximize))
+            self.is_impossible = model.is_empty or not self.prepare(model) or not close_all(self.optimisers)
 
-    def prepare(self, domains: HostDomains, entries: list[Entry]) -> Gap | None:
-        """`None` if propagation already shows that there is no solution."""
-        objective = Objective(self.objective, self.highest, domains, entries)
-        if isinstance(solver := self.problem.getSolver(), CpSatSolver):
-            return solver._optimiser(domains, entries, objective, self.announce)
-        if not (space := Space(domains, entries, Goal.BEST)).is_consistent:
-            return None
-        objective.price(space.store, space.names)
-        seed, branching = settings_of(self.problem)
-        random = Random(seed)
-        return Optimiser(Turns(space, random, branching), objective, random, self.announce)
+    def prepare(self, model: Model) -> bool:
+        """Make an optimiser for each part. False if propagation already shows that there is no solution."""
+        assert model.objective is not None
+        solver = self.problem.getSolver()
+        back_end = solver if isinstance(solver, OurSolver) else PropagatingSolver()
+        memory = model.new_memory()
+        homes: dict[Name, Home] = {}
+        makers = []
+        for number, part in interruptible(enumerate(independent_parts(model, back_end._most_parts))):
+            if (prepared := back_end._prepare(part.model, memory, self.statistics.report)) is None:
+                return False
+            makers.append(prepared.make_optimiser)
+            places = {name: place for place, name in enumerate(part.model.domains)}
+            homes.update({name: Home(number, prepared.live, places[name]) for name in part.decided})
+        objective = WholeObjective(
+            model.objective, {name: homes[name] for name in model.domains}, len(makers)
+        )
+        self.optimisers = [
+            make(costs, self.announce) for make, costs in interruptible(zip(makers, objective.costs))
+        ]
+        self.objective = objective
+        return True
 
     def announce(self) -> None:
-        if self.listener is not None and (optimum := self.optimum()).solution is not None:
-            self.listener(optimum)
+        if self.listener is not None and all(optimiser.incumbent for optimiser in reversed(self.optimisers)):
+            self.listener(self.optimum())
 
     def optimum(self) -> Optimum:
-        if (optimiser := self.optimiser) is not None:
-            optimiser.report(self.statistics)
+        for optimiser in self.optimisers:
+            optimiser.add_to(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
-        if optimiser is None or self.has_none:
-            return Optimum(None, None, None, self.has_none, statistics)
-        objective = optimiser.objective
-        if optimiser.best is None:
-            return Optimum(None, None, objective.shown(optimiser.bound), False, statistics)
-        (cost, values), bound = optimiser.best, optimiser.bound
-        solution = objective.solution(values)
+        statistics.report = self.statistics.report
+        if (objective := self.objective) is None or self.is_impossible:
+            return Optimum(None, None, None, self.is_impossible, statistics)
+        bound = sum(optimiser.bound for optimiser in self.optimisers)
+        incumbents = [optimiser.incumbent for optimiser in self.optimisers if optimiser.incumbent]
+        if len(incumbents) < len(self.optimisers):
+            return Optimum(None, None, objective.shown(bound), False, statistics)
+        cost = sum(incumbent.cost for incumbent in incumbents)
+        solution = objective.solution([incumbent.values for incumbent in incumbents])
         return Optimum(solution, objective.shown(cost), objective.shown(bound), bound == cost, statistics)
 
 

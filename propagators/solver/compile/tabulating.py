@@ -8,53 +8,59 @@ from math import prod
 from typing import Any
 
 from propagators.constraints.meanings import GUARDED_ERRORS
-from propagators.solver.engine.propagation import Network
-from propagators.solver.propagators.hosted import Hosted
-from propagators.support.limits import breathe
+from propagators.solver.engine.propagation import PropagationEngine
+from propagators.solver.propagators.hosted import HostedPropagator
+from propagators.support.limits import check_deadline
 
-MOST_ROWS = 4096
+
+class NoTableError(Exception):
+    """Says why a function stays a function."""
 
 
 def tabulated(
-    function: Callable[..., Any], scope: list[int], variables: list[int], network: Network
-) -> list[tuple[int, ...]] | None:
-    """The values of `variables`, which are those of the scope, on which it holds.
+    function: Callable[..., Any],
+    scope: list[int],
+    variables: list[int],
+    engine: PropagationEngine,
+    most_rows: int,
+) -> list[tuple[int, ...]]:
+    """The rows on which a function holds. Their columns are `variables`: those of the scope, in any order.
 
-    `None` if they are too many, if a guard is slow to ask, or if the function raises.
+    At least two of them are free.
     """
-    store = network.store
+    store = engine.store
     free = [variable for variable in variables if store.size(variable) > 1]
-    if len(free) < 2 or prod(map(store.size, free)) > MOST_ROWS:
-        return None
-    shared = Counter(other for variable in free for other in set(network.open(variable)))
+    if prod(map(store.size, free)) > most_rows:
+        raise NoTableError(f"its table would have over {most_rows:,} rows")
+    shared = Counter(other for variable in free for other in set(engine.open(variable)))
     guards = [other for other, count in shared.items() if count > 1]
-    if any(isinstance(guard, Hosted) for guard in guards):
-        return None
+    if any(isinstance(guard, HostedPropagator) for guard in guards):
+        raise NoTableError("a constraint that may guard it is slow to ask")
     places = [(store.values[variable], variables.index(variable)) for variable in scope]
     depth, rows = store.depth, []
-    network.focus(guards, True)
+    engine.focus(guards, True)
     try:
-        for chosen in _unguarded(free, network):
-            breathe()
-            row = tuple(chosen.get(variable, store.after(variable, -1)) for variable in variables)
+        for chosen in _unguarded(free, engine):
+            check_deadline()
+            row = tuple(chosen.get(variable, store.next_value(variable, -1)) for variable in variables)
             if function(*[values[row[place]] for values, place in places]):
                 rows.append(row)
-    except GUARDED_ERRORS:
-        return None
+    except GUARDED_ERRORS as error:
+        raise NoTableError(f"it raises {type(error).__name__}") from None
     finally:
         store.pop_to(depth)
-        network.focus(guards, False)
+        engine.focus(guards, False)
     return rows
 
 
-def _unguarded(variables: list[int], network: Network) -> Iterator[dict[int, int]]:
-    """It assigns all the variables but the last, and yields that one's values."""
-    store, (first, *others) = network.store, variables
-    for value in store.left(first):
+def _unguarded(variables: list[int], engine: PropagationEngine) -> Iterator[dict[int, int]]:
+    """Go through the combinations that the guards allow: assign all but the last, and yield its values."""
+    store, (first, *others) = engine.store, variables
+    for value in store.domain(first):
         if not others:
             yield {first: value}
             continue
         store.push()
-        if store.assign(first, value) and network.propagate():
-            yield from _unguarded(others, network)
+        if store.assign(first, value) and engine.propagate():
+            yield from _unguarded(others, engine)
         store.pop_to(store.depth - 1)

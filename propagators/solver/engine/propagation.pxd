@@ -1,14 +1,14 @@
-# The C layout of network.py.
+# The C layout of propagation.py.
 
 from propagators.solver.engine.store cimport Store
-from propagators.support.native cimport Flag, Index, Int, Ints, Words
+from propagators.support.native cimport Flag, Index, Int, Ints
 
 cdef class Propagator:
     cdef readonly list variables
     cdef readonly Store store
-    cdef readonly Index number, ties
+    cdef readonly Index number, degree
     cdef readonly Flag is_idempotent, is_late
-    cdef object buffers
+    cdef object scope_buffer
     cdef Ints scope, stale
     cdef readonly Index length
     cdef Index free_cell, first_stale, last_stale, most_free
@@ -16,16 +16,16 @@ cdef class Propagator:
     cdef public double weight
 
     cdef Flag propagate(self) except? -1
-    cpdef Index free(self) noexcept
+    cpdef Index free(self) except -1
     cdef Index last_free(self) noexcept
-    cdef Ints own(self, object numbers) except NULL
 
-cdef class Network:
+cdef class PropagationEngine:
     cdef readonly Store store
     cdef readonly list propagators
     cdef public Int failures, propagations
     cdef list watchers, queue, late
     cdef Index head
+    cdef double failure_weight
     cdef Flag is_focused
     cdef public Flag is_timed
     cdef Index has_error

@@ -1,45 +1,53 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""Propagators, and the loop that wakes them on change events until none removes any more."""
+"""Propagators, and the engine that wakes them on change events until none removes any more.
+
+The engine also keeps each variable's degree, by which the search knows when the rest can be read off.
+docs/solver.md has a recipe for a new propagator.
+"""
 
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Any
 
 from propagators.solver.engine.store import Store
 from propagators.support.limits import is_timed
-from propagators.support.native import Flag, Index, Ints, as_ints
+from propagators.support.native import Flag, Index, as_ints, ints_from
 
 
 class Propagator:
-    """One constraint on some variables. It is open while two of its positions are free.
+    """Removes the values that one constraint rules out. It is open while two of its positions are free.
 
-    With one free, it must leave just the values that satisfy it, or else tie that variable.
+    With one free, it must leave just the values that satisfy it, or else raise that variable's degree.
     """
 
     def __init__(self, store: Store, variables: list[int]) -> None:
-        self.store, self.variables, self.length = store, variables, len(variables)
-        self.buffers: list[array[int]] = []
-        self.scope = self.own(variables)
+        self.store = store
+        self.variables = variables
+        self.length = len(variables)
+        # One array for both: a large problem has so many propagators that each object slows the collector.
+        self.scope_buffer = array("q", variables + [1] * (self.length + 1))
+        self.scope = as_ints(self.scope_buffer)
         # The positions whose domains may have changed since it ran. It may clear them.
-        self.stale = self.own([1] * self.length)
+        self.stale = ints_from(self.scope, self.length)
         self.first_stale, self.last_stale = 0, self.length - 1
         self.free_cell = store.reserve(1)
-        self.ties = 2  # what it adds to the store's `ties` while it is open
+        self.degree = 2  # what it adds to its variables' degrees while it is open
         self.reads_domains = True  # or else it is woken only by a variable that becomes fixed
         self.most_free = self.length  # it is not woken while more are free
         self.is_idempotent = True  # so that its own removals need not wake it
         self.is_late = False  # then it runs after all others, in the order of the constraints
         self.is_in_focus = self.is_queued = False
-        self.number, self.weight = 0, 1.0
+        self.number = 0
+        self.weight = 1.0  # for dom/wdeg: it grows with each of its failures
 
     def propagate(self) -> Flag:
         """Remove values that are in no solution. False if there is none."""
         raise NotImplementedError
 
     def free(self) -> Index:
+        """How many of its positions have several values left; 0 once it is subsumed."""
         return self.store.cells[self.free_cell]
 
     def last_free(self) -> Index:
@@ -49,27 +57,27 @@ class Propagator:
                 return self.scope[position]
         return -1
 
-    def own(self, numbers: Iterable[int]) -> Ints:
-        """An array that lives as long as the propagator."""
-        buffer = array("q", numbers)
-        buffer.append(0)  # an empty one has no address
-        self.buffers.append(buffer)
-        return as_ints(buffer)
 
+class PropagationEngine:
+    """The propagators of one store, and the queues of those that have to run."""
 
-class Network:
-    def __init__(self, store: Store) -> None:
-        self.store, self.failures, self.propagations = store, 0, 0
-        self.propagators: list[Propagator] = []  # by number, retired ones too
-        self.watchers: list[array[int]] = [array("q") for _ in range(store.count)]  # number, position, ...
+    def __init__(self, store: Store, failure_weight: float = 1) -> None:
+        self.store = store
+        self.failure_weight = failure_weight
+        self.failures = self.propagations = 0
+        self.propagators: list[Propagator] = []  # by number, subsumed ones too
+        # By variable: a propagator's number, the variable's position in it, the next number, and so on.
+        self.watchers: list[array[int]] = [array("q") for _ in range(store.count)]
         self.queue: list[Propagator] = []
-        self.late: list[int] = []
-        self.head, self.is_focused, self.is_timed = 0, False, is_timed()
+        self.head = 0
+        self.late: list[int] = []  # a heap of numbers
+        self.is_focused = False
+        self.is_timed = is_timed()
         self.has_error = store.reserve(1)  # a cell
         self.error: Any = None
 
     def add(self, propagator: Propagator) -> None:
-        """At level 0, and with no change that `propagate` has yet to take in."""
+        """Add a propagator, at level 0 and with no change that `propagate` has yet to take in."""
         store, free = self.store, 0
         propagator.number = len(self.propagators)
         self.propagators.append(propagator)
@@ -78,14 +86,14 @@ class Network:
             free += store.size(propagator.scope[position]) > 1
         store.write(propagator.free_cell, free)
         for position in range(propagator.length if free > 1 else 0):
-            store.tie(propagator.scope[position], propagator.ties)
+            store.add_degree(propagator.scope[position], propagator.degree)
         if free <= propagator.most_free and (propagator.reads_domains or free < max(propagator.length, 2)):
             self.wake(propagator)
 
-    def retire(self, propagator: Propagator) -> None:
-        """Drop one that another implies. At level 0, after `propagate`."""
+    def subsume(self, propagator: Propagator) -> None:
+        """Drop a propagator that another implies, at level 0 and after `propagate`."""
         for variable in propagator.variables if propagator.free() > 1 else ():
-            self.store.tie(variable, -propagator.ties)
+            self.store.add_degree(variable, -propagator.degree)
         self.store.write(propagator.free_cell, 0)
         for variable in set(propagator.variables):
             pairs = self.watchers[variable]
@@ -93,11 +101,11 @@ class Network:
                 if pairs[index] == propagator.number:
                     del pairs[index : index + 2]
 
-    def open(self, variable: int | None = None) -> list[Any]:
-        """The open propagators that tie their variables, or those on one variable."""
+    def open(self, variable: int | None = None) -> list[Propagator]:
+        """The open propagators that have a degree: all, or those on one variable."""
         numbers = range(len(self.propagators)) if variable is None else self.watchers[variable][::2]
         listed = [self.propagators[number] for number in numbers]
-        return [propagator for propagator in listed if propagator.free() > 1 and propagator.ties]
+        return [propagator for propagator in listed if propagator.free() > 1 and propagator.degree]
 
     def focus(self, propagators: list[Propagator], is_focused: Flag) -> None:
         """Wake only these, or all again. The store must go back to where it was in between."""
@@ -107,6 +115,7 @@ class Network:
             propagator.is_in_focus = is_focused
 
     def wake(self, propagator: Propagator) -> Flag:
+        """Have a propagator run at the next `propagate`."""
         if not propagator.is_queued and (propagator.is_in_focus or not self.is_focused):
             propagator.is_queued = True
             if propagator.is_late:
@@ -116,13 +125,13 @@ class Network:
         return True
 
     def propagate(self) -> Flag:
-        """Reach the fixpoint. After a failure, the store must go back a level."""
+        """Reach the fixpoint. False at a failure, after which the store must go back a level."""
         self.take_in(None)
         propagator = self.next_woken()
         while propagator is not None:
             self.propagations += 1
             if not propagator.propagate():
-                propagator.weight += 1
+                propagator.weight += self.failure_weight
                 for position in range(propagator.length):
                     self.store.touched.add(propagator.scope[position])
                 self.failures += 1
@@ -140,6 +149,7 @@ class Network:
         return self.store.write(self.has_error, 1)
 
     def raise_held_error(self) -> None:
+        """Raise an error that was held back. Call it at a leaf, where all other constraints hold."""
         if self.store.cells[self.has_error]:
             raise self.error
 
@@ -154,7 +164,8 @@ class Network:
             pairs = as_ints(listed)
             count: Index = len(listed)
             for index in range(0, count, 2):
-                watcher, position = self.propagators[pairs[index]], pairs[index + 1]
+                watcher = self.propagators[pairs[index]]
+                position = pairs[index + 1]
                 free: Index = store.cells[watcher.free_cell]
                 has_work: Flag = free > 1 or watcher.is_queued or watcher.is_late
                 if is_fixed:
@@ -162,17 +173,18 @@ class Network:
                     store.write(watcher.free_cell, free)
                     if free == 1:
                         for other in range(watcher.length):
-                            store.tie(watcher.scope[other], -watcher.ties)
+                            store.add_degree(watcher.scope[other], -watcher.degree)
                 cares: Flag = (is_fixed or watcher.reads_domains) and free <= watcher.most_free
                 if has_work and cares and watcher is not settled:
                     watcher.stale[position] = 1
                     watcher.first_stale = min(watcher.first_stale, position)
                     watcher.last_stale = max(watcher.last_stale, position)
                     self.wake(watcher)
-            store.pace(5 * count + 20)
+            store.add_work(5 * count + 20)
         return True
 
     def next_woken(self) -> Propagator | None:
+        """Take the next propagator off the queues."""
         propagator: Propagator
         if self.head < len(self.queue):
             propagator = self.queue[self.head]

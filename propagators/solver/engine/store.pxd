@@ -1,15 +1,19 @@
 # The C layout of store.py.
 
+cimport cython
+
 from propagators.support.native cimport Flag, Index, Int, Ints, Word, Words
 
+@cython.final
 cdef class Worklist:
-    cdef object buffers
+    cdef list buffers
     cdef Ints items, listed
     cdef Index count
 
     cdef void add(self, Index item) noexcept
     cdef Index take(self) noexcept
 
+@cython.final
 cdef class Store:
     cdef readonly list values
     cdef readonly Index count, depth
@@ -17,25 +21,25 @@ cdef class Store:
     cdef dict buffers
     cdef Ints first_word, first_value
     cdef Words cells, trail
-    cdef Index used, trail_top, trail_room
+    cdef Index used, trail_top, trail_capacity
     cdef list marks
     cdef Worklist narrowed, touched
-    cdef Int next_breath
+    cdef Int next_check
 
     cpdef Index size(self, Index variable) noexcept
     cdef Flag has(self, Index variable, Index value) noexcept
-    cpdef Index after(self, Index variable, Index value) noexcept
-    cpdef list left(self, Index variable)
+    cpdef Index next_value(self, Index variable, Index value) noexcept
+    cpdef list domain(self, Index variable)
     cpdef list objects(self, Index variable)
     cdef Flag keep(self, Index variable, Index word, Word kept) except -1
     cpdef Flag remove(self, Index variable, Index value) except -1
     cpdef Flag assign(self, Index variable, Index value) except -1
-    cpdef Index ties(self, Index variable) noexcept
-    cpdef Flag tie(self, Index variable, Index more) except -1
+    cpdef Index degree(self, Index variable) noexcept
+    cpdef Flag add_degree(self, Index variable, Index more) except -1
     cpdef Flag is_shared(self, Index variable) noexcept
     cdef Index reserve(self, Index count) except -1
     cdef Flag write(self, Index cell, Word content) except -1
     cpdef Flag push(self) except -1
     cpdef Flag pop_to(self, Index depth) except -1
-    cpdef Flag pace(self, Int work) except -1
+    cpdef Flag add_work(self, Int work) except -1
     cdef Words grown(self, str name, Index count) except NULL

@@ -2,7 +2,7 @@
 """The state of a search: domains as bitsets, and a trail that takes every change back.
 
 Variables and their values are numbers here. All that a search changes lies in one array of cells: first the
-sizes of the domains, then their ties, then their bits, and then whatever the propagators reserve.
+sizes of the domains, then the degrees, then the domains' bits, and then whatever the propagators reserve.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Any
 
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import words_for, zeros
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import (
     Flag,
     Index,
@@ -23,6 +23,7 @@ from propagators.support.native import (
     as_ints,
     as_words,
     count_bits,
+    held_ints,
     lowest_bit,
 )
 
@@ -31,8 +32,10 @@ class Worklist:
     """A stack that holds each number at most once."""
 
     def __init__(self, size: int) -> None:
-        self.buffers = zeros(size, "q"), zeros(size, "q")
-        self.items, self.listed, self.count = as_ints(self.buffers[0]), as_ints(self.buffers[1]), 0
+        self.buffers: list[Any] = []
+        self.items = held_ints(self.buffers, zeros(size, "q"))
+        self.listed = held_ints(self.buffers, zeros(size, "q"))
+        self.count = 0
 
     def add(self, item: Index) -> cython.void:
         if not self.listed[item]:
@@ -46,10 +49,13 @@ class Worklist:
 
 
 class Store:
-    """The methods that narrow a domain return false, and change nothing, if they would empty it."""
+    """The domains of one search, which are its `LiveValues`.
+
+    The methods that narrow a domain return false, and change nothing, if they would empty it.
+    """
 
     def __init__(self, values: list[list[Any]]) -> None:
-        """For each variable, the user's objects that its values stand for. It has at least one."""
+        """`values` has, for each variable, the user's objects that its values stand for."""
         full: Word = 0xFFFFFFFFFFFFFFFF
         sizes = list(map(len, values))
         self.values, self.count = values, len(values)
@@ -61,11 +67,12 @@ class Store:
         }
         self.first_word = as_ints(self.buffers["first_word"])
         self.first_value = as_ints(self.buffers["first_value"])  # numbers the values of all variables
-        self.cells, self.trail = as_words(self.buffers["cells"]), as_words(self.buffers["trail"])
-        self.used = self.trail_top = self.trail_room = self.depth = self.work = self.next_breath = 0
+        self.cells = as_words(self.buffers["cells"])
+        self.trail = as_words(self.buffers["trail"])
+        self.used = self.trail_top = self.trail_capacity = self.depth = self.work = self.next_check = 0
         self.marks: list[int] = []
         self.narrowed = Worklist(self.count)  # the change events, for the propagators
-        self.touched = Worklist(self.count)  # whose size or ties changed either way, for the branching
+        self.touched = Worklist(self.count)  # whose size or degree changed either way, for the branchers
         self.reserve(self.first_word[self.count])
         for variable in range(self.count):
             size: Index = sizes[variable]
@@ -80,7 +87,7 @@ class Store:
     def has(self, variable: Index, value: Index) -> Flag:
         return self.cells[self.first_word[variable] + (value >> 6)] >> (value & 63) & 1 != 0
 
-    def after(self, variable: Index, value: Index) -> Index:
+    def next_value(self, variable: Index, value: Index) -> Index:
         """The next value that is left, or -1. The first comes after -1."""
         value += 1
         first = self.first_word[variable]
@@ -91,23 +98,25 @@ class Store:
             value = 64 * (cell + 1 - first)
         return -1
 
-    def left(self, variable: Index) -> list[int]:
+    def domain(self, variable: Index) -> list[int]:
         values: list[int] = []
-        value = self.after(variable, -1)
+        value = self.next_value(variable, -1)
         while value >= 0:
             values.append(value)
-            value = self.after(variable, value)
+            value = self.next_value(variable, value)
         return values
 
     def objects(self, variable: Index) -> list[Any]:
         """The user's objects for the values that are left. Do not change the list."""
         values: list[Any] = self.values[variable]
         return (
-            values if self.size(variable) == len(values) else [values[value] for value in self.left(variable)]
+            values
+            if self.size(variable) == len(values)
+            else [values[value] for value in self.domain(variable)]
         )
 
     def keep(self, variable: Index, word: Index, kept: Word) -> Flag:
-        """Narrow one word of a domain."""
+        """Narrow one word of a domain to the bits that are `kept`."""
         cell = self.first_word[variable] + word
         lost: Index = count_bits(self.cells[cell] & ~kept)
         size: Index = self.cells[variable]
@@ -119,42 +128,44 @@ class Store:
         return lost < size
 
     def remove(self, variable: Index, value: Index) -> Flag:
-        one: Word = 1
-        return self.keep(variable, value >> 6, ~(one << (value & 63)))
+        unit_bit: Word = 1
+        return self.keep(variable, value >> 6, ~(unit_bit << (value & 63)))
 
     def assign(self, variable: Index, value: Index) -> Flag:
-        one: Word = 1
+        unit_bit: Word = 1
         if not self.has(variable, value):
             return False
         for word in range(self.first_word[variable + 1] - self.first_word[variable]):
-            self.keep(variable, word, one << (value & 63) if word == value >> 6 else 0)
+            self.keep(variable, word, unit_bit << (value & 63) if word == value >> 6 else 0)
         return True
 
-    def ties(self, variable: Index) -> Index:
-        """One for each open constraint on it whose solutions can be read off a graph, and two for others."""
+    def degree(self, variable: Index) -> Index:
+        """How many open propagators are on it. One whose solutions cannot be read off counts twice."""
         return self.cells[self.count + variable]
 
-    def tie(self, variable: Index, more: Index) -> Flag:
+    def add_degree(self, variable: Index, more: Index) -> Flag:
         self.touched.add(variable)
-        return self.write(self.count + variable, self.ties(variable) + more)
+        return self.write(self.count + variable, self.degree(variable) + more)
 
     def is_shared(self, variable: Index) -> Flag:
-        """Whether it stands between the search and reading the remaining solutions off."""
+        """Whether it is free with a degree over 1, so that the search must branch on it."""
         return self.cells[variable] > 1 and self.cells[self.count + variable] > 1
 
     def reserve(self, count: Index) -> Index:
-        """The first of so many new cells, all 0. This can move `cells`."""
+        """Add so many cells, all 0, and return the first. This can move `cells`."""
         self.used += count
         if self.used > len(self.buffers["cells"]):
             self.cells = self.grown("cells", self.used)
         return self.used - count
 
     def write(self, cell: Index, content: Word) -> Flag:
+        """Change a cell, so that `pop_to` can take that back."""
         if self.depth:
-            if self.trail_top == self.trail_room:
-                self.trail = self.grown("trail", self.trail_room + 1024)
-                self.trail_room = len(self.buffers["trail"]) & ~1
-            self.trail[self.trail_top], self.trail[self.trail_top + 1] = cell, self.cells[cell]
+            if self.trail_top == self.trail_capacity:
+                self.trail = self.grown("trail", self.trail_capacity + 1024)
+                self.trail_capacity = len(self.buffers["trail"]) & ~1
+            self.trail[self.trail_top] = cell
+            self.trail[self.trail_top + 1] = self.cells[cell]
             self.trail_top += 2
         self.cells[cell] = content
         return True
@@ -181,14 +192,18 @@ class Store:
             self.narrowed.take()
         return True
 
-    def pace(self, work: Int) -> Flag:
-        """Count work, in units of about a nanosecond. Unlike the clock, it is the same on every run."""
+    def add_work(self, work: Int) -> Flag:
+        """Count work, and now and then check the deadline.
+
+        A unit is about a nanosecond. Unlike the clock, the count is the same on every run.
+        """
         self.work += work
-        if self.work >= self.next_breath:
-            self.next_breath = self.work + (200_000 if cython.compiled else 2000)
-            breathe()
+        if self.work >= self.next_check:
+            self.next_check = self.work + (200_000 if cython.compiled else 2000)
+            check_deadline()
         return True
 
     def grown(self, name: str, count: Index) -> Words:
+        """A buffer, extended to half as much again as `count`."""
         self.buffers[name].extend(zeros(count + count // 2 - len(self.buffers[name])))
         return as_words(self.buffers[name])

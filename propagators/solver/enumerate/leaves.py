@@ -9,34 +9,40 @@ from itertools import islice
 from math import prod
 from typing import Any
 
-from propagators.operations.solutions import BATCH_VALUES, Solutions
-from propagators.solver.enumerate.mdd_paths import Paths
-from propagators.support.limits import breathe, breathing, briskly
+from propagators.operations.solutions import BATCH_VALUES, Paths, solutions
+from propagators.solver.compile.space import Space
+from propagators.solver.engine.propagation import Propagator
+from propagators.solver.enumerate.mdd_paths import MddPaths
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.support.limits import TooLargeError, batch_interruptible, check_deadline, interruptible
 
 Solution = dict[Any, Any]
+
+Choice = tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]
+"""Some variables, and what lists their combinations of values."""
 
 
 @dataclass
 class Leaf:
     values: dict[Any, list[Any]]  # the variables that may take any of these values
-    graphs: list[tuple[list[Any], Solutions | Paths]]  # the scopes that may take any of these solutions
+    graphs: list[tuple[list[Any], Paths]]  # the scopes that may take any of these solutions
 
     @property
     def count(self) -> int:
-        return prod(map(len, self.values.values())) * prod(solutions.count for _, solutions in self.graphs)
+        return prod(map(len, self.values.values())) * prod(paths.count for _, paths in self.graphs)
 
-    def numbered(self, numbers: Sequence[int]) -> list[Solution]:
+    def unrank(self, numbers: Sequence[int]) -> list[Solution]:
         """The solutions with these numbers, each below `count`."""
-        found: list[Solution] = [{} for _ in briskly(numbers)]
-        for name, values in breathing(self.values.items()):
-            for solution, number in briskly(zip(found, numbers)):
+        found: list[Solution] = [{} for _ in batch_interruptible(numbers)]
+        for name, values in interruptible(self.values.items()):
+            for solution, number in batch_interruptible(zip(found, numbers)):
                 solution[name] = values[number % len(values)]
-            numbers = [number // len(values) for number in briskly(numbers)]
-        for names, solutions in self.graphs:
-            own = solutions.numbered([number % solutions.count for number in briskly(numbers)])
-            for solution, chosen in breathing(zip(found, own)):
+            numbers = [number // len(values) for number in batch_interruptible(numbers)]
+        for names, paths in self.graphs:
+            drawn = paths.unrank([number % paths.count for number in batch_interruptible(numbers)])
+            for solution, chosen in interruptible(zip(found, drawn)):
                 solution.update(zip(names, chosen))
-            numbers = [number // solutions.count for number in briskly(numbers)]
+            numbers = [number // paths.count for number in batch_interruptible(numbers)]
         return found
 
     def batches(self, template: Solution) -> Iterator[list[Solution]]:
@@ -44,24 +50,62 @@ class Leaf:
         solution = template | {name: values[0] for name, values in self.values.items()}
         if self.graphs and self.graphs[-1][1].is_large:
             solution = _sharing_keys(solution)
-        choices: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]] = [
+        choices: list[Choice] = [
             ([name], partial(zip, values)) for name, values in self.values.items() if len(values) > 1
         ]
-        choices += [(names, solutions.slice) for names, solutions in self.graphs]
+        choices += [(names, paths.slice) for names, paths in self.graphs]
         if not choices:
             yield [solution]
             return
         names, innermost = choices.pop()
         batch_size = 1 + BATCH_VALUES // len(solution)
         for _ in _combinations(choices, solution):
-            breathe()
+            check_deadline()
             if self.graphs:
                 yield from self.graphs[-1][1].dict_batches(solution, names)
             else:
                 values = innermost()
                 while batch := [solution | {names[0]: value} for (value,) in islice(values, batch_size)]:
                     yield batch
-                    breathe()
+                    check_deadline()
+
+
+def read_leaf(space: Space, variables: Sequence[int]) -> Leaf | None:
+    """What is left where no variable is shared, or `None` if a graph must be searched after all."""
+    loose, held = space.split(variables)
+    graphs = []
+    for propagator in held:
+        if (paths := paths_of(space, propagator)) is None:
+            space.give_up_reading(propagator)
+            return None
+        graphs.append(([space.names[variable] for variable in propagator.variables], paths))
+    return Leaf({space.names[variable]: space.store.objects(variable) for variable in loose}, graphs)
+
+
+def paths_of(space: Space, propagator: Propagator) -> Paths | None:
+    """A constraint's solutions within the domains, unless it has no graph or that is too large."""
+    if propagator.degree != 1 or propagator in space.unreadable:
+        return None
+    try:
+        with space.memory.charged():
+            return _prepared_paths(space, propagator)
+    except TooLargeError as error:
+        space.fall_back(space.origins[propagator], "search", error)
+        space.unreadable.add(propagator)
+        return None
+
+
+def _prepared_paths(space: Space, propagator: Propagator) -> Paths:
+    goal = space.goal
+    if isinstance(propagator, MddPropagator):
+        on_mdd = MddPaths(propagator)
+        on_mdd.prepare(goal.counts, goal.unranks)
+        return on_mdd
+    graphs = space.on_kernel[propagator].graphs
+    on_kernel = solutions(graphs, graphs.semantics.read([*map(space.store.objects, propagator.variables)]))
+    on_kernel.prepare(goal.counts, goal.unranks)
+    space.memory.hold(on_kernel.graph)  # counting has made it grow
+    return on_kernel
 
 
 def _sharing_keys(solution: Solution) -> Solution:
@@ -81,9 +125,7 @@ def _sharing_keys(solution: Solution) -> Solution:
     return shared
 
 
-def _combinations(
-    choices: list[tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]], solution: Solution
-) -> Iterator[None]:
+def _combinations(choices: list[Choice], solution: Solution) -> Iterator[None]:
     """Writes each combination into `solution`. Unlike `itertools.product`, it stores no choice."""
     unfinished: list[Iterator[tuple[Any, ...]]] = []
     while True:

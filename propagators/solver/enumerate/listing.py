@@ -7,39 +7,42 @@ from collections.abc import Iterator
 from typing import Any
 
 from propagators.operations.solutions import BATCH_VALUES
-from propagators.solver.branching.turns import Turns
 from propagators.solver.engine.store import Store
-from propagators.solver.enumerate.leaves import Leaf, Solution
-from propagators.solver.goals import Goal, Stop
+from propagators.solver.enumerate.leaves import Leaf, Solution, read_leaf
+from propagators.solver.goals import Stop
+from propagators.solver.search.portfolio import Portfolio
 from propagators.support import uncompiled as cython
 from propagators.support.native import FAR, Index, Int
 
-_WORK_PER_BATCH = 500_000  # so that solutions that have been found do not wait for the next
 
-
-def batches(turns: Turns, stop: Stop) -> Iterator[list[Solution]]:
-    """The solutions, from where the search has stopped. For `Goal.FIRST`, only the first counts."""
-    space, room = turns.space, 1
-    template, batch = dict.fromkeys(space.names), list[Solution]()
+def batches(portfolio: Portfolio, stop: Stop) -> Iterator[list[Solution]]:
+    """The solutions from where the search has stopped. If the goal stops at the first, only that counts."""
+    space = portfolio.space
+    stops_at_first, work_per_batch = space.goal.stops_at_first, space.parameters.work_per_batch
+    template = dict.fromkeys(space.names)
+    batch: list[Solution] = []
+    batch_size, largest = 1, 1 + BATCH_VALUES // len(template)
     try:
         while stop is not Stop.EXHAUSTED:
             leaf = None
             if stop is Stop.LEAF:
-                space.network.raise_held_error()
+                space.engine.raise_held_error()
                 plain = _plain_count(space.store, range(len(template)))
-                if plain and space.goal is Goal.FIRST:
+                if plain and stops_at_first:
                     batch.append(_first(space.store, space.names, template))
-                elif 0 < plain <= room:
+                elif 0 < plain <= batch_size:
                     _spread(space.store, space.names, template, batch)
-                elif (leaf := space.leaf(turns.variables)) is None:
-                    turns.search.stay()
-            if batch and (leaf is not None or stop is Stop.PAUSED or len(batch) >= room):
-                full, batch, room = batch, [], min(4 * room, 1 + BATCH_VALUES // len(template))
+                elif (leaf := read_leaf(space, portfolio.variables)) is None:
+                    portfolio.search.stay()
+            if batch and (leaf is not None or stop is Stop.PAUSED or len(batch) >= batch_size):
+                full = batch
+                batch = []
+                batch_size = min(4 * batch_size, largest)
                 yield full
             if leaf is not None:
                 yield from leaf.batches(template)
-                room = min(4 * room, 1 + BATCH_VALUES // len(template))
-            stop = turns.next(_WORK_PER_BATCH if batch else FAR)
+                batch_size = min(4 * batch_size, largest)
+            stop = portfolio.next(work_per_batch if batch else FAR)
     except Exception:
         if batch:
             yield batch
@@ -48,52 +51,52 @@ def batches(turns: Turns, stop: Stop) -> Iterator[list[Solution]]:
         yield batch
 
 
-def count(turns: Turns, work: Int = FAR) -> int | None:
-    """The solutions over the variables in focus, unless that takes more work."""
-    until = turns.store.work + work
-    with turns.space.trying():
-        total, stop = count_from(turns, turns.first(work), until)
+def count(portfolio: Portfolio, work: Int = FAR) -> int | None:
+    """The number of solutions over the variables in focus, unless that takes more work."""
+    until = portfolio.store.work + work
+    with portfolio.space.trying():
+        total, stop = count_from(portfolio, portfolio.first(work), until)
     return total if stop is Stop.EXHAUSTED else None
 
 
-def count_from(turns: Turns, stop: Stop, until: Int) -> tuple[int, Stop]:
-    """The solutions from where the search has stopped, until it ends or the store has done so much work."""
-    space = turns.space
+def count_from(portfolio: Portfolio, stop: Stop, until: Int) -> tuple[int, Stop]:
+    """Count from where the search has stopped, until it ends or the store has done so much work."""
+    space = portfolio.space
     total: Any = 0
     while stop is Stop.LEAF:
-        space.network.raise_held_error()
-        if plain := _plain_count(space.store, turns.variables):
+        space.engine.raise_held_error()
+        if plain := _plain_count(space.store, portfolio.variables):
             total += plain
-        elif (leaf := space.leaf(turns.variables)) is not None:
+        elif (leaf := read_leaf(space, portfolio.variables)) is not None:
             total += leaf.count
         else:
-            turns.search.stay()
-        stop = turns.next(max(until - space.store.work, 0))  # even 0 gets past a leaf that it stays at
+            portfolio.search.stay()
+        stop = portfolio.next(max(until - space.store.work, 0))  # even 0 gets past a leaf that it stays at
     return total, stop
 
 
-def leaves(turns: Turns) -> Iterator[Leaf]:
-    space, stop = turns.space, turns.first()
+def leaves(portfolio: Portfolio) -> Iterator[Leaf]:
+    space, stop = portfolio.space, portfolio.first()
     while stop is Stop.LEAF:
-        space.network.raise_held_error()
-        if (leaf := space.leaf(turns.variables)) is None:
-            turns.search.stay()
+        space.engine.raise_held_error()
+        if (leaf := read_leaf(space, portfolio.variables)) is None:
+            portfolio.search.stay()
         else:
             yield leaf
-        stop = turns.next()
+        stop = portfolio.next()
 
 
 @cython.cfunc
 def _plain_count(store: Store, variables: Any) -> Any:
-    """0 if a constraint still holds one of the variables."""
+    """The combinations of the variables' values, or 0 if a constraint still holds one of them."""
     variable: Index
     total: Any = 1
     for variable in variables:
         if store.cells[variable] > 1:
-            if store.ties(variable):
+            if store.degree(variable):
                 return 0
             total *= store.size(variable)
-    store.pace(300 + 10 * len(variables))
+    store.add_work(300 + 10 * len(variables))
     return total
 
 
@@ -102,11 +105,12 @@ def _first(store: Store, names: list[Any], template: dict[Any, Any]) -> dict[Any
     solution: dict[Any, Any] = template.copy()
     for variable in range(store.count):
         values: list[Any] = store.values[variable]
-        solution[names[variable]] = values[store.after(variable, -1)]
+        solution[names[variable]] = values[store.next_value(variable, -1)]
     return solution
 
 
 @cython.cfunc
+@cython.exceptval(-1)
 def _spread(store: Store, names: list[Any], template: dict[Any, Any], batch: list[Any]) -> Index:
     """Add every combination of the values that are left."""
     start = len(batch)

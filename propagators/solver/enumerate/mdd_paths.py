@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""The solutions of one diagram within the store's domains: counted exactly, numbered and listed."""
+"""The solutions of one MDD within the store's domains: counted exactly, numbered and listed."""
 
 from __future__ import annotations
 
@@ -9,28 +9,33 @@ from typing import Any
 
 from propagators.mdd.diagram import Layer
 from propagators.operations.solutions import BATCH_VALUES
-from propagators.solver.propagators.mdd import DiagramFilter
+from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support import uncompiled as cython
 from propagators.support.budget import Budget
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import Flag, Index, Int
 
 
 @cython.final
 @cython.cclass
-class Paths:
-    """Listing reads the store, which must stay as it is. What `prepare` has counted does not need it."""
+class MddPaths:
+    """The `Paths` of an MDD.
 
-    filter: DiagramFilter
+    Listing reads the store, which must stay as it is. What `prepare` has counted does not need it.
+    """
+
+    propagator: MddPropagator
     layers: list[Layer]
     choices: list[list[int]]  # the values that each variable has left
     objects: list[list[Any]]
     suffixes: list[list[int]]  # for each layer and cell, in how many ways it goes on
 
-    def __init__(self, filter: DiagramFilter) -> None:
-        self.filter, self.layers, self.suffixes = filter, filter.layers, []
-        self.choices = [filter.store.left(variable) for variable in filter.variables]
-        self.objects = [filter.store.values[variable] for variable in filter.variables]
+    def __init__(self, propagator: MddPropagator) -> None:
+        self.propagator = propagator
+        self.layers = propagator.layers
+        self.suffixes = []
+        self.choices = [propagator.store.domain(variable) for variable in propagator.variables]
+        self.objects = [propagator.store.values[variable] for variable in propagator.variables]
 
     @property
     def count(self) -> int:
@@ -40,64 +45,68 @@ class Paths:
     def is_large(self) -> bool:
         return sum([len(values).bit_length() - 1 for values in self.choices]) > 12
 
-    def prepare(self, counts: bool, numbers: bool) -> None:
-        """Raises `TooLargeError` if all the counts, which `numbers` need, would not fit."""
-        sink: Layer = self.layers[self.filter.length]
-        if numbers:
+    def prepare(self, counts: bool, unranks: bool) -> None:
+        sink: Layer = self.layers[self.propagator.length]
+        if unranks:
             size = 40 + sum([len(values).bit_length() for values in self.choices]) // 16
-            Budget(self.filter.memory_limit).check(size * self.filter.diagram.cells, "the counts")
+            Budget(self.propagator.memory_limit).check(size * self.propagator.mdd.cells, "the counts")
         if counts:
             ends = range(sink.low[0], sink.high[0] + 1)
-            self.suffixes = [[int(self.filter.lives(self.filter.length, 0, total)) for total in ends]]
-            for position in range(self.filter.length - 1, -1, -1):
+            self.suffixes = [[int(self.propagator.lives(self.propagator.length, 0, total)) for total in ends]]
+            for position in range(self.propagator.length - 1, -1, -1):
                 self.suffixes.insert(0, self.counted(position, self.suffixes[0]))
-                del self.suffixes[len(self.suffixes) if numbers else 1 :]
+                del self.suffixes[len(self.suffixes) if unranks else 1 :]
 
     @cython.cfunc
     def counted(self, position: Index, onward: list[int]) -> list[int]:
+        """The counts of a layer's cells, from those of the next."""
         value: Index
         layer: Layer = self.layers[position]
         following: Layer = self.layers[position + 1]
         counts: list[Any] = [0] * layer.first_cell[layer.nodes]
         ways: list[Any] = [0] * layer.labels
         for value in self.choices[position]:
-            ways[layer.classes[value]] += 1
+            ways[layer.label_of[value]] += 1
         for node in range(layer.nodes):
-            self.filter.store.pace(40 * layer.labels * (layer.first_cell[node + 1] - layer.first_cell[node]))
+            self.propagator.store.add_work(
+                40 * layer.labels * (layer.first_cell[node + 1] - layer.first_cell[node])
+            )
             for total in range(layer.low[node], layer.high[node] + 1):
                 count: Any = 0
-                for label in range(layer.labels if self.filter.lives(position, node, total) else 0):
+                for label in range(layer.labels if self.propagator.lives(position, node, total) else 0):
                     cell = _cell(layer, following, node, total, label)
                     if cell >= 0:
                         count += onward[cell] if ways[label] == 1 else ways[label] * onward[cell]
                 counts[layer.first_cell[node] + total - layer.low[node]] = count
         return counts
 
-    def numbered(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
+    def unrank(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
         return [self.path(number) for number in numbers]
 
     @cython.cfunc
     def path(self, number: Any) -> tuple[Any, ...]:
+        """The solution with this number."""
         value: Index
         node: Index = 0
         total: Int = 0
         values = []
-        breathe()
-        for position in range(self.filter.length):
+        check_deadline()
+        for position in range(self.propagator.length):
             layer: Layer = self.layers[position]
             for value in self.choices[position]:
-                cell = _cell(layer, self.layers[position + 1], node, total, layer.classes[value])
+                cell = _cell(layer, self.layers[position + 1], node, total, layer.label_of[value])
                 if cell >= 0:
                     if number < self.suffixes[position + 1][cell]:
                         break
                     number -= self.suffixes[position + 1][cell]
             values.append(self.objects[position][value])
-            edge = node * layer.labels + layer.classes[value]
-            node, total = layer.targets[edge], total + layer.weights[edge]
+            edge = node * layer.labels + layer.label_of[value]
+            node = layer.targets[edge]
+            total += layer.weights[edge]
         return tuple(values)
 
     def slice(self) -> Iterator[tuple[Any, ...]]:
-        positions = list(range(self.filter.length))
+        positions = list(range(self.propagator.length))
         batches = self.dict_batches(dict.fromkeys(positions), positions)
         return (tuple(solution.values()) for solution in chain.from_iterable(batches))
 
@@ -107,15 +116,15 @@ class Paths:
         while batch := walk.take(size):
             yield batch
             size = min(4 * size, 1 + BATCH_VALUES // len(solution))
-            breathe()
+            check_deadline()
 
 
 @cython.final
 @cython.cclass
 class _Walk:
-    """Depth first. It meets no dead end, since it enters only the cells that lie on a solution."""
+    """Lists paths depth first. It meets no dead end, since it enters only cells that lie on a solution."""
 
-    paths: Paths
+    paths: MddPaths
     solution: dict[Any, Any]
     names: list[Any]
     position: Index
@@ -123,9 +132,14 @@ class _Walk:
     nodes: list[int]
     totals: list[int]
 
-    def __init__(self, paths: Paths, solution: dict[Any, Any], names: list[Any]) -> None:
-        self.paths, self.solution, self.names, self.position = paths, solution, names, 0
-        self.tried, self.nodes, self.totals = ([0] * (len(names) + 1) for _ in range(3))
+    def __init__(self, paths: MddPaths, solution: dict[Any, Any], names: list[Any]) -> None:
+        self.paths = paths
+        self.solution = solution
+        self.names = names
+        self.position = 0
+        self.tried = [0] * (len(names) + 1)
+        self.nodes = [0] * (len(names) + 1)
+        self.totals = [0] * (len(names) + 1)
 
     def take(self, count: Index) -> list[dict[Any, Any]]:
         batch: list[dict[Any, Any]] = []
@@ -140,7 +154,9 @@ class _Walk:
         return batch
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def step(self, position: Index) -> Flag:
+        """Take the next value at a position. False if it has no more."""
         layer: Layer = self.paths.layers[position]
         choices: list[int] = self.paths.choices[position]
         node: Index = self.nodes[position]
@@ -148,26 +164,25 @@ class _Walk:
         tried: Index = self.tried[position]
         for index in range(tried, len(choices)):
             value: Index = choices[index]
-            edge = node * layer.labels + layer.classes[value]
-            target, onward = layer.targets[edge], total + layer.weights[edge]
-            if target >= 0 and self.paths.filter.lives(position + 1, target, onward):
-                self.tried[position], self.nodes[position + 1], self.totals[position + 1] = (
-                    index + 1,
-                    target,
-                    onward,
-                )
+            edge = node * layer.labels + layer.label_of[value]
+            target = layer.targets[edge]
+            onward = total + layer.weights[edge]
+            if target >= 0 and self.paths.propagator.lives(position + 1, target, onward):
+                self.tried[position] = index + 1
+                self.nodes[position + 1] = target
+                self.totals[position + 1] = onward
                 self.solution[self.names[position]] = self.paths.objects[position][value]
                 return True
         return False
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
 def _cell(layer: Layer, following: Layer, node: Index, total: Int, label: Index) -> Int:
     """Where an edge leads from a node with a total, or -1."""
-    target, total = (
-        layer.targets[node * layer.labels + label],
-        total + layer.weights[node * layer.labels + label],
-    )
+    target = layer.targets[node * layer.labels + label]
+    total += layer.weights[node * layer.labels + label]
     if target < 0 or not following.low[target] <= total <= following.high[target]:
         return -1
     return following.first_cell[target] + total - following.low[target]

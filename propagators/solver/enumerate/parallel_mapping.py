@@ -6,50 +6,49 @@ workers, it hardly matters that some are far harder than others.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import chain, count, islice
 from math import log
+from time import time
 from typing import Any
 
-from propagators.solver.branching.turns import Turns
+from propagators.solver.compile.space import Space
 from propagators.solver.enumerate import listing
-from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.parts.worker import unpacked
-from propagators.solver.space import Space
+from propagators.solver.enumerate.worker import unpacked
+from propagators.solver.search.portfolio import Portfolio
 from propagators.support.executors import Smaller
-from propagators.support.limits import breathe
+from propagators.support.jobs import Work
+from propagators.support.limits import TimeLimitError, check_deadline, until
 
 Part = dict[int, range]
 """For some variables, the stretch of their values that it has."""
 
-PARTS = 512
-_SMALLER_PARTS = 32
 
-
-def split(turns: Turns, whole: Part, wanted: int) -> list[Part]:
+def split(portfolio: Portfolio, whole: Part, wanted: int) -> list[Part]:
     """Halve the part that looks largest, until there are enough. Refuted ones are left out."""
-    store, numbers = turns.store, count()
+    store, numbers = portfolio.store, count()
     waiting: list[tuple[float, int, Part, int, list[int]]] = []
     parts: list[Part] = []
 
     def consider(part: Part) -> None:
-        with _within(turns.space, part) as may_hold:
+        with _within(portfolio.space, part) as may_hold:
             if not may_hold:
                 return
-            free, variable = [one for one in turns.variables if store.size(one) > 1], turns.degree.best()
+            free = [variable for variable in portfolio.variables if store.size(variable) > 1]
+            variable = portfolio.weighted_degree.best_variable()
             if variable < 0 and free:
                 variable = free[0]
             if variable < 0:
                 parts.append(part)
             else:
-                size = sum(log(store.size(one)) for one in free)
-                heappush(waiting, (-size, next(numbers), part, variable, store.left(variable)))
+                log_size = sum(log(size) for size in map(store.size, free))
+                heappush(waiting, (-log_size, next(numbers), part, variable, store.domain(variable)))
 
     consider(whole)
     while waiting and len(waiting) + len(parts) < wanted:
-        breathe()
+        check_deadline()
         _, _, part, variable, left = heappop(waiting)
         middle = left[len(left) // 2]
         consider(part | {variable: range(left[0], middle)})
@@ -57,18 +56,23 @@ def split(turns: Turns, whole: Part, wanted: int) -> list[Part]:
     return [entry[2] for entry in sorted(waiting)] + parts
 
 
-def map_part(function: Callable[[Solution], Any], job: bytes, most: int, part: Part) -> list[Any] | Smaller:
-    """The function is called only once it is clear that the part has at most so many solutions."""
-    with unpacked(job) as turns:
-        for propagator in turns.space.network.propagators:
-            propagator.weight = 1  # or the order would depend on which parts this worker has had
-        with _within(turns.space, part) as may_hold:
-            found = listing.batches(turns, turns.first()) if may_hold else iter([])
-            solutions = list(islice(chain.from_iterable(found), most + 1))
-        if len(solutions) > most:
-            return Smaller(split(turns, part, _SMALLER_PARTS))
+def map_part(most: int, work: Work, part: Part) -> list[Any] | Smaller:
+    """Map the function over a part's solutions in a worker, or split a part that has more than `most`."""
+    try:
+        with until(work.deadline), unpacked(work) as portfolio:
+            for propagator in portfolio.space.engine.propagators:
+                propagator.weight = 1  # or the order would depend on which parts this worker has had
+            with _within(portfolio.space, part) as may_hold:
+                found = listing.batches(portfolio, portfolio.first()) if may_hold else iter([])
+                solutions = list(islice(chain.from_iterable(found), most + 1))
+            if len(solutions) > most:
+                return Smaller(split(portfolio, part, portfolio.parameters.smaller_mapped_parts))
+    except TimeLimitError:
+        if work.deadline is None or time() < work.deadline:  # then it is from a constraint of the user's
+            raise
+        return Smaller([part])  # the clock at home decides, as it stops for the consumer
     # Not map(): it would take a StopIteration from the function for the end of the part.
-    return [function(solution) for solution in solutions]
+    return [work.function(solution) for solution in solutions]
 
 
 @contextmanager
@@ -77,8 +81,11 @@ def _within(space: Space, part: Part) -> Iterator[bool]:
     store = space.store
     with space.trying():
         outside = (
-            (one, value) for one, kept in part.items() for value in store.left(one) if value not in kept
+            (variable, value)
+            for variable, kept in part.items()
+            for value in store.domain(variable)
+            if value not in kept
         )
         yield (
-            space.is_consistent and all(store.remove(*pair) for pair in outside) and space.network.propagate()
+            space.is_consistent and all(store.remove(*pair) for pair in outside) and space.engine.propagate()
         )

@@ -7,71 +7,90 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from propagators.solver.branching.turns import Turns
-from propagators.solver.diagrams.counts import Counts
-from propagators.solver.enumerate.leaves import Leaf, Solution
+from propagators.solver.compile.count_groups import CountGroup
+from propagators.solver.compile.space import Space
+from propagators.solver.enumerate.leaves import Leaf, Solution, paths_of, read_leaf
 from propagators.solver.enumerate.listing import count, leaves
-from propagators.solver.space import Space
-from propagators.support.limits import breathing, briskly
-
-_FIRST_WORK = 100_000
+from propagators.solver.search.portfolio import Portfolio
+from propagators.support.limits import batch_interruptible, interruptible
 
 
-def sample_component(turns: Turns, k: int, random: Random) -> list[Solution]:
-    """Rejection is quick under loose side constraints, and counting under tight ones, so they take turns.
+def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solution]:
+    """`k` samples of the variables in focus.
 
+    Rejection is quick under loose side constraints, and counting under tight ones, so they take turns.
     Each sample is uniform, whichever of them gives it and whatever was drawn before.
     """
-    space, samples, work = turns.space, list[Solution](), _FIRST_WORK
-    if not any(map(space.store.is_shared, turns.variables)):
+    space = portfolio.space
+    samples = list[Solution]()
+    work = space.parameters.first_sampling_work
+    if not any(map(space.store.is_shared, portfolio.variables)):
         with space.trying():
-            if (leaf := space.leaf(turns.variables)) is not None:
-                space.network.raise_held_error()
-                return leaf.numbered([random.randrange(total) for total in breathing([leaf.count] * k)])
-    proposals = _proposals(space, list(turns.variables), random)
-    while (total := count(turns, work)) is None:
-        deadline = space.store.work + work
-        while space.store.work < deadline:
+            if (leaf := read_leaf(space, portfolio.variables)) is not None:
+                space.engine.raise_held_error()
+                return leaf.unrank([random.randrange(total) for total in interruptible([leaf.count] * k)])
+    proposals = _proposals(space, list(portfolio.variables), random)
+    while (total := count(portfolio, work)) is None:
+        last_work = space.store.work + work
+        while space.store.work < last_work:
             if _satisfies(space, values := next(proposals)):
-                samples.append({space.names[one]: space.store.values[one][value] for one, value in values})
+                samples.append(
+                    {space.names[variable]: space.store.values[variable][value] for variable, value in values}
+                )
             if samples and len(samples) >= k:
                 return samples[:k]
         work *= 2
     if not total:
         raise ValueError("there is no solution to sample")
-    return samples + _numbered(turns, [random.randrange(total) for _ in breathing(range(k - len(samples)))])
+    return samples + _unranked(
+        portfolio, [random.randrange(total) for _ in interruptible(range(k - len(samples)))]
+    )
 
 
-def _numbered(turns: Turns, numbers: list[int]) -> list[Solution]:
-    ascending, found, passed = sorted(set(briskly(numbers))), dict[int, Solution](), 0
-    with turns.space.trying():
-        for leaf in leaves(turns):
+def _unranked(portfolio: Portfolio, numbers: list[int]) -> list[Solution]:
+    """The solutions with these numbers, in one pass over the leaves."""
+    ascending = sorted(set(batch_interruptible(numbers)))
+    found = dict[int, Solution]()
+    passed = 0
+    with portfolio.space.trying():
+        for leaf in leaves(portfolio):
             if here := ascending[len(found) : bisect_left(ascending, passed + leaf.count)]:
-                found.update(zip(here, leaf.numbered([number - passed for number in here])))
+                found.update(zip(here, leaf.unrank([number - passed for number in here])))
             passed += leaf.count
-    return [found[number] for number in briskly(numbers)]
+    return [found[number] for number in batch_interruptible(numbers)]
 
 
 def _proposals(space: Space, variables: list[int], random: Random) -> Iterator[list[tuple[int, int]]]:
     """Uniform draws from some of the constraints, which share no variable."""
     store, rest = space.store, set(variables)
-    decks: list[Counts] = []
-    for counts in space.counts:
+    decks: list[CountGroup] = []
+    for counts in space.count_groups:
         if rest.issuperset(counts.kinds) and counts.can_shuffle():
             decks.append(counts)
             rest.difference_update(counts.kinds)
     graphs: list[Any] = []
-    for propagator in sorted(space.split(variables)[1], key=lambda one: -one.free()):
+    for propagator in sorted(space.split(variables)[1], key=lambda propagator: -propagator.free()):
         free = {variable for variable in propagator.variables if store.size(variable) > 1}
-        if len(free) == propagator.free() and free <= rest and (found := space.read(propagator)) is not None:
+        if (
+            len(free) == propagator.free()
+            and free <= rest
+            and (found := paths_of(space, propagator)) is not None
+        ):
             graphs.append((propagator.variables, found))
             rest -= free
     leaf = Leaf({variable: store.objects(variable) for variable in sorted(rest)}, graphs)
-    total, numbers = leaf.count, {one: _Numbers(store.values[one]) for one in breathing(variables)}
+    total = leaf.count
+    numbers = {variable: _Numbers(store.values[variable]) for variable in interruptible(variables)}
     while True:
-        for drawn in leaf.numbered([random.randrange(total) for _ in range(16)]):
-            values = [(one, numbers[one][value]) for one, value in drawn.items() if one in numbers]
-            store.pace(2000 * len(variables))
+        for drawn in leaf.unrank(
+            [random.randrange(total) for _ in range(space.parameters.proposals_at_once)]
+        ):
+            values = [
+                (variable, numbers[variable][value])
+                for variable, value in drawn.items()
+                if variable in numbers
+            ]
+            store.add_work(2000 * len(variables))
             yield values + [pair for deck in decks for pair in deck.shuffled(random)]
 
 
@@ -79,7 +98,8 @@ class _Numbers:
     """Finds a value's number. Values need not be hashable, and the kernel may hand back an equal one."""
 
     def __init__(self, values: list[Any]) -> None:
-        self.values, self.by_identity = values, {id(value): number for number, value in enumerate(values)}
+        self.values = values
+        self.by_identity = {id(value): number for number, value in enumerate(values)}
 
     def __getitem__(self, value: Any) -> int:
         return self.by_identity[id(value)] if id(value) in self.by_identity else self.values.index(value)
@@ -87,7 +107,7 @@ class _Numbers:
 
 def _satisfies(space: Space, values: list[tuple[int, int]]) -> bool:
     with space.trying():
-        holds = all(space.store.assign(*pair) for pair in values) and space.network.propagate()
+        holds = all(space.store.assign(*pair) for pair in values) and space.engine.propagate()
         if holds:
-            space.network.raise_held_error()
+            space.engine.raise_held_error()
         return holds

@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""The cheapest solution of one diagram, exactly, however many digits the costs have."""
+"""The cheapest solution of one MDD, exactly, however many digits the costs have."""
 
 from __future__ import annotations
 
@@ -7,31 +7,31 @@ from array import array
 from typing import Any
 
 from propagators.mdd.diagram import Layer
-from propagators.solver.propagators.mdd import DiagramFilter
-from propagators.solver.propagators.mdd_sweep import Sweep
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.solver.propagators.mdd_sweep import MddSweep
 from propagators.support import uncompiled as cython
 from propagators.support.native import FIELDS, LABEL, SHIFT, SOURCE, TARGET, Index, Real, as_reals
 
 
-def cheapest_path(filter: DiagramFilter, costs: list[list[int]], sweep: Sweep) -> list[int]:
-    """A value for each position, from the cost of each value there. None is negative.
+def cheapest_path(propagator: MddPropagator, costs: list[list[int]], sweep: MddSweep) -> list[int]:
+    """The cheapest path's value at each position. `costs` has those of the values there, none negative.
 
     A sweep in doubles, on the leading digits, finds the cells that may be on it. Whole numbers then decide.
     """
     dropped: Any = max(sum(map(max, costs)).bit_length() - 52, 0)
-    offers = _offers(filter, costs)
+    offers = _offers(propagator, costs)
     weights = array("d", [offer[0] >> dropped for offer in offers])
-    slack: Index = filter.length if dropped else 0
-    most: Real = sweep.forward(filter, as_reals(weights)) + slack
-    sink = filter.first_node[filter.length]
-    # By node and lane: the cost of the cheapest way on, and its values as a linked list.
+    slack: Index = propagator.length if dropped else 0
+    most: Real = sweep.forward(propagator, as_reals(weights)) + slack
+    sink = propagator.first_node[propagator.length]
+    # By node and partial sum: the cost of the cheapest way on, and its values as a linked list.
     ways: dict[int, dict[int, Any]] = {sink: {}}
-    for lane in range(sweep.low[sink], sweep.high[sink] + 1):
-        lives = filter.lives(filter.length, 0, filter.diagram.sink.low[0] + lane)
-        if lives and sweep.before[sweep.at[sink] + lane] <= most:
-            ways[sink][lane] = 0, None
-    for position in range(filter.length - 1, -1, -1):
-        ways = _one_back(filter, sweep, position, ways, offers, dropped, most)
+    for partial_sum in range(sweep.low[sink], sweep.high[sink] + 1):
+        lives = propagator.lives(propagator.length, 0, propagator.mdd.sink.low[0] + partial_sum)
+        if lives and sweep.before[sweep.at[sink] + partial_sum] <= most:
+            ways[sink][partial_sum] = 0, None
+    for position in range(propagator.length - 1, -1, -1):
+        ways = _one_back(propagator, sweep, position, ways, offers, dropped, most)
     values, rest = [], ways[0][0][1]
     while rest is not None:
         value, rest = rest
@@ -40,14 +40,15 @@ def cheapest_path(filter: DiagramFilter, costs: list[list[int]], sweep: Sweep) -
 
 
 @cython.cfunc
-def _offers(filter: DiagramFilter, costs: list[list[int]]) -> list[Any]:
+def _offers(propagator: MddPropagator, costs: list[list[int]]) -> list[Any]:
     """For each label, the cost of its cheapest value, and that value."""
     value: Index
-    offers: list[Any] = [(0, -1)] * filter.first_label[filter.length]
-    for position in range(filter.length):
-        layer: Layer = filter.layers[position]
-        for value in filter.store.left(layer.variable):
-            label, cost = filter.first_label[position] + layer.classes[value], costs[position][value]
+    offers: list[Any] = [(0, -1)] * propagator.first_label[propagator.length]
+    for position in range(propagator.length):
+        layer: Layer = propagator.layers[position]
+        for value in propagator.store.domain(layer.variable):
+            label = propagator.first_label[position] + layer.label_of[value]
+            cost = costs[position][value]
             if offers[label][1] < 0 or cost < offers[label][0]:
                 offers[label] = cost, value
     return offers
@@ -55,33 +56,36 @@ def _offers(filter: DiagramFilter, costs: list[list[int]]) -> list[Any]:
 
 @cython.cfunc
 def _one_back(
-    filter: DiagramFilter,
-    sweep: Sweep,
+    propagator: MddPropagator,
+    sweep: MddSweep,
     position: Index,
     ways: dict[int, dict[int, Any]],
     offers: list[Any],
     dropped: Any,
     most: Real,
 ) -> dict[int, dict[int, Any]]:
-    lane: Index
+    """The cheapest ways on from a layer's cells, given the next layer's, for paths of `most` at most."""
+    partial_sum: Index
     found: dict[int, dict[int, Any]] = {}
-    edges, first = filter.edges, filter.first_edge[position]
-    count: Index = filter.store.cells[filter.counts + position]
-    filter.store.pace(5 * count)
-    for edge in range(first, first + count, FIELDS):
+    edges = propagator.edges
+    first = propagator.first_edge[position]
+    count: Index = propagator.store.cells[propagator.counts + position]
+    propagator.store.add_work(5 * count)
+    for index in range(count // FIELDS):
+        edge = first + index * FIELDS
         source = edges[edge + SOURCE]
-        for lane, (onward, rest) in (
-            ways[edges[edge + TARGET]].items() if edges[edge + TARGET] in ways else ()
-        ):
-            lane -= edges[edge + SHIFT]
+        if edges[edge + TARGET] not in ways:
+            continue
+        for partial_sum, (onward, rest) in ways[edges[edge + TARGET]].items():
+            partial_sum -= edges[edge + SHIFT]
             cost, value = offers[edges[edge + LABEL]]
             cost += onward
-            if sweep.low[source] <= lane <= sweep.high[source]:
-                if sweep.before[sweep.at[source] + lane] + (cost >> dropped) > most:
+            if sweep.low[source] <= partial_sum <= sweep.high[source]:
+                if sweep.before[sweep.at[source] + partial_sum] + (cost >> dropped) > most:
                     continue
                 if not dropped:  # the doubles are exact, so any such way is a cheapest
-                    return {source: {lane: (cost, (value, rest))}}
+                    return {source: {partial_sum: (cost, (value, rest))}}
                 known = found.setdefault(source, {})
-                if lane not in known or cost < known[lane][0]:
-                    known[lane] = cost, (value, rest)
+                if partial_sum not in known or cost < known[partial_sum][0]:
+                    known[partial_sum] = cost, (value, rest)
     return found

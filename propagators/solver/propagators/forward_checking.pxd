@@ -1,10 +1,10 @@
-# The C layout of checked.py.
+# The C layout of forward_checking.py.
 
-from propagators.solver.engine.propagation cimport Network, Propagator
+from propagators.solver.engine.propagation cimport PropagationEngine, Propagator
 from propagators.support.native cimport Flag, Index
 
-cdef class Checked(Propagator):
-    cdef Network network
+cdef class ForwardChecking(Propagator):
+    cdef PropagationEngine engine
     cdef Index settled
     cdef object error
 

@@ -4,24 +4,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from propagators.constraints.meanings import GUARDED_ERRORS
-from propagators.solver.engine.propagation import Network, Propagator
+from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.support import uncompiled as cython
-from propagators.support.limits import breathe
+from propagators.support.limits import check_deadline
 from propagators.support.native import Flag, Index
 
 
-class Checked(Propagator):
-    """A user's constraint may raise on values that other constraints rule out, as in dividing by zero.
+class ForwardChecking(Propagator):
+    """Tries each value of a last free variable. A subclass says whether it `admits` one.
 
+    A user's constraint may raise on values that other constraints rule out, as in dividing by zero.
     Such an error is therefore held back, and counts only if all the other constraints hold.
     """
 
-    def __init__(self, network: Network, variables: list[int]) -> None:
-        Propagator.__init__(self, network.store, list(dict.fromkeys(variables)))
-        self.network, self.settled = network, network.store.reserve(1)
+    def __init__(self, engine: PropagationEngine, variables: list[int]) -> None:
+        Propagator.__init__(self, engine.store, list(dict.fromkeys(variables)))
+        self.engine, self.settled = engine, engine.store.reserve(1)
         self.is_late, self.reads_domains = True, False
         self.error: Exception | None = None
 
@@ -30,10 +33,11 @@ class Checked(Propagator):
         raise NotImplementedError
 
     def admits(self, free: Index, value: Index) -> Flag:
+        """Whether it holds with this value for the free variable."""
         raise NotImplementedError
 
     def check(self) -> Flag:
-        """With at most one variable free, try each of its values."""
+        """Try each value of the one free variable, or with none free, check the constraint."""
         store = self.store
         if store.cells[self.settled]:
             return True
@@ -42,21 +46,22 @@ class Checked(Propagator):
         if free < 0:
             holds = self.may_hold(free, 0)
             if self.error is not None:
-                self.network.hold_back(self.error)
+                self.engine.hold_back(self.error)
             return holds
-        value = store.after(free, -1)
+        value = store.next_value(free, -1)
         while value >= 0:
             if not self.may_hold(free, value) and not store.remove(free, value):
                 return False
-            value = store.after(free, value)
+            value = store.next_value(free, value)
         if self.error is None:
             return store.write(self.settled, 1)
-        return store.tie(free, 2) if store.cells[free] > 1 else self.check()
+        return store.add_degree(free, 2) if store.cells[free] > 1 else self.check()
 
     def may_hold(self, free: Index, value: Index) -> Flag:
-        self.store.pace(100)
-        if self.network.is_timed:  # a call may take any time
-            breathe()
+        """Whether it admits the value, or raises an error that a guard may yet excuse."""
+        self.store.add_work(100)
+        if self.engine.is_timed:  # a call may take any time
+            check_deadline()
         try:
             return self.admits(free, value)
         except GUARDED_ERRORS as error:
@@ -66,38 +71,53 @@ class Checked(Propagator):
 
 @cython.final
 @cython.cclass
-class Function(Checked):
-    function: Callable[..., Any]
-    slots: list[int]  # the variable of each argument
-    arguments: list[Any]
-    open_slots: list[int]
+class PredicatePropagator(ForwardChecking):
+    """Calls a function on the values of its scope."""
 
-    def __init__(self, network: Network, variables: list[int], function: Callable[..., Any]) -> None:
-        Checked.__init__(self, network, variables)
-        self.function, self.slots, self.most_free = function, variables, 1
-        self.arguments, self.open_slots = [None] * len(variables), []
+    function: Callable[..., Any]  # it takes each variable once
+    arguments: list[Any]
+    free_position: Index
+
+    def __init__(self, engine: PropagationEngine, variables: list[int], function: Callable[..., Any]) -> None:
+        ForwardChecking.__init__(self, engine, variables)
+        self.function = function
+        if len(variables) > self.length:
+            positions = dict(zip(self.variables, range(self.length)))
+            self.function = partial(_call_with, function, itemgetter(*map(positions.get, variables)))
+        self.most_free = 1
+        self.arguments = [None] * self.length
+        self.free_position = -1
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def propagate(self) -> Flag:
         return self.check()
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def prepare(self, free: Index) -> Flag:
-        self.open_slots.clear()
-        for slot in range(len(self.slots)):
-            variable: Index = self.slots[slot]
+        for position in range(self.length):
+            variable = self.scope[position]
             values: list[Any] = self.store.values[variable]
-            self.arguments[slot] = values[self.store.after(variable, -1)]
+            self.arguments[position] = values[self.store.next_value(variable, -1)]
             if variable == free:
-                self.open_slots.append(slot)
+                self.free_position = position
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def admits(self, free: Index, value: Index) -> Flag:
         arguments = self.arguments
-        for slot in self.open_slots:
+        if free >= 0:
             values: list[Any] = self.store.values[free]
-            arguments[slot] = values[value]
+            arguments[self.free_position] = values[value]
         if len(arguments) == 2:  # the usual call is quicker without a tuple
             return bool(self.function(arguments[0], arguments[1]))
         return bool(self.function(*arguments))
+
+
+def _call_with(function: Callable[..., Any], pick: Callable[[Any], Any], *values: Any) -> Any:
+    """Call a function whose scope repeats a variable, on the values that `pick` repeats likewise."""
+    return function(*pick(values))

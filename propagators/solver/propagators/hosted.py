@@ -9,13 +9,13 @@ from constraint import Domain
 
 from propagators.constraints.hiding import among, hide_unless
 from propagators.constraints.host_propagators import Assignments, HostDomains, Revise
-from propagators.solver.engine.propagation import Network
+from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.engine.store import Store
-from propagators.solver.propagators.forward_checking import Checked
+from propagators.solver.propagators.forward_checking import ForwardChecking
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import zeros
-from propagators.support.limits import breathe
-from propagators.support.native import Flag, Index, Words, as_words
+from propagators.support.limits import check_deadline
+from propagators.support.native import Flag, Index, Words, held_words
 
 
 @cython.final
@@ -26,7 +26,7 @@ class HostView:
     store: Store
     names: list[Any]
     listed: list[Any]  # the domains, by number
-    buffers: Any
+    buffers: list[Any]
     shown: Words  # by cell of the store: the bits that the dicts stand for
     lengths: Words  # of the domains when they were shown
     host_domains: HostDomains
@@ -34,13 +34,18 @@ class HostView:
 
     def __init__(self, store: Store, domains: HostDomains) -> None:
         """It takes the domains over. They hold the store's values."""
-        self.store, self.names, self.listed = store, list(domains), list(domains.values())
+        self.store = store
+        self.names = list(domains)
+        self.listed = list(domains.values())
         self.host_domains, self.assignments = domains, {}
-        self.buffers = zeros(store.first_word[store.count]), zeros(store.count)
-        self.shown, self.lengths = as_words(self.buffers[0]), as_words(self.buffers[1])
+        self.buffers = []
+        self.shown = held_words(self.buffers, zeros(store.first_word[store.count]))
+        self.lengths = held_words(self.buffers, zeros(store.count))
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def show(self, variable: Index) -> Flag:
+        """Bring a variable's domain and assignment up to date with the store."""
         store = self.store
         differs: Flag = self.has_lost(variable)
         for cell in range(store.first_word[variable], store.first_word[variable + 1]):
@@ -49,7 +54,8 @@ class HostView:
         if not differs:
             return False
         name, left = self.names[variable], store.objects(variable)
-        domain, shown = self.listed[variable], left if len(left) > 1 else store.values[variable]
+        domain = self.listed[variable]
+        shown = left if len(left) > 1 else store.values[variable]
         if len(left) > 1:
             self.assignments.pop(name, None)
         else:
@@ -61,24 +67,28 @@ class HostView:
             domain.pushState()
             hide_unless(domain, among(shown, domain))
         self.lengths[variable] = len(domain)
-        return store.pace(500 + 30 * len(shown))
+        return store.add_work(500 + 30 * len(shown))
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def has_lost(self, variable: Index) -> Flag:
         length: Index = self.lengths[variable]
         return len(self.listed[variable]) != length
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def take_back(self, variable: Index) -> Flag:
         """Remove from the store what a constraint has hidden. False if that is all."""
         store = self.store
         if store.cells[variable] == 1 or not self.has_lost(variable):
             return True
-        domain, objects = self.listed[variable], store.objects(variable)
+        domain = self.listed[variable]
+        objects = store.objects(variable)
         keeps = among(domain, objects)
         if sum(keeps) < len(domain):  # it has put back an equal value in the place of ours
-            keeps = [one in domain for one in objects]
-        for value, keep in zip(store.left(variable), keeps):
+            keeps = [kept in domain for kept in objects]
+        for value, keep in zip(store.domain(variable), keeps):
             if not keep and not store.remove(variable, value):
                 return False
         return True
@@ -86,7 +96,9 @@ class HostView:
 
 @cython.final
 @cython.cclass
-class Hosted(Checked):
+class HostedPropagator(ForwardChecking):
+    """Shows the store to a constraint as the host's dicts, and takes back what that hides."""
+
     view: HostView
     revise: Revise
     settles: Flag
@@ -94,7 +106,7 @@ class Hosted(Checked):
 
     def __init__(
         self,
-        network: Network,
+        engine: PropagationEngine,
         variables: list[int],
         view: HostView,
         revise: Revise,
@@ -108,20 +120,24 @@ class Hosted(Checked):
 
         One that `settles` leaves just the right values of a last free variable, and raises nothing.
         """
-        Checked.__init__(self, network, variables)
-        self.view, self.revise, self.settles, self.reads_domains = view, revise, settles, is_ours
-        self.reach = self.variables if is_ours else list(range(network.store.count))
+        ForwardChecking.__init__(self, engine, variables)
+        self.view = view
+        self.revise = revise
+        self.settles = settles
+        self.reads_domains = is_ours
+        self.reach = self.variables if is_ours else list(range(engine.store.count))
         self.is_idempotent = is_exact
-        self.ties = 1 if is_readable and self.length == len(variables) else 2
+        self.degree = 1 if is_readable and self.length == len(variables) else 2
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def propagate(self) -> Flag:
         variable: Index
         view = self.view
         if self.free() <= 1 and not self.settles:
             return self.check()
         self.prepare(-1)
-        breathe()
+        check_deadline()
         if not self.revise(view.host_domains, view.assignments, self.free() > 0):
             return False
         for variable in self.reach:  # noqa: SIM110 (all() would not compile to C)
@@ -130,18 +146,21 @@ class Hosted(Checked):
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def prepare(self, free: Index) -> Flag:
         variable: Index
         for variable in self.reach:
             self.view.show(variable)
-        return self.store.pace(2000 + 20 * len(self.reach))
+        return self.store.add_work(2000 + 20 * len(self.reach))
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def admits(self, free: Index, value: Index) -> Flag:
         view = self.view
         if free < 0:
             return bool(self.revise(view.host_domains, view.assignments, False))
-        self.store.pace(2000)
+        self.store.add_work(2000)
         view.assignments[view.names[free]] = self.store.values[free][value]
         try:
             return bool(self.revise(view.host_domains, view.assignments, False))

@@ -1,13 +1,13 @@
-# The C layout of filter.py.
+# The C layout of mdd.py.
 
-from propagators.mdd.diagram cimport Diagram, Layer
+from propagators.mdd.diagram cimport MDD, Layer
 from propagators.solver.engine.propagation cimport Propagator
 from propagators.support.native cimport Flag, Halves, Index, Int, Ints, Words
 
-cdef class DiagramFilter(Propagator):
-    cdef readonly Diagram diagram
+cdef class MddPropagator(Propagator):
+    cdef readonly MDD mdd
     cdef readonly Int memory_limit
-    cdef list layers
+    cdef list layers, buffers
     cdef Ints first_node, first_edge, first_label, wanted, cut, thinned
     cdef Halves edges
     cdef Words image

@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""Exact filtering on a diagram. Each node has a bit for each of its lanes that lies on a solution.
+"""Domain consistency on an MDD. Each node has a bit for each of its partial sums that lies on a solution.
 
 A layer's living edges stand first, and their count is on the trail. A change spreads outward from its
 layer, and stops where nothing more dies.
@@ -7,11 +7,14 @@ layer, and stops where nothing more dies.
 
 from __future__ import annotations
 
-from propagators.mdd.diagram import Diagram, Layer
+from typing import Any
+
+from propagators.mdd.diagram import MDD, Layer
 from propagators.solver.engine.propagation import Propagator
 from propagators.solver.engine.store import Store
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import words_for, zeros
+from propagators.support.budget import problem_memory
 from propagators.support.native import (
     FIELDS,
     LABEL,
@@ -23,76 +26,90 @@ from propagators.support.native import (
     Int,
     Word,
     Words,
-    as_halves,
-    as_words,
     clear_words,
+    held_halves,
+    held_ints,
+    held_words,
 )
 
 
-class DiagramFilter(Propagator):
-    """Nodes, edges and labels are numbered through all layers. An edge's shift leads from lane to lane."""
+class MddPropagator(Propagator):
+    """Keeps the edges and cells of an MDD that lie on a solution, and removes the values that have none.
 
-    def __init__(self, store: Store, diagram: Diagram, memory_limit: int) -> None:
-        one: Word = 1
-        Propagator.__init__(self, store, diagram.variables)
-        self.diagram, self.layers, self.memory_limit = diagram, [*diagram.layers, diagram.sink], memory_limit
-        self.ties, self.is_idempotent, self.is_new = 1, len(set(self.variables)) == self.length, True
-        self.words = words_for(diagram.lanes)
-        self.first_node, self.first_label = (
-            self.own([0] * (self.length + 2)),
-            self.own([0] * (self.length + 2)),
-        )
-        self.first_edge = self.own([0] * self.length)
-        self.cut, self.thinned = self.own([0] * self.length), self.own([0] * self.length)
+    Nodes, edges and labels are numbered through all layers. A node's partial sums count from the low end of
+    its window, so an edge has a shift in place of its weight.
+    """
+
+    def __init__(self, store: Store, mdd: MDD, memory_limit: int) -> None:
+        unit_bit: Word = 1
+        Propagator.__init__(self, store, mdd.variables)
+        self.mdd = mdd
+        self.layers = [*mdd.layers, mdd.sink]
+        self.memory_limit = memory_limit
+        if (memory := problem_memory()) is not None:
+            memory.take(mdd.size, "the MDD")
+        self.degree = 1
+        self.is_idempotent = len(set(self.variables)) == self.length
+        self.is_new = True
+        self.words = words_for(mdd.partial_sums)  # in the bitset of a node
+        self.buffers: list[Any] = []
+        self.first_node = held_ints(self.buffers, zeros(self.length + 2, "q"))
+        self.first_label = held_ints(self.buffers, zeros(self.length + 2, "q"))
+        self.first_edge = held_ints(self.buffers, zeros(self.length + 1, "q"))
         for position in range(self.length + 1):
             layer: Layer = self.layers[position]
             self.first_node[position + 1] = self.first_node[position] + layer.nodes
             self.first_label[position + 1] = self.first_label[position] + layer.labels
-        self.wanted = self.own(zeros(self.first_label[self.length], "q"))
-        edges, image = (
-            zeros(FIELDS * diagram.edges, "i"),
-            zeros(self.first_node[self.length + 1] * self.words),
-        )
-        self.buffers += [edges, image]
-        self.edges, self.image = as_halves(edges), as_words(image)
+        self.edges = held_halves(self.buffers, zeros(FIELDS * mdd.edges, "i"))
+        # Flags of one call: the layers whose domain has lost a label, and those that have lost any edge.
+        self.cut = held_ints(self.buffers, zeros(self.length + 1, "q"))
+        self.thinned = held_ints(self.buffers, zeros(self.length + 1, "q"))
+        self.wanted = held_ints(self.buffers, zeros(self.first_label[self.length], "q"))
+        self.image = held_words(self.buffers, zeros(self.first_node[self.length + 1] * self.words))
+        # Cells of the store: the bitsets of the nodes, and the fields of each layer's living edges.
         self.alive = store.reserve(self.first_node[self.length + 1] * self.words)
         self.counts = store.reserve(self.length)
         for position in range(self.length):
             self.lay_out(position, self.layers[position], self.layers[position + 1])
         sink = self.alive + self.first_node[self.length] * self.words
-        for lane in range(diagram.sink.first_cell[1]):
-            if diagram.totals[diagram.sink.low[0] + lane]:
-                store.cells[sink + (lane >> 6)] |= one << (lane & 63)
+        for partial_sum in range(mdd.sink.first_cell[1]):
+            if mdd.totals[mdd.sink.low[0] + partial_sum]:
+                store.cells[sink + (partial_sum >> 6)] |= unit_bit << (partial_sum & 63)
 
     def lay_out(self, position: Index, layer: Layer, following: Layer) -> Flag:
+        """List a layer's edges that join two windows, and bring all its cells to life."""
         full: Word = 0xFFFFFFFFFFFFFFFF
         cells, edge = self.store.cells, self.first_edge[position]
         for node in range(layer.nodes):
-            source, lanes = self.first_node[position] + node, layer.high[node] - layer.low[node] + 1
-            for index in range((lanes + 63) // 64 if lanes > 0 else 0):
-                cells[self.alive + source * self.words + index] = full >> max(64 * index + 64 - lanes, 0)
-            for label in range(layer.labels if lanes > 0 else 0):
+            source = self.first_node[position] + node
+            width = layer.high[node] - layer.low[node] + 1
+            if width <= 0:
+                continue
+            for index in range((width + 63) // 64):
+                cells[self.alive + source * self.words + index] = full >> max(64 * index + 64 - width, 0)
+            for label in range(layer.labels):
                 target = layer.targets[node * layer.labels + label]
                 if target < 0 or following.low[target] > following.high[target]:
                     continue
                 shift = layer.low[node] + layer.weights[node * layer.labels + label] - following.low[target]
-                if -lanes < shift <= following.high[target] - following.low[target]:
-                    self.edges[edge + SOURCE], self.edges[edge + SHIFT] = source, shift
+                if -width < shift <= following.high[target] - following.low[target]:
+                    self.edges[edge + SOURCE] = source
+                    self.edges[edge + SHIFT] = shift
                     self.edges[edge + TARGET] = self.first_node[position + 1] + target
                     self.edges[edge + LABEL] = self.first_label[position] + label
                     edge += FIELDS
         self.first_edge[position + 1] = edge
         cells[self.counts + position] = edge - self.first_edge[position]
-        return self.store.pace(4 * layer.nodes * layer.labels)
+        return self.store.add_work(4 * layer.nodes * layer.labels)
 
     def lives(self, position: Index, node: Index, total: Int) -> Flag:
-        """Whether a solution has this total so far at a node of one layer."""
+        """Whether a solution passes a node of one layer with this total so far."""
         layer: Layer = self.layers[position]
         if not layer.low[node] <= total <= layer.high[node]:
             return False
-        lane = total - layer.low[node]
-        cell = self.alive + (self.first_node[position] + node) * self.words + (lane >> 6)
-        return self.store.cells[cell] >> (lane & 63) & 1 != 0
+        partial_sum = total - layer.low[node]
+        cell = self.alive + (self.first_node[position] + node) * self.words + (partial_sum >> 6)
+        return self.store.cells[cell] >> (partial_sum & 63) & 1 != 0
 
     def propagate(self) -> Flag:
         low: Index = self.length
@@ -103,7 +120,9 @@ class DiagramFilter(Propagator):
             self.cut[position] = self.stale[position] and (self.drop_unwanted(position) or self.is_new)
             self.stale[position] = 0
             if self.cut[position]:
-                self.thinned[position], low, high = 1, min(low, position), position
+                self.thinned[position] = 1
+                low = min(low, position)
+                high = position
         self.is_new = False
         changed: Flag = False
         position = last = low
@@ -127,18 +146,20 @@ class DiagramFilter(Propagator):
     def drop_unwanted(self, position: Index) -> Flag:
         """Drop the edges whose label has no value left, and return whether there were any."""
         layer: Layer = self.layers[position]
-        store, first, variable = self.store, self.first_label[position], self.scope[position]
+        store = self.store
+        first = self.first_label[position]
+        variable = self.scope[position]
         for label in range(first, first + layer.labels):
             self.wanted[label] = 0
-        value = store.after(variable, -1)
+        value = store.next_value(variable, -1)
         while value >= 0:
-            if layer.classes[value] >= 0:
-                self.wanted[first + layer.classes[value]] = 1
-            value = store.after(variable, value)
+            if layer.label_of[value] >= 0:
+                self.wanted[first + layer.label_of[value]] = 1
+            value = store.next_value(variable, value)
         edge = self.first_edge[position]
         end: Index = edge + store.cells[self.counts + position]
         stop = end
-        store.pace(20 + layer.values + (stop - edge) // FIELDS)
+        store.add_work(20 + layer.values + (stop - edge) // FIELDS)
         while edge < stop:
             if self.wanted[self.edges[edge + LABEL]]:
                 edge += FIELDS
@@ -147,6 +168,7 @@ class DiagramFilter(Propagator):
         return stop < end and store.write(self.counts + position, stop - self.first_edge[position])
 
     def drop(self, edge: Index, stop: Index) -> Index:
+        """Swap an edge with the last living one, and return where the living ones now stop."""
         edges = self.edges
         stop -= FIELDS
         for field in range(FIELDS):
@@ -154,18 +176,24 @@ class DiagramFilter(Propagator):
         return stop
 
     def cross(self, position: Index, backward: Flag) -> Flag:
-        """Keep the lanes beyond a layer's edges that those lead to, and return whether any died."""
-        store, words, edges, image, alive = self.store, self.words, self.edges, self.image, self.alive
+        """Keep the cells beyond a layer that its edges still lead to, and return whether any died."""
+        store = self.store
+        words = self.words
+        edges = self.edges
+        image = self.image
+        alive = self.alive
         cells, edge = store.cells, self.first_edge[position]
         beyond = position if backward else position + 1
         near: Index = TARGET if backward else SOURCE
         far: Index = SOURCE if backward else TARGET
         end: Index = edge + cells[self.counts + position]
-        stop, nodes = end, self.first_node[beyond + 1] - self.first_node[beyond]
-        store.pace(20 + ((stop - edge) // 2 + nodes) * words)
+        stop = end
+        nodes = self.first_node[beyond + 1] - self.first_node[beyond]
+        store.add_work(20 + ((stop - edge) // 2 + nodes) * words)
         clear_words(image, self.first_node[beyond] * words, nodes * words)
         while edge < stop:
-            source, target = alive + edges[edge + near] * words, edges[edge + far] * words
+            source = alive + edges[edge + near] * words
+            target = edges[edge + far] * words
             shift: Index = -edges[edge + SHIFT] if backward else edges[edge + SHIFT]
             lives: Word = 0
             if words == 1:
@@ -185,6 +213,7 @@ class DiagramFilter(Propagator):
         return self.meet(beyond)
 
     def meet(self, position: Index) -> Flag:
+        """Narrow a layer's cells to the `image`, and return whether any died."""
         changed: Flag = False
         for word in range(self.first_node[position] * self.words, self.first_node[position + 1] * self.words):
             if self.store.cells[self.alive + word] != self.image[word]:
@@ -192,20 +221,23 @@ class DiagramFilter(Propagator):
         return changed
 
     def remove_unsupported(self, position: Index) -> Flag:
+        """Remove the values whose label is on no living edge."""
         layer: Layer = self.layers[position]
-        store, first, variable = self.store, self.first_label[position], self.scope[position]
+        store = self.store
+        first = self.first_label[position]
+        variable = self.scope[position]
         self.thinned[position] = 0
         if self.is_idempotent and store.cells[variable] == 1:
             return True
         for label in range(first, first + layer.labels):
             self.wanted[label] = 0
         count: Index = store.cells[self.counts + position]
-        for edge in range(self.first_edge[position], self.first_edge[position] + count, FIELDS):
-            self.wanted[self.edges[edge + LABEL]] = 1
+        for index in range(count // FIELDS):
+            self.wanted[self.edges[self.first_edge[position] + index * FIELDS + LABEL]] = 1
         for word in range((layer.values + 63) // 64):
             kept: Word = 0
             for value in range(64 * word, min(64 * word + 64, layer.values)):
-                supported: Word = layer.classes[value] >= 0 and self.wanted[first + layer.classes[value]]
+                supported: Word = layer.label_of[value] >= 0 and self.wanted[first + layer.label_of[value]]
                 kept |= supported << (value & 63)
             if not store.keep(variable, word, kept):
                 return False
@@ -213,6 +245,8 @@ class DiagramFilter(Propagator):
 
 
 @cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
 def _shifted(cells: Words, start: Index, words: Index, shift: Index, index: Index) -> Word:
     """One word of a bitset that has moved up. Interpreted, it may have bits beyond the word."""
     whole, part = index - (shift >> 6), shift & 63

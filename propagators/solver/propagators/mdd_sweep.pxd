@@ -1,20 +1,20 @@
-# The C layout of sweep.py.
+# The C layout of mdd_sweep.py.
 
-from propagators.solver.propagators.mdd cimport DiagramFilter
+from propagators.solver.propagators.mdd cimport MddPropagator
 from propagators.support.native cimport Flag, Index, Ints, Real, Reals
 
-cdef class Sweep:
-    cdef DiagramFilter filter
+cdef class MddSweep:
+    cdef MddPropagator propagator
     cdef Flag is_cheapest, is_plain
     cdef dict buffers
     cdef Ints low, high, at, first_cell
     cdef Reals before, after
     cdef Index widest
-    cdef Real softness
+    cdef Real smoothing
 
-    cdef Real forward(self, DiagramFilter filter, Reals weights) except? -1
+    cdef Real forward(self, MddPropagator propagator, Reals weights) except? -1
     cdef Flag backward(self, Index position, Reals weights, Reals through) except -1
     cdef Flag lay_out(self) except -1
     cdef void push_on(self, Index position, Reals weights) noexcept
     cdef void clear(self, Reals cells, Index start, Index count) noexcept
-    cdef object room(self, str name, Index count, str typecode)
+    cdef object scratch(self, str name, Index count, str typecode)

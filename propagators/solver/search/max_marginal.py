@@ -1,12 +1,13 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""Branching on the values that the beliefs are surest of."""
+"""Branching on the values with the greatest marginals."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from propagators.solver.branching.beliefs import Beliefs
-from propagators.solver.search.tree import Branching
+from propagators.solver.parameters import Parameters
+from propagators.solver.search.beliefs import Beliefs
+from propagators.solver.search.tree import Brancher
 from propagators.solver.search.weighted_degree import WeightedDegree
 from propagators.support import uncompiled as cython
 from propagators.support.native import Flag, Index
@@ -14,48 +15,62 @@ from propagators.support.native import Flag, Index
 
 @cython.final
 @cython.cclass
-class Surest(Branching):
-    """A tenth of the variables at once, and after a failure one, then two, and so on.
+class MaxMarginal(Brancher):
+    """Fixes a batch of variables on one set of marginals: after a failure one, then two, and so on.
 
-    What no diagram knows of is left to dom/wdeg, which also learns from the beliefs which values to try.
+    What no MDD knows of is left to dom/wdeg, which also learns from the beliefs which values to try.
     """
 
     beliefs: Beliefs
     fallback: WeightedDegree
     variables: list[int]
-    pending: list[Any]  # the surest last
+    pending: list[Any]  # marginal, variable and value, the greatest last
     batch: Index
+    batch_divisor: Index
     rounds: Index
+    first_rounds: Index
 
-    def __init__(self, beliefs: Beliefs, fallback: WeightedDegree) -> None:
-        Branching.__init__(self, fallback.network)
-        self.beliefs, self.fallback = beliefs, fallback
-        known = {variable for filter in beliefs.filters for variable in filter.variables}
-        self.variables = [variable for variable in sorted(known) if not fallback.decided[variable]]
+    def __init__(self, beliefs: Beliefs, fallback: WeightedDegree, parameters: Parameters) -> None:
+        Brancher.__init__(self, fallback.engine)
+        self.beliefs = beliefs
+        self.fallback = fallback
+        self.batch_divisor = parameters.belief_batch_divisor
+        self.first_rounds = parameters.first_belief_rounds
+        known = {variable for propagator in beliefs.propagators for variable in propagator.variables}
+        self.variables = [variable for variable in sorted(known) if not fallback.is_result[variable]]
         self.restart()
 
     def restart(self) -> None:
-        self.pending, self.batch, self.rounds = [], self.store.count, 3
+        self.pending = []
+        self.batch = self.store.count
+        self.rounds = self.first_rounds
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def failed(self) -> Flag:
         self.pending, self.batch = [], 1
         return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
     def choose(self) -> Flag:
         while self.pending or self.plan():
             _, self.variable, self.value = self.pending.pop()
             if self.store.is_shared(self.variable) and self.store.has(self.variable, self.value):
                 return True
         found = self.fallback.choose()
-        self.variable, self.value = self.fallback.variable, self.fallback.value
+        self.variable = self.fallback.variable
+        self.value = self.fallback.value
         return found
 
     @cython.cfunc
+    @cython.exceptval(-1)
     def plan(self) -> Flag:
+        """Work out the marginals, and the next batch. False if no MDD has a shared variable."""
         variable: Index
-        store, shares = self.store, self.beliefs.shares
+        store, marginals = self.store, self.beliefs.marginals
         shared = [variable for variable in self.variables if self.fallback.may_take(variable)]
         if not shared:
             return False
@@ -63,15 +78,17 @@ class Surest(Branching):
         candidates = []
         for variable in shared:
             first = store.first_value[variable]
-            best = value = store.after(variable, -1)
+            likeliest = value = store.next_value(variable, -1)
             while value >= 0:
-                best = value if shares[first + value] > shares[first + best] else best
-                value = store.after(variable, value)
-            candidates.append((shares[first + best], variable, best))
-            self.fallback.preferred[variable] = best
-        store.pace(300 * len(shared))
+                if marginals[first + value] > marginals[first + likeliest]:
+                    likeliest = value
+                value = store.next_value(variable, value)
+            candidates.append((marginals[first + likeliest], variable, likeliest))
+            self.fallback.preferred[variable] = likeliest
+        store.add_work(300 * len(shared))
         candidates.sort()
-        self.batch = min(self.batch, 1 + len(shared) // 10)
+        self.batch = min(self.batch, 1 + len(shared) // self.batch_divisor)
         self.pending = candidates[len(candidates) - self.batch :]
-        self.batch, self.rounds = 2 * self.batch, 1
+        self.batch *= 2
+        self.rounds = 1
         return True

@@ -1,11 +1,11 @@
-# The C layout of search.py.
+# The C layout of tree.py.
 
-from propagators.solver.engine.propagation cimport Network
+from propagators.solver.engine.propagation cimport PropagationEngine
 from propagators.solver.engine.store cimport Store
 from propagators.support.native cimport Flag, Index, Int
 
-cdef class Branching:
-    cdef readonly Network network
+cdef class Brancher:
+    cdef readonly PropagationEngine engine
     cdef Store store
     cdef Index variable, value
 
@@ -13,7 +13,7 @@ cdef class Branching:
     cdef Flag failed(self) except? -1
 
 cdef class Search:
-    cdef readonly Network network
+    cdef readonly PropagationEngine engine
     cdef public Int nodes
     cdef Store store
     cdef readonly list path

@@ -1,11 +1,14 @@
 # cython: infer_types=True
-"""Depth-first search: try a value, and on the way back rule it out."""
+"""Depth-first search with binary branching: try a value, and on the way back rule it out.
+
+A `Brancher` only chooses, so whatever it does, the search stays complete. docs/solver.md has a recipe.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from propagators.solver.engine.propagation import Network
+from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.goals import Stop
 from propagators.support.native import FAR, Flag, Index, Int
 
@@ -17,14 +20,17 @@ GIVEN = 1  # it has the value, and the others are left to another search
 RULED_OUT = 2
 
 
-class Branching:
-    """A rule that chooses what to try next. Whatever it chooses, the search stays complete."""
+class Brancher:
+    """Chooses the variable and the value to try next."""
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.store, self.variable, self.value = network, network.store, 0, 0
+    def __init__(self, engine: PropagationEngine) -> None:
+        self.engine = engine
+        self.store = engine.store
+        self.variable = 0
+        self.value = 0
 
     def choose(self) -> Flag:
-        """Set `variable` to a shared one, and `value` to one of its own. False if none is shared."""
+        """Set `variable` to a shared one, and `value` to one that it has left. False if none is shared."""
         raise NotImplementedError
 
     def failed(self) -> Flag:
@@ -36,16 +42,21 @@ class Branching:
 
 
 class Search:
-    """Its `path` says where it is, and so what is left to search."""
+    """A search that can pause. Its `path` says where it is, and so what is left to search."""
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.store, self.nodes, self.is_alive = network, network.store, 0, False
+    def __init__(self, engine: PropagationEngine) -> None:
+        self.engine = engine
+        self.store = engine.store
+        self.nodes = 0
+        self.is_alive = False
         self.path: list[Step] = []
         self.depth = 0  # of the store, at the end of the path
 
     def begin(self, path: Iterable[Step] = ()) -> None:
         """Start from the store's level, at a fixpoint. What the search rules out for good stays out there."""
-        self.depth, self.is_alive, self.path = self.store.depth, True, []
+        self.depth = self.store.depth
+        self.is_alive = True
+        self.path = []
         for variable, value, kind in path:
             if not self.take(variable, value, kind):
                 break
@@ -54,11 +65,11 @@ class Search:
         """Go on below the latest leaf, in which a variable has been tied since."""
         self.is_alive = True
 
-    def advance(self, rule: Branching, work: Int = FAR, failures: Int = FAR) -> Stop:
-        """On to the next leaf, unless that takes more work or more failures."""
-        store, network = self.store, self.network
+    def advance(self, brancher: Brancher, work: Int = FAR, failures: Int = FAR) -> Stop:
+        """Go on to the next leaf, unless that takes more work or more failures."""
+        store, engine = self.store, self.engine
         work += store.work
-        failures += network.failures
+        failures += engine.failures
         while True:
             while not self.is_alive:
                 if not self.path:
@@ -67,25 +78,26 @@ class Search:
                 if kind == TRIED:
                     self.depth -= 1
                     store.pop_to(self.depth)
-                    rule.failed()
+                    brancher.failed()
                     self.take(variable, value, RULED_OUT)
-            if store.work > work or network.failures > failures:
+            if store.work > work or engine.failures > failures:
                 return Stop.PAUSED
-            if not rule.choose():
+            if not brancher.choose():
                 self.is_alive = False
                 return Stop.LEAF
             self.nodes += 1
-            store.pace(200)
-            self.take(rule.variable, rule.value, TRIED)
+            store.add_work(200)
+            self.take(brancher.variable, brancher.value, TRIED)
 
     def take(self, variable: Index, value: Index, kind: Index) -> Flag:
+        """Take a step and propagate. False at a failure."""
         store = self.store
         self.path.append((variable, value, kind))
         if kind == TRIED:
             self.depth += 1
             store.push()
         is_left: Flag = store.remove(variable, value) if kind == RULED_OUT else store.assign(variable, value)
-        self.is_alive = is_left and self.network.propagate()
+        self.is_alive = is_left and self.engine.propagate()
         return self.is_alive
 
 

@@ -10,41 +10,54 @@ from typing import Any
 from glue import REJECTED, Aggregator
 from propagators.automata.results import Allowed
 from propagators.automata.semantics import Single
+from propagators.inputs.values import canonical, is_number
 from propagators.support.native import INFINITY, Flag, Index, Ints, Real, as_ints, as_reals
 
-_MOST_MOVES = 1 << 19
+_MOST_MOVES = 1 << 19  # that are remembered: 8 MB of them
 
 
-class Misfit:
-    """A state is a configuration with the latest value. The rank after the last one ends the sequence."""
+class ViolationMeter:
+    """Runs a constraint's machine on ranks, through a table of the moves that it has met.
 
-    def __init__(self, model: Single, allowed: Allowed, values: list[Any]) -> None:
-        self.model, self.allowed, self.values, self.width = model, allowed, values, len(values) + 1
-        self.is_sum = model.machine.aggregator is Aggregator.SUM
-        self.is_max = model.machine.aggregator is Aggregator.MAX
+    A state is a configuration with the latest value. The rank after the last one ends the sequence.
+    """
+
+    def __init__(self, semantics: Single, allowed: Allowed, values: list[Any]) -> None:
+        """`values` has the value of each rank."""
+        self.semantics = semantics
+        self.allowed = allowed
+        self.values = [canonical(value, semantics.machine.kind) for value in values]
+        self.step = _mean_step(self.values)
+        self.width = len(values) + 1
+        self.is_sum = semantics.machine.aggregator is Aggregator.SUM
+        self.is_max = semantics.machine.aggregator is Aggregator.MAX
         self.distances: dict[float, float] = {}
+        self.exact_weights: dict[float, Any] = {}  # those that are no ints, by their nearest doubles
         self.forget()
 
     def forget(self) -> None:
         self.states: list[Any] = [None]
         self.numbers: dict[Any, int] = {}
-        self.buffers: Any = array("q"), array("d")
+        self.target_buffer: Any = array("q")
+        self.weight_buffer: Any = array("d")
         self.distances.clear()
+        self.exact_weights.clear()
         self.grow()
 
     def grow(self) -> None:
-        """A target of 0 is not known yet, and -1 rejects. A weight of infinity is none."""
-        more = 2 * len(self.states) * self.width - len(self.buffers[0])
-        self.buffers[0].extend(array("q", [0]) * more)
-        self.buffers[1].extend(array("d", [INFINITY]) * more)
-        self.targets, self.weights = as_ints(self.buffers[0]), as_reals(self.buffers[1])
-        self.room = 2 * len(self.states)
+        """Make room for twice the states. A target of 0 is unknown, -1 rejects, and no weight is infinity."""
+        self.capacity = 2 * len(self.states)
+        more = self.capacity * self.width - len(self.target_buffer)
+        self.target_buffer.extend(array("q", [0]) * more)
+        self.weight_buffer.extend(array("d", [INFINITY]) * more)
+        self.targets = as_ints(self.target_buffer)
+        self.weights = as_reals(self.weight_buffer)
 
-    def of(self, ranks: Ints, length: Index) -> Real:
-        """0 if it holds, and else from 1 on."""
+    def measure(self, ranks: Ints, length: Index) -> Real:
+        """The violation of a sequence: 0 if it holds, and else from 1 on."""
         state: Index = 0
         total: Real = INFINITY
-        if self.room * self.width > _MOST_MOVES + 4 * self.width * length:
+        if self.capacity * self.width > _MOST_MOVES + 4 * self.width * length:
             self.forget()
         for position in range(length + 1):
             rank = ranks[position] if position < length else self.width - 1
@@ -53,23 +66,24 @@ class Misfit:
                 self.learn(state, rank)
             state, weight = self.targets[move], self.weights[move]
             if state < 0:
-                return 3.0 - position / (length + 1.0)
+                return 3.0 - position / (length + 1.0)  # the later it rejects, the nearer it is
+            if weight == INFINITY:
+                continue
             if total == INFINITY:
                 total = weight
-            elif weight != INFINITY:
-                total = (
-                    total + weight
-                    if self.is_sum
-                    else max(total, weight)
-                    if self.is_max
-                    else min(total, weight)
-                )
+            elif self.is_sum:
+                total += weight
+            else:
+                total = max(total, weight) if self.is_max else min(total, weight)
         known = self.distances.get(total)
         return self.distances.setdefault(total, self.distance(total)) if known is None else known
 
     def learn(self, state: Index, rank: Index) -> Flag:
+        """Ask the machine for a move, and put it into the table."""
         weight: Any
-        machine, here, target = self.model.machine, self.states[state], -1
+        machine = self.semantics.machine
+        here = self.states[state]
+        target = -1
         if rank == self.width - 1:
             weight = machine.last(*here)
             target = -1 if weight is REJECTED else 1
@@ -82,17 +96,31 @@ class Misfit:
                 target = self.numbers.setdefault(there, len(self.states))
                 if target == len(self.states):
                     self.states.append(there)
-        if len(self.states) > self.room:
+        if len(self.states) > self.capacity:
             self.grow()
         self.targets[state * self.width + rank] = target
         if target > 0 and weight is not None:
-            self.weights[state * self.width + rank] = max(-1e100, min(weight, 1e100))
+            near = float(max(-1e100, min(weight, 1e100)))
+            self.weights[state * self.width + rank] = near
+            if type(weight) is not int:
+                self.exact_weights[near] = weight
         return True
 
     def distance(self, total: float) -> float:
-        if self.model.machine.aggregator is None:
+        """The violation of an aggregate. It grows slowly, so that no one constraint outweighs the others."""
+        if self.semantics.machine.aggregator is None:
             return 0
         if total == INFINITY or not self.allowed.numbers:
-            return 0 if total == INFINITY and self.model.default in self.allowed else 3
-        gap = self.allowed.distance(round(total))
-        return 1 + log2(1 + min(gap, 10**9)) / 2 if gap else 0
+            return 0 if total == INFINITY and self.semantics.default in self.allowed else 3
+        # Only a least or a greatest can be no int. It is then one of the weights, and on the values' scale.
+        exact = self.exact_weights.get(total)
+        gap = self.allowed.distance(round(total) if exact is None else exact)
+        steps = float(min(gap, 1e100)) / (1 if exact is None else self.step)
+        return 1 + log2(1 + min(steps, 1e9)) / 2 if gap else 0
+
+
+def _mean_step(values: list[Any]) -> float:
+    """The mean distance between neighbours among the finite numbers, or else 1."""
+    numbers = [float(value) for value in values if is_number(value) and -1e100 < value < 1e100]
+    spread = max(numbers, default=0) - min(numbers, default=0)
+    return spread / (len(numbers) - 1) if spread > 1e-100 else 1

@@ -1,0 +1,108 @@
+"""The cheapest solution by CP-SAT, exactly, however many digits the costs have."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import ceil, inf
+
+from ortools.sat.python import cp_model
+
+from propagators.cpsat.running import InvalidModelError, Run
+from propagators.cpsat.translation import Translation
+from propagators.cpsat.variables import Expression
+from propagators.model.pricing import Costs
+from propagators.solver import goals
+from propagators.solver.optimise.optimiser import Announce, FalseBoundError, Optimiser
+from propagators.solver.parameters import Parameters
+from propagators.solver.report import Statistics
+from propagators.support.limits import interruptible
+
+_BITS = 36  # of one search's objective, which CP-SAT reports as a float
+
+
+class CpSatOptimiser(Optimiser):
+    """Minimises the leading bits of long costs first, and then keeps those near their least.
+
+    Should CP-SAT contradict its own solution, or spoil the model, all begins again without its presolve.
+    """
+
+    def __init__(
+        self,
+        translation: Translation,
+        workers: int | None,
+        seed: int,
+        parameters: Parameters,
+        costs: Costs,
+        announce: Announce,
+    ) -> None:
+        super().__init__(costs, announce)
+        self.parameters = parameters
+        self.translation = translation
+        self.workers = workers
+        self.seed = seed
+        self.statistics = Statistics()
+        self.effort = parameters.first_cpsat_effort
+        self.presolves = True
+        self._begin()
+
+    def advance(self, is_alone: bool) -> None:
+        try:
+            if (least := self._minimise(inf if is_alone else self.effort)) is None:
+                self.effort *= self.parameters.cpsat_effort_growth
+            elif not self.is_closed:
+                self._take_more_bits(least)
+        except (FalseBoundError, InvalidModelError):
+            if not self.presolves:
+                raise
+            self.translation = Translation(self.translation.source)
+            self.presolves = False
+            self._begin()
+
+    def add_to(self, statistics: Statistics) -> None:
+        statistics.nodes += self.statistics.nodes
+        statistics.failures += self.statistics.failures
+        statistics.propagations += self.statistics.propagations
+        self.statistics.nodes = self.statistics.failures = self.statistics.propagations = 0
+
+    def _begin(self) -> None:
+        """Begin with the leading bits. The costs without their `dropped` bits add up to `floor + excess`."""
+        self.floor = 0
+        self.dropped = max(sum(map(max, self.costs.values())).bit_length() - _BITS, 0)
+        self.excess = self._total(lambda cost: cost >> self.dropped)
+
+    def _take_more_bits(self, least: int) -> None:
+        model = self.translation.model
+        room = model.new_int_var(0, (self.cost >> self.dropped) - self.floor - least, "")
+        model.add(self.excess - least == room)
+        step = min(self.dropped, max(_BITS - len(self.costs).bit_length() - 1, 1))
+        self.floor = self.floor + least << step
+        self.dropped = self.dropped - step
+        self.excess = room * 2**step + self._total(lambda cost: (cost >> self.dropped) % 2**step)
+
+    def _total(self, part: Callable[[int], int]) -> Expression:
+        variables = list(self.translation.variables.values())
+        terms = [
+            variables[number].amount(list(map(part, by_value)))
+            for number, by_value in interruptible(self.costs.items())
+        ]
+        return cp_model.LinearExpr.sum(terms)
+
+    def _minimise(self, effort: float) -> int | None:
+        """The least excess, if there is a solution and the effort is enough to prove that."""
+        self.translation.model.minimize(self.excess)
+        presolves, statistics = self.presolves, self.statistics
+        with Run(self.translation, goals.BEST, self.workers, self.seed, statistics, effort, presolves) as run:
+            for news in run:
+                if isinstance(news, list):
+                    self.translation.solution(news)
+                    self.keep(self.cost_of(news), news)
+                elif abs(news) < 2**_BITS:
+                    self.raise_bound(self.floor + ceil(news - 0.5) << self.dropped)
+        if run.status == cp_model.INFEASIBLE and self.incumbent is not None:
+            self.disown_bound()
+        self.is_impossible = run.status == cp_model.INFEASIBLE
+        if run.status != cp_model.OPTIMAL:
+            return None
+        least = run.solver.value(self.excess)
+        self.raise_bound(self.floor + least << self.dropped)
+        return least

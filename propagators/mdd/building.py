@@ -1,0 +1,184 @@
+"""The MDD of a sequence constraint, a sum or a table. Each raises `TooLargeError` past its size limits."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from math import gcd
+from typing import Any
+
+from glue import Aggregator
+from propagators.automata.semantics import Semantics, Single
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import Kind, canonical
+from propagators.kernel.planning import path_transitions
+from propagators.kernel.table import Table
+from propagators.mdd.diagram import MDD, Layer
+from propagators.mdd.reduction import HEAVIEST, reduced
+from propagators.mdd.size_limits import SizeLimits
+from propagators.mdd.unrolling import unrolled
+from propagators.model.live import LiveValues
+from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
+
+
+def of_sequence(
+    semantics: Semantics, scope: list[int], live: LiveValues, limits: SizeLimits, memory_limit: int
+) -> MDD:
+    """The MDD of one of our constraints. Its result variables come last."""
+    limits = limits.within(memory_limit)
+    results, sequence = scope[: semantics.arity], scope[semantics.arity :]
+    domains = semantics.read([live.objects(variable) for variable in interruptible(scope)])
+    keeps_sum = _is_plain_sum(semantics, domains)
+    table = _table(semantics, domains, keeps_sum, limits, memory_limit)
+    layers = unrolled(table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges)
+    if not (keeps_sum and isinstance(semantics, Single)):
+        layers += _result_layers(table, domains, layers[-1], results, live, limits)
+        return limits.checked(reduced(layers, _any_total))
+    if semantics.allowed is not None:
+        return limits.checked(reduced(layers, semantics.allowed.__contains__))
+    layers.append(_subtracting_result(table, len(layers), results[0], live))
+    return limits.checked(reduced(layers, lambda total: total == 0))
+
+
+def of_sum(
+    amounts: dict[int, list[int]], allows: Callable[[int], bool], live: LiveValues, limits: SizeLimits
+) -> MDD:
+    """The MDD of a sum whose total it `allows`. For each variable, `amounts` has what each value adds."""
+    if sum(map(live.size, amounts)) > limits.edges:
+        raise TooLargeError("the MDD would have too many edges")
+    layers = [
+        _adding(variable, {value: by_value[value] for value in live.domain(variable)}, live)
+        for variable, by_value in interruptible(amounts.items())
+    ]
+    return limits.checked(reduced(layers, allows))
+
+
+def of_table(variables: list[int], rows: list[tuple[int, ...]], live: LiveValues, limits: SizeLimits) -> MDD:
+    """The MDD whose solutions are the rows."""
+    labellings = [array("q", range(len(live.values[variable]))) for variable in variables]
+    layers = _trie(variables, labellings, 1, [(0, *row) for row in rows], limits)
+    return limits.checked(reduced(layers, _any_total))
+
+
+def _any_total(total: int) -> bool:
+    return True
+
+
+def _is_plain_sum(semantics: Semantics, domains: Domains) -> bool:
+    """Whether its result is the sum of its weights, and so need not be part of the nodes."""
+    return (
+        isinstance(semantics, Single)
+        and semantics.machine.aggregator is Aggregator.SUM
+        and type(semantics.default) is int
+        and semantics.default == 0
+        and all(type(result) is int for values in domains.results for result in batch_interruptible(values))
+    )
+
+
+def _table(
+    semantics: Semantics, domains: Domains, keeps_sum: bool, limits: SizeLimits, memory_limit: int
+) -> Table:
+    """The kernel's transitions, with one path for each sequence."""
+    if not domains.lists or semantics.machine.minds_types(domains):
+        raise TooLargeError("it has no sequence, or tells equal values apart by their types")
+    table = path_transitions(semantics, domains, keeps_sum, memory_limit, limits.items)
+    if table is None:
+        raise TooLargeError("the automaton would have too many transitions")
+    if keeps_sum and max(map(abs, table.transitions.weights), default=0) > HEAVIEST // 2:
+        raise TooLargeError("its weights are too large")
+    return table
+
+
+def _ranks(table: Table, domains: Domains, sequence: list[int], live: LiveValues) -> list[array[int]]:
+    """For each variable and value, its rank in the table, or -1."""
+    located = table.locate(domains)
+    start = 0
+    ranks = []
+    for variable, size in zip(batch_interruptible(sequence), domains.sizes):
+        of_live = located[start : start + size]
+        ranks.append(of_live if size == len(live.values[variable]) else _labelling(of_live, variable, live))
+        start += size
+    return ranks
+
+
+def _result_layers(
+    table: Table, domains: Domains, last: Layer, results: list[int], live: LiveValues, limits: SizeLimits
+) -> list[Layer]:
+    """Layers that lead from each outcome through its results. With none, `last` is led to the sink."""
+    semantics, outcomes = table.semantics, table.transitions.outcomes
+    if len(outcomes) * semantics.most_matches(domains.results) > min(limits.items, limits.edges):
+        raise TooLargeError("its results have too many combinations")
+    matches = [semantics.matches(outcome, domains.results) for outcome in interruptible(outcomes)]
+    if not results:
+        last.redirect(array("q", [0 if matched else -1 for matched in matches]))
+        return []
+    labels = [{value: label for label, value in enumerate(values)} for values in domains.results]
+    labellings = [
+        _labelling((by_value[canonical(value, Kind.SYMBOL)] for value in live.objects(result)), result, live)
+        for by_value, result in zip(labels, results)
+    ]
+    paths = [
+        (outcome, *map(dict.__getitem__, labels, match))
+        for outcome, matched in enumerate(matches)
+        for match in batch_interruptible(matched)
+    ]
+    return _trie(results, labellings, len(matches), paths, limits)
+
+
+def _labelling(labels: Iterable[int], variable: int, live: LiveValues) -> array[int]:
+    """From a label for each value that is left, a label or -1 for every value."""
+    label_of = array("q", [-1]) * len(live.values[variable])
+    for value, label in zip(batch_interruptible(live.domain(variable)), labels):
+        label_of[value] = label
+    return label_of
+
+
+def _adding(variable: int, amounts: dict[int, int], live: LiveValues) -> Layer:
+    """A layer of one node, in which each of some values adds its amount."""
+    labels: dict[int, int] = {}
+    label_of = array("q", [-1]) * len(live.values[variable])
+    for value, amount in batch_interruptible(amounts.items()):
+        label_of[value] = labels.setdefault(amount, len(labels))
+    if max(map(abs, labels), default=0) > HEAVIEST:
+        raise TooLargeError("its weights are too large")
+    layer = Layer(variable, label_of, len(labels), 1)
+    for amount, label in batch_interruptible(labels.items()):
+        layer.connect(0, label, 0, amount)
+    return layer
+
+
+def _subtracting_result(table: Table, length: int, result: int, live: LiveValues) -> Layer:
+    """A layer that takes the result off the sum. It leaves out those that no sum can be."""
+    weights = table.transitions.weights | {0}
+    unit = gcd(*weights) or 1
+    low, high = (length + 1) * min(weights), (length + 1) * max(weights)
+    objects: list[Any] = live.values[result]
+    totals = ((value, int(objects[value])) for value in batch_interruptible(live.domain(result)))
+    possible = {value: -total for value, total in totals if low <= total <= high and total % unit == 0}
+    return _adding(result, possible, live)
+
+
+def _trie(
+    variables: list[int],
+    labellings: list[array[int]],
+    roots: int,
+    paths: Sequence[tuple[int, ...]],
+    limits: SizeLimits,
+) -> list[Layer]:
+    """Layers in which paths share their prefixes. A path is its root, and then a label for each variable."""
+    layers = []
+    nodes = roots
+    reached = [path[0] for path in paths]
+    for depth, (variable, label_of) in enumerate(zip(variables, labellings), 1):
+        labels = max(label_of) + 1
+        if nodes * labels > limits.edges:
+            raise TooLargeError("the MDD would have too many edges")
+        layer = Layer(variable, label_of, labels, nodes)
+        steps = [(node, path[depth]) for node, path in zip(reached, paths)]
+        children = {step: child for child, step in enumerate(dict.fromkeys(steps))}
+        for (node, label), child in batch_interruptible(children.items()):
+            layer.connect(node, label, child if depth < len(variables) else 0, 0)
+        layers.append(layer)
+        nodes = len(children)
+        reached = [children[step] for step in steps]
+    return layers

@@ -1,0 +1,37 @@
+"""What is left of some variables' domains, for code that should not care who keeps track of that."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+
+class LiveValues(Protocol):
+    """Variables are numbers here, and a value is a place in its variable's list of `values`."""
+
+    @property
+    def values(self) -> list[list[Any]]:
+        """For each variable, all the user's objects that it began with."""
+
+    def domain(self, variable: int) -> list[int]:
+        """The values that are left, ascending."""
+
+    def size(self, variable: int) -> int: ...
+
+    def objects(self, variable: int) -> list[Any]:
+        """The user's objects for the values that are left. Do not change the list."""
+
+
+class AllValues:
+    """The `LiveValues` of variables that have lost none."""
+
+    def __init__(self, values: list[list[Any]]) -> None:
+        self.values = values
+
+    def domain(self, variable: int) -> list[int]:
+        return list(range(self.size(variable)))
+
+    def size(self, variable: int) -> int:
+        return len(self.values[variable])
+
+    def objects(self, variable: int) -> list[Any]:
+        return self.values[variable]

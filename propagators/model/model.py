@@ -1,0 +1,167 @@
+"""The `Model`: a whole problem as immutable data, which is all that a back end reads.
+
+Its constraints stand in the user's order, since one may guard the next, as `y != 0` guards `x / y > 1`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias, TypeVar
+
+from constraint import Constraint, Domain
+
+from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.constraints.base import SequenceConstraint
+from propagators.constraints.hiding import whole_copy
+from propagators.constraints.meanings import AllDifferentCheck, AllEqualCheck, name_of
+from propagators.inputs.ranking import once_each
+from propagators.support.budget import ProblemMemory
+
+_T = TypeVar("_T")
+
+Name: TypeAlias = Hashable
+"""A variable, as the user calls it."""
+
+Origins = tuple[int, ...]
+"""The ids of some of the user's constraints: their places in `reading.users_constraints`."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ModelConstraint:
+    """What all the kinds of constraint have."""
+
+    scope: tuple[Name, ...]
+    origins: Origins
+    given: Constraint  # the user's own object, or a sound stand-in for it
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+        return name_of(self.given)
+
+    @property
+    def checker(self) -> Constraint:
+        """What a back end with no better form for it calls, in python-constraint's way."""
+        return self.given
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class OnSequence(ModelConstraint):
+    """One of ours. Its scope is its result variables, and then the sequence."""
+
+    given: SequenceConstraint
+
+    @property
+    def results(self) -> tuple[Name, ...]:
+        return self.scope[: self.given.result_variables]
+
+    @property
+    def sequence(self) -> tuple[Name, ...]:
+        return self.scope[self.given.result_variables :]
+
+    @property
+    def is_exact_on_kernel(self) -> bool:
+        """Whether it asks for the default filtering, so that any exact graph may take its place."""
+        return (self.given.consistency, self.given.engine) == ("domain", "kernel")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Numeric(ModelConstraint):
+    """Terms, each a function of one variable, whose total stands in a relation to a target."""
+
+    arithmetic: Arithmetic
+
+    @property
+    def checker(self) -> Constraint:
+        return self.arithmetic
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Linear(Numeric):
+    """A sum of terms. `sums.whole_sum` gives it in whole numbers."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Product(Numeric):
+    """A product of terms."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class AllDifferent(ModelConstraint):
+    @property
+    def checker(self) -> Constraint:
+        return AllDifferentCheck()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class AllEqual(ModelConstraint):
+    @property
+    def checker(self) -> Constraint:
+        return AllEqualCheck()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Predicate(ModelConstraint):
+    """A function that takes a value for each place of the scope."""
+
+    function: Callable[..., object]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Opaque(ModelConstraint):
+    """A class of the user's. It is handed all the domains, and unless it `is_local` may look at any."""
+
+    is_local: bool
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What `optimize` makes small, or large."""
+
+    prices: Mapping[Name, Any]  # each in any form that costs take
+    maximize: bool
+    is_ranked: bool = False  # then it is one variable, whose values need only have an order
+    # What presolve has made of priced variables that a sum defines: the terms that have taken their prices,
+    # and those variables that have left the constraints, with their terms.
+    priced_terms: tuple[tuple[Term, Any], ...] = ()
+    definitions: Mapping[Name, tuple[Term, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Model:
+    # Variables that were added together share one tuple, so that it need be gone through only once.
+    domains: Mapping[Name, tuple[Any, ...]]
+    constraints: tuple[ModelConstraint, ...]
+    objective: Objective | None = None
+    # The domains of a user's own subclass, which their constraints expect to get. They are only ever copied.
+    custom_domains: Mapping[Name, Domain] = field(default_factory=dict)
+    twins: frozenset[Name] = frozenset()  # the variables that keep equal values of different types
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it plainly has no solution: a variable has no value, or there is no variable."""
+        return not self.domains or not all(self.domains.values())
+
+    def subset(self, ids: Collection[int]) -> Model:
+        """The model with only the constraints that came from these of the user's.
+
+        Take it before presolve, which narrows the domains by all of them.
+        """
+        kept = set(ids)
+        constraints = (constraint for constraint in self.constraints if kept.issuperset(constraint.origins))
+        return replace(self, constraints=tuple(constraints))
+
+    def map_domains(self, function: Callable[[tuple[Any, ...]], _T]) -> list[_T]:
+        """The function of each variable's domain. Those that share a domain share the outcome."""
+        domains = list(self.domains.values())
+        return once_each(lambda number: function(domains[number]), domains, domains)
+
+    def host_domain(self, name: Name) -> Domain:
+        """A new domain of python-constraint's for a variable."""
+        custom = self.custom_domains.get(name)
+        return Domain(self.domains[name]) if custom is None else whole_copy(custom)
+
+    def new_memory(self) -> ProblemMemory:
+        """An account for the graphs of one solve."""
+        return ProblemMemory.of([constraint.given for constraint in self.constraints])

@@ -1,0 +1,88 @@
+"""`PropagatingSolver`, a solver for any python-constraint problem."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from constraint import Problem
+
+from propagators.inputs.values import one_of
+from propagators.model.model import Model
+from propagators.solver import goals
+from propagators.solver.api.base import Batches, OurSolver
+from propagators.solver.compile.compiler import compile_model
+from propagators.solver.enumerate.listing import batches
+from propagators.solver.goals import Goal, Stop
+from propagators.solver.optimise.branch_and_bound import BranchAndBound
+from propagators.solver.optimise.optimiser import Prepared
+from propagators.solver.parameters import BRANCHINGS, Parameters
+from propagators.solver.report import Report, Statistics
+from propagators.solver.search.components import first_leaf
+from propagators.solver.search.portfolio import Portfolio
+from propagators.support.budget import ProblemMemory
+
+
+class PropagatingSolver(OurSolver):
+    """Propagates to a fixpoint, branches on what the graphs believe, and reads what it can straight off them.
+
+    `statistics` describes the latest solve. After `time_limit` seconds of its own work (an iterator's
+    consumer is not counted) it raises `TimeLimitError`. One `seed` gives one answer.
+    """
+
+    def __init__(self, *, time_limit: float | None = None, seed: int = 0, branching: str = "auto") -> None:
+        super().__init__(time_limit, seed)
+        self.branching = one_of(branching, BRANCHINGS, "branching")
+
+    @property
+    def _settings(self) -> Parameters:
+        """Its `parameters`, with its seed and its branching."""
+        parameters = self.parameters
+        if (parameters.seed, parameters.branching) == (self.seed, self.branching):
+            return parameters
+        return replace(parameters, seed=self.seed, branching=self.branching)
+
+    def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
+        """One solution is first sought with the graphs that are quick to make."""
+        parameters, report = self._settings, statistics.report
+        if self.branching == "beliefs":  # they know only of graphs
+            goal = goal._replace(tabulates_all=True)
+        for is_quick in (True, False) if goal.stops_at_first else (False,):
+            space = compile_model(model, goal, parameters, report=report, is_quick=is_quick)
+            portfolio = Portfolio(space)
+            try:
+                if not space.is_consistent:
+                    report.found_by = "propagation"
+                    return
+                may_give_up = is_quick and space.is_cramped
+                stop = portfolio.first(parameters.quick_search_work) if may_give_up else first_leaf(portfolio)
+                if stop is not Stop.PAUSED:
+                    report.found_by = portfolio.latest if portfolio.search.nodes else "propagation"
+                    for batch in batches(portfolio, stop):
+                        portfolio.add_to(statistics)
+                        yield batch
+                    return
+            finally:
+                portfolio.add_to(statistics)
+            space.fall_back((), "larger graphs", "the search on quick ones has not ended")
+            del space, portfolio  # before larger graphs are built
+
+    def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
+        space = compile_model(part, goals.BEST, self._settings, report=report, memory=memory)
+        return (
+            Prepared(space.store, partial(BranchAndBound, Portfolio(space))) if space.is_consistent else None
+        )
+
+
+def portfolio_of(problem: Problem, model: Model, goal: Goal) -> Portfolio | None:
+    """Our search of a problem's presolved model, set up as its solver is if that is a `PropagatingSolver`.
+
+    `None` if propagation already shows that there is no solution.
+    """
+    if model.is_empty:
+        return None
+    solver = problem.getSolver()
+    space = compile_model(
+        model, goal, solver._settings if isinstance(solver, PropagatingSolver) else OurSolver.parameters
+    )
+    return Portfolio(space) if space.is_consistent else None

@@ -1,1 +1,0 @@
-"""The rules that choose what to try next, and how they take turns."""

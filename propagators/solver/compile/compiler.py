@@ -1,0 +1,43 @@
+"""From a presolved model to a space that is ready to search."""
+
+from __future__ import annotations
+
+from propagators.model.merging import merge_sequences
+from propagators.model.model import Model
+from propagators.solver.compile.conjoining import conjoin_components, conjoin_overlapping
+from propagators.solver.compile.implied_counts import imply_counts
+from propagators.solver.compile.posting import Poster
+from propagators.solver.compile.space import Space
+from propagators.solver.goals import Goal
+from propagators.solver.parameters import Parameters
+from propagators.solver.report import Report
+from propagators.support.budget import ProblemMemory
+
+STRENGTHENING = imply_counts, conjoin_overlapping, conjoin_components
+"""What is done, in order, to a space with several MDDs. Each returns false if there is no solution."""
+
+
+def compile_model(
+    model: Model,
+    goal: Goal,
+    parameters: Parameters,
+    *,
+    report: Report | None = None,
+    is_quick: bool = False,
+    memory: ProblemMemory | None = None,
+) -> Space:
+    """A space at its first fixpoint, if it `is_consistent`. The parts of a problem share its `memory`."""
+    space = Space(model, goal, parameters, memory or model.new_memory(), report or Report(), is_quick)
+    with space.memory.charged():
+        if goal.reads_graphs and not is_quick:
+            least_moves = (
+                parameters.merging_moves_for_one if goal.stops_at_first else parameters.merging_moves
+            )
+            model = merge_sequences(
+                model, least_moves, lambda origins, error: space.fall_back(origins, "separate graphs", error)
+            )
+        space.is_consistent = all(model.domains.values()) and Poster(space).post_all(model.constraints)
+        if space.is_consistent and len(space.mdd_propagators()) > 1:
+            space.is_consistent = all(strengthen(space) for strengthen in STRENGTHENING)
+    space.engine.failures = int(not space.is_consistent)
+    return space

@@ -1,0 +1,138 @@
+"""A `Space`: the store and the propagators of one model, and what else compiling has learnt of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from propagators.constraints.base import SequenceConstraint
+from propagators.mdd.diagram import MDD
+from propagators.model.model import Model, ModelConstraint, Origins
+from propagators.operations.engines import ScopeEngine
+from propagators.solver.compile.count_groups import CountGroup
+from propagators.solver.engine.propagation import PropagationEngine, Propagator
+from propagators.solver.engine.store import Store
+from propagators.solver.goals import Goal
+from propagators.solver.parameters import Parameters
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.solver.report import Fallback, GraphRecord, Report
+from propagators.support.budget import DEFAULT_MEMORY_LIMIT, ProblemMemory
+from propagators.support.limits import interruptible
+
+
+class OnKernel(NamedTuple):
+    """A constraint whose solutions can be read off its own engine's graphs."""
+
+    constraint: SequenceConstraint
+    graphs: ScopeEngine
+
+
+class Space:
+    """A model's store and engine. It begins with no propagator; `compiler.compile_model` adds them.
+
+    A quick one spends little on graphs, hoping for an easy problem.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        goal: Goal,
+        parameters: Parameters,
+        memory: ProblemMemory,
+        report: Report,
+        is_quick: bool,
+    ) -> None:
+        self.model = model
+        self.goal = goal
+        self.parameters = parameters
+        self.memory = memory
+        self.report = report
+        self.is_quick = is_quick
+        self.limits = parameters.quick_limits if is_quick else parameters.thorough_limits
+        self.names = list(model.domains)
+        self.numbers = {name: number for number, name in enumerate(self.names)}
+        self.store = Store(model.map_domains(list))
+        self.engine = PropagationEngine(self.store, parameters.failure_weight)
+        self.is_consistent = True  # false once compiling has shown that there is no solution
+        self.is_cramped = False  # whether higher limits might have made other MDDs
+        self.results: set[int] = set()  # the variables that others decide
+        self.places: dict[int, int] = {}  # of the variables of sequences, in the order in which they come
+        self.count_groups: list[CountGroup] = []
+        self.on_kernel: dict[Propagator, OnKernel] = {}
+        self.origins: dict[Propagator, Origins] = {}  # of those that have a graph
+        self.unreadable: set[Propagator] = set()  # whose solutions were too large to read off
+
+    def add(self, propagator: Propagator) -> bool:
+        """Add a propagator and propagate. False if there is no solution."""
+        self.engine.add(propagator)
+        return self.engine.propagate()
+
+    def add_mdd(
+        self, mdd: MDD, step: str, origins: Origins, memory_limit: int = DEFAULT_MEMORY_LIMIT
+    ) -> bool:
+        """Add an MDD's propagator, and report the `step` that made it. False if there is no solution."""
+        self.report.graphs.append(GraphRecord(step, origins, "MDD", len(mdd.variables), mdd.nodes, mdd.size))
+        if not mdd.edges:
+            return False
+        propagator = MddPropagator(self.store, mdd, memory_limit)
+        self.origins[propagator] = origins
+        return self.add(propagator)
+
+    def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
+        return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
+
+    def mention(self, constraint: ModelConstraint) -> Origins:
+        """A constraint's origins, which the report can then call by name."""
+        if len(constraint.origins) == 1:
+            self.report.names[constraint.origins[0]] = constraint.name
+        return constraint.origins
+
+    def fall_back(self, origins: Origins, instead: str, reason: object) -> None:
+        self.report.fallbacks.append(Fallback(origins, instead, str(reason)))
+
+    def mdd_propagators(self) -> list[MddPropagator]:
+        """The open ones."""
+        return [propagator for propagator in self.engine.open() if isinstance(propagator, MddPropagator)]
+
+    def components(self) -> list[list[int]]:
+        """The free variables, in groups that no open constraint joins. There is at least one group."""
+        groups: Any = nx.utils.UnionFind()
+        for propagator in interruptible(self.engine.open()):
+            groups.union(*self.free(propagator.variables))
+        members: dict[int, list[int]] = {}
+        for variable in self.free(range(len(self.names))):
+            members.setdefault(groups[variable], []).append(variable)
+        return sorted(members.values(), key=len) or [[]]
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """Take back all that happens to the store inside."""
+        depth = self.store.depth
+        self.store.push()
+        try:
+            yield
+        finally:
+            self.store.pop_to(depth)
+
+    def split(self, variables: Sequence[int]) -> tuple[list[int], list[Propagator]]:
+        """The variables that nothing holds any more, and the open propagators on the others."""
+        loose = []
+        held: dict[Propagator, None] = {}
+        for variable in variables:
+            if self.store.size(variable) > 1 and self.store.degree(variable):
+                held |= dict.fromkeys(self.engine.open(variable))
+            else:
+                loose.append(variable)
+        return loose, list(held)
+
+    def give_up_reading(self, propagator: Propagator) -> None:
+        """Have the search branch on a propagator's variables, until it goes back from here."""
+        for variable in propagator.variables:
+            self.store.add_degree(variable, 2)
+
+    def free(self, variables: Iterable[int]) -> list[int]:
+        """The variables, of these, that have several values left."""
+        return [variable for variable in variables if self.store.size(variable) > 1]

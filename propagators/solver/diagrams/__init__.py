@@ -1,1 +1,0 @@
-"""Layered graphs over the store's variables: making, multiplying, filtering, weighing and reading them."""

@@ -1,1 +1,0 @@
-"""The propagators of all that is no diagram."""

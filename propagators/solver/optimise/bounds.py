@@ -1,0 +1,58 @@
+"""What branch and bound asks of a lower bound, and the simplest one. docs/solver.md has a recipe."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from propagators.model.pricing import Costs
+from propagators.solver.engine.propagation import PropagationEngine
+from propagators.solver.propagators.linear import LinearPropagator
+from propagators.support.limits import interruptible
+
+
+class LowerBound(Protocol):
+    """A relaxation of one space. Floats may guide it, but what it returns and removes must be exact."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def can_improve(self) -> bool: ...
+
+    def improve(self) -> int:
+        """Take a step at the top of the search, and return a cost that no solution is below.
+
+        It adds its work to the store's count.
+        """
+
+    def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
+        """From the next `propagate` on, remove values that are in no solution of at most this cost.
+
+        Unless the search `is_proof`, it is a quick LNS step, and a costly bound may rest.
+        """
+
+
+class SumBound:
+    """The `LowerBound` that adds up the cheapest value of each variable."""
+
+    name = "sum"
+    can_improve = False
+
+    def __init__(self, engine: PropagationEngine, costs: Costs) -> None:
+        spread = sum(map(max, costs.values()))
+        self.engine = engine
+        self.dropped_bits = max(spread.bit_length() - 59, 0)  # so that sums fit a machine word
+        amounts = {
+            variable: [cost >> self.dropped_bits for cost in by_value]
+            for variable, by_value in interruptible(costs.items())
+        }
+        self.propagator = LinearPropagator(engine.store, amounts, 0, spread >> self.dropped_bits)
+        self.propagator.only_prune()
+        engine.add(self.propagator)
+
+    def improve(self) -> int:
+        return 0  # each variable's cheapest value costs 0
+
+    def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
+        self.propagator.limit(cutoff >> self.dropped_bits)
+        self.engine.wake(self.propagator)

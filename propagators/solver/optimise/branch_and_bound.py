@@ -1,0 +1,187 @@
+"""Our own optimiser, which closes the gap from both sides in turn.
+
+Once it has an incumbent, each step raises the lower bounds, improves the incumbent by large neighbourhood
+search (LNS), and then tries complete searches below a cutoff.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from propagators.model.pricing import Costs
+from propagators.solver.goals import Stop
+from propagators.solver.optimise.bounds import LowerBound, SumBound
+from propagators.solver.optimise.lagrangian import LagrangianBound
+from propagators.solver.optimise.leaf_pricing import LeafPricing
+from propagators.solver.optimise.neighbourhoods import Neighbourhoods
+from propagators.solver.optimise.optimiser import Announce, Incumbent, Optimiser
+from propagators.solver.optimise.temperatures import priors_at, temperatures_of
+from propagators.solver.report import Statistics
+from propagators.solver.search.portfolio import Portfolio
+from propagators.support.limits import interruptible
+from propagators.support.native import FAR
+
+
+class BranchAndBound(Optimiser):
+    def __init__(self, portfolio: Portfolio, costs: Costs, announce: Announce) -> None:
+        super().__init__(costs, announce)
+        self.portfolio = portfolio
+        self.space = portfolio.space
+        self.store = portfolio.store
+        self.random = portfolio.random
+        self.parameters = portfolio.parameters
+        self.report = self.space.report
+        self.pricing = LeafPricing(self.space, costs)
+        self.cutoff = sum(map(max, costs.values()))  # the most that a solution may cost
+        self.latest = Incumbent(0, [])  # that met a cutoff. LNS goes on from it
+        self.step_work = self.parameters.first_step_work
+        self.temperatures = temperatures_of(costs, self.parameters)
+        cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
+        self.priors = [priors_at(temperature, costs) for temperature in cold]
+        self.bounds = self._bounds()
+        self.space.engine.propagate()
+        self._prefer_cheap()
+
+    def _bounds(self) -> list[LowerBound]:
+        engine, mdds = self.space.engine, self.space.mdd_propagators()
+        bounds: list[LowerBound] = [SumBound(engine, self.costs)]
+        if mdds and self.parameters.uses_lagrangian_bound:
+            bounds.append(LagrangianBound(engine, mdds, self.costs, self.temperatures, self.parameters))
+        return bounds
+
+    def advance(self, is_alone: bool) -> None:
+        if self.incumbent is None:
+            self._find_first(FAR if is_alone else self.step_work)
+            return
+        gap = self.cost - self.bound
+        self._improve_bounds()
+        self._improve_incumbent()
+        self._try_proofs()
+        if 2 * (self.cost - self.bound) > gap:
+            self.step_work += self.step_work // 2
+
+    def add_to(self, statistics: Statistics) -> None:
+        self.portfolio.add_to(statistics)
+
+    def _find_first(self, work: int) -> None:
+        with self.space.trying():
+            stop = self.portfolio.first(work, self._accepts)
+            # Whatever the search has ruled out for good had no solution, so this leaf has them all.
+            has_all = self.store.depth == 1
+        if stop is Stop.PAUSED:
+            self.step_work *= 2
+        elif self.incumbent is None:
+            self.is_impossible = True
+        elif has_all:
+            self._prove(self.cost, "propagation")
+
+    def _improve_bounds(self) -> None:
+        work = self.step_work // self.parameters.bound_work_divisor
+        for bound in self.bounds:
+            if bound.can_improve:
+                with self._turn(bound.name, work) as may_go_on:
+                    while bound.can_improve and may_go_on():
+                        self._prove(bound.improve(), bound.name)
+
+    def _improve_incumbent(self) -> None:
+        if self.parameters.uses_lns and self._neighbourhoods.sizes:
+            with self._turn("LNS", self.step_work) as may_go_on:
+                while may_go_on():
+                    self._lns_step()
+
+    def _try_proofs(self) -> None:
+        """Search below a cutoff half way, which halves the gap either way, and then below the cost."""
+        is_narrow = self.parameters.narrow_gap_divisor * (self.cost - self.bound) < self.cost
+        work = self.step_work
+        if not is_narrow and any(bound.can_improve for bound in self.bounds):
+            work //= self.parameters.wide_gap_work_divisor
+        for divisor in 2, 1:
+            if self.bound < self.cost:
+                self._search_below(self.bound + (self.cost - 1 - self.bound) // divisor, work)
+
+    @contextmanager
+    def _turn(self, strategy: str, work: int) -> Iterator[Callable[[], bool]]:
+        """Report a strategy's work. It gets a test of whether it has some left, and the gap is still open."""
+        started = self.store.work
+        try:
+            yield lambda: self.store.work < started + work and self.bound < self.cost
+        finally:
+            self.report.work[strategy] += self.store.work - started
+
+    def _prove(self, bound: int, strategy: str) -> None:
+        if bound > self.bound:
+            self.report.bounded_by = strategy
+        self.raise_bound(bound)
+
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self.space, self.random)
+
+    def _lns_step(self) -> None:
+        """Keep most of the latest solution and solve the rest again. It may get a little dearer."""
+        portfolio, parameters = self.portfolio, self.parameters
+        cost, values = self.latest
+        portfolio.latest = "LNS"
+        freed = self._neighbourhoods.draw()
+        with self.space.trying():
+            for variable in self._neighbourhoods.variables:
+                if variable not in freed:
+                    self.store.assign(variable, values[variable])
+            self.store.add_work(60 * len(values))
+            if not portfolio.has_beliefs:
+                if self._set_cutoff(cost - 1, is_proof=False):
+                    portfolio.dive(
+                        portfolio.weighted_degree, FAR, parameters.lns_degree_failures, self._accepts
+                    )
+                return
+            worsening = int(parameters.lns_worsening * self.random.expovariate(1)) * self.temperatures[0]
+            if self._set_cutoff(cost + worsening, is_proof=False):
+                self._draw_priors()
+                portfolio.beliefs.shake(self.random, parameters.belief_noise)
+                portfolio.dive(portfolio.max_marginal, FAR, parameters.lns_belief_failures, self._accepts)
+
+    def _search_below(self, cutoff: int, work: int) -> None:
+        """Search completely for a solution that costs at most `cutoff`. With none, the bound passes that."""
+        with self.space.trying():
+            self._prefer_cheap()
+            may_hold = self._set_cutoff(cutoff, is_proof=True)
+            stop = self.portfolio.first(work, self._accepts) if may_hold else Stop.EXHAUSTED
+        if stop is Stop.EXHAUSTED:
+            self._prove(cutoff + 1, self.portfolio.latest if may_hold else "propagation")
+
+    def _set_cutoff(self, cutoff: int, is_proof: bool) -> bool:
+        """Give the bounds a cutoff, and propagate. False if they show at once that no solution meets it."""
+        self.cutoff = cutoff
+        for bound in self.bounds:
+            bound.set_cutoff(cutoff, is_proof)
+        return self.space.engine.propagate()
+
+    def _prefer_cheap(self) -> None:
+        """Have the branchers try cheap values first."""
+        hints = self.portfolio.weighted_degree.hints
+        for variable, by_value in interruptible(self.costs.items()):
+            hints[variable] = min(self.store.domain(variable), key=by_value.__getitem__)
+        self._draw_priors()
+
+    def _draw_priors(self) -> None:
+        if self.priors:
+            self.portfolio.beliefs.set_priors(self.random.choice(self.priors))
+
+    def _accepts(self) -> bool:
+        """Whether the cheapest solution of this leaf meets the cutoff. It keeps any that is no worse."""
+        values = self.pricing.cheapest()
+        if values is None:
+            self.portfolio.search.stay()
+            return False
+        self.space.engine.raise_held_error()
+        cost = self.cost_of(values)
+        if cost <= self.cutoff:
+            self.latest = Incumbent(cost, values)
+        if self.incumbent is None or cost < self.cost:
+            self.report.found_by = (
+                self.portfolio.latest if self.store.depth > 1 or self.incumbent else "propagation"
+            )
+        self.keep(cost, values)
+        return cost <= self.cutoff

@@ -1,0 +1,181 @@
+"""Every constant by which the solver is tuned, with its reason.
+
+None of them can change an answer: they decide only how soon it comes, and which of several is found first.
+Work is counted in the units of `Store.add_work`, of about a nanosecond. To try another setting, give a solver
+`solver.parameters = replace(solver.parameters, ...)`. The fields may change from release to release.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from propagators.mdd.size_limits import SizeLimits
+
+BRANCHINGS = ("auto", "beliefs", "dom/wdeg")
+
+
+class Schedule(NamedTuple):
+    """How a strategy takes its turns in the portfolio."""
+
+    share: float  # of the work, in proportion to the others' shares; 0 switches it off
+    failures: float  # that end its first turn
+    growth: float  # of the failures, from turn to turn. Above 1 it keeps the search complete
+
+
+@dataclass(frozen=True)
+class Parameters:
+    # What a user sets on the solver.
+    seed: int = 0
+    branching: str = "auto"
+
+    # Building graphs.
+    quick_limits: SizeLimits = SizeLimits(items=50_000, edges=500_000, work=2_000_000)
+    """For a first try at one solution: most problems are easy, and such MDDs are quick to build."""
+    quick_search_work: int = 1_000_000_000
+    """Then the first try is given up, if it lacked an MDD. It is about what thorough ones take to build."""
+    thorough_limits: SizeLimits = SizeLimits(items=1_000_000, edges=4_000_000, work=20_000_000)
+    """For everything else. A larger MDD slows each node more than the kernel's filter does."""
+    most_tabulated_rows: int = 4096
+    """A function is called on so many combinations at most, to become a table: a few milliseconds' worth."""
+    merging_moves: int = 20_000
+    """With more moves for each state, MDDs get too large, and a sequence's constraints are joined by `&`."""
+    merging_moves_for_one: int = 200_000
+    """The same for one solution, which a search often finds sooner than that product is made."""
+
+    # Conjoining MDDs.
+    conjoins_overlapping: bool = True
+    """Beliefs count the variables that two MDDs share twice, and their intersection filters more."""
+    overlap_work: int = 1_000_000
+    """The most that a sweep over such an intersection may take, since the search sweeps at every node."""
+    overlap_growth: int = 40
+    """Nor may that sweep take more than so many times as long as those that it replaces."""
+    overlap_attempts: int = 3
+    """An MDD stops growing after so many intersections have proved too large, as each wastes its work."""
+    read_off_limits: SizeLimits = SizeLimits(items=0, edges=4_000_000, work=500_000_000)
+    """For one MDD of a whole component. It leaves nothing to search, so it is swept only once or twice."""
+    read_off_doubt: int = 4
+    """That MDD is tried unless the estimate of its nodes, which runs high, passes the edges so many times."""
+    implies_counts: bool = True
+    """Counts on one scope limit how often the other values occur, which no single one of them can see."""
+    implies_totals: bool = True
+    """They also give the total of a set of values, with which an MDD over that set can plan ahead."""
+    counts_twice: bool = True
+    """Rows and columns that count the same values must agree in total, which search takes for ever to see."""
+
+    # The portfolio.
+    weighted_degree: Schedule = Schedule(share=0.3, failures=10, growth=1.3)
+    """Its nodes are cheap, so a small share buys many. It restarts early, to use what it has learnt."""
+    failure_weight: float = 1
+    """What a failure adds to its propagator's weight, which draws dom/wdeg to where the trouble is."""
+    beliefs: Schedule = Schedule(share=1, failures=20, growth=1.1)
+    """A dive by beliefs succeeds with few failures or not at all, so it is better begun anew."""
+    probing: Schedule = Schedule(share=0.5, failures=1000, growth=2)
+    """Each refuted probe is a failure, so it needs many."""
+    most_probed_values: int = 4
+    """Each value takes a propagation, and one of many seldom fails by itself."""
+    annealing: Schedule = Schedule(share=3, failures=0, growth=1)
+    """It runs only on a sequence under many constraints, where it nearly always wins."""
+    least_turn_work: int = 100_000
+    """A turn of probing or annealing ends after this, plus half of all the work so far."""
+    randomises_values: bool = True
+    """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
+    component_patience: int = 20_000_000
+    """A search for one solution then looks at its components apart: a hard one may hide an impossible one."""
+    first_component_work: int = 100_000
+    """Each component's first turn at that. It doubles."""
+
+    # Beliefs.
+    first_belief_rounds: int = 3
+    """At the top of a dive. Further down one round will do, as the messages carry over."""
+    belief_batch_divisor: int = 10
+    """A tenth of the variables is fixed on one set of marginals, which cost far more than propagating."""
+    belief_noise: float = 0.3
+    """At a restart each value's prior changes by up to this fraction, so that the next dive differs."""
+
+    # Annealing.
+    least_annealed_constraints: int = 3
+    """On one sequence, and over half of all. Fewer are conjoined, or their MDDs guide well enough."""
+    annealing_temperature: float = 0.4
+    """A broken constraint weighs 1 or more, so breaking one more is taken about one time in twelve."""
+    annealing_round: int = 1000
+    """The steps between changes of the constraints' weights."""
+    annealing_weight_gain: float = 0.1
+    """What a round adds to the weight of a constraint that is still broken, to leave a local minimum."""
+    annealing_weight_decay: float = 0.99
+    """What a round leaves of the gains, so that weights stay below 11 and old trouble is forgotten."""
+    hinted_failures: int = 10
+    """For the dive to a sequence that annealing has found, which other constraints may yet refuse."""
+
+    # Optimising.
+    first_step_work: int = 2_000_000
+    """Of each phase of a step. It grows by half whenever a step fails to halve the gap."""
+    uses_lns: bool = True
+    """Solving parts of a good solution again finds better ones far sooner than a complete search."""
+    lns_belief_failures: int = 5
+    """An LNS step by beliefs gives up early: a new neighbourhood is the better bet."""
+    lns_degree_failures: int = 50
+    """With no beliefs to guide it, a step needs more."""
+    lns_worsening: int = 4
+    """A step may cost this many fine differences more, on average, so as to leave a local minimum."""
+    lns_largest_share: Fraction = Fraction(2, 3)
+    """Of the variables, freed by a step. The other sizes are its halves, quarters and so on."""
+    lns_smallest_divisor: int = 16
+    """No step frees less than this part of the variables, as too little can change in it ..."""
+    lns_smallest_range: tuple[int, int] = (6, 64)
+    """... taken within these limits."""
+    lns_stretch_chance: float = 0.5
+    """How often the freed lines are neighbours, as some days running are, and not scattered."""
+    prior_temperatures: int = 3
+    """Costs become the beliefs' priors at one of so many temperatures, from the finest up, for variety."""
+    fine_cost_divisor: int = 20
+    """The finest temperature is the cost difference that a twentieth of them are below ..."""
+    most_cost_doublings: int = 12
+    """... but no more than so many halvings below the largest."""
+    uses_lagrangian_bound: bool = True
+    """It sees what the constraints force together, where the plain sum sees each variable alone."""
+    bound_work_divisor: int = 4
+    """Raising the bound gets this part of the work that LNS does, since users want good solutions first."""
+    first_smoothing_rounds: int = 4
+    """Of the Lagrangian bound at each smoothing ..."""
+    smoothing_round_growth: int = 4
+    """... times this, whenever the smoothing begins again from the top."""
+    smoothing_decay: Fraction = Fraction(3, 4)
+    """From one smoothing to the next. A faster fall stalls on ties."""
+    least_smoothing_divisor: int = 8
+    """The smoothing ends at this part of the finest temperature, below which it changes nothing."""
+    narrow_gap_divisor: int = 20
+    """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
+    wide_gap_work_divisor: int = 8
+    """With a wider gap it gets this part of that."""
+
+    # Listing and sampling.
+    work_per_batch: int = 500_000
+    """Solutions that have been found wait no longer than this for the next."""
+    first_sampling_work: int = 100_000
+    """The first turn of counting, and of rejection. It doubles."""
+    proposals_at_once: int = 16
+    """Unranking passes over a whole graph, so rejection draws several."""
+
+    # Executors.
+    least_part_work: int = 100_000
+    """That a worker does on one part of a count. While parts are few they come back soon, to be shared."""
+    most_part_work: int = 100_000_000
+    """With many parts waiting, this hides the cost of sending one."""
+    work_per_replay: int = 5
+    """A worker searches at least so many times as long as it took to follow the part's path."""
+    parts_in_flight: int = 512
+    """Enough to keep a cluster busy."""
+    mapped_parts: int = 512
+    """Cut beforehand for a map. With many more parts than workers, the hard ones even out."""
+    smaller_mapped_parts: int = 32
+    """Into which one with too many solutions is cut again."""
+
+    # CP-SAT.
+    most_cpsat_parts: int = 200
+    """Each call to CP-SAT takes milliseconds, however small the part, so more are grouped."""
+    first_cpsat_effort: float = 0.1
+    """In its deterministic seconds, for a part that takes turns with others."""
+    cpsat_effort_growth: int = 4
+    """CP-SAT cannot go on from where it stopped, so few turns should be wasted."""

@@ -1,0 +1,19 @@
+# The C layout of beliefs.py.
+
+from propagators.solver.propagators.mdd cimport MddPropagator
+from propagators.solver.propagators.mdd_sweep cimport MddSweep
+from propagators.solver.engine.store cimport Store
+from propagators.support.native cimport Flag, Index, Reals
+
+cdef class Beliefs:
+    cdef Store store
+    cdef MddSweep sweep
+    cdef readonly list propagators
+    cdef list messages, buffers
+    cdef object priors, noisy_priors
+    cdef Reals marginals, weights, through
+
+    cpdef Flag exchange(self, Index rounds) except? -1
+    cdef Flag multiply(self, MddPropagator propagator, Index position, Reals factors) except -1
+    cdef Flag weigh_labels(self, MddPropagator propagator, Index position, Reals message) except -1
+    cdef Flag update_message(self, MddPropagator propagator, Index position, Reals message) except -1

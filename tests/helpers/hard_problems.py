@@ -1,0 +1,181 @@
+"""Seeded problems that one heuristic makes easy, each planted round a solution unless it says otherwise."""
+
+from itertools import combinations, groupby, pairwise, product
+from random import Random
+
+from checkers import CHECKERS
+from constraint import ExactSumConstraint, Problem
+
+from propagators import (
+    AmongConstraint,
+    AmongSeqConstraint,
+    NoValleyConstraint,
+    RegexConstraint,
+    StretchPathConstraint,
+    by_name,
+)
+
+
+def grid(height, width, values):
+    """A problem with a variable for each cell, its rows and its columns."""
+    problem = Problem()
+    problem.addVariables(list(product(range(height), range(width))), values)
+    rows = [[(row, column) for column in range(width)] for row in range(height)]
+    return problem, rows, [list(column) for column in zip(*rows)]
+
+
+def hill(random, length, top):
+    values, rise = (
+        [random.randint(0, top) for _ in range(length)],
+        random.randint(length // 3, 2 * length // 3),
+    )
+    return sorted(values[:rise]) + sorted(values[rise:], reverse=True)
+
+
+def terrain(seed, side):
+    """No line has a valley, and each has its sum."""
+    random = Random(seed)
+    down, across = hill(random, side, 4), hill(random, side, 4)
+    problem, rows, columns = grid(side, side, range(5))
+    for line in rows + columns:
+        problem.addConstraint(NoValleyConstraint(), line)
+        problem.addConstraint(ExactSumConstraint(sum(min(down[i], across[j]) for i, j in line)), line)
+    return problem
+
+
+def nonogram(seed, side, shades=1, density=0.46):
+    """A filled cell may have any of the shades."""
+    random = Random(seed)
+    problem, rows, columns = grid(side, side, range(shades + 1))
+    filled = {cell: random.random() < density for row in rows for cell in row}
+    for line in rows + columns:
+        runs = [
+            f"[1-{shades}]{{{len(list(run))}}}"
+            for is_filled, run in groupby(map(filled.get, line))
+            if is_filled
+        ]
+        problem.addConstraint(RegexConstraint(f"0* {' 0+ '.join(runs)} 0*"), line)
+    return problem
+
+
+SHAPES = [
+    "nb_peak",
+    "max_range_increasing",
+    "sum_width_decreasing_sequence",
+    "max_max_peak",
+    "min_min_valley",
+    "nb_steady",
+    "max_width_increasing_sequence",
+    "min_max_decreasing",
+    "nb_zigzag",
+    "max_range_strictly_decreasing_sequence",
+    "sum_width_strictly_increasing_sequence",
+    "nb_plateau",
+    "max_max_zigzag",
+    "max_range_decreasing_sequence",
+    "min_range_strictly_increasing_sequence",
+]
+
+
+def lookalike(seed, value_of=int, hours=24):
+    """A sequence that agrees with a random one on many measures of its shape."""
+    random, values = Random(seed), list(map(value_of, range(10)))
+    day, problem = random.choices(values, k=hours), Problem()
+    problem.addVariables(range(hours), values)
+    for name in SHAPES:
+        problem.addConstraint(by_name(name, result=CHECKERS[name](day)))
+    return problem
+
+
+def cars(seed, length=60):
+    """Each model of car comes so often, and each option at most p times in any q."""
+    random, windows = Random(seed), [(1, 2), (2, 3), (1, 3), (2, 5)]
+    options = [[] for _ in windows]
+    for _, ((most, width), fitted) in product(range(length), zip(windows, options)):
+        fitted.append(sum(fitted[1 - width :]) < most and random.random() < 0.85)
+    line = list(zip(*options))
+    models, problem = sorted(set(line)), Problem()
+    problem.addVariables(range(length), range(len(models)))
+    for number, model in enumerate(models):
+        problem.addConstraint(AmongConstraint(line.count(model), values=[number]))
+    for option, (most, width) in enumerate(windows):
+        fitted = [number for number, model in enumerate(models) if model[option]]
+        problem.addConstraint(AmongSeqConstraint(0, most, width=width, values=fitted))
+    return problem
+
+
+def overbooked_day(people=20):
+    """Three shifts each need over a third of the people, so there is no solution."""
+    problem = Problem()
+    problem.addVariables(range(people), range(4))
+    for shift in 1, 2, 3:
+        problem.addConstraint(AmongConstraint(range(people // 3 + 1, people), values=[shift]))
+    for trio in zip(range(people), range(7, people), range(13, people)):  # so that no one graph holds it all
+        problem.addConstraint(NoValleyConstraint(), trio)
+    return problem
+
+
+def understaffed_week(people=8):
+    """The days need 49 shifts, and each person gives at most 5."""
+    problem, rows, columns = grid(people, 7, ["early", "late", "night", "off"])
+    for row in rows:
+        problem.addConstraint(AmongConstraint(range(6), values=["early", "late", "night"]), row)
+    for column, (shift, need) in product(columns, {"early": 2, "late": 3, "night": 2}.items()):
+        problem.addConstraint(AmongConstraint(range(need, people + 1), values=[shift]), column)
+    return problem
+
+
+def ward(seed, people=10, days=14):
+    """A roster with its costs: each person has wishes, and each day a need."""
+    random = Random(seed)
+    problem, rows, columns = grid(people, days, range(3))
+    costs = {cell: [random.randrange(4) for _ in range(3)].__getitem__ for row in rows for cell in row}
+    for row in rows:
+        problem.addConstraint(StretchPathConstraint({0: (2, 4), frozenset([1, 2]): (2, 5)}), row)
+        problem.addConstraint(AmongConstraint(range(5, 7), values=[0]), row)
+    for (day, column), shift in product(enumerate(columns), [1, 2]):
+        cover, need = ("cover", day, shift), random.randint(2, 4)
+        problem.addVariable(cover, range(people + 1))
+        problem.addConstraint(AmongConstraint(values=[shift]), [cover, *column])
+        costs[cover] = lambda present, need=need: max(30 * (need - present), present - need)
+    return problem, costs
+
+
+def high_total(length=40):
+    """A function that holds on most sequences, but on none that begins with many of the first value."""
+    problem = Problem()
+    problem.addVariables(range(length), range(10))
+    problem.addConstraint(lambda *values: sum(values) > 4 * length)
+    return problem
+
+
+def hidden_clique(length=30, is_joined=True):
+    """Five variables cannot all differ on four values. A long, easy chain with smaller domains hides them."""
+    problem = Problem()
+    problem.addVariables(range(length), range(2))
+    problem.addVariables("abcde", range(4))
+    for start in range(length - 2):
+        problem.addConstraint(lambda *trio: sum(trio) < 3, range(start, start + 3))
+    if is_joined:
+        problem.addConstraint(lambda first, a: first + a < 9, [0, "a"])
+    for pair in combinations("abcde", 2):
+        problem.addConstraint(lambda x, y: x != y, pair)
+    return problem
+
+
+def chain(length=40):
+    """Neighbours differ, in 4 * 3 ** (length - 1) ways."""
+    problem = Problem()
+    problem.addVariables(range(length), range(4))
+    for pair in pairwise(range(length)):
+        problem.addConstraint(lambda x, y: x != y, pair)
+    return problem
+
+
+def two_shapes(length=12, values=50):
+    """One sequence of wide domains, under two constraints."""
+    problem = Problem()
+    problem.addVariables(range(length), range(values))
+    problem.addConstraint(by_name("valley", result=2))
+    problem.addConstraint(by_name("peak", result=3))
+    return problem

@@ -1,0 +1,116 @@
+"""The one harness: every method of a constraint, against brute force on its checker."""
+
+import constraint as host
+import networkx as nx
+from cases import (
+    AMOUNTS,
+    as_tuples,
+    problem_of,
+    random_case,
+    random_costs,
+)
+from checkers import FAMILY, projections
+from host_solvers import SOLVERS
+
+from propagators import PropagatingSolver, count_solutions
+
+
+def check_filters(case):
+    constraint, domains, expected = case.constraint, case.domains, projections(case.solutions)
+    assert constraint.filter(domains) == expected
+    assert constraint.filter(domains, engine="networkx") == expected
+    if expected:
+        assert constraint.filter(expected) == expected
+
+    bounds = constraint.filter(domains, consistency="bounds")
+    assert bounds == constraint.filter(domains, consistency="bounds", engine="networkx")
+    for weaker in bounds, constraint.filter(domains, consistency="check"):
+        assert weaker is not None or expected is None
+        assert all(set(kept) <= set(given) for kept, given in zip(weaker or [], domains))
+        assert all(set(exact) <= set(kept) for exact, kept in zip(expected or [], weaker or []))
+
+
+def check_enumeration(case, random):
+    constraint, domains, expected = case.constraint, case.domains, case.solutions
+    assert constraint.count(domains) == len(expected)
+    assert list(constraint.solutions(domains)) == expected
+    start, stop = sorted(random.randrange(len(expected) + 2) for _ in range(2))
+    assert list(constraint.solutions(domains, start=start, stop=stop)) == expected[start:stop]
+    assert constraint.value_counts(domains) == [
+        {value: sum(solution[position] == value for solution in expected) for value in domain}
+        for position, domain in enumerate(domains)
+    ]
+    if expected:
+        assert set(constraint.sample(domains, 5, seed=0)) <= set(expected)
+    candidate = tuple(map(random.choice, domains))
+    assert constraint.holds(candidate) == case.holds(candidate)
+
+
+def check_graph(case):
+    graph = case.constraint.graph(case.domains)
+    ends = sorted(
+        (node for node, kind in graph.nodes(data="kind") if kind in ("source", "sink")), key=lambda n: n.layer
+    )
+    paths = list(nx.all_simple_paths(graph, *ends)) if ends else []
+    spelled = []
+    for path in paths:
+        values = [graph.nodes[node]["value"] for node in path[1:-1]]
+        spelled.append((*values[-1], *values[:-1]) if case.heads else tuple(values))
+    assert sorted(spelled) == sorted(case.solutions)
+    assert set(graph) == {node for path in paths for node in path}
+    assert all(graph.nodes[a]["layer"] + 1 == graph.nodes[b]["layer"] for a, b in graph.edges)
+
+
+def check_costs(case, random, kind=None):
+    constraint, domains = case.constraint, case.domains
+    costs, total = random_costs(random, domains, kind or random.choice(list(AMOUNTS)))
+    expected = {solution: total(solution) for solution in case.solutions}
+    ranked = list(constraint.ranked(domains, costs))
+    assert (len(ranked), dict(ranked)) == (
+        len(expected),
+        {values: cost.given for values, cost in expected.items()},
+    )
+    assert [expected[costed.values].exact for costed in ranked] == sorted(
+        cost.exact for cost in expected.values()
+    )
+    best = min(
+        case.solutions, key=lambda solution: expected[solution].exact, default=None
+    )  # the first of equals
+    assert constraint.cheapest(domains, costs) == (best and (best, expected[best].given))
+    least = [{} for _ in domains]
+    for solution in sorted(expected, key=lambda solution: -expected[solution].exact):
+        for own, value in zip(least, solution):
+            own[value] = expected[solution].given
+    assert constraint.least_costs(domains, costs) == least
+
+
+def check_solvers(case):
+    for solver in None, PropagatingSolver():
+        found = problem_of(case.constraint, case.domains, solver).getSolutions()
+        assert as_tuples(found) == sorted(case.solutions)
+
+
+def check_everything(case, random):
+    check_filters(case)
+    check_enumeration(case, random)
+    check_graph(case)
+    check_costs(case, random)
+    check_solvers(case)
+
+
+def check_every_solver(case):
+    for solver in SOLVERS.values():
+        found = problem_of(case.constraint, case.domains, solver()).getSolutions()
+        assert as_tuples(found) == sorted(case.solutions)
+    guess = problem_of(case.constraint, case.domains, host.MinConflictsSolver(5)).getSolution()
+    assert guess is None or as_tuples([guess])[0] in case.solutions
+    assert count_solutions(problem_of(case.constraint, case.domains)) == len(case.solutions)
+
+
+def random_combination(random, items, depth, **options):
+    if not depth:
+        return random_case(random.choice([*FAMILY]), random, items, **options)
+    case = random_combination(random, items, depth - 1, **options)
+    if random.random() < 0.3:
+        return case & random_combination(random, items, random.randrange(min(depth, 2)))
+    return case.reified(random.choice([[0], [1], [0, 1]]))
