@@ -10,7 +10,10 @@ from propagators.cli.arguments import parse
 from propagators.cli.commands import COMMANDS
 from propagators.support.limits import TooLargeError
 
-SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+SOLVED = 0
+NO_SOLUTION = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -35,17 +35,20 @@ _EPILOG = (
 _FILE_HELP = "a CSV file, or - for standard input"
 
 
-class _Parser(ArgumentParser):
+class _ArgumentParser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)
 
 
 def parse(argv: Sequence[str]) -> Namespace:
-    top = _Parser("propagators", description="Constraints on the shape of a sequence.", epilog=_EPILOG)
+    top = _ArgumentParser(
+        "propagators", description="Constraints on the shape of a sequence.", epilog=_EPILOG
+    )
     top.add_argument("--version", action="version", version=_version())
     commands = top.add_subparsers(dest="command", required=True, metavar="command")
     for command, summary in _SUMMARIES.items():
         _declare(command, commands.add_parser(command, help=summary, description=summary, epilog=_EPILOG))
+    argv = _with_marked_gaps(argv)
     # With a space before it, argparse takes -3..2 for a value and not for an option.
     words = [f" {word}" if re.match(r"-[\d.]", word) else word for word in argv]
     if len(words) > 1 and words[0] == "--json":
@@ -54,6 +57,17 @@ def parse(argv: Sequence[str]) -> Namespace:
         return top.parse_args(words)
     command = one_of(words[0].lower(), _SUMMARIES, "command")
     return commands.choices[command].parse_intermixed_args(words[1:], Namespace(command=command))
+
+
+def _with_marked_gaps(argv: Sequence[str]) -> list[str]:
+    """A marker may look like an option, as -- does. With a space before it, it does not."""
+    words = list(argv)
+    for place, word in enumerate(words):
+        if word.startswith("--gap="):
+            words[place] = word.replace("=", "= ", 1)
+        elif place and words[place - 1] == "--gap" and not re.match(r"--[a-z]", word):
+            words[place] = f" {word}"
+    return words
 
 
 def _declare(command: str, parser: ArgumentParser) -> None:
@@ -92,7 +106,21 @@ def _declare(command: str, parser: ArgumentParser) -> None:
         add("--column", help="its name, or its number from 1; needed if several columns hold numbers")
         add("--decimal", choices=MARKS, metavar="MARK", help=". or , if the file leaves it in doubt")
         add("--labels", action="store_true", help="the column holds labels, though some are numbers")
-        add("--no-header", action="store_true", help="the first row has a label, though it never recurs")
+        add(
+            "--header",
+            action="store_true",
+            default=None,
+            help="the first row has names, though like readings",
+        )
+        add("--no-header", action="store_false", dest="header", help="the first row has a reading or a label")
+        add(
+            "--gap",
+            action="append",
+            default=[],
+            metavar="MARK",
+            help="a cell that marks a gap, such as -9999",
+        )
+        add("--newest-first", action="store_true", help="time runs up the file; the output keeps its order")
     if command == "filter":
         add("--consistency", choices=CONSISTENCIES, default="domain")
         add("--engine", choices=ENGINES, default="kernel")

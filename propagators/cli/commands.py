@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from propagators import plots
@@ -13,26 +13,31 @@ from propagators.automata.results import Allowed
 from propagators.catalog.lookup import names
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.files.cells import as_cell, as_number
+from propagators.cli.files.spellings import Spellings
 from propagators.cli.notation import number, refuse_huge, results, values
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
+from propagators.cli.pictures import axes_for, save
 from propagators.cli.rules import catalog_name, constraint_of, memory_limit, takes_labels
-from propagators.cli.series import axes_for, column_of, values_of
+from propagators.cli.series import column_of, values_of
 from propagators.cli.show import show
 from propagators.constraints.base import SequenceConstraint
+from propagators.inputs.grids import across_gaps
 from propagators.inputs.sequences import size_of
 from propagators.inputs.values import natural
 from propagators.operations.fitting import NoSolutionError
 
 
 def _sequence_domains(arguments: Namespace, constraint: SequenceConstraint) -> list[Sequence[Any]]:
-    limit, labels = memory_limit(arguments), takes_labels(constraint)
+    limit = memory_limit(arguments)
+    labels = takes_labels(constraint)
     if arguments.length is None and arguments.domain is None and arguments.domains:
         domains = [values(text, limit, labels) for text in arguments.domains]
         refuse_huge(sum(map(size_of, domains)), "the domains have", limit)
         return domains
     if arguments.length is None or arguments.domain is None or arguments.domains:
         raise ValueError("give either a domain for each variable, or both --length and --domain")
-    domain, length = values(arguments.domain, limit, labels), natural(arguments.length, "--length")
+    domain = values(arguments.domain, limit, labels)
+    length = natural(arguments.length, "--length")
     refuse_huge(length * (1 + len(domain) // 8), f"--length {length} makes over", limit)  # one shared list
     return [domain] * length
 
@@ -64,17 +69,17 @@ def _evaluate(arguments: Namespace) -> bool:
     constraint = constraint_of(arguments)
     if bool(arguments.sequence) == (arguments.file is not None):
         raise ValueError("give the values of the sequence, or else --file")
-    if arguments.file is None and (
-        arguments.column or arguments.decimal or arguments.labels or arguments.no_header
-    ):
-        raise ValueError("--column, --decimal, --labels and --no-header go with --file")
-    limit, labels = memory_limit(arguments), takes_labels(constraint)
+    of_files = arguments.column, arguments.decimal, arguments.labels, arguments.gap, arguments.newest_first
+    if arguments.file is None and (any(of_files) or arguments.header is not None):
+        raise ValueError("--column, --decimal, --labels, --gap and the other options of files go with --file")
+    limit = memory_limit(arguments)
+    labels = takes_labels(constraint)
     sequence = [value for text in arguments.sequence for value in values(text, limit, labels)]
     if arguments.file is not None:
         column = column_of(arguments, constraint)
         if column.first_gap:
             raise ValueError(f"{column.first_gap}: a gap, which `evaluate` cannot take; `fill` fills them")
-        sequence = column.readings
+        sequence = column.readings[:: -1 if arguments.newest_first else 1]
     print(as_json(constraint.evaluate(sequence)))
     return bool(constraint.result_variables) or constraint.holds(sequence)
 
@@ -144,26 +149,43 @@ def _fit(arguments: Namespace) -> bool:
     ax: Any = arguments.plot and axes_for(arguments.plot)
     column = column_of(arguments, constraint)
     allowed = values_of(arguments, column, constraint)
-    has_labels = any(isinstance(value, str) for value in {*column.readings, *(allowed or ())})
+    readings = column.readings[:: -1 if arguments.newest_first else 1]
+    spellings = column.spellings
+    has_labels = any(isinstance(value, str) for value in {*readings, *(allowed or ())})
     if has_labels and arguments.loss not in (None, "changes"):
         raise ValueError(f"--loss {arguments.loss} needs numbers; labels take --loss changes")
+    has_labels |= spellings is not None and arguments.loss in (None, "changes") and arguments.step is None
     loss = arguments.loss or ("changes" if has_labels else "squared")
+    keywords: dict[str, Any] = {"values": allowed, "loss": loss, "penalty": penalty}
+    if has_labels:  # those that look like numbers have no grid either, and no line between them
+        keywords["values"] = allowed or [label for label in dict.fromkeys(readings) if label is not None]
+        if arguments.command == "fill":
+            keywords["guess"] = list(map(across_gaps(readings, are_numbers=False).get, range(len(readings))))
     method = constraint.closest if arguments.command == "fit" else constraint.fill
     try:
         with progress("fitting") as rewrite:
-            keywords: dict[str, Any] = {"values": allowed, "loss": loss, "penalty": penalty}
-            fit = method(column.readings, **keywords, progress=lambda share: rewrite(f"fitting: {share:.0%}"))
+            fit = method(readings, **keywords, progress=lambda share: rewrite(f"fitting: {share:.0%}"))
     except NoSolutionError:
         return _no_solution(" within these values; try a wider --domain, or another --step")
     if ax:
-        plots.plot_fit(column.readings, fit, ax=ax).set_ylabel(column.title or "value", parse_math=False)
-        ax.figure.savefig(arguments.plot, dpi=130)
-    as_label = as_json if arguments.json else as_cell
-    texts = list(
-        map(cache(lambda value: as_label(value) if isinstance(value, str) else as_number(value)), fit)
-    )
+        drawn = [readings, fit]
+        if has_labels and spellings is not None:
+            drawn = [[None if value is None else spellings.of(value) for value in line] for line in drawn]
+        plots.plot_fit(*drawn, ax=ax).set_ylabel(column.title or "value", parse_math=False)
+        save(ax, arguments.plot)
+    texts = list(map(cache(partial(_printed, spellings, arguments.json)), fit))
+    texts = texts[:: -1 if arguments.newest_first else 1]
     print(f"[{', '.join(texts)}]" if arguments.json else "\n".join(texts))
     return True
+
+
+def _printed(spellings: Spellings | None, use_json: bool, value: Any) -> str:
+    """A label as the file had it. Only a number that is written in the usual way is printed as a number."""
+    usual = value if isinstance(value, str) else as_number(value)
+    text = usual if spellings is None else spellings.of(value)
+    if text == usual and not isinstance(value, str):
+        return text
+    return as_json(text) if use_json else as_cell(text)
 
 
 def _plot(arguments: Namespace) -> bool:
@@ -186,8 +208,7 @@ def _plot(arguments: Namespace) -> bool:
         draw = plots.plot_graph if kind == "graph" else plots.plot_domains
         with progress("drawing"):
             ax = draw(constraint, _scope_domains(constraint, items))
-    figure: Any = ax.figure
-    figure.savefig(arguments.output, dpi=130)
+    save(ax, arguments.output)
     if arguments.json:
         print(as_json({"output": arguments.output}))
     return True

@@ -57,7 +57,10 @@ def progress(text: str) -> Iterator[Callable[[str], None]]:
 
 def stream(solutions: Iterable[tuple[Any, ...]], results: int, use_json: bool) -> int:
     """Print solutions as they come, and return how many there were."""
-    solutions, count, size, shown = iter(solutions), 0, 1, 0.0
+    solutions = iter(solutions)
+    count = 0
+    size = 1
+    shown = 0.0
     with progress("") as show:
         while batch := list(islice(solutions, size)):
             lines = (
@@ -65,7 +68,8 @@ def stream(solutions: Iterable[tuple[Any, ...]], results: int, use_json: bool) -
                 for solution in batch
             )
             print("\n".join(lines), flush=True)
-            count, size = count + len(batch), min(2 * size, 1 + 8192 // (len(batch[0]) + 1))
+            count = count + len(batch)
+            size = min(2 * size, 1 + 8192 // (len(batch[0]) + 1))
             if monotonic() - shown > 0.2 and not sys.stdout.isatty():  # on a terminal, they are the progress
                 show(f"{count:,} solutions")
                 shown = monotonic()

@@ -94,12 +94,13 @@ def memory_limit(arguments: Namespace) -> int:
 
 
 def missing_options(arguments: Namespace) -> list[str]:
-    own = parameters(catalog_name(arguments.name)).items()
-    return [flag_of(name) for name, required in own if required and getattr(arguments, name) is None]
+    declared = parameters(catalog_name(arguments.name)).items()
+    return [flag_of(name) for name, required in declared if required and getattr(arguments, name) is None]
 
 
 def constraint_of(arguments: Namespace) -> SequenceConstraint:
-    name, limit = catalog_name(arguments.name), memory_limit(arguments)
+    name = catalog_name(arguments.name)
+    limit = memory_limit(arguments)
     keywords: dict[str, Any] = {"memory_limit": limit}
     for parameter, option in _OPTIONS.items():
         if (given := getattr(arguments, parameter)) is None:
@@ -124,12 +125,16 @@ def constraint_of(arguments: Namespace) -> SequenceConstraint:
 
 
 def takes_labels(constraint: SequenceConstraint) -> bool:
-    return constraint._model.machine.kind <= Kind.LABEL
+    return constraint._semantics.machine.kind <= Kind.LABEL
+
+
+def naming_values(arguments: Namespace) -> list[str]:
+    """The text of each option that lists values."""
+    given = [getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "domain")]
+    return [text for texts in given if texts for text in ([texts] if isinstance(texts, str) else texts)]
 
 
 def names_labels(arguments: Namespace) -> bool:
     """Whether an option names a value that is no number."""
-    given = [
-        getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "expression", "domain")
-    ]
-    return any(re.search(r"(?<![\d.])[^\W\d]", "".join(texts)) for texts in given if texts)
+    texts = [*naming_values(arguments), arguments.expression or ""]
+    return any(re.search(r"(?<![\d.])[^\W\d]", text) for text in texts)

@@ -1,4 +1,4 @@
-"""What `fit`, `fill` and `evaluate` take from their options: the readings, the grid and the picture."""
+"""What `fit`, `fill` and `evaluate` take from their options: the readings and the grid."""
 
 from __future__ import annotations
 
@@ -7,31 +7,31 @@ from argparse import Namespace
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from propagators.cli.files.column import Column, Labels, read_column
+from propagators.cli.files.column import Column, Hints, Labels, read_column
 from propagators.cli.notation import number, refuse_huge, values
 from propagators.cli.output import progress
-from propagators.cli.rules import memory_limit, names_labels, takes_labels
+from propagators.cli.rules import memory_limit, names_labels, naming_values, takes_labels
 from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.values import in_arithmetic
-from propagators.plots.canvas import axes_or_new
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
     if arguments.labels and not takes_labels(constraint):
         raise ValueError("--labels goes with a constraint that needs no order and no arithmetic")
     certain = arguments.labels or names_labels(arguments)
-    labels = Labels(certain, arguments.no_header) if takes_labels(constraint) else None
+    labels = (
+        Labels(certain, naming_values(arguments), arguments.expression or "")
+        if takes_labels(constraint)
+        else None
+    )
+    hints = Hints(arguments.gap, arguments.header, arguments.newest_first)
     path = arguments.file.removeprefix(" ")  # which `parse` puts before what looks like a negative number
     where = "standard input" if path == "-" else path
     try:
         with progress("reading"):
-            column = read_column(path, arguments.column, arguments.decimal, labels)
+            column = read_column(path, arguments.column, arguments.decimal, labels, hints)
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
     for note in column.notes:
@@ -53,19 +53,10 @@ def values_of(arguments: Namespace, column: Column, constraint: SequenceConstrai
     if (step := number(arguments.step)) <= 0:
         raise ValueError(f"--step must be above 0, not {step}")
     ratio = Fraction(step)
-    low, high = floor(Fraction(min(spanned)) / ratio), ceil(Fraction(max(spanned)) / ratio)
+    low = floor(Fraction(min(spanned)) / ratio)
+    high = ceil(Fraction(max(spanned)) / ratio)
     refuse_huge(high - low + 1, f"--step {step} makes", limit)
     return [
         in_arithmetic(point * ratio.numerator, ratio.denominator, {type(step)})
         for point in range(low, high + 1)
     ]
-
-
-def axes_for(picture: str) -> Axes:
-    """Made before the work, so that a picture that cannot be saved does not waste it."""
-    ax, path = axes_or_new(None, 9, 3.4), Path(picture)
-    if path.suffix[1:].lower() not in ax.figure.canvas.get_supported_filetypes():
-        raise ValueError(f"--plot takes a .png, .svg or .pdf file, not {picture!r}")
-    if not path.parent.is_dir():
-        raise ValueError(f"--plot: there is no folder {str(path.parent)!r}")
-    return ax

@@ -30,7 +30,8 @@ def show(arguments: Namespace) -> bool:
 
 
 def _automaton(constraint: SequenceConstraint) -> dict[str, Any]:
-    machine, automaton = constraint._model.machine, getattr(constraint, "automaton", None)
+    machine = constraint._semantics.machine
+    automaton = getattr(constraint, "automaton", None)
     sketch = machine.sketch()
     return {
         "aggregator": machine.aggregator and machine.aggregator.value,

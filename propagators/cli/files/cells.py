@@ -8,18 +8,25 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
+from propagators.cli.files.dates import is_date
+from propagators.cli.files.summaries import may_be_summary
+
 MARKS = ".", ","
 
 _GAPS = {"", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none"}
+# Among numbers these are gaps too, but in a column of labels a dash is often a day off.
+_GAP_MARKS = re.compile(
+    r"[-—―]+|\.+|…|\*+|\?+|:|\\n|n\.?\ ?[ad]\.?|n/d|k\.\ ?a\.|nat|nil"
+    r"|\#(nv|n/d|n/b|i/t|yok|н/д|saknas!|puuttuu!|není_k_dispozici)",  # #N/A in other languages
+    re.IGNORECASE,
+)
+_LIKE_A_FORMULA = re.compile("[-=+@\t\r\uff0d\uff1d\uff0b\uff20]")  # the last four are their wide forms
+_ONES = bytes.maketrans(b"23456789", b"11111111")
 _INVISIBLE = "\0\x1a\ufeff\u200b\u200e\u200f"
 _PLAIN = str.maketrans(
     "\u2212\u2013\uff0d\uff0e\uff0c\xa0\u202f\u2009\u2019",  # minus signs, wide marks, thin spaces, a quote
     "---.,   '",
     _INVISIBLE,
-)
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"\d+[-/:]\d|\d\d?\.\d\d?\.(\d\d|\d{{4}})\b(?![.,])|\d\d?\.?[ -]{_MONTH}|{_MONTH}[ -]\d", re.IGNORECASE
 )
 _NUMBERS = {
     mark: re.compile(
@@ -53,11 +60,26 @@ def is_gap(cell: str) -> bool:
     return trimmed(cell).lower() in _GAPS
 
 
-@lru_cache(1 << 14)
+def is_gap_mark(cell: str) -> bool:
+    return bool(_GAP_MARKS.fullmatch(trimmed(cell)))
+
+
+def as_written(cell: str) -> str:
+    """Without what cannot be seen at either end."""
+    return cell.strip().strip(_INVISIBLE).strip()
+
+
 def content(cell: str) -> Content:
-    if is_gap(cell):
+    """What it holds where numbers are expected. That depends on where its digits are, and which are 0."""
+    return _content(cell.encode(errors="surrogatepass").translate(_ONES))
+
+
+@lru_cache(1 << 14)
+def _content(pattern: bytes) -> Content:
+    cell = pattern.decode(errors="surrogatepass")
+    if is_gap(cell) or is_gap_mark(cell):
         return Content.GAP
-    if _DATE.match(trimmed(cell)):
+    if is_date(trimmed(cell)) and not may_be_summary(cell):
         return Content.DATE
     return Content.NUMBER if any(reading(cell, mark) for mark in MARKS) else Content.TEXT
 
@@ -80,5 +102,12 @@ def as_number(number: int | Decimal) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def as_cell(text: str) -> str:
-    return '"{}"'.format(text.replace('"', '""')) if re.search('[,;\t\n"]', text) else text
+def as_cell(label: str) -> str:
+    """A spreadsheet computes what begins like a formula, quoted or not, unless an apostrophe comes first."""
+    text = f"'{label}" if _LIKE_A_FORMULA.match(label) else label
+    return '"{}"'.format(text.replace('"', '""')) if re.search('[,;\t\r\n"]', text) else text
+
+
+def unguarded(label: str) -> str:
+    """Without the apostrophe of `as_cell`."""
+    return label[1:] if label[:1] == "'" and _LIKE_A_FORMULA.match(label, 1) else label

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from propagators.cli.files.cells import Content, content, trimmed
+from propagators.cli.files.cells import Content, content, is_gap_mark, trimmed
 from propagators.cli.files.layout import Layout
 from propagators.cli.files.text import Row, Text
 
@@ -15,7 +15,7 @@ class LabelLayout(Layout):
         self.column, self._labels = 0, Counter[str]()
         # Without the first row that is as wide as the table, which may hold names of any kind.
         body = [row for row in self.sample if 2 * len(row.cells) > self.width][1:] or self.sample
-        self._found = Counter((content(cell), place) for row in body for place, cell in enumerate(row.cells))
+        self._found = Counter((_content(cell), place) for row in body for place, cell in enumerate(row.cells))
         self.numeric = [place for place in self.numeric if 2 * self._found[Content.NUMBER, place] > len(body)]
 
     def text_columns(self) -> list[int]:
@@ -37,36 +37,46 @@ class LabelLayout(Layout):
             raise ValueError(f"choose with --column, as {self._list(places)} may all hold the labels")
         return places[0]
 
-    def settle(self, column: int, is_named: bool, no_header: bool) -> None:
+    def settle(self, column: int, is_named: bool, has_header: bool | None) -> None:
         """Find the first record: below the name, by the dates or numbers beside it, or if it recurs."""
-        self.column, self.dates = column, None if self.dates == column else self.dates
+        self.column = column
+        self.dates = None if self.dates == column else self.dates
         self.numeric = [place for place in self.numeric if place != column]
         self._labels = Counter(trimmed(row.cell(column)) for row in self.sample)
-        header = self.header if is_named else None
+        self.key = self.dates
+        header = self.header if is_named else self.sample[self._first_wide] if has_header else None
         if self.dates is not None or self.numeric:
             self._start_below(self.sample.index(header) + 1 if header else 0)
             self.header = header or self.header
         elif header:
             self.preamble = self.sample[: self.sample.index(header) + 1]
+            self.header = header
         else:
-            first = next(place for place, row in enumerate(self.sample) if 2 * len(row.cells) > self.width)
+            first = self._first_wide
             self.preamble, self.header = self.sample[:first], None
             label = trimmed(self.sample[first].cell(column))
-            if not no_header and self._labels[label] == 1:
+            if has_header is None and self._labels[label] == 1:
                 raise ValueError(
                     f"row {self.sample[first].number}, column {column + 1}: {label!r:.40} may be a label or "
                     "stand above them; give --column with the column's name, or else --no-header"
                 )
+        self.find_key(column)
 
     def is_total(self, row: Row) -> bool:
         """Where it recurs in the column, "average" is a label."""
         is_label = self._labels[trimmed(row.cell(self.column))] > 1
-        return super().is_total(Row(row.number, row.cells[: self.column]) if is_label else row)
+        cells = ["" if is_label and place == self.column else cell for place, cell in enumerate(row.cells)]
+        is_first = is_label and not any(map(trimmed, row.cells[: self.column]))
+        return not is_first and super().is_total(Row(row.number, cells))
 
     def is_footer(self, row: Row, column: int) -> bool:
-        beside = self.numeric if self.dates is None else [self.dates]
+        beside = self.numeric if self.dates is None else [self.dates] if self.is_keyless(row) else []
         return (
             len(row.cells) < self.width
             or self.is_total(row)
             or any(content(row.cell(place)) is Content.TEXT for place in beside)
         )
+
+
+def _content(cell: str) -> Content:
+    return Content.TEXT if is_gap_mark(cell) else content(cell)

@@ -6,12 +6,14 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import dropwhile, takewhile
+from functools import cached_property
+from itertools import dropwhile, pairwise, takewhile
 
 from propagators.cli.files.cells import Content, content, is_gap, trimmed
+from propagators.cli.files.dates import is_month
+from propagators.cli.files.summaries import is_total, may_be_summary
 from propagators.cli.files.text import Row, Text
 
-_TOTAL = re.compile(r"(?i)((grand |sub)?total[es]?|sum|mean|average|summe|gesamt|somme|suma):?")
 # More like a spoilt reading than a name: no letter, a spreadsheet's error, infinity, or a number with a word.
 _SPOILT = re.compile(r"[\W\d_]+|#\S+[!?]|[-+]?inf(inity)?|[-+]?\d.*|(.*\s)[-+]?\d+[.,]\d+", re.IGNORECASE)
 
@@ -20,7 +22,9 @@ class Layout:
     """Judged from the first rows. `preamble` has the rows above the first record: titles, names and units."""
 
     def __init__(self, text: Text, separator: str) -> None:
-        self.text, self.separator, self.sample = text, separator, text.sample(separator)
+        self.text = text
+        self.separator = separator
+        self.sample = text.sample(separator)
         if not self.sample:
             raise ValueError("the file is empty")
         found = Counter((content(cell), place) for row in self.sample for place, cell in enumerate(row.cells))
@@ -32,6 +36,11 @@ class Layout:
         dates = [place for _, place in found if 2 * found[Content.DATE, place] >= len(self.sample)]
         self.dates = min(dates, default=None)
         self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
+        self._first_wide = next(
+            place for place, row in enumerate(self.sample) if 2 * len(row.cells) > self.width
+        )
+        self.key = self.dates  # the column that names the rows: dates, or else numbers that count up or down
+        self.months: int | None = None  # with no key, a column of months' names, which shows only the order
         self.preamble: list[Row] = []
         self.header: Row | None = None
         self._start_below(0)
@@ -41,19 +50,38 @@ class Layout:
         last = self.preamble[-1].number if self.preamble else 0
         return dropwhile(lambda row: row.number <= last or row.is_blank, self.text.rows(self.separator))
 
-    def find(self, wanted: str | None) -> int:
-        """The column with a name or a number, or else the only one that holds numbers."""
+    def find(self, wanted: str | None, header: bool | None = None) -> int:
+        """The column with a name or a number, or else the only one that holds numbers.
+
+        `header` says whether the first row that is as wide as the table has names, if that is known.
+        """
+        first = self._first_wide
+        if header:
+            self._start_below(first + 1)
+            self.header = self.sample[first]
         if wanted is not None and not self.is_column_number(wanted):
             column = self._named(wanted)
         else:
             column = self._only_numbers() if wanted is None else int(wanted) - 1
-            if self._is_lone and self.preamble and _SPOILT.fullmatch(trimmed(self.preamble[-1].cell(column))):
+            above = trimmed(self.preamble[-1].cell(column)) if self.preamble and not header else ""
+            if self._is_lone and _SPOILT.fullmatch(above):
                 self.preamble.pop()
         if self.header in self.preamble and self.dates is None:  # a number below the header is a reading
             below = self.preamble[self.preamble.index(self.header) + 1 :]
             units = takewhile(lambda row: content(row.cell(column)) is not Content.NUMBER, below)
             self.preamble = self.preamble[: len(self.preamble) - len(below)] + list(units)
+        self.find_key(column)
+        if header is not False:
+            self._take_numbers_for_names()
         return column
+
+    def find_key(self, column: int) -> None:
+        """With no dates, the first other column whose whole numbers mostly go by one step."""
+        others = (place for place in self.numeric if place != column and self._counts(place))
+        self.key = min(others, default=None) if self.dates is None else self.dates
+        if self.key is None:
+            months = (place for place in range(self.width) if place != column and self._has_months(place))
+            self.months = next(months, None)
 
     def is_column_number(self, wanted: str) -> bool:
         return wanted.isdecimal() and 1 <= int(wanted) <= self.width
@@ -62,15 +90,76 @@ class Layout:
         name = trimmed(self.header.cell(column)) if self.header else ""
         return f"{column + 1} ({name[:40]})" if name else str(column + 1)
 
+    @property
+    def columns(self) -> int:
+        return len(self.header.cells) if self.header else self.width
+
+    def is_plain(self, row: Row) -> bool:
+        """Whether it is a whole record that begins with its date, as most are. Those need no further look."""
+        cells = row.cells
+        return (
+            self.dates == 0 and len(cells) == self.width <= self.columns and content(cells[0]) is Content.DATE
+        )
+
     def is_total(self, row: Row) -> bool:
-        return bool(_TOTAL.fullmatch(next(filter(None, map(trimmed, row.cells)), "")))
+        if self.key is not None and self.is_keyless(row) and may_be_summary(row.cell(self.key)):
+            return True
+        return is_total(next(filter(None, map(trimmed, row.cells)), ""))
+
+    def is_keyless(self, row: Row) -> bool:
+        """Whether it has text, or nothing, where the other rows have their date or their number."""
+        if self.key is None:
+            return False
+        cell = row.cell(self.key)
+        if content(cell) is (Content.NUMBER if self.dates is None else Content.DATE):
+            return False
+        return not self.has_usual_shape(cell) or may_be_summary(cell)
+
+    def has_usual_shape(self, cell: str) -> bool:
+        """Whether it has its digits and its words where the column's dates have theirs."""
+        return _shape(cell) in self._date_shapes
 
     def is_footer(self, row: Row, column: int) -> bool:
         """Whether a row at the end is a total or a remark."""
-        if self.dates is not None and self.dates < len(row.cells):
-            return content(row.cells[self.dates]) is Content.TEXT or self.is_total(row)
-        is_short = len(row.cells) <= max(column, self.dates or 0)
+        if self.key is not None and self.key < len(row.cells):
+            name = row.cells[self.key]
+            may_be_record = re.search(r"\d", name) and content(row.cell(column)) is Content.NUMBER
+            is_remark = content(name) is Content.TEXT and self.is_keyless(row) and not may_be_record
+            return is_remark or self.is_total(row)
+        is_short = len(row.cells) <= max(column, self.key or 0)
         return self.is_total(row) or (is_short and content(row.cell(0)) is Content.TEXT)
+
+    @cached_property
+    def _date_shapes(self) -> set[str]:
+        """By these, a date is known even where its month is in a language that we do not know."""
+        cells = [] if self.dates is None else [row.cell(self.dates) for row in self.sample]
+        shapes = Counter(_shape(cell) for cell in cells if content(cell) is Content.DATE)
+        return {shape for shape, count in shapes.items() if 4 * count > shapes.total()}
+
+    def _counts(self, place: int) -> bool:
+        cells = (trimmed(row.cell(place)) for row in self.sample[len(self.preamble) :])
+        numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+        steps = [after - before for before, after in pairwise(numbers)]
+        is_steady = len(steps) > 1 and 2 * max(Counter(steps).values()) >= len(steps)
+        return is_steady and min(steps) * max(steps) > 0 and (place == 0 or len(steps) > 3)
+
+    def _has_months(self, place: int) -> bool:
+        """Whether the rows have a month there, but for summaries and the first, which may have names."""
+        cells = [trimmed(row.cell(place)) for row in self.sample[len(self.preamble) + 1 :]]
+        return len(set(filter(is_month, cells))) > 1 and all(
+            is_month(cell) or may_be_summary(cell) or not cell for cell in cells
+        )
+
+    def _take_numbers_for_names(self) -> None:
+        """Rows at the top that have no number beside them are no records, whatever their other cells hold."""
+        if self.dates is not None or self.key is None:
+            return
+        for row in self.sample[len(self.preamble) :]:
+            name = row.cell(self.key)
+            if not self.is_keyless(row) or re.search(r"\d", name) or (self.header and is_gap(name)):
+                return
+            self.preamble = [*self.preamble, row]
+            self.header = self.header or row
 
     @property
     def _is_lone(self) -> bool:
@@ -93,7 +182,7 @@ class Layout:
             return False  # pandas numbers the columns that have no name
         held = self._held(row)
         if self.dates is not None and not is_gap(row.cell(self.dates)):
-            return content(row.cell(self.dates)) is Content.DATE and set(held) != {None}
+            return not self.is_keyless(row) and set(held) != {None}
         return held.count(Content.NUMBER) >= max(1, held.count(Content.TEXT), held.count(None) + 1)
 
     def _is_flawless(self, row: Row) -> bool:
@@ -110,10 +199,10 @@ class Layout:
     def _named(self, wanted: str) -> int:
         for simplify in _folded, letters:
             for index, row in enumerate(self.sample):
-                if (index and self._is_record(row)) or not (name := simplify(wanted)):
+                if (index > self._first_wide and self._is_record(row)) or not (name := simplify(wanted)):
                     continue
                 spellings = enumerate(map(self.text.spellings, row.cells))
-                places = [place for place, own in spellings if name in map(simplify, own)]
+                places = [place for place, spelt in spellings if name in map(simplify, spelt)]
                 if len(places) > 1:
                     numbers = " and ".join(str(place + 1) for place in places)
                     raise ValueError(
@@ -147,6 +236,10 @@ class Layout:
 
 def _words(row: Row) -> int:
     return sum(content(cell) is Content.TEXT and not _SPOILT.fullmatch(trimmed(cell)) for cell in row.cells)
+
+
+def _shape(cell: str) -> str:
+    return re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "9", trimmed(cell)))
 
 
 def _folded(name: str) -> str:

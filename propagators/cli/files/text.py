@@ -7,10 +7,10 @@ import csv
 import io
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import nullcontext, suppress
 from itertools import dropwhile, islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from propagators.cli.files.cells import Content, content, trimmed
 
@@ -44,7 +44,9 @@ class Row(NamedTuple):
 
 
 class Text:
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, gaps: Collection[str] = ()) -> None:
+        """A cell that is one of the `gaps`, in any letter case, is read as NA."""
+        self.gaps = {trimmed(gap).casefold() for gap in gaps}
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             self.data = file.read(MOST_BYTES + 1)
         if len(self.data) > MOST_BYTES:
@@ -54,31 +56,45 @@ class Text:
         self.encoding = _encoding(self.data)
         self.is_legacy = self.encoding == _LEGACY
 
-    def rows(self, separator: str) -> Iterator[Row]:
-        lines = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
-        reader = csv.reader(
-            (line if line.strip() else "" for line in lines), delimiter=separator, skipinitialspace=True
-        )
+    def rows(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Row]:
+        has_ended = False
+
+        def lines() -> Iterator[str]:
+            nonlocal has_ended
+            for line in io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding)):
+                yield line if line.strip() else ""
+            has_ended = True
+
+        reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, quoting=quoting)
         number = last_line = 0
         try:
             for number, cells in enumerate(reader, 1):
                 if number > MOST_ROWS:
                     raise ValueError(f"the file has more than the limit of {MOST_ROWS:,} rows")
                 if reader.line_num > last_line + 1:
-                    _refuse_swallowed_rows(Row(number, cells), separator)
+                    _refuse_swallowed_rows(Row(number, cells), separator, has_ended)
                 last_line = reader.line_num
+                if self.gaps:
+                    cells = ["NA" if trimmed(cell).casefold() in self.gaps else cell for cell in cells]
                 yield Row(number, cells)
         except csv.Error as error:
             raise ValueError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
 
-    def sample(self, separator: str) -> list[Row]:
-        return list(islice((row for row in self.rows(separator) if not row.is_blank), SAMPLED_ROWS))
+    def sample(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> list[Row]:
+        return list(islice((row for row in self.rows(separator, quoting) if not row.is_blank), SAMPLED_ROWS))
 
     def separator(self, mark: str | None, has_columns: bool) -> str:
         """The one that leaves the most digits in cells that are numbers; a wrong one glues them to others."""
-        samples = {separator: self.sample(separator) for separator in "\t;,"}
+        samples = {separator: self._trial(separator) for separator in "\t;,"}
         best = max(samples, key=lambda separator: _fitness(samples[separator]))
         return "\t" if best == "," and not has_columns and _is_one_column(samples[","], mark) else best
+
+    def _trial(self, separator: str) -> list[Row]:
+        """After a wrong separator, a closing quotation mark seems to open a cell, in a file with no fault."""
+        try:
+            return self.sample(separator)
+        except ValueError:
+            return self.sample(separator, csv.QUOTE_NONE)
 
     def spellings(self, cell: str) -> Iterator[str]:
         """What a cell may have been meant to say."""
@@ -107,8 +123,10 @@ def _errors(encoding: str) -> str:
     return "surrogateescape" if encoding == _LEGACY else "replace"
 
 
-def _refuse_swallowed_rows(row: Row, separator: str) -> None:
+def _refuse_swallowed_rows(row: Row, separator: str, ran_to_the_end: bool) -> None:
     """A cell may have several lines, but not ones that look like rows."""
+    if ran_to_the_end:
+        raise ValueError(f"row {row.number}, column {len(row.cells)}: a quotation mark is left open")
     for column, cell in enumerate(row.cells, 1):
         for cells in (line.split(separator) for line in cell.split("\n")[1:]):
             if len(cells) >= len(row.cells) and Content.NUMBER in map(content, cells):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import shlex
 import sys
 from decimal import Decimal
 from random import Random
@@ -10,19 +9,8 @@ from random import Random
 import pandas as pd
 import pytest
 
-from propagators.cli import main
 from propagators.cli.files import text
 from propagators.cli.files.column import read_column
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "readings.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return str(path)
-
-    return save
 
 
 def listed(readings):
@@ -137,15 +125,6 @@ def test_the_decimal_mark_settles_a_doubt(saved, content, wanted, mark, readings
     assert read_column(saved(content), wanted, mark).readings == listed(readings)
 
 
-@pytest.fixture
-def run(saved, capsys):
-    def run(line, content):
-        arguments = [saved(content) if word == "FILE" else word for word in shlex.split(line)]
-        return main(arguments), *capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize(
     ("content", "note"),
     [
@@ -179,7 +158,7 @@ def test_what_is_skipped_in_the_column_gets_a_note(run, content, note):
         ("x\noops\n2\n", "--column x", "row 2, column 1 (x): 'oops' is not a number"),
         *(
             (f"x\n{cell}\n2\n3\n", "", "row 2, column 1")
-            for cell in ["#DIV/0!", "inf", "ca. 39.4", "-", "1..2"]
+            for cell in ["#DIV/0!", "inf", "ca. 39.4", "<>", "1..2"]
         ),
         *(
             (f"x\n1\n{cell}\n", "", f"row 3, column 1 (x): '{cell}'")
