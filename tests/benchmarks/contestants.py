@@ -1,5 +1,6 @@
 """Solving one whole problem with one solver, in a process of its own, from an empty model to the answer."""
 
+import gc
 import multiprocessing
 import re
 from concurrent.futures import ProcessPoolExecutor
@@ -15,16 +16,16 @@ import propagators
 
 class Run(NamedTuple):
     seconds: float  # the limit, unless it is `done`
-    done: bool  # whether it found a solution, and proved any cost the least
+    done: bool  # whether it found a solution and proved any cost the least, or proved that there is none
     cost: int | None = None  # of its best solution, by the family's checker
     first: float | None = None  # seconds to a first solution
     bound: int | None = None
     megabytes: float = 0
 
 
-def ours(family, instance, limit, found, make_solver=propagators.PropagatingSolver):
+def ours(family, instance, limit, found, make_solver=propagators.PropagatingSolver, build=None):
     started = perf_counter()
-    problem, objective = family.ours(instance)
+    problem, objective = (build or family.ours)(instance)
     problem.setSolver(make_solver(time_limit=max(limit - (perf_counter() - started), 0)))
     if objective is not None:
         best = propagators.optimize(problem, objective, progress=lambda _: found())
@@ -38,7 +39,8 @@ def ours(family, instance, limit, found, make_solver=propagators.PropagatingSolv
 
 def translated(family, instance, limit, found):
     try:
-        return ours(family, instance, limit, found, partial(propagators.CpSatSolver, workers=1))
+        make_solver = partial(propagators.CpSatSolver, workers=1)
+        return ours(family, instance, limit, found, make_solver, getattr(family, "translated", None))
     except propagators.TooLargeError:
         return None, False, None
 
@@ -53,9 +55,8 @@ def cpsat(family, instance, limit, found):
     started, model, solver = perf_counter(), cp_model.CpModel(), cp_model.CpSolver()
     variables = family.cpsat(instance, model)
     solver.parameters.num_workers = 1
-    if (
-        model.has_objective()
-    ):  # by default one worker leaves clauses out of its relaxation, and does far worse
+    if model.has_objective():
+        # By default one worker leaves clauses out of its relaxation, and does far worse.
         solver.parameters.linearization_level = 2
     solver.parameters.max_time_in_seconds = max(limit - (perf_counter() - started), 0)
     status = solver.solve(model, Watcher())
@@ -86,12 +87,12 @@ _IMPORTED_BEFOREHAND = {
 
 def _run_here(contestant, family_name, instance, limit):
     __import__(_IMPORTED_BEFOREHAND[contestant])
+    gc.collect()  # or the full collection that the imports are due would fall into some solves
     family, times, started = FAMILIES[family_name], [], perf_counter()
     solution, done, bound = CONTESTANTS[contestant](
         family, instance, limit, lambda: times.append(perf_counter() - started)
     )
     seconds = perf_counter() - started
-    assert solution is not None or not done, f"{contestant} lost the solutions of a {family_name} instance"
     cost = None if solution is None else family.check(instance, solution)
     peak = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
     done = done and seconds <= limit

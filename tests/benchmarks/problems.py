@@ -33,6 +33,10 @@ def measure(toy, folder, families, jobs, missing, limit):
         runs.setdefault(family, {}).setdefault(contestant, {})[name] = future.result()
     for family, own in runs.items():
         for name in own["ours"]:
+            has_solution = name not in getattr(FAMILIES[family], "IMPOSSIBLE", ())
+            for who, results in own.items():
+                is_right = not results[name].done or (results[name].cost is not None) == has_solution
+                agree(is_right, f"whether {family} {name} has a solution", _NAMES[who])
             for (who, one), (_, other) in permutations([(who, own[who][name]) for who in own], 2):
                 is_sound = None in (one.bound, other.cost) or one.bound <= other.cost
                 agree(is_sound, f"{family} {name}", _NAMES[who])

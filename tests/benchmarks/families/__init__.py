@@ -3,8 +3,11 @@
 A family has `instances(toy, folder)`, by name, and for each of them:
 
 - `ours(instance)`: a `Problem`, and the objective to minimise or `None`;
+- perhaps `translated(instance)`: the same, where `CpSatSolver` needs more;
 - `cpsat(instance, model)`, and perhaps `choco(instance, model)`: each variable's expression, by name;
 - `check(instance, solution)`: the solution's cost, or 0. It asserts all rules, and uses no solver's code.
+
+All instances have a solution, but for those that a family names in `IMPOSSIBLE`.
 """
 
 from families import cars, lookalike, nonograms, nurses, rotating, tariff

@@ -31,15 +31,21 @@ def _positions(day):
     return range(sum(kind["cars"] for kind in day["classes"]))
 
 
-def ours(day):
+def ours(day, gives_totals=False):
     problem, line = Problem(), _positions(day)
     problem.addVariables(line, range(len(day["classes"])))
     for number, kind in enumerate(day["classes"]):
         problem.addConstraint(AmongConstraint(kind["cars"], values=[number]), line)
     for most, width, classes, total in _options(day):
-        problem.addConstraint(AmongConstraint(total, values=classes), line)
+        if gives_totals:
+            problem.addConstraint(AmongConstraint(total, values=classes), line)
         problem.addConstraint(AmongSeqConstraint(0, most, width=width, values=classes), line)
     return problem, None
+
+
+def translated(day):
+    """`CpSatSolver` does not derive each option's total, as our own search does."""
+    return ours(day, gives_totals=True)
 
 
 def cpsat(day, model):

@@ -10,7 +10,7 @@ from constraint import Problem
 
 from propagators import by_name, names
 
-sys.path.append(str(Path(__file__).parents[2]))
+sys.path.append(str(Path(__file__).parents[2] / "helpers"))
 from checkers import CHECKERS
 
 

@@ -13,6 +13,7 @@ _MADE_UP = {
     "off_runs": [1, 4],
     "forbidden": [[2, 1], [2, 0, 1]],
 }
+IMPOSSIBLE = {"2018-Example1780"}  # of the MiniZinc Challenge, as CP-SAT proves
 
 
 def instances(toy, folder):
