@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property, reduce
+from itertools import product
 from operator import or_
 from typing import Any, Final
 
@@ -44,6 +45,7 @@ class Automaton(HoldsFunctions):
     defined_everywhere = False
     _symbols = SYMBOLS
     _guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
+    _adds_no_less: Callable[[Any], bool] | None = None  # on values that pass it, no weight is negative
     _opening_matters: Callable[[tuple[Any, ...]], bool] | None = None  # if not, a ring need not read so far
 
     def __init__(
@@ -163,6 +165,14 @@ class Automaton(HoldsFunctions):
             [] if self.defined_everywhere else [stage for stage, formula in self._formulas() if formula.reads]
         )
         return reduce(or_, stages, Calls(0))
+
+    @cached_property
+    def is_total(self) -> bool:
+        """Whether it plainly rejects nothing: each state may end, and has an arc for each symbol."""
+        named = {(arc.source, symbol) for arc in self.arcs for symbol in arc.symbols}
+        certain = {(arc.source, symbol) for arc in self.arcs if arc.guard is None for symbol in arc.symbols}
+        needed = set(product(self.states, [...] if self.over_values else SYMBOLS))
+        return self.accepting == self._known and not self.final_guards and certain >= named | needed
 
     def endings(self, state: str) -> list[Formula]:
         """What is worked out if the sequence ends in a state."""

@@ -1,17 +1,18 @@
-"""What the engines need of an automaton, and the two ways of building one from others."""
+"""What the engines need of an automaton, and the ways of building one from others."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from enum import Flag, auto
 from functools import cached_property, reduce
 from itertools import zip_longest
-from operator import or_
+from operator import is_, or_
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, GlueMatrix
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
+from propagators.inputs.costs import Exact, PenaltyForm
 from propagators.inputs.domains import Domains
 from propagators.inputs.values import Kind, arithmetic_of
 
@@ -57,6 +58,9 @@ class Machine(ABC):
     compares = True  # whether a move can depend on the value before, or on how the two compare
     computes = False  # whether its functions read values, and so may tell 0.5 from Fraction(1, 2)
     effort = 1  # the time that a step takes, relative to that of a single automaton
+    is_built_in = False  # then on whole values all its weights are whole
+    history_types: frozenset[type] = frozenset()  # of the values that it has read before the sequence
+    penalties: PenaltyForm | None = None  # if its weights carry any
 
     @abstractmethod
     def first(self, y: Any) -> Move | None:
@@ -88,11 +92,23 @@ class Machine(ABC):
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
 
+    def penalty(self, weight: Aggregate) -> Exact:
+        """What a weight costs. A penalty stays on its arc: `combine` leaves it out of the aggregate."""
+        return 0
+
+    def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
+        """Whether it is sure to reject no sequence of these values, and to emit no negative weight."""
+        return False
+
+    def within(self, domains: Sequence[Collection[Any]]) -> Machine:
+        """A machine that does the same on sequences of these values, maybe with fewer configurations."""
+        return self
+
     def minds_types(self, domains: Domains) -> bool:
         """Whether it may treat equal values of the domains' types differently."""
         if len(domains.types) < 2 or self.kind is Kind.INTEGER or not self.computes:
             return False
-        kinds = set(map(arithmetic_of, domains.types))
+        kinds = set(map(arithmetic_of, domains.types | self.history_types))
         if self.calls or len(kinds) < 2:
             return len(kinds) > 1
         # The built-in automata only compare and subtract, and only floats round.
@@ -147,6 +163,8 @@ class ProductMachine(Machine):
         self.compares = any(part.compares for part in parts)
         self.computes = any(part.computes for part in parts)
         self.effort = sum(part.effort for part in parts)
+        self.history_types = reduce(or_, (part.history_types for part in parts))
+        self.penalties = PenaltyForm.joined(part.penalties for part in parts)
 
     def first(self, y: Any) -> Move | None:
         return self._together(part.first(y) for part in self.parts)
@@ -180,11 +198,21 @@ class ProductMachine(Machine):
         return set(zip_longest(*(part.sample_weights() for part in self.parts)))
 
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
-        if left is None or right is None:
+        if (left is None or right is None) and self.penalties is None:
             return right if left is None else left
         lefts = by_part(left, len(self.parts))
         rights = by_part(right, len(self.parts))
-        return tuple(part.combine(first, other) for part, first, other in zip(self.parts, lefts, rights))
+        return self._weight(
+            [part.combine(first, other) for part, first, other in zip(self.parts, lefts, rights)]
+        )
+
+    def penalty(self, weight: Aggregate) -> Exact:
+        weights = by_part(weight, len(self.parts))
+        return sum(part.penalty(part_weight) for part, part_weight in zip(self.parts, weights))
+
+    def within(self, domains: Sequence[Collection[Any]]) -> Machine:
+        parts = [part.within(domains) for part in self.parts]
+        return self if all(map(is_, parts, self.parts)) else ProductMachine(parts)
 
     @cached_property
     def reverse(self) -> Machine | None:
@@ -214,8 +242,8 @@ class ProductMachine(Machine):
         return None if weights.count(None) == len(weights) else tuple(weights)
 
 
-class Total(Machine):
-    """A machine that never rejects. The weights or the rejection of the machine inside are `Caught`."""
+class Wrapper(Machine):
+    """A machine that reads the sequence through another. Unless it says otherwise, it does as that does."""
 
     def __init__(self, inner: Machine) -> None:
         self.inner = inner
@@ -224,6 +252,21 @@ class Total(Machine):
         self.compares = inner.compares
         self.computes = inner.computes
         self.effort = inner.effort
+        self.is_built_in = inner.is_built_in
+        self.history_types = inner.history_types
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        return self.inner.reads(configuration, symbol)
+
+    def describe(self, configuration: Any) -> str:
+        return self.inner.describe(configuration)
+
+    def sketch(self) -> Sketch:
+        return self.inner.sketch()
+
+
+class Total(Wrapper):
+    """A machine that never rejects. The weights or the rejection of the machine inside are `Caught`."""
 
     def first(self, y: Any) -> Move:
         return self._move(self.inner.first(y))
@@ -264,9 +307,6 @@ class Total(Machine):
 
     def seam(self, prefix: Any, x: Any, suffix: Any) -> Outcome:
         return self._weight(self.inner.seam(prefix[0], x, suffix[0])) if prefix and suffix else None
-
-    def sketch(self) -> Sketch:
-        return self.inner.sketch()
 
     def _move(self, move: Move | None) -> Move:
         return ((), Caught(REJECTED)) if move is None else ((move[0],), self._weight(move[1]))

@@ -47,13 +47,16 @@ class Allowed:
 
     def distance(self, number: Any) -> Any:
         """How far it is to the nearest allowed number, of which there is one."""
+        return min(abs(difference(number, other)) for other in self.near(number))
+
+    def near(self, number: Any) -> Sequence[Any]:
+        """The two allowed numbers below one, and the two from it on, if there are so many; maybe more."""
         numbers = self.numbers
-        if isinstance(numbers, range):
+        if isinstance(numbers, range) and numbers:
             place = (int(max(numbers[0], min(number, numbers[-1]))) - numbers[0]) // numbers.step
-            place = max(place - 1, 0)  # `int` rounds a negative number up
         else:
-            place = max(bisect_left(numbers, number) - 1, 0)
-        return min(abs(difference(number, other)) for other in numbers[place : place + 3])
+            place = bisect_left(numbers, number)
+        return numbers[max(place - 3, 0) : place + 3]
 
     def meets(self, interval: Interval, aggregator: Aggregator, default: Any) -> bool:
         """Whether an aggregate within the interval would give an allowed result."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from glue import REJECTED
@@ -75,6 +76,9 @@ class Ring(Machine):
 
     def sample_weights(self) -> set[Aggregate]:
         return self.inner.sample_weights()
+
+    def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
+        return self.inner.only_grows(domains)
 
     def sketch(self) -> Sketch:
         return self.inner.sketch()

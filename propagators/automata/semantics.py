@@ -24,10 +24,14 @@ ResultDomains = Sequence[Collection[Any]]
 
 
 class Implied(NamedTuple):
-    """A smaller constraint with no result variable, which holds on parts of every solution of another."""
+    """A smaller constraint with no result variable, which holds on parts of every solution of another.
+
+    The penalties of all that a constraint implies add up to its own.
+    """
 
     semantics: Semantics
     width: int | None = None  # it holds on each window so wide, or else on the whole sequence
+    is_opening: bool = False  # then only on the first such window
     seam: int = 0  # or it holds on so many positions to either side of where a ring's ends meet
 
     @classmethod
@@ -46,7 +50,8 @@ class Implied(NamedTuple):
                 [*range(max(length - self.seam, length // 2), length), *range(min(self.seam, length // 2))]
             ]
         width = self.width or length
-        return [list(range(start, start + width)) for start in interruptible(range(length - width + 1))]
+        starts = range(length - width + 1)[: 1 if self.is_opening else None]
+        return [list(range(start, start + width)) for start in interruptible(starts)]
 
 
 class Semantics(ABC):

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from propagators.automata.automaton import Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.inputs.series import is_unreadable_gap
 from propagators.inputs.values import Kind, canonical, is_number, negate
 from propagators.support import uncompiled as cython
 from propagators.support.limits import check_deadline
@@ -123,6 +124,7 @@ class Stepper(Machine):
         # A built-in automaton that takes labels only looks its values up.
         looks_up = automaton.defined_everywhere and self.kind is Kind.LABEL
         self.calls = automaton.calls
+        self.is_built_in = automaton.defined_everywhere
         self.computes = automaton.reads_values and not looks_up
         self.aggregator = automaton.aggregator
         self._sums = automaton.aggregator is Aggregator.SUM
@@ -216,6 +218,14 @@ class Stepper(Machine):
             return Machine.sample_weights(self)
         return {weight for formula in formulas if is_number(weight := formula.function())}
 
+    def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
+        if not self.automaton.is_total:
+            return False
+        if (passes := self.automaton._adds_no_less) is not None:
+            return all(all(map(passes, values)) for values in {id(each): each for each in domains}.values())
+        weights: set[Any] = self.sample_weights()
+        return min(weights, default=0) >= 0
+
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
         return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)
 
@@ -295,7 +305,7 @@ def _value_flags(formulas: Iterable[Formula | None]) -> int:
     return (READS_X if "x" in names else 0) | (READS_Y if "y" in names else 0)
 
 
-def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0) -> Outcome:
+def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0, skips_gaps: Flag = False) -> Outcome:
     """The outcome of a sequence as the user gave it, whose first variable has the number `offset`."""
     kind, step = machine.kind, machine.step
     combine = machine.combine if machine.aggregator is None else machine.aggregator.combine
@@ -308,6 +318,9 @@ def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0) -> Outcome
     aggregate = None
     for y in sequence:
         if type(y) is not int and not (takes_floats and type(y) is float and y == y):
+            if skips_gaps and is_unreadable_gap(y, kind):
+                offset += 1
+                continue
             y = canonical(y, kind, position + offset)
         if move is not None:
             move = step(move[0], 1 if not compared or x == y else 0 if not ordered or x < y else 2, x, y)

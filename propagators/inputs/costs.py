@@ -23,6 +23,45 @@ from propagators.support.native import ABSOLUTE, CHANGED, PLAIN, SQUARED
 NUMBER_BYTES = 60
 _PRICE = object()
 
+Exact = int | Fraction
+
+
+class PenaltyForm(NamedTuple):
+    """What is known of a machine's penalties before it runs."""
+
+    denominator: (
+        int  # they are multiples of one over it, or if it `follows_values`, on whole numbers they are
+    )
+    types: frozenset[type]  # of the user's numbers that go into them
+    follows_values: bool = False  # whether they measure how far apart values are
+    may_be_any: bool = False  # whether a user's function may put a fraction into them, whatever the values
+
+    @classmethod
+    def joined(cls, forms: Iterable[PenaltyForm | None]) -> PenaltyForm | None:
+        """That of the sum of some penalties."""
+        if not (given := [form for form in forms if form is not None]):
+            return None
+        denominators, types, follow_values, may_be_any = zip(*given)
+        return cls(lcm(*denominators), frozenset().union(*types), any(follow_values), any(may_be_any))
+
+
+class PenaltyScale(NamedTuple):
+    """Some penalties are whole multiples of 1 / `unit`, and were made of numbers of these `types`."""
+
+    unit: int = 1
+    types: frozenset[type] = frozenset()
+
+    @classmethod
+    def of(cls, form: PenaltyForm | None, penalties: Iterable[Exact], types: frozenset[type]) -> PenaltyScale:
+        """That of the penalties in a graph, whose values are of these types."""
+        if form is None:
+            return cls()
+        unit = lcm(form.denominator, *{penalty.denominator for penalty in penalties})
+        return cls(unit, form.types | types if form.follows_values else form.types)
+
+
+NO_PENALTIES = PenaltyScale()
+
 
 class Numbers:
     """A number for each value of a variable, counted from `origin` in whole multiples of 1 / `unit`."""
@@ -92,11 +131,11 @@ def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) ->
 
 
 def read_costs(
-    costs: Iterable[Any], domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
+    costs: Iterable[Any] | None, domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
 ) -> list[Cost]:
     """One for each variable. Those with the same entry and the same domain share it."""
     called = range(len(domains)) if names is None else names
-    entries = list(ordered(costs, "the costs"))
+    entries = [None] * len(domains) if costs is None else list(ordered(costs, "the costs"))
     if len(entries) != len(domains):
         fault = first_unmatched(len(entries), len(domains), "variable")
         raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
@@ -145,18 +184,20 @@ def _look_up(mapping: Any, value: Any, name: Any) -> Any:
 class ScaledCosts:
     """The costs of a scope, in whole multiples of 1 / `unit`. No total is further from 0 than `bound`."""
 
-    def __init__(self, costs: list[Cost]) -> None:
+    def __init__(self, costs: list[Cost], penalties: PenaltyScale = NO_PENALTIES) -> None:
+        """The unit suits the penalties too, but `bound` leaves them out."""
         keys = list(map(id, costs))
         distinct = dict(zip(keys, costs))
         self.costs = costs
-        self.unit = lcm(*{cost.rate.denominator for cost in distinct.values()})
+        self.unit = lcm(penalties.unit, *{cost.rate.denominator for cost in distinct.values()})
         factors, bounds = {}, {}
         for key, cost in batch_interruptible(distinct.items()):
             factors[key] = cost.rate.numerator * (self.unit // cost.rate.denominator)
             bounds[key] = abs(factors[key]) * cost.greatest_loss
         self.factors = list(map(factors.__getitem__, keys))
         self.bound = sum(map(bounds.__getitem__, keys))
-        self.types = set(map(arithmetic_of, set[type]().union(*{cost.types for cost in distinct.values()})))
+        types = penalties.types.union(*{cost.types for cost in distinct.values()})
+        self.types = set(map(arithmetic_of, types))
 
     def of(self, variable: int) -> list[int]:
         """The cost of each value, in ascending order of the values."""
@@ -166,6 +207,9 @@ class ScaledCosts:
     def price(self, variable: int) -> int:
         """What one unit of the value costs, for a variable with a price."""
         return self.factors[variable] * self.costs[variable].numbers.unit
+
+    def whole(self, penalty: Exact) -> int:
+        return int(penalty * self.unit)
 
     def as_given(self, total: int) -> Any:
         """A total as the kind of number that the user's were."""

@@ -7,19 +7,51 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from propagators.inputs.narrow import narrowed
 from propagators.inputs.sequences import check_aligned, first_unmatched, is_a, ordered
+from propagators.inputs.values import Kind, canonical
 from propagators.support.limits import batch_interruptible
 
 
 def read_series(series: Any, what: str) -> list[Any]:
     """Its items, with `None` for each gap."""
-    if getattr(series, "ndim", 1) != 1 or hasattr(type(series), "columns"):
-        ordered(series, what)
-        raise ValueError(f"{what} must have one dimension, but its shape is {series.shape}")
+    _check_flat(series, what)
     return [None if _is_gap(item) else item for item in batch_interruptible(_items(series, what))]
+
+
+class Readings(NamedTuple):
+    """What is left of a series when its gaps are passed over."""
+
+    values: list[Any]  # canonical
+    positions: list[int]  # of each, in the series
+
+    def span(self, start: int, stop: int) -> range:
+        """The positions of a slice of the values, with the gaps between them."""
+        stop = min(stop, len(self.positions))
+        return range(self.positions[start], self.positions[stop - 1] + 1) if start < stop else range(0)
+
+
+def read_past_gaps(series: Any, kind: Kind, what: str) -> Readings:
+    """The values that a rule of this kind reads."""
+    _check_flat(series, what)
+    readings = Readings([], [])
+    for position, item in enumerate(batch_interruptible(ordered(series, what))):
+        if not is_unreadable_gap(item, kind):
+            readings.values.append(canonical(item, kind, position))
+            readings.positions.append(position)
+    return readings
+
+
+def reusable(series: Any, what: str) -> Any:
+    """The series, or a list of its items if it could be gone through only once."""
+    return series if hasattr(series, "__len__") else list(ordered(series, what))
+
+
+def is_unreadable_gap(item: Any, kind: Kind) -> bool:
+    """Whether it is a gap, and no value to a rule of this kind. `None` is a label like any other."""
+    return kind is not Kind.SYMBOL and (item is not None or kind is not Kind.LABEL) and _is_gap(item)
 
 
 def read_beside(series: Any, other: Any, length: int, what: str) -> list[Any]:
@@ -50,6 +82,12 @@ def like(series: Any, values: list[Any]) -> Any:
     return container(object)
 
 
+def _check_flat(series: Any, what: str) -> None:
+    if getattr(series, "ndim", 1) != 1 or hasattr(type(series), "columns"):
+        ordered(series, what)
+        raise ValueError(f"{what} must have one dimension, but its shape is {series.shape}")
+
+
 def _items(series: Any, what: str) -> Iterable[Any]:
     """As Python's numbers. NumPy's times stay as they are: `tolist` makes ints of those in some units."""
     has_times = is_a(series, "numpy", "ndarray") and series.dtype.kind in "mM"
@@ -64,5 +102,7 @@ def _is_gap(item: Any) -> bool:
     if isinstance(item, Decimal):
         return item.is_nan()
     if item is None or item is getattr(sys.modules.get("pandas"), "NA", None):
+        return True
+    if item is getattr(sys.modules.get("numpy.ma"), "masked", None):
         return True
     return getattr(item, "ndim", 0) == 0 and bool(item != item)

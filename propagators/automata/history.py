@@ -1,0 +1,54 @@
+"""A machine that goes on from known values."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import reduce
+from typing import Any
+
+from glue import REJECTED
+from propagators.automata.machine import Calls, Machine, Move, Wrapper
+from propagators.automata.outcomes import Aggregate, Outcome
+
+
+def after(machine: Machine, history: Sequence[Any], forgives: bool) -> Machine:
+    """The machine on `history + sequence`. If it `forgives`, the weights within the history are dropped."""
+    return _After(machine, history, forgives) if history else machine
+
+
+class _After(Wrapper):
+    def __init__(self, inner: Machine, history: Sequence[Any], forgives: bool) -> None:
+        super().__init__(inner)
+        self.aggregator = inner.aggregator
+        self.history = history
+        self.history_types = frozenset(map(type, history))
+        if Calls.STEP in inner.calls:
+            self.calls |= Calls.FIRST
+        moves = list(inner.moves(history))
+        self.is_rejected = len(moves) < len(history)
+        self.configuration = None if self.is_rejected else moves[-1][0]
+        weights = () if forgives else (weight for _, weight in moves)
+        self.aggregate: Aggregate = reduce(inner.combine, weights, None)
+
+    def first(self, y: Any) -> Move | None:
+        move = None if self.is_rejected else self.inner.move(self.configuration, self.history[-1], y)
+        return move and (move[0], self.combine(self.aggregate, move[1]))
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        return self.inner.step(configuration, symbol, x, y)
+
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        return self.inner.last(configuration, x)
+
+    def empty(self) -> Outcome:
+        weight = REJECTED if self.is_rejected else self.inner.last(self.configuration, self.history[-1])
+        return REJECTED if weight is REJECTED else self.combine(self.aggregate, weight)
+
+    def sample_weights(self) -> set[Aggregate]:
+        return self.inner.sample_weights()
+
+    def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
+        return self.inner.combine(left, right)
+
+    def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
+        return self.inner.only_grows([self.history, *domains])
