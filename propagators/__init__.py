@@ -75,6 +75,8 @@ from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_problem, map_solutions
+from propagators.pieces.turns import Occurrence
+from propagators.pieces.violation import Violation
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
 from propagators.solver.api.counting import count_solutions, sample_solutions
 from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
@@ -130,6 +132,7 @@ __all__ = [
     "MinimumConstraint",
     "NoPeakConstraint",
     "NoValleyConstraint",
+    "Occurrence",
     "Optimum",
     "PeakConstraint",
     "Probe",
@@ -150,6 +153,7 @@ __all__ = [
     "TimeSeriesConstraint",
     "TooLargeError",
     "ValleyConstraint",
+    "Violation",
     "WeakerFilteringWarning",
     "add_to_cpsat",
     "by_name",

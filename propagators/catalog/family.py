@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Unpack
 from propagators.automata.automaton import UNSET, Automaton
 from propagators.catalog.relations import read_tolerance
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
+from propagators.catalog.turns import PEAKS, VALLEYS, TurnPieces, Turns
 from propagators.catalog.valleys import (
     all_equal_valley_min,
     big_valley,
@@ -16,6 +17,7 @@ from propagators.catalog.valleys import (
     upside_down,
 )
 from propagators.constraints.declared import AutomatonConstraint, Options
+from propagators.pieces.pieces import Pieces
 
 
 class _Condition(AutomatonConstraint):
@@ -28,6 +30,15 @@ class _Condition(AutomatonConstraint):
         super().__init__(self._declared, **options)
 
 
+class _OnEachTurn(_Condition):
+    """One whose pieces are its valleys or peaks: those out of `_order`, or with none, all."""
+
+    _order: ClassVar[str | None]
+
+    def _pieces(self) -> Pieces:
+        return TurnPieces(self._semantics, self._find_turns == PEAKS, self._order)
+
+
 class _Big(AutomatonConstraint):
     _mirrored: ClassVar[bool]
 
@@ -36,6 +47,7 @@ class _Big(AutomatonConstraint):
     ) -> None:
         self.tolerance = tolerance
         automaton = big_valley(read_tolerance(tolerance))
+        self._find_turns = Turns(not self._mirrored, self._mirrored, read_tolerance(tolerance))
         super().__init__(
             upside_down(automaton) if self._mirrored else automaton, result, default=default, **options
         )
@@ -60,100 +72,124 @@ class _Alias(TimeSeriesConstraint):
         return 0 if self._zero_by_default else super()._default(automaton)
 
 
-class NoValleyConstraint(_Condition):
+class NoValleyConstraint(_OnEachTurn):
     """There is no valley."""
 
     _declared = no_valley()
+    _find_turns = VALLEYS
+    _order = None
 
 
-class NoPeakConstraint(_Condition):
+class NoPeakConstraint(_OnEachTurn):
     """There is no peak."""
 
     _declared = upside_down(NoValleyConstraint._declared)
+    _find_turns = PEAKS
+    _order = None
 
 
-class AllEqualValleyConstraint(_Condition):
+class AllEqualValleyConstraint(_OnEachTurn):
     """All valleys have one value."""
 
     _declared = ordered_valleys("==")
+    _find_turns = VALLEYS
+    _order = "=="
 
 
-class AllEqualPeakConstraint(_Condition):
+class AllEqualPeakConstraint(_OnEachTurn):
     """All peaks have one value."""
 
     _declared = upside_down(AllEqualValleyConstraint._declared)
+    _find_turns = PEAKS
+    _order = "=="
 
 
-class IncreasingValleyConstraint(_Condition):
+class IncreasingValleyConstraint(_OnEachTurn):
     """No valley is lower than the valley before it."""
 
     _declared = ordered_valleys("<=")
+    _find_turns = VALLEYS
+    _order = "<="
 
 
-class DecreasingPeakConstraint(_Condition):
+class DecreasingPeakConstraint(_OnEachTurn):
     """No peak is higher than the peak before it."""
 
     _declared = upside_down(IncreasingValleyConstraint._declared)
+    _find_turns = PEAKS
+    _order = ">="
 
 
-class DecreasingValleyConstraint(_Condition):
+class DecreasingValleyConstraint(_OnEachTurn):
     """No valley is higher than the valley before it."""
 
     _declared = ordered_valleys(">=")
+    _find_turns = VALLEYS
+    _order = ">="
 
 
-class IncreasingPeakConstraint(_Condition):
+class IncreasingPeakConstraint(_OnEachTurn):
     """No peak is lower than the peak before it."""
 
     _declared = upside_down(DecreasingValleyConstraint._declared)
+    _find_turns = PEAKS
+    _order = "<="
 
 
 class AllEqualValleyMinConstraint(_Condition):
     """Every valley equals the minimum of the whole sequence."""
 
     _declared = all_equal_valley_min()
+    _find_turns = VALLEYS
 
 
 class AllEqualPeakMaxConstraint(_Condition):
     """Every peak equals the maximum of the whole sequence."""
 
     _declared = upside_down(AllEqualValleyMinConstraint._declared)
+    _find_turns = PEAKS
 
 
 class BigValleyConstraint(_Big):
     """The number of falls of more than `tolerance` that a rise of more than `tolerance` follows."""
 
     _mirrored = False
+    _noun = "the number of big valleys"
 
 
 class BigPeakConstraint(_Big):
     """The number of rises of more than `tolerance` that a fall of more than `tolerance` follows."""
 
     _mirrored = True
+    _noun = "the number of big peaks"
 
 
 class DeepestValleyConstraint(_Alias):
     """The value of the lowest valley; `MAXINT` with none."""
 
     _same_as = "min_min_valley"
+    _noun = "the deepest valley"
 
 
 class HighestPeakConstraint(_Alias):
     """The value of the highest peak; `MININT` with none."""
 
     _same_as = "max_max_peak"
+    _noun = "the highest peak"
 
 
 class ValleyConstraint(_Alias):
     """The number of valleys."""
 
     _same_as = "nb_valley"
+    _noun = "the number of valleys"
 
 
 class PeakConstraint(_Alias):
     """The number of peaks."""
 
     _same_as = "nb_peak"
+    _noun = "the number of peaks"
 
 
 class InflexionConstraint(_Alias):

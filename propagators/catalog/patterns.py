@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 from propagators.automata.arcs import SWAP_SYMBOLS
 from propagators.automata.machine import SYMBOLS, compared
-from propagators.inputs.sequences import ordered
-from propagators.inputs.values import Kind, canonical, one_of
+from propagators.inputs.series import read_past_gaps
+from propagators.inputs.values import Kind, one_of
 
 
 class Update(NamedTuple):
@@ -242,10 +242,10 @@ PATTERNS = {pattern.name: pattern for pattern in (
 
 
 def occurrences(pattern: str, sequence: Iterable[Any]) -> list[range]:
-    """The positions that each occurrence of a pattern covers, from left to right."""
+    """The positions that each occurrence of a pattern covers, from left to right. Gaps are passed over."""
     chosen = PATTERNS[one_of(pattern, PATTERNS, "pattern")]
-    sequence = ordered(sequence, "the sequence")
     needs_order = any(moves["<"] != moves[">"] for moves in chosen.transducer.values())
     kind = Kind.REAL if needs_order else Kind.LABEL
-    values = (canonical(value, kind, position) for position, value in enumerate(sequence))
-    return chosen.trace(SYMBOLS[compared(kind, x, y)] for x, y in pairwise(values)).occurrences
+    readings = read_past_gaps(sequence, kind, "the sequence")
+    found = chosen.trace(SYMBOLS[compared(kind, x, y)] for x, y in pairwise(readings.values)).occurrences
+    return [readings.span(covered.start, covered.stop) for covered in found]

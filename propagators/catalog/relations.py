@@ -7,6 +7,9 @@ from typing import Any
 
 from propagators.inputs.values import RELATIONS, Kind, canonical, is_number
 
+NEXT_SHOULD_BE = {"==": "equal to", "<=": "no lower than", ">=": "no higher than", "<": "above", ">": "below"}
+"""In words, what a relation between a value and the next asks of the next."""
+
 
 def chained(relation: str, *values: Any) -> bool:
     """Whether each value stands in the relation to the next. `None` drops out."""

@@ -46,7 +46,7 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
 
     def automaton(pattern: Pattern, **keywords: Any) -> Automaton:
         builder = _Builder(pattern, feature, streams=feature.aggregator is aggregator)
-        return BuiltIn(
+        made = BuiltIn(
             pattern.transducer,
             builder.arcs(),
             accepting=pattern.accepting,
@@ -54,6 +54,8 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
             **common,
             **keywords,
         )
+        made._adds_no_less = lambda x: feature_name in ("width", "range") or x >= 0
+        return made
 
     if not pattern.reversible:
         return automaton(pattern)
@@ -70,11 +72,7 @@ def order_automaton(relation: str, feature_name: str, name: str) -> Automaton:
     pattern, feature = PATTERNS[name], FEATURES[feature_name]
 
     def automaton(pattern: Pattern, relation: str, **gluing: Any) -> Automaton:
-        def follows(measure: Formula) -> Formula:
-            compare, function = RELATIONS[relation], measure.function
-            return Formula(
-                ("last", *measure.reads), lambda last, *parts: last is None or compare(last, function(*parts))
-            )
+        follows = partial(_follows, relation)
 
         def comparing(arc: Arc) -> Arc:
             return replace(
@@ -99,6 +97,36 @@ def order_automaton(relation: str, feature_name: str, name: str) -> Automaton:
     if pattern.guessing and feature.aggregator is not None:
         made._guessing = partial(automaton, pattern.guessing, relation)
     return made
+
+
+@cache
+def disorder_automaton(relation: str, feature_name: str, name: str) -> Automaton:
+    """Emits 1 at each occurrence that `order_automaton` would reject, and 0 at the others."""
+    pattern = PATTERNS[name]
+
+    def breaks(measure: Formula) -> Formula:
+        reads, follows = (test := _follows(relation, measure)).reads, test.function
+        return Formula(reads, lambda *read: int(not follows(*read)))
+
+    def counting(arc: Arc) -> Arc:
+        return replace(arc, update={**arc.update, "last": arc.weight}, weight=breaks(arc.weight))
+
+    builder = _Builder(pattern, FEATURES[feature_name], streams=False)
+    return BuiltIn(
+        pattern.transducer,
+        [arc if arc.weight is None else counting(arc) for arc in builder.arcs()],
+        final={state: breaks(measure) for state, measure in builder.final().items()},
+        counters={"current": None, "pending": None, "last": None},
+        aggregator="sum",
+    )
+
+
+def _follows(relation: str, measure: Formula) -> Formula:
+    """Whether the `last` measure, if any, stands in the relation to this one."""
+    compare, function = RELATIONS[relation], measure.function
+    return Formula(
+        ("last", *measure.reads), lambda last, *parts: last is None or compare(last, function(*parts))
+    )
 
 
 def _moves(pattern: Pattern) -> list[tuple[str, str, str, str]]:

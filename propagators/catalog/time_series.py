@@ -6,12 +6,21 @@ from collections.abc import Hashable
 from typing import Any, Unpack
 
 from propagators.automata.automaton import UNSET, Automaton
+from propagators.automata.semantics import Semantics
 from propagators.catalog.features import FEATURES
-from propagators.catalog.patterns import PATTERNS
-from propagators.catalog.synthesis import counting_automaton, feature_automaton, order_automaton
+from propagators.catalog.patterns import PATTERNS, occurrences
+from propagators.catalog.relations import NEXT_SHOULD_BE
+from propagators.catalog.synthesis import (
+    counting_automaton,
+    disorder_automaton,
+    feature_automaton,
+    order_automaton,
+)
+from propagators.catalog.turns import BY_PATTERN, TurnPieces
 from propagators.catalog.valleys import deepest_valley, upside_down
 from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.inputs.values import one_of
+from propagators.pieces.pieces import CountedPieces, Piece, Pieces, Words
 
 ORDERS = {"all_equal": "==", "increasing": "<=", "decreasing": ">="}
 AGGREGATORS = ("min", "max", "sum", *ORDERS)
@@ -71,6 +80,14 @@ class TimeSeriesConstraint(AutomatonConstraint):
         else:
             automaton = _DECLARED.get(key) or feature_automaton(*key)
         super().__init__(automaton, result, default=default, **options)
+        self._find_turns = BY_PATTERN.get(pattern)
+
+    def _pieces(self) -> Pieces:
+        if (order := ORDERS.get(self.aggregator)) is None:
+            return super()._pieces()
+        if (self.feature, self.pattern) in (("min", "valley"), ("max", "peak")):
+            return TurnPieces(self._semantics, self.pattern == "peak", order)
+        return _OutOfLine(self._semantics, order, self.feature, self.pattern)
 
     def _arguments(self) -> list[str]:
         return list(map(repr, (self.aggregator, self.feature, self.pattern)))
@@ -78,6 +95,23 @@ class TimeSeriesConstraint(AutomatonConstraint):
     def _default(self, automaton: Automaton | None) -> Hashable:
         zero = (self.aggregator, self.feature, self.pattern) in _ZERO_BY_DEFAULT
         return 0 if zero else super()._default(automaton)
+
+
+class _OutOfLine(CountedPieces):
+    """The occurrences whose feature is out of order with that of the one before."""
+
+    def __init__(self, rule: Semantics, order: str, feature: str, pattern: str) -> None:
+        super().__init__(rule, disorder_automaton(order, feature, pattern))
+        self.order = order
+        self.feature = feature
+        self.pattern = pattern
+
+    def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
+        return occurrences(self.pattern, values)
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        demand = f"its {self.feature} should be {NEXT_SHOULD_BE[self.order]} that of the one before"
+        return Words(f"{self.pattern} occurs", demand)
 
 
 def meaning_of(aggregator: str, feature: str, pattern: str) -> str:

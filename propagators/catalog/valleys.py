@@ -77,6 +77,17 @@ def ordered_valleys(order: str) -> Automaton:
     )
 
 
+def valleys_out_of_order(order: str | None) -> Automaton:
+    """Emits 1 at each valley that the one before does not stand in `order` to. With none, at every valley."""
+
+    def is_out(last: Any, x: Any) -> int:
+        assert order is not None
+        return int(not chained(order, last, x))
+
+    valley = Arc("falling", "<", "level", update={"last": lambda x: x}, weight=1 if order is None else is_out)
+    return BuiltIn(_STATES, [*_DESCENT, valley], counters={"last": None}, aggregator="sum")
+
+
 def all_equal_valley_min() -> Automaton:
     """`bound` is the minimum so far, and `reached` says that a valley lies on it, so it must stay."""
     fall: dict[str, Any] = {

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from operator import index
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, reduce
+from operator import and_, index
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +14,7 @@ from constraint import Constraint
 
 from glue import GlueMatrix, Half
 from propagators.automata.halves import half_of
-from propagators.automata.semantics import Conjunction, Reified, Semantics
+from propagators.automata.semantics import Conjunction, Reified, Semantics, Single
 from propagators.automata.stepper import run
 from propagators.constraints.clock import only_prunes
 from propagators.constraints.host_propagators import (
@@ -31,14 +33,21 @@ from propagators.inputs.costs import ScaledCosts, read_costs
 from propagators.inputs.domains import Domains, RepeatedDomains
 from propagators.inputs.losses import Loss
 from propagators.inputs.sequences import as_lists, check_aligned, in_scope_order, ordered
+from propagators.inputs.series import reusable
 from propagators.inputs.values import flag, natural, one_of
-from propagators.operations.cheapest import Costed, Ranking, cost_graph
+from propagators.operations.cheapest import Costed, Ranking, cost_graph, penalty_scale
 from propagators.operations.engines import ENGINES, GraphEngine
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
 from propagators.operations.solutions import Solutions, distribution, solutions
+from propagators.pieces.pieces import Pieces
+from propagators.pieces.prices import read_prices
+from propagators.pieces.terms import Fault, Terms, read_history, total_of
+from propagators.pieces.turns import Occurrence, TurnFinder, located
+from propagators.pieces.violation import Violation
+from propagators.pieces.whole import NoPieces, Whole
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import TooLargeError, WeakerFilteringWarning, interruptible
 from propagators.support.progress import Progress
@@ -51,6 +60,12 @@ DomainList = Iterable[Iterable[Any]]
 
 class SequenceConstraint(Constraint):
     """A constraint on the shape of a sequence. Its scope is its result variables, then the sequence."""
+
+    _noun = "the result"  # what a violation calls it
+    _find_turns: TurnFinder | None = None  # for a rule on valleys or peaks
+    _is_named = False
+    _conjuncts: tuple[SequenceConstraint, ...] = ()  # the parts of an `&`
+    _reifies: SequenceConstraint | None = None
 
     def __init__(
         self,
@@ -70,6 +85,7 @@ class SequenceConstraint(Constraint):
         self._engines = {
             name: GraphEngine(name, model, natural(memory_limit, "memory_limit")) for name in ENGINES
         }
+        self._priced_engines = self._engines  # their graphs have the penalties too
         self._warned = False
 
     @property
@@ -100,10 +116,34 @@ class SequenceConstraint(Constraint):
         return holds(self._semantics, in_scope_order(values, self._semantics.arity, "the values"))
 
     def evaluate(self, sequence: Iterable[Any]) -> Any:
-        """The result for a sequence, whether it is allowed or not; a bool if the constraint has none."""
-        return self._engine.evaluator.semantics.evaluation(
-            run(self._semantics.machine, ordered(sequence, "the sequence"))
-        )
+        """The result for a sequence, whether it is allowed or not; a bool if the constraint has none.
+
+        Gaps are passed over.
+        """
+        semantics = self._engine.evaluator.semantics
+        return semantics.evaluation(run(semantics.machine, ordered(sequence, "the sequence"), 0, True))
+
+    def penalty(self, sequence: Iterable[Any]) -> Any:
+        """The total price of a sequence's violations: 0 with none, and `math.inf` if one is hard."""
+        return total_of(self._faults(sequence))
+
+    def violations(self, sequence: Iterable[Any]) -> list[Violation]:
+        """Each piece of a sequence that is at fault, by position. Gaps are passed over."""
+        found = [fault.violation for fault in self._faults(sequence)]
+        return sorted(found, key=lambda violation: (violation.positions.start, violation.positions.stop))
+
+    def locate(self, series: Any) -> list[Occurrence]:
+        """Each valley or peak that the rule sees, in order. Gaps are passed over."""
+        series = reusable(series, "the series")
+        found = [
+            located(part._find_turns, part._terms.history, series)
+            for part in self._parts
+            if part._find_turns is not None
+        ]
+        if not found:
+            raise ValueError(f"{self} is no rule on valleys or peaks; for other patterns, use occurrences()")
+        distinct = dict.fromkeys(occurrence for of_part in found for occurrence in of_part)
+        return sorted(distinct, key=lambda occurrence: occurrence.apex.start)
 
     def filter(
         self, domains: DomainList, *, consistency: str | None = None, engine: str | None = None
@@ -123,9 +163,9 @@ class SequenceConstraint(Constraint):
         """The unrolled graph, whose paths from source to sink are the solutions, one to one.
 
         With `pruned=False` it also has the nodes that lead nowhere, with `alive` false. With `plain=True`
-        it has only attributes that GraphML and GEXF can hold.
+        it has only attributes that GraphML and GEXF can hold. The edges of a soft rule have a `penalty`.
         """
-        graph = solution_graph(self._semantics, self._read(domains), self.memory_limit, pruned)
+        graph = solution_graph(self._priced_engine.semantics, self._read(domains), self.memory_limit, pruned)
         return plain_graph(graph) if flag(plain, "plain") else graph
 
     def count(self, domains: DomainList) -> int:
@@ -154,19 +194,19 @@ class SequenceConstraint(Constraint):
         k, random = natural(k, "k"), seeded(seed)
         return self._solutions(domains).sample(k, random)
 
-    def cheapest(self, domains: DomainList, costs: Iterable[Any]) -> Costed | None:
-        """The solution of least cost, or `None`.
+    def cheapest(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Costed | None:
+        """The solution of least cost, with its penalties, or `None`.
 
         `costs` has an entry for each variable: the price of one unit of its value, a mapping from value
         to cost, a function of the value, or `None`.
         """
         return self._ranking(domains, costs, may_round=True).cheapest()
 
-    def ranked(self, domains: DomainList, costs: Iterable[Any]) -> Iterator[Costed]:
+    def ranked(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Iterator[Costed]:
         """Every solution, lazily, the cheapest first."""
         return iter(self._ranking(domains, costs, may_round=False))
 
-    def least_costs(self, domains: DomainList, costs: Iterable[Any]) -> list[dict[Any, Any]]:
+    def least_costs(self, domains: DomainList, costs: Iterable[Any] | None = None) -> list[dict[Any, Any]]:
         """For each variable, the least cost of a solution through each value that is in one."""
         return self._ranking(domains, costs, may_round=True).least_costs()
 
@@ -185,7 +225,7 @@ class SequenceConstraint(Constraint):
         `values` defaults to the grid of the readings. `loss` is "squared", "absolute", "changes" or a
         function of (value, reading). Gaps cost nothing. `penalty` is the price of a unit of a free result.
         """
-        return closest(self._engine, series, values, loss, weights, penalty, progress)
+        return closest(self._priced_engine, series, values, loss, weights, penalty, progress)
 
     def fill(
         self,
@@ -201,7 +241,7 @@ class SequenceConstraint(Constraint):
 
         The default guess is the straight line across each gap. The rest is as for `closest`.
         """
-        return fill(self._engine, series, values, guess, loss, penalty, progress)
+        return fill(self._priced_engine, series, values, guess, loss, penalty, progress)
 
     def explain(self, domains: DomainList, position: int, value: Any) -> Explanation:
         """Why `value` stays in the domain at `position` of the scope, or why it goes."""
@@ -224,25 +264,72 @@ class SequenceConstraint(Constraint):
 
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
-        return SequenceConstraint(
-            Reified(self._semantics),
-            f"({self}).reified()",
-            consistency=self.consistency,
-            engine=self.engine,
-            memory_limit=self.memory_limit,
-        )
+        if not all(part._terms.prices.is_hard for part in self._parts):
+            raise ValueError(f"{self} is soft, so it has a penalty in place of a truth; reify the hard rule")
+        reified = self._like(Reified(self._semantics), f"({self}).reified()")
+        reified._reifies = self
+        return reified
+
+    def soft(self, price: Any = 1, *, under: Any = None, over: Any = None) -> SequenceConstraint:
+        """The rule as a wish. A piece pays `under` for each unit that it lacks, and `over` for each too many.
+
+        Both default to `price`, and `math.inf` keeps a side hard.
+        """
+        prices = read_prices(price, under, over)
+        shown = [repr(price)] * (under is None or over is None)
+        shown += [
+            f"{side}={given!r}" for side, given in (("under", under), ("over", over)) if given is not None
+        ]
+
+        def softened(part: SequenceConstraint) -> SequenceConstraint:
+            if part.result_variables:
+                raise ValueError(f"{part} has a free result, so there is nothing to break; give it a result")
+            return part._on_terms(replace(part._terms, prices=prices), f"{part}.soft({', '.join(shown)})")
+
+        return self._by_parts(softened)
+
+    def after(self, history: Iterable[Any]) -> SequenceConstraint:
+        """The rule on `history + sequence`. Pieces that ended within the history are forgiven."""
+        values = read_history(history)
+        shown = repr(values) if len(values) <= 8 else f"[..., {repr(values[-8:])[1:]}"
+
+        def continued(part: SequenceConstraint) -> SequenceConstraint:
+            if part._reifies is not None:
+                return part._reifies.after(values).reified()
+            return part._on_terms(part._terms.after(values, repr(part)), f"{part}.after({shown})")
+
+        return self._by_parts(continued)
+
+    def named(self, text: str) -> SequenceConstraint:
+        """The same rule, called so in every message, violation and conflict."""
+        if not isinstance(text, str) or not text.strip():
+            raise (ValueError if isinstance(text, str) else TypeError)(
+                f"a rule's name must be some text, not {text!r:.60}"
+            )
+        renamed = self._like(self._semantics, text, self._priced)
+        renamed._is_named = True
+        renamed._conjuncts = tuple(part.named(text) for part in self._conjuncts)
+        renamed._reifies = self._reifies
+        renamed._find_turns = self._find_turns
+        if not self._conjuncts:
+            renamed._terms = self._terms
+        return renamed
 
     def __and__(self, other: SequenceConstraint) -> SequenceConstraint:
         """Both on one sequence: the weaker consistency, the lower limit, and networkx if either has it."""
         if not isinstance(other, SequenceConstraint):
             return NotImplemented
-        return SequenceConstraint(
+        both = SequenceConstraint(
             Conjunction([self._semantics, other._semantics]),
             f"{self} & {other}",
             consistency=max(self.consistency, other.consistency, key=CONSISTENCIES.index),
             engine=max(self.engine, other.engine, key=ENGINES.index),
             memory_limit=min(self.memory_limit, other.memory_limit),
         )
+        both._conjuncts = *self._parts, *other._parts
+        if self._priced or other._priced:
+            both._price(Conjunction([self._priced_engine.semantics, other._priced_engine.semantics]))
+        return both
 
     def __repr__(self) -> str:
         return self._label
@@ -282,6 +369,52 @@ class SequenceConstraint(Constraint):
                     for entry in vconstraints[name]
                 ]
 
+    def _pieces(self) -> Pieces:
+        """What the rule measures. Unless its class says otherwise, that is the whole sequence."""
+        semantics = self._semantics
+        return Whole(semantics, self._noun) if isinstance(semantics, Single) else NoPieces(semantics)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(self._pieces())
+
+    @property
+    def _parts(self) -> tuple[SequenceConstraint, ...]:
+        return self._conjuncts or (self,)
+
+    @property
+    def _priced(self) -> Semantics | None:
+        """Its semantics with the penalties, if it has any."""
+        return None if self._priced_engines is self._engines else self._priced_engine.semantics
+
+    def _price(self, priced: Semantics) -> None:
+        self._priced_engines = {name: GraphEngine(name, priced, self.memory_limit) for name in ENGINES}
+
+    def _like(self, semantics: Semantics, label: str, priced: Semantics | None = None) -> SequenceConstraint:
+        """Another constraint with the same options."""
+        made = SequenceConstraint(
+            semantics, label, consistency=self.consistency, engine=self.engine, memory_limit=self.memory_limit
+        )
+        if priced is not None:
+            made._price(priced)
+        return made
+
+    def _on_terms(self, terms: Terms, label: str) -> SequenceConstraint:
+        made = self._like(terms.hard_semantics(), label, terms.priced_semantics())
+        made._terms = terms
+        made._find_turns = self._find_turns
+        return made
+
+    def _by_parts(self, derive: Callable[[SequenceConstraint], SequenceConstraint]) -> SequenceConstraint:
+        """The conjunction of what is derived from each part. All keep their names."""
+        parts = [derive(part).named(repr(part)) if part._is_named else derive(part) for part in self._parts]
+        whole = reduce(and_, parts)
+        return whole.named(repr(self)) if self._is_named and self._conjuncts else whole
+
+    def _faults(self, sequence: Iterable[Any]) -> list[Fault]:
+        sequence = reusable(sequence, "the sequence")
+        return [fault for part in self._parts for fault in part._terms.faults(part, sequence)]
+
     def _post(self, scope: list[Any], domains: Mapping[Any, Iterable[Any]]) -> HostPropagator:
         read = self._semantics.read([list(domains[name]) for name in interruptible(scope)], scope)
         # Filtering takes equal values of one domain for one, but the host's solvers try each.
@@ -310,21 +443,22 @@ class SequenceConstraint(Constraint):
     def _solutions(self, domains: DomainList) -> Solutions:
         return solutions(self._engine, self._read(domains))
 
-    def _ranking(self, domains: DomainList, costs: Iterable[Any], may_round: bool) -> Ranking:
+    def _ranking(self, domains: DomainList, costs: Iterable[Any] | None, may_round: bool) -> Ranking:
         check_aligned({"the domains": domains, "the costs": costs})
         read = RepeatedDomains(self._lists(domains), self._semantics.arity, self._semantics.machine.kind)
-        scaled_costs = ScaledCosts(read_costs(costs, [*read.results, *read.items], self.memory_limit))
-        return Ranking(
-            self._engine,
-            cost_graph(self._engine, read),
-            read,
-            scaled_costs,
-            may_round and float in scaled_costs.types,
-        )
+        by_variable = read_costs(costs, [*read.results, *read.items], self.memory_limit)
+        engine = self._priced_engine
+        graph = cost_graph(engine, read)
+        scaled_costs = ScaledCosts(by_variable, penalty_scale(engine, graph, read))
+        return Ranking(engine, graph, read, scaled_costs, may_round and float in scaled_costs.types)
 
     @property
     def _engine(self) -> GraphEngine:
         return self._engines[self.engine]
+
+    @property
+    def _priced_engine(self) -> GraphEngine:
+        return self._priced_engines[self.engine]
 
 
 def is_ours(constraint: object) -> bool:

@@ -113,7 +113,8 @@ def name_of(constraint: object) -> str:
         constraint = constraint.constraint
     if (function := function_of(constraint)) is not None:
         return f"the function {getattr(function, '__name__', type(function).__name__)}"
-    return type(constraint).__name__ if repr(constraint).startswith("<") else repr(constraint)
+    is_unnamed = repr(constraint).startswith("<") and not getattr(constraint, "_is_named", False)
+    return type(constraint).__name__ if is_unnamed else repr(constraint)
 
 
 def host_class(constraint: Any) -> str:

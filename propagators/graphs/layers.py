@@ -56,6 +56,7 @@ def unroll(
     budget: Budget,
     keep_aggregate: Callable[[Any, Any], Any] = lambda aggregate, weight: None,
 ) -> Unrolled:
+    machine = machine.within(domains)
     graph: Graph = nx.DiGraph()
     graph.add_node(SOURCE)
     budget.cause = lambda: f"the layered graph ({len(graph)} nodes so far)"
@@ -98,6 +99,9 @@ def solution_graph(semantics: Semantics, domains: Domains, memory_limit: int, pr
             if results:
                 graph.add_node(end, layer=length, kind="results", value=results)
                 graph.add_edge(end, sink, weight=None)
+
+    for edge in graph.edges.values() if machine.penalties is not None else ():
+        edge["penalty"] = machine.penalty(edge["weight"])
 
     alive = nx.ancestors(graph, sink)
     if alive:

@@ -24,6 +24,7 @@ def plain_graph(graph: Graph) -> Graph:
         node["label"] = _text(node.get("value", node["kind"]))
     for name in "value", "state", "aggregate":
         _make_plain(nodes, name)
+    _make_plain(edges, "penalty")
     if _make_plain(edges, "weight") is str:  # GEXF keeps that name for numbers
         for edge in edges:
             if "weight" in edge:

@@ -31,12 +31,15 @@ class OutcomeGraph:
         self.graph, numbers = unrolled.graph, dict[Any, int]()
         for node, weight in unrolled.endings().items():
             number = numbers.setdefault(machine.combine(node.aggregate, weight), len(numbers))
-            self.graph.add_edge(node, Node(len(domains.items), "outcome", number))
+            self.graph.add_edge(node, Node(len(domains.items), "outcome", number), weight=weight)
         self.outcomes = list(numbers)
+        for edge in interruptible(self.graph.edges.values() if machine.penalties is not None else ()):
+            edge["penalty"] = machine.penalty(edge["weight"])
+        self.penalties = {penalty for _, _, penalty in self.graph.edges(data="penalty", default=0)}
 
 
 class GraphPaths:
-    """The networkx engine's `PricedPaths`. A place is a node; an edge costs what its target does."""
+    """The networkx engine's `PricedPaths`. A place is a node; an edge costs its penalty and its target."""
 
     origin, rounds = SOURCE, False
 
@@ -46,6 +49,7 @@ class GraphPaths:
         self.graph = unrolled.graph.copy()
         self.items = domains.items
         self.finals = finals
+        self.scaled_costs = scaled_costs
         arity = len(scaled_costs.costs) - len(self.items)
         length = len(self.items)
         self.value_costs = [
@@ -95,4 +99,7 @@ class GraphPaths:
 
     def _cost(self, source: Node, target: Node) -> Any:
         check_deadline()
-        return self.finals[source.value] if target is _SINK else self.value_costs[target.layer][target.value]
+        if target is _SINK:
+            return self.finals[source.value]
+        penalty = self.scaled_costs.whole(self.graph[source][target].get("penalty", 0))
+        return penalty + self.value_costs[target.layer][target.value]

@@ -29,6 +29,7 @@ def separate_transitions(
     With a reducer they are folded as they are made, so that the first positions tell the size of all.
     """
     values = [list(domain) for domain in domains.items]
+    machine = machine.within([domains.values])
     states = states_of(machine, values, False, budget)
     states.blame("the configurations at each position", lambda key: machine.describe(key[0]))
     plus = adder(machine, reduce)

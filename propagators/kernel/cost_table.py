@@ -1,6 +1,6 @@
 """The table for cheapest paths. It holds no costs, so one serves them all.
 
-Sums stay on its edges when the transitions are folded, and so do not multiply the states.
+Sums and penalties stay on its edges when the transitions are folded, and so do not multiply the states.
 """
 
 from __future__ import annotations
@@ -81,10 +81,10 @@ class Sums:
         )
 
     def on_edge(self, weight: Aggregate) -> Aggregate:
-        """What stays of a weight: the counted sum's shift and each priced part, or `None` for nothing."""
+        """What stays of a weight: the counted sum's shift, its penalty and each priced part, or `None`."""
         parts = self._parts(weight)
         shift = (parts[self.counted] or 0) // self.unit if self.partial_sums > 1 else 0
-        kept = shift, *(parts[index] or 0 for index in self.priced)
+        kept = shift, self.semantics.machine.penalty(weight), *(parts[index] or 0 for index in self.priced)
         return kept if any(kept) else None
 
     def outcome(self, folded: Aggregate, partial_sum: int) -> Aggregate:
@@ -127,4 +127,5 @@ class CostTable(Table):
             "q", [kinds.setdefault(weight, len(kinds)) for weight in batch_interruptible(self.edges.weights)]
         )
         self.shifts = array("q", [weight[0] if weight else 0 for weight in kinds])
-        self.amounts = [weight[1:] if weight else () for weight in kinds]  # of each `priced` result variable
+        self.penalties = [weight[1] if weight else 0 for weight in kinds]
+        self.amounts = [weight[2:] if weight else () for weight in kinds]  # of each `priced` result variable

@@ -42,6 +42,7 @@ def shared_transitions(
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
     values, gaps = domains.values, len(domains.lists) - 1
+    machine = machine.within([values])
     states = states_of(machine, [values] * (gaps + 1), True, budget)
     states.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
     explorer = _Explorer(machine, values, gaps + 1, states, budget)

@@ -43,7 +43,10 @@ class Pricing:
         self.of_ranks = _remembering(
             self._of_ranks, once_each(int, values, scaled_costs.costs[self.arity :]), tick
         )
-        prices = [sum(map(mul, amounts, map(scaled_costs.price, table.priced))) for amounts in table.amounts]
+        prices = [
+            scaled_costs.whole(penalty) + sum(map(mul, amounts, map(scaled_costs.price, table.priced)))
+            for penalty, amounts in zip(table.penalties, table.amounts)
+        ]
         bound = scaled_costs.bound + (table.length + 1) * max(max(prices), -min(prices))
         sizes = [stop - start for start, stop in pairwise(table.edges.offsets)]
         steps = table.partial_sums * sum(map(sizes.__getitem__, table.schedule))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from propagators.automata.semantics import Results, Semantics
 from propagators.graphs.shortest_paths import GraphPaths, Option, OutcomeGraph
-from propagators.inputs.costs import ScaledCosts
+from propagators.inputs.costs import PenaltyScale, ScaledCosts
 from propagators.inputs.domains import Domains, Values
 from propagators.kernel.cost_table import CostTable
 from propagators.kernel.cost_walk import TablePaths
@@ -54,6 +54,10 @@ def cost_graph(
     table = engine.graph(purpose, domains)
     assert isinstance(table, CostTable)
     return table
+
+
+def penalty_scale(engine: GraphEngine, graph: CostTable | OutcomeGraph, domains: Domains) -> PenaltyScale:
+    return PenaltyScale.of(engine.semantics.machine.penalties, graph.penalties, domains.types)
 
 
 class Ranking:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from propagators.inputs.costs import Cost, Numbers, ScaledCosts, listed
+from propagators.inputs.costs import Cost, Numbers, PenaltyScale, ScaledCosts, listed
 from propagators.inputs.domains import RepeatedDomains, read_results
 from propagators.inputs.grids import across_gaps, default_values
 from propagators.inputs.losses import Aim, Losses, read_loss
@@ -16,7 +16,7 @@ from propagators.inputs.sequences import as_lists, check_aligned, collection, in
 from propagators.inputs.series import like, read_beside, read_series
 from propagators.inputs.values import Kind, as_ratio, canonical, exact, is_number
 from propagators.kernel.planning import Purpose
-from propagators.operations.cheapest import Ranking, cost_graph
+from propagators.operations.cheapest import Ranking, cost_graph, penalty_scale
 from propagators.operations.engines import GraphEngine
 from propagators.support.limits import batch_interruptible
 from propagators.support.progress import Progress, ticking
@@ -115,8 +115,10 @@ class _Fit:
             listed(Numbers(list(values), lambda index: "a result with a penalty"), penalty)
             for values, penalty in zip(domains.results, self.penalties)
         ]
+        scale = penalty_scale(engine, graph, domains)
         scaled_costs = ScaledCosts(
-            _breaking_ties([*penalties, *costs], {semantics.arity + position for position in ties})
+            _breaking_ties([*penalties, *costs], {semantics.arity + position for position in ties}, scale),
+            scale,
         )
         ranking = Ranking(engine, graph, domains, scaled_costs, True, tick)
         if (best := ranking.cheapest()) is None:
@@ -190,11 +192,11 @@ def _read_penalties(engine: GraphEngine, penalty: Any) -> list[Any]:
     return penalties
 
 
-def _breaking_ties(costs: list[Cost], ties: Set[int]) -> list[Cost]:
+def _breaking_ties(costs: list[Cost], ties: Set[int], scale: PenaltyScale) -> list[Cost]:
     """The costs at some positions made so small that together they weigh less than any other difference."""
     if not ties:
         return costs
-    others = ScaledCosts([cost for position, cost in enumerate(costs) if position not in ties])
+    others = ScaledCosts([cost for position, cost in enumerate(costs) if position not in ties], scale)
     gap_costs = ScaledCosts([costs[position] for position in ties])
     shrink = Fraction(gap_costs.unit, others.unit * (gap_costs.bound + 1))
     return [

@@ -1,7 +1,7 @@
 """One harness for every constraint that `names()` lists, against nothing but its checker."""
 
 from collections import Counter
-from itertools import product
+from itertools import count, islice, product
 from random import Random
 
 import networkx as nx
@@ -20,6 +20,7 @@ from harness import (
     check_enumeration,
     check_every_solver,
     check_everything,
+    check_penalty_of_a_hard_rule,
     check_solvers,
     random_combination,
 )
@@ -49,6 +50,14 @@ def test_agrees_with_brute_force(name):
     for _ in range(4):
         check_everything(random_case(name, random, random_items(random, longest=7, most=2)), random)
     check_everything(random_case(name, random, [random.sample(range(-1, 3), 3) for _ in range(6)]), random)
+
+
+@pytest.mark.parametrize("name", names())
+def test_the_penalty_is_zero_exactly_where_the_rule_holds(name):
+    random = Random(name)
+    drawn = (random_case(name, random, [random.sample(range(-1, 3), 2) for _ in range(7)]) for _ in count())
+    for case in islice((case for case in drawn if not case.heads), 2):
+        check_penalty_of_a_hard_rule(case, random)
 
 
 @pytest.mark.parametrize("name", MOST_NAMES)

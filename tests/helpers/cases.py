@@ -38,6 +38,9 @@ class Case:
     def solutions(self):
         return brute_force(self.holds, self.domains, len(self.heads))
 
+    def penalty(self, values):
+        return 0
+
     def __and__(self, other):
         mine, theirs = len(self.heads), len(other.heads)
 
@@ -107,8 +110,8 @@ def random_costs(random, domains, kind):
         else:
             tables.append({value: 0 if form == "none" else Fraction(str(table[value])) for value in domain})
 
-    def total(solution):
-        exact = sum(table[value] for table, value in zip(tables, solution))
+    def total(solution, penalty=0):
+        exact = penalty + sum(table[value] for table, value in zip(tables, solution))
         return Total(exact, float(exact) if kind == "float" else exact)
 
     return costs, total

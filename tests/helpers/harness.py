@@ -1,5 +1,9 @@
 """The one harness: every method of a constraint, against brute force on its checker."""
 
+from collections import Counter
+from itertools import product
+from math import inf
+
 import constraint as host
 import networkx as nx
 from cases import (
@@ -64,7 +68,7 @@ def check_graph(case):
 def check_costs(case, random, kind=None):
     constraint, domains = case.constraint, case.domains
     costs, total = random_costs(random, domains, kind or random.choice(list(AMOUNTS)))
-    expected = {solution: total(solution) for solution in case.solutions}
+    expected = {solution: total(solution, case.penalty(solution)) for solution in case.solutions}
     ranked = list(constraint.ranked(domains, costs))
     assert (len(ranked), dict(ranked)) == (
         len(expected),
@@ -84,17 +88,40 @@ def check_costs(case, random, kind=None):
     assert constraint.least_costs(domains, costs) == least
 
 
+def check_penalty_of_a_hard_rule(case, random):
+    """Whatever the prices, the penalty is zero exactly where the rule holds."""
+    wish = case.constraint.soft(under=2, over=3)
+    for sequence in {tuple(map(random.choice, case.items)) for _ in range(30)}:
+        holds = case.holds(sequence)
+        assert case.constraint.penalty(sequence) == (0 if holds else inf)
+        assert (wish.penalty(sequence) == 0) == holds == (not case.constraint.violations(sequence))
+    assert {values for values, cost in wish.ranked(case.items) if not cost} == set(case.solutions)
+
+
+def check_violations(case):
+    """For a case that knows its `faults`."""
+    for sequence in product(*case.items):
+        expected, found = case.faults(sequence), case.constraint.violations(sequence)
+        assert case.constraint.penalty(sequence) == case.penalty(sequence)
+        assert [violation.positions.start for violation in found] == sorted(fault.start for fault in expected)
+        knows_stops = all(fault.stop is not None for fault in expected)
+        assert Counter(
+            (one.positions.start, knows_stops and one.positions.stop, one.measure, one.amount, one.penalty)
+            for one in found
+        ) == Counter(fault._replace(stop=knows_stops and fault.stop) for fault in expected)
+
+
 def check_solvers(case):
     for solver in None, PropagatingSolver():
         found = problem_of(case.constraint, case.domains, solver).getSolutions()
         assert as_tuples(found) == sorted(case.solutions)
 
 
-def check_everything(case, random):
+def check_everything(case, random, kind=None):
     check_filters(case)
     check_enumeration(case, random)
     check_graph(case)
-    check_costs(case, random)
+    check_costs(case, random, kind)
     check_solvers(case)
 
 

@@ -17,6 +17,7 @@ LAYERS = [
             "support",
             "inputs",
             "automata",
+            "pieces",
             "graphs",
             "kernel",
             "operations",

@@ -17,6 +17,8 @@ from propagators.inputs.values import is_number
 class AmongConstraint(Rule):
     """How many positions hold one of `values`."""
 
+    _noun = "the count"
+
     def __init__(
         self, result: Any = None, *, values: Iterable[Any], **options: Unpack[ResultOptions]
     ) -> None:
@@ -36,6 +38,8 @@ class AmongConstraint(Rule):
 class SumConstraint(Rule):
     """The sum of the values, or of `of[value]`."""
 
+    _noun = "the sum"
+
     def __init__(self, result: Any = None, *, of: Any = None, **options: Unpack[ResultOptions]) -> None:
         amount, term = (lambda x: x, "x") if of is None else (_amounts(of), "of[x]")
         automaton = BuiltIn(
@@ -45,6 +49,7 @@ class SumConstraint(Rule):
             glue=one_cell(Cell(f"C + C' - {term}", weight=lambda prefix, x, suffix: -amount(x))),
             integers=of is None,
         )
+        automaton._adds_no_less = lambda x: amount(x) >= 0
         super().__init__(automaton, result, options, **{} if of is None else {"of": of})
 
 

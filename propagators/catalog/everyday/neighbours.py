@@ -8,11 +8,13 @@ from typing import Any, ClassVar, Unpack
 from glue import HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import SWAP_SYMBOLS, Arc
 from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, joined_sizes, one_cell
 from propagators.catalog.features import distance
-from propagators.catalog.relations import read_tolerance
+from propagators.catalog.relations import NEXT_SHOULD_BE, read_tolerance
 from propagators.constraints.declared import Options
 from propagators.inputs.values import RELATIONS, one_of
+from propagators.pieces.pieces import CountedPieces, Piece, Pieces, Words
 
 _STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
 
@@ -98,6 +100,23 @@ class _Monotone(Rule):
             return BuiltIn(["reading"], [Arc("reading", taken, "reading")], **gluing)
 
         super().__init__(_glued(only, self._relation, one_cell(HOLDS)), None, options)
+
+    def _pieces(self) -> Pieces:
+        return _PairsOutOfOrder(self._semantics, self._relation)
+
+
+class _PairsOutOfOrder(CountedPieces):
+    def __init__(self, rule: Semantics, relation: str) -> None:
+        in_order, out_of_order = _symbols(relation)
+        super().__init__(rule, _changes(out_of_order, in_order))
+        self.relation = relation
+
+    def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
+        return [range(position - 1, position + 1) for position in emissions]
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        first, second = (values[position] for position in piece.positions)
+        return Words(f"{second} follows {first}", f"should be {NEXT_SHOULD_BE[self.relation]} it")
 
 
 class IncreasingConstraint(_Monotone):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from reprlib import Repr
 from typing import Any
 
 from glue import Cell, GlueMatrix
 from propagators.automata.automaton import Automaton
 from propagators.constraints.declared import AutomatonConstraint, Options
+from propagators.inputs.values import in_order
 
 RUN_STATES = "outside", "inside"
 
@@ -29,6 +30,12 @@ class Rule(AutomatonConstraint):
 
     def _arguments(self) -> list[str]:
         return self._shown
+
+
+def listing(values: Iterable[Any]) -> str:
+    """Some values, as a violation names them."""
+    listed = in_order(values)
+    return " or ".join(map(_BRIEFLY.repr, listed[:4])) + " or ..." * (len(listed) > 4)
 
 
 def one_cell(cell: Cell) -> GlueMatrix:

@@ -2,62 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.semantics import Implied, Semantics
+from propagators.automata.ring import machine_of
+from propagators.automata.semantics import Implied, Single
 from propagators.catalog.everyday.rule import Rule
+from propagators.catalog.everyday.runs import Ends, Key, Runs
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import flag, natural
+from propagators.pieces.pieces import Pieces
+from propagators.pieces.prices import HARD, Prices
 
 Limits = Mapping[Any, tuple[int, "int | float | None"]]
 _Lengths = tuple[Any, ...]
+_JOINED = Ends(are_joined=True)
 
 
 class StretchPathConstraint(Rule):
     """Each maximal run within a key of `limits` has a length from its least to its greatest.
 
-    With `open_ends`, a run that touches an end may be shorter.
+    With `open_ends`, a run that touches an end may be shorter: either end, or just the "start" or the "end".
     """
 
-    def __init__(self, limits: Limits, *, open_ends: bool = False, **options: Unpack[Options]) -> None:
-        keys = _read(limits)
-        automaton = _stretches(keys, "open" if flag(open_ends, "open_ends") else "closed")
-        super().__init__(automaton, None, options, limits=limits, open_ends=open_ends)
-        if len(keys) > 1:
-            self._semantics.implied = [Implied(semantics) for semantics in _each_alone(keys, open_ends)]
+    def __init__(self, limits: Limits, *, open_ends: bool | str = False, **options: Unpack[Options]) -> None:
+        self._keys, self._ends = _read(limits), _read_ends(open_ends)
+        super().__init__(
+            _stretches(self._keys, self._ends), None, options, limits=limits, open_ends=open_ends
+        )
+        self._semantics.implied = self._pieces().implied(HARD, ())
+
+    def _pieces(self) -> Pieces:
+        return _Runs(self._semantics, self._keys, self._ends)
 
 
 class StretchCircuitConstraint(Rule):
     """On a ring, each maximal run within a key of `limits` has a length from its least to its greatest."""
 
     def __init__(self, limits: Limits, **options: Unpack[Options]) -> None:
-        keys = _read(limits)
-        super().__init__(_stretches(keys, "joined"), None, options, limits=limits)
+        self._keys = keys = _read(limits)
+        super().__init__(_stretches(keys, _JOINED), None, options, limits=limits)
         reach = max((key.least if key.greatest == inf else key.greatest for key in keys), default=0)
         self._semantics.implied = Implied.round_a_ring(
             StretchPathConstraint(limits, open_ends=True)._semantics, reach
         )
 
-
-class _Key(NamedTuple):
-    values: frozenset[Any]
-    least: int
-    greatest: Any
-
-    def longer(self, length: int) -> int:
-        """With no greatest, all lengths from the least on are alike."""
-        return min(length + 1, max(self.least, 1)) if self.greatest == inf else length + 1
-
-    def allows(self, length: int) -> bool:
-        return length == 0 or self.least <= length <= self.greatest
+    def _pieces(self) -> Pieces:
+        return _Runs(self._semantics, self._keys, _JOINED)
 
 
-def _stretches(keys: list[_Key], ends: str) -> Automaton:
+class _Runs(Runs):
+    def implied(self, prices: Prices, history: Sequence[Any]) -> list[Implied]:
+        """Each key alone."""
+        if len(self.keys) < 2 or self.is_ring:
+            return []
+        alone = (
+            _Runs(Single(machine_of(_stretches([key], self.ends)), None, None), [key], self.ends)
+            for key in self.keys
+        )
+        return [Implied(runs.semantics(prices, history)) for runs in alone]
+
+
+def _stretches(keys: list[Key], ends: Ends) -> Automaton:
     """For each key, `lengths` has the length of the current run, and `firsts` that of the run at the start.
 
     That is `None` while it lasts, so that it may be short. A ring joins it to the last run: unlike reading on
@@ -78,7 +88,7 @@ def _stretches(keys: list[_Key], ends: str) -> Automaton:
 
         def new_firsts(lengths: _Lengths, firsts: _Lengths) -> _Lengths:
             return tuple(
-                first if inside or first is not None else length if ends == "joined" else 0
+                first if inside or first is not None else length if ends.are_joined else 0
                 for inside, length, first in zip(within, lengths, firsts)
             )
 
@@ -86,27 +96,37 @@ def _stretches(keys: list[_Key], ends: str) -> Automaton:
         return Arc("reading", symbols, "reading", guard=fits, update=update, label="if the runs fit")
 
     def closes(lengths: _Lengths, firsts: _Lengths) -> bool:
-        return all(key.allows(length + (first or 0)) for key, length, first in zip(keys, lengths, firsts))
+        return all(
+            key.allows(length + (first or 0)) or (first is None and ends.open_start)
+            for key, length, first in zip(keys, lengths, firsts)
+        )
 
     alike: dict[tuple[bool, ...], list[Any]] = {}
     for value in frozenset().union(*(key.values for key in keys)):
         alike.setdefault(tuple(value in key.values for key in keys), []).append(value)
+    first = None if ends.open_start or ends.are_joined else 0
     return BuiltIn(
         ["reading"],
         [
             *(arc(alike[within], within) for within in sorted(alike, reverse=True)),
             arc(..., (False,) * len(keys)),
         ],
-        counters={"lengths": (0,) * len(keys), "firsts": (0 if ends == "closed" else None,) * len(keys)},
-        final_guards={} if ends == "open" else {"reading": closes},
+        counters={"lengths": (0,) * len(keys), "firsts": (first,) * len(keys)},
+        final_guards={} if ends.open_end else {"reading": closes},
     )
 
 
-def _each_alone(keys: list[_Key], open_ends: bool) -> list[Semantics]:
-    return [StretchPathConstraint({key.values: key[1:]}, open_ends=open_ends)._semantics for key in keys]
+def _read_ends(open_ends: Any) -> Ends:
+    if isinstance(open_ends, str) and open_ends in ("start", "end"):
+        return Ends(open_ends == "start", open_ends == "end")
+    try:
+        both = flag(open_ends, "open_ends")
+    except TypeError:
+        raise TypeError(f"open_ends must be True or False, or 'start' or 'end', not {open_ends!r}") from None
+    return Ends(both, both)
 
 
-def _read(limits: Any) -> list[_Key]:
+def _read(limits: Any) -> list[Key]:
     if not isinstance(limits, Mapping):
         raise TypeError(f"limits must be a dict from values to (least, greatest), not {limits!r:.60}")
     keys = []
@@ -119,5 +139,5 @@ def _read(limits: Any) -> list[_Key]:
         if least > greatest:
             raise ValueError(f"{where} has its least above its greatest: {ends!r}")
         values = key if isinstance(key, (frozenset, range)) else [key]
-        keys.append(_Key(frozenset(labels(values, "a key of limits")), least, greatest))
+        keys.append(Key(frozenset(labels(values, "a key of limits")), least, greatest))
     return keys

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate
 from math import ceil, floor
 from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.semantics import Implied
+from propagators.automata.semantics import Implied, Semantics, Single
 from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint
-from propagators.catalog.everyday.rule import Rule
+from propagators.catalog.everyday.rule import Rule, listing
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import exact, natural
+from propagators.pieces.pieces import Piece, Pieces, Words
+from propagators.pieces.prices import HARD, Prices
+from propagators.pieces.targets import Between
+from propagators.pieces.tariffs import Gauge
+from propagators.pieces.whole import Whole
+
+_COUNTDOWN = {"unread": lambda unread: max(unread - 1, 0)}
 
 
 class AmongSeqConstraint(Rule):
@@ -26,7 +36,14 @@ class AmongSeqConstraint(Rule):
         width, values = _width(width), labels(values, "values")
         automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
         super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
-        self._semantics.implied = [Implied(AmongConstraint(allowed, values=values)._semantics, width=width)]
+        count = AmongConstraint(allowed, values=values)._semantics
+        self._windows = _CountedWindows(
+            self._semantics, count, Between(allowed.start, allowed[-1]), width, values
+        )
+        self._semantics.implied = self._windows.implied(HARD, ())
+
+    def _pieces(self) -> Pieces:
+        return self._windows
 
 
 def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list[Any]) -> Automaton:
@@ -36,13 +53,6 @@ def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list
     first window will lack after the next value. If that window is "spoilt", the sequence must not fill it.
     """
 
-    def latest(ages: int, comes: bool, needed: int) -> int:
-        ages = ages << 1 | comes
-        too_old = ages.bit_length() == width or ages.bit_count() > needed
-        return ages ^ (1 << (ages.bit_length() - 1)) if too_old else ages
-
-    countdown = {"unread": lambda unread: max(unread - 1, 0)}
-
     def arcs(symbols: Any, is_inside: bool) -> list[Arc]:
         def can_hold(inside: int, outside: int, unread: int) -> bool:
             lacks_inside = max(fewest_inside - inside.bit_count() - is_inside, 0)
@@ -51,23 +61,44 @@ def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list
         def is_spoilt(inside: int, outside: int, unread: int) -> bool:
             return unread > 0 and not can_hold(inside, outside, unread)
 
-        update = countdown | {
-            "inside": lambda inside: latest(inside, is_inside, fewest_inside),
-            "outside": lambda outside: latest(outside, not is_inside, fewest_outside),
+        update = _COUNTDOWN | {
+            "inside": lambda inside: _latest(inside, is_inside, fewest_inside, width),
+            "outside": lambda outside: _latest(outside, not is_inside, fewest_outside, width),
         }
         return [
             Arc("reading", symbols, "reading", guard=can_hold, update=update, label="if it can hold"),
-            Arc("reading", symbols, "spoilt", guard=is_spoilt, update=countdown, label="else, if not full"),
+            Arc("reading", symbols, "spoilt", guard=is_spoilt, update=_COUNTDOWN, label="else, if not full"),
         ]
 
     short = Arc(
-        "spoilt", ..., "spoilt", guard=lambda unread: unread > 0, update=countdown, label="if not full"
+        "spoilt", ..., "spoilt", guard=lambda unread: unread > 0, update=_COUNTDOWN, label="if not full"
     )
     return BuiltIn(
         ["reading", "spoilt"],
         [*arcs(values, True), *arcs(..., False), short],
         counters={"inside": 0, "outside": 0, "unread": width - 1},
     )
+
+
+def _latest(ages: int, comes: bool, needed: int, width: int) -> int:
+    """The ages one value later, of no more than are `needed` and in the next window."""
+    ages = ages << 1 | comes
+    too_old = ages.bit_length() == width or ages.bit_count() > needed
+    return ages ^ (1 << (ages.bit_length() - 1)) if too_old else ages
+
+
+def _lacking(needed: int, width: int, wanted: Any, others: Any) -> Automaton:
+    """Emits how many of the `wanted` values each window has too few."""
+
+    def arc(symbols: Any, comes: bool) -> Arc:
+        def lacks(ages: int, unread: int) -> int | None:
+            return None if unread else max(needed - ages.bit_count() - comes, 0) or None
+
+        update = _COUNTDOWN | {"ages": lambda ages: _latest(ages, comes, needed, width)}
+        return Arc("reading", symbols, "reading", update=update, weight=lacks)
+
+    arcs = [arc(wanted, True), arc(others, False)]
+    return BuiltIn(["reading"], arcs, counters={"ages": 0, "unread": width - 1}, aggregator="sum")
 
 
 class SlidingSumConstraint(Rule):
@@ -80,12 +111,93 @@ class SlidingSumConstraint(Rule):
             ...,
             "reading",
             guard=lambda latest, x: len(latest) < width - 1 or sum(latest, x) in allowed,
-            update={"latest": lambda latest, x: (*latest, x)[len(latest) == width - 1 :]},
+            update=_sliding(width),
             label="if the sum fits",
         )
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
         super().__init__(automaton, None, options, low=low, high=high, width=width)
-        self._semantics.implied = [Implied(SumConstraint(allowed)._semantics, width=width)]
+        total = SumConstraint(allowed)._semantics
+        self._windows = _SummedWindows(self._semantics, total, Between(low, high), width)
+        self._semantics.implied = self._windows.implied(HARD, ())
+
+    def _pieces(self) -> Pieces:
+        return self._windows
+
+
+def _sliding(width: int) -> dict[str, Any]:
+    return {"latest": lambda latest, x: (*latest, x)[len(latest) == width - 1 :]}
+
+
+class _Windows(Pieces):
+    """Each full window, measured by a rule `on_one` window."""
+
+    def __init__(self, rule: Semantics, on_one: Semantics, target: Between, width: int) -> None:
+        super().__init__(rule)
+        assert isinstance(on_one, Single)
+        self.on_one = Whole(on_one, target=target)
+        self.target = target
+        self.types = target.types
+        self.width = width
+
+    @abstractmethod
+    def amount(self, value: Any) -> int: ...
+
+    def find(self, values: list[Any], known: int) -> Iterator[Piece]:
+        totals = list(accumulate(map(self.amount, values), initial=0))
+        for start, stop in enumerate(range(self.width, len(totals))):
+            yield Piece(range(start, stop), totals[stop] - totals[start], self.target, stop - 1)
+
+    def implied(self, prices: Prices, history: Sequence[Any]) -> list[Implied]:
+        """The windows within the sequence, and those that begin in the history."""
+        opening = [
+            Implied(self.on_one.semantics(prices, history[-past:]), self.width - past, is_opening=True)
+            for past in range(1, min(len(history) + 1, self.width))
+        ]
+        return [*opening, Implied(self.on_one.semantics(prices, ()), self.width)]
+
+
+class _CountedWindows(_Windows):
+    def __init__(
+        self, rule: Semantics, on_one: Semantics, target: Between, width: int, values: list[Any]
+    ) -> None:
+        super().__init__(rule, on_one, target, width)
+        self.values = frozenset(values)
+
+    def amount(self, value: Any) -> int:
+        return int(value in self.values)
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        return Words(f"there are {piece.measure} of {listing(self.values)}", f"should be {self.target}")
+
+    def gauges(self) -> list[Gauge]:
+        """A window has as many too many of the values as it has too few of the others."""
+        low, high = self.target.given
+        return [
+            Gauge(_lacking(low, self.width, self.values, ...), is_over=False),
+            Gauge(_lacking(max(self.width - high, 0), self.width, ..., self.values)),
+        ]
+
+
+class _SummedWindows(_Windows):
+    def amount(self, value: Any) -> int:
+        return int(value)
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        return Words(f"the sum is {piece.measure}", f"should be {self.target}")
+
+    def gauges(self) -> list[Gauge]:
+        return [self._gauge(is_over=False), self._gauge(is_over=True)]
+
+    def _gauge(self, is_over: bool) -> Gauge:
+        target, width, parts = self.target, self.width, self.target.denominator
+
+        def missed(latest: tuple[int, ...], x: int) -> int | None:
+            ways = target.ways(sum(latest, x)) if len(latest) == width - 1 else []
+            return int(ways[0].amount * parts) if ways and ways[0].is_over == is_over else None
+
+        arc = Arc("reading", ..., "reading", update=_sliding(width), weight=missed)
+        automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, aggregator="sum", integers=True)
+        return Gauge(automaton, is_over, Fraction(1, parts))
 
 
 def _between(low: Any, high: Any) -> range:

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import cycle, islice
 from typing import Any, Unpack
 
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.automata.semantics import Implied
+from propagators.automata.semantics import Implied, Semantics
 from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import collection, labels, ordered
 from propagators.inputs.values import flag
+from propagators.pieces.pieces import Piece, Pieces, Words
+from propagators.pieces.targets import NOTHING
+from propagators.pieces.tariffs import Gauge
 
 _Word = tuple[Any, ...]
 
@@ -30,32 +35,59 @@ class ForbiddenConstraint(Rule):
         ]
         if () in listed:
             raise ValueError("words must not have an empty word, which occurs in every sequence")
-        super().__init__(
-            _avoiding(listed, flag(cyclic, "cyclic")), None, options, words=listed, cyclic=cyclic
-        )
+        self._words, self._is_cyclic = listed, flag(cyclic, "cyclic")
+        automaton = _reading(listed, self._is_cyclic, counts=False)
+        super().__init__(automaton, None, options, words=listed, cyclic=cyclic)
         if cyclic:
             reach = max(map(len, listed), default=1) - 1
             self._semantics.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._semantics, reach)
 
+    def _pieces(self) -> Pieces:
+        return _Occurrences(self._semantics, self._words, self._is_cyclic)
 
-def _avoiding(words: list[_Word], cyclic: bool) -> Automaton:
-    """`begun` has the most of the latest values that begin a word."""
+
+class _Occurrences(Pieces):
+    def __init__(self, rule: Semantics, words: list[_Word], is_ring: bool) -> None:
+        super().__init__(rule)
+        self.is_ring = is_ring
+        self.by_length: dict[int, set[_Word]] = {}
+        for word in words:
+            self.by_length.setdefault(len(word), set()).add(word)
+
+    def find(self, values: list[Any], known: int) -> Iterator[Piece]:
+        for length, words in self.by_length.items():
+            read = [*values, *islice(cycle(values), length - 1)] if self.is_ring else values
+            for start in range(len(read) - length + 1):
+                if (word := tuple(read[start : start + length])) in words:
+                    yield Piece(range(start, start + length), 1, NOTHING, start + length - 1, word)
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        return Words(f"there is {' then '.join(map(repr, piece.subject))}", "should not be")
+
+    def gauges(self) -> list[Gauge]:
+        """A ring is read on for as long as a word is, so a shorter word would be met twice."""
+        groups = list(self.by_length.values())
+        groups = groups if self.is_ring else [set().union(*groups)]
+        return [Gauge(_reading(list(words), self.is_ring, counts=True)) for words in groups]
+
+
+def _reading(words: list[_Word], cyclic: bool, counts: bool) -> Automaton:
+    """Rejects each word, or else `counts` them. `begun` has the most of the latest values that begin one."""
     whole = set(words)
     beginnings = {word[:end] for word in words for end in range(len(word))} | {()}
 
     def latest(begun: _Word, x: Any) -> Iterator[_Word]:
         return ((*begun, x)[start:] for start in range(len(begun) + 2))
 
-    arc = Arc(
-        "reading",
-        ...,
-        "reading",
-        guard=lambda begun, x: whole.isdisjoint(latest(begun, x)),
-        update={"begun": lambda begun, x: next(filter(beginnings.__contains__, latest(begun, x)))},
-        label="if no word ends",
-    )
-    longest = max(map(len, words), default=1)
-    automaton = BuiltIn(["reading"], [arc], counters={"begun": ()}, ring=longest - 1 if cyclic else 0)
+    update = {"begun": lambda begun, x: next(filter(beginnings.__contains__, latest(begun, x)))}
+    arc = Arc("reading", ..., "reading", update=update)
+    if counts:
+        arc = replace(arc, weight=lambda begun, x: len(whole.intersection(latest(begun, x))) or None)
+    else:
+        arc = replace(arc, guard=lambda begun, x: whole.isdisjoint(latest(begun, x)), label="if no word ends")
+    ring = max(map(len, words), default=1) - 1 if cyclic else 0
+    aggregator = "sum" if counts else None
+    automaton = BuiltIn(["reading"], [arc], counters={"begun": ()}, ring=ring, aggregator=aggregator)
     automaton._opening_matters = _within([word[1:] for word in words])
     return automaton
 

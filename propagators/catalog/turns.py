@@ -1,0 +1,78 @@
+"""Valleys and peaks: finding them in known values, and taking them as the pieces of a rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from propagators.automata.arcs import SWAP_SYMBOLS
+from propagators.automata.ring import machine_of
+from propagators.automata.semantics import Semantics
+from propagators.catalog.relations import NEXT_SHOULD_BE
+from propagators.catalog.valleys import big_valley, upside_down, valleys_out_of_order
+from propagators.inputs.values import negate
+from propagators.pieces.pieces import CountedPieces, Piece, Words
+from propagators.pieces.turns import Turn
+
+
+@dataclass(frozen=True)
+class Turns:
+    """The `TurnFinder` of the valleys or peaks whose sides both pass a tolerance."""
+
+    valleys: bool
+    peaks: bool
+    tolerance: Any = 0
+
+    def __call__(self, values: list[Any]) -> list[Turn]:
+        valleys = self._valleys(values, False) if self.valleys else []
+        peaks = self._valleys(list(map(negate, values)), True) if self.peaks else []
+        return sorted(valleys + peaks, key=lambda turn: turn.apex.start)
+
+    def _valleys(self, values: list[Any], is_peak: bool) -> list[Turn]:
+        """One ends where the automaton counts it, and has its lowest values since that last went down."""
+        turns, bottom = [], None
+        for position, ((state, *_), weight) in enumerate(
+            machine_of(big_valley(self.tolerance)).moves(values)
+        ):
+            if weight:
+                assert bottom is not None
+                stop = next(later for later in range(bottom, position + 1) if values[later] != values[bottom])
+                turns.append(Turn(range(bottom, stop), position, is_peak))
+                bottom = None
+            elif state == "down" and (bottom is None or values[position] < values[bottom]):
+                bottom = position
+        return turns
+
+
+VALLEYS = Turns(valleys=True, peaks=False)
+PEAKS = Turns(valleys=False, peaks=True)
+BY_PATTERN = {"valley": VALLEYS, "peak": PEAKS, "inflexion": Turns(valleys=True, peaks=True)}
+
+
+class TurnPieces(CountedPieces):
+    """The valleys or peaks that are out of `order` with the one before; with no order, all of them.
+
+    One has its flat bottom or top, and the position to either side.
+    """
+
+    def __init__(self, rule: Semantics, is_peak: bool, order: str | None) -> None:
+        if is_peak:
+            counter = upside_down(valleys_out_of_order(order and order.translate(SWAP_SYMBOLS)))
+        else:
+            counter = valleys_out_of_order(order)
+        super().__init__(rule, counter)
+        self.shape = "peak" if is_peak else "valley"
+        self.order = order
+
+    def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
+        starts = (
+            next(start for start in range(end - 2, -1, -1) if values[start] != values[end - 1])
+            for end in emissions
+        )
+        return [range(start, end + 1) for start, end in zip(starts, emissions)]
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        finding = f"there is a {self.shape} of {values[piece.positions[1]]}"
+        if self.order is None:
+            return Words(finding, "should be none")
+        return Words(finding, f"it should be {NEXT_SHOULD_BE[self.order]} the one before")

@@ -1,0 +1,197 @@
+"""The machines of soft rules. Their weights are penalties, and they reject what costs `inf`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from copy import copy
+from fractions import Fraction
+from math import ceil, inf, lcm
+from typing import Any, NamedTuple
+
+from glue import REJECTED, Aggregator
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.automata.history import after
+from propagators.automata.machine import Machine, Move, ProductMachine, Sketch, Wrapper
+from propagators.automata.outcomes import Aggregate, Outcome, by_part
+from propagators.automata.ring import machine_of
+from propagators.inputs.costs import Exact, PenaltyForm
+from propagators.inputs.values import exact, is_number
+from propagators.pieces.prices import ONE_OVER, Miss, Price, Prices, simplest
+from propagators.pieces.targets import Target
+
+_READS_ANYTHING = BuiltIn(["reading"], [Arc("reading", ..., "reading")])
+
+
+class Gauge(NamedTuple):
+    """An automaton that rejects nothing, and emits the units by which pieces miss on one side."""
+
+    automaton: Automaton
+    is_over: bool = True
+    unit: Exact = 1  # what a weight of 1 stands for
+
+
+class Tariff(Wrapper):
+    """What both kinds have. The aggregate stays `None`, so a penalty is never part of a node."""
+
+    def penalty(self, weight: Aggregate) -> Exact:
+        assert weight is None or isinstance(weight, (int, Fraction))
+        return weight or 0
+
+    def sample_weights(self) -> set[Aggregate]:
+        return set() if self.penalties is None else {1}
+
+    @property
+    def forbids_nothing(self) -> bool:
+        return False
+
+
+class GaugeTariff(Tariff):
+    """Charges for what some gauges emit. They have read the history, whose own faults are forgiven."""
+
+    def __init__(
+        self,
+        rule: Machine,
+        gauges: list[Gauge],
+        prices: Prices,
+        history: Sequence[Any],
+        types: frozenset[type],
+    ) -> None:
+        """`rule` is the machine of the hard rule, and `types` are those of its fractional limits."""
+        charged = [(gauge, rate) for gauge in gauges if (rate := prices.of(Miss(gauge.unit, gauge.is_over)))]
+        self.rates = [rate for _, rate in charged] or [0]
+        machines = [machine_of(gauge.automaton) for gauge, _ in charged] or [machine_of(_READS_ANYTHING)]
+        super().__init__(after(ProductMachine(machines), history, forgives=True))
+        self.rule = rule
+        self.kind = rule.kind
+        self.has_history = bool(history)
+        if paid := [rate for rate in self.rates if rate and not isinstance(rate, float)]:
+            self.penalties = PenaltyForm(lcm(*(rate.denominator for rate in paid)), prices.types | types)
+
+    @property
+    def forbids_nothing(self) -> bool:
+        return inf not in self.rates
+
+    def first(self, y: Any) -> Move | None:
+        return self._priced(self.inner.first(y))
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        return self._priced(self.inner.step(configuration, symbol, x, y))
+
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        return _outcome(self._price(self.inner.last(configuration, x)))
+
+    def empty(self) -> Outcome:
+        if not self.has_history:
+            self.rule.empty()  # raises if the rule needs values
+        return _outcome(self._price(self.inner.empty()))
+
+    def sketch(self) -> Sketch:
+        return self.rule.sketch()
+
+    def _priced(self, move: Move | None) -> Move | None:
+        assert move is not None
+        return move if move[1] is None else _move(move[0], self._price(move[1]))
+
+    def _price(self, outcome: Outcome) -> Price:
+        assert outcome is not REJECTED
+        counts: Sequence[Any] = by_part(outcome, len(self.rates))
+        due = [(rate, count) for rate, count in zip(self.rates, counts) if count]
+        return inf if any(rate == inf for rate, _ in due) else sum(rate * count for rate, count in due)
+
+
+class ResultTariff(Tariff):
+    """Charges for how far a machine's result is from a target, or for its rejection.
+
+    A configuration is (that machine's, its aggregate), or () once it has rejected. Where a sum only grows,
+    all beyond its `cap` is paid for as it comes, so that the sum need not be kept.
+    """
+
+    def __init__(self, inner: Machine, target: Target | None, default: Any, prices: Prices) -> None:
+        super().__init__(inner)
+        self.effort += 1
+        self.target = target
+        self.default = default
+        self.prices = prices
+        self.is_plain_sum = inner.aggregator is Aggregator.SUM and type(default) is int and default == 0
+        self.cap: int | None = None
+        if prices.are_paid:
+            self.penalties = self._form()
+
+    def _form(self) -> PenaltyForm:
+        prices, target = self.prices, self.target
+        denominator = lcm(*(price.denominator for price in prices[:2] if not isinstance(price, float)))
+        if target is None:
+            return PenaltyForm(denominator, prices.types)
+        is_finite = is_number(self.default) and abs(self.default) != inf
+        of_default = exact(self.default).denominator if is_finite else 1
+        types = prices.types | target.types | ({type(self.default)} if of_default > 1 else set())
+        is_extreme = self.inner.aggregator is not Aggregator.SUM
+        return PenaltyForm(
+            denominator * lcm(target.denominator, of_default),
+            types,
+            follows_values=is_extreme and self.inner.computes,
+            may_be_any=is_extreme and not (self.inner.is_built_in and self.history_types <= {int}),
+        )
+
+    def price_of(self, aggregate: Aggregate) -> Price:
+        """What a sequence costs that is accepted with this aggregate."""
+        result = self.default if aggregate is None else aggregate
+        miss = None if self.target is None else self.target.miss(result, self.prices)
+        return 0 if miss is None else self.prices.of(miss)
+
+    def within(self, domains: Sequence[Collection[Any]]) -> Machine:
+        greatest = None if self.target is None else self.target.greatest
+        if (
+            greatest is None
+            or self.inner.aggregator is not Aggregator.SUM
+            or not self.inner.only_grows(domains)
+        ):
+            return self
+        capped = copy(self)
+        capped.cap = max(ceil(greatest), 0)
+        return capped
+
+    def first(self, y: Any) -> Move | None:
+        return self._followed(self.inner.first(y), 0 if self.is_plain_sum else None)
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        if not configuration:
+            return (), None
+        return self._followed(self.inner.step(configuration[0], symbol, x, y), configuration[1])
+
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        return self._ended(self.inner.last(configuration[0], x), configuration[1]) if configuration else None
+
+    def empty(self) -> Outcome:
+        return self._ended(self.inner.empty(), None)
+
+    def reads(self, configuration: Any, symbol: int) -> int:
+        return self.inner.reads(configuration[0], symbol) if configuration else 0
+
+    def describe(self, configuration: Any) -> str:
+        if not configuration:
+            return "failed"
+        so_far = "" if configuration[1] is None else f", {configuration[1]} so far"
+        return self.inner.describe(configuration[0]) + so_far
+
+    def _followed(self, move: Move | None, aggregate: Any) -> Move | None:
+        if move is None:
+            return _move((), self.prices.of(ONE_OVER))
+        aggregate = self.inner.combine(aggregate, move[1])
+        if self.cap is None or aggregate is None or aggregate <= self.cap:
+            return (move[0], aggregate), None
+        return _move((move[0], self.cap), self.prices.of(Miss(aggregate - self.cap, True)))
+
+    def _ended(self, outcome: Outcome, aggregate: Aggregate) -> Outcome:
+        if outcome is REJECTED:
+            return _outcome(self.prices.of(ONE_OVER))
+        return _outcome(self.price_of(self.inner.combine(aggregate, outcome)))
+
+
+def _move(configuration: Any, price: Price) -> Move | None:
+    return None if isinstance(price, float) else (configuration, simplest(price) or None)
+
+
+def _outcome(price: Price) -> Outcome:
+    return REJECTED if isinstance(price, float) else simplest(price) or None

@@ -1,0 +1,86 @@
+"""The rules whose one piece is the whole sequence: those with a result, and all that declare no other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+from glue import REJECTED
+from propagators.automata.history import after
+from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.automata.ring import Ring
+from propagators.automata.semantics import Semantics, Single
+from propagators.inputs.values import MAXINT, MININT
+from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
+from propagators.pieces.prices import Miss, Prices
+from propagators.pieces.targets import NOTHING, AllowedResults, Between, Target
+from propagators.pieces.tariffs import GaugeTariff, ResultTariff
+
+
+class _Unreachable(Between):
+    """For a sequence with no result to measure, which is one unit over."""
+
+    def ways(self, measure: Any) -> list[Miss]:
+        return super().ways(1)
+
+
+_REJECTED = _Unreachable(0, 0)
+
+
+class Whole(Pieces):
+    """It is never forgiven. `noun` is what a violation calls the result."""
+
+    rule: Single
+
+    def __init__(self, rule: Single, noun: str = "the result", target: Target | None = None) -> None:
+        super().__init__(rule)
+        self.noun = noun
+        self.is_ring = isinstance(rule.machine, Ring)
+        self.target = target
+        if target is None and rule.allowed is not None and rule.machine.aggregator is not None:
+            self.target = AllowedResults(rule.allowed, rule.default, rule.machine.aggregator)
+
+    def find(self, values: list[Any], known: int) -> Iterator[Piece]:
+        machine = self.rule.machine
+        moves = list(machine.moves(values))
+        last: Outcome = REJECTED
+        if len(moves) == len(values):
+            last = machine.last(moves[-1][0], values[-1]) if values else machine.empty()
+        read = range(min(len(moves) + 1, len(values)))
+        if last is REJECTED and machine.aggregator is None:
+            yield Piece(read, 1, NOTHING, len(values))
+        elif last is REJECTED:
+            yield Piece(read, None, _REJECTED, len(values))
+        elif self.target is not None:
+            aggregate: Aggregate = reduce(machine.combine, (weight for _, weight in moves), None)
+            aggregate = machine.combine(aggregate, last)
+            yield Piece(read, self.rule.default if aggregate is None else aggregate, self.target, len(values))
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        if piece.target is not self.target:
+            return Words("it does not hold", "")
+        is_missing = piece.measure == self.rule.default and piece.measure in (MAXINT, MININT)
+        return Words(
+            f"{self.noun} is {'missing' if is_missing else piece.measure}", f"should be {self.target}"
+        )
+
+    def semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
+        rule = self.rule
+        machine = after(rule.machine, history, forgives=False)
+        if prices.is_hard:
+            return Single(machine, rule.allowed, rule.default) if history else rule
+        measuring = None if machine.aggregator is None else Single(machine, None, rule.default)
+        if prices.over or (prices.under and self.target is not None):
+            return Relaxed(ResultTariff(machine, self.target, rule.default, prices), measuring)
+        return Relaxed(GaugeTariff(rule.machine, [], prices, history, frozenset()), measuring)
+
+
+class NoPieces(Pieces):
+    """For a reified rule, which some value of its flag always satisfies."""
+
+    def find(self, values: list[Any], known: int) -> list[Piece]:
+        return []
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        raise AssertionError("it has no piece")

@@ -1,0 +1,167 @@
+"""Which pieces of `history + sequence` are at fault, and what they cost. Nothing here uses the library.
+
+A finder gives a `Found` for each piece. Its positions are still those of `history + sequence`.
+"""
+
+from collections import namedtuple
+from fractions import Fraction
+from itertools import pairwise
+from math import inf
+
+from checkers import CHECKERS, FEATURES, MAXINT, MININT, ORDERED, ORDERS, covered, signature
+from everyday_checkers import memberships, related
+
+# `ways` are signed: below 0 for units too few, and above for units too many. `start` may be unknown.
+Found = namedtuple("Found", "start stop measure ways")
+Fault = namedtuple("Fault", "start stop measure amount penalty")
+
+
+def outside(measure, low, high):
+    return [measure - low] if measure < low else [measure - high] if measure > high else []
+
+
+def runs(xs, past, limits, open_ends=False, cyclic=False):
+    size = len(xs)
+    for flags, least, greatest in memberships(xs, limits):
+        if cyclic and all(flags):
+            yield from [Found(0, size, size, outside(size, least, greatest))] * bool(size)
+            continue
+        for start in range(size):
+            if flags[start] and not (flags[start - 1] and (start or cyclic)):
+                stop = start
+                while (cyclic or stop < size) and flags[stop % size]:
+                    stop += 1
+                length = stop - start
+                excused = (start == 0 and open_ends in (True, "start")) or (
+                    stop == size and open_ends in (True, "end")
+                )
+                if stop < past:
+                    continue
+                if length < least and not excused:
+                    yield Found(start, stop, length, [length - least])
+                if too_many := sum(at - start >= greatest for at in range(max(start, past), stop)):
+                    yield Found(start, stop, length, [too_many])
+
+
+def windows(xs, past, low, high, width, values=None):
+    for stop in range(max(width, past + 1), len(xs) + 1):
+        total = sum(x if values is None else x in values for x in xs[stop - width : stop])
+        yield Found(stop - width, stop, total, outside(total, Fraction(str(low)), Fraction(str(high))))
+
+
+def forbidden_words(xs, past, words, cyclic=False):
+    for word in set(map(tuple, words)):
+        for start in range(len(xs) if cyclic else len(xs) - len(word) + 1):
+            is_there = all(xs[(start + step) % len(xs)] == letter for step, letter in enumerate(word))
+            if is_there and start + len(word) > past:
+                yield Found(start, start + len(word), 1, [1])
+
+
+def turns(xs, sign):
+    """The start and stop of each valley with its two neighbours, and its value. With -1, of each peak."""
+    return [
+        (start, stop, xs[start + 1])
+        for stop in range(3, len(xs) + 1)
+        for start in range(stop - 2)
+        if len(set(xs[start + 1 : stop - 1])) == 1
+        and min(sign * xs[start], sign * xs[stop - 1]) > sign * xs[start + 1]
+    ]
+
+
+def turns_at_fault(sign, order):
+    def find(xs, past):
+        found = turns(xs, sign)
+        if order:
+            found = [later for first, later in pairwise(found) if not ORDERS[order]([first[2], later[2]])]
+        return [Found(start, stop, 1, [1]) for start, stop, _ in found if stop > past]
+
+    return find
+
+
+def pairs_at_fault(relation):
+    def find(xs, past):
+        seconds = range(max(past, 1), len(xs))
+        return [Found(at - 1, at + 1, 1, [1]) for at in seconds if not related(relation, xs[at - 1], xs[at])]
+
+    return find
+
+
+def occurrences_at_fault(order, feature, pattern):
+    def is_over(span, word):
+        """Whether no comparisons that come after these could change the occurrence."""
+        return all(span in covered(pattern, word + more) for more in ("", "<", ">", "=", "=<", "=>"))
+
+    def find(xs, past):
+        spans = covered(pattern, signature(xs))
+        for first, later in pairwise(spans):
+            in_line = ORDERS[order](
+                [FEATURES[feature](xs[span.start : span.stop]) for span in (first, later)]
+            )
+            if not in_line and not is_over(later, signature(xs[:past])):
+                yield Found(later.start, later.stop, 1, [1])
+
+    return find
+
+
+def whole_result(measure, results, marker):
+    def way(result):
+        if marker in (measure, result):
+            return 1 if (measure == marker) == (marker == MAXINT) else -1
+        return Fraction(str(measure)) - Fraction(str(result))
+
+    return [] if measure in results else [way(result) for result in results] or [1]
+
+
+FINDERS = {
+    **{
+        name: occurrences_at_fault(order, *name.removeprefix(f"{order}_").split("_", 1))
+        for name in ORDERED
+        for order in ORDERS
+        if name.startswith(order)
+    },
+    "no_valley": turns_at_fault(1, None),
+    "no_peak": turns_at_fault(-1, None),
+    **{
+        f"{order}_{shape}": turns_at_fault(1, order) for order in ORDERS for shape in ("valley", "min_valley")
+    },
+    **{f"{order}_{shape}": turns_at_fault(-1, order) for order in ORDERS for shape in ("peak", "max_peak")},
+    "increasing": pairs_at_fault("<="),
+    "decreasing": pairs_at_fault(">="),
+    "strictly_increasing": pairs_at_fault("<"),
+    "strictly_decreasing": pairs_at_fault(">"),
+    "stretch_path": runs,
+    "stretch_circuit": lambda xs, past, limits: runs(xs, past, limits, cyclic=True),
+    "among_seq": windows,
+    "sliding_sum": windows,
+    "forbidden": forbidden_words,
+}
+
+
+def found_in(name, arguments, xs, past):
+    arguments = dict(arguments)
+    results = arguments.pop("result", None)
+    if name in FINDERS:
+        return FINDERS[name](xs, past, **arguments)
+    arguments.pop("tolerance" if name.startswith("big_") else "", None)  # the checker has its own
+    measure = CHECKERS[name](xs, **arguments)
+    if results is None:
+        return [Found(0, None, 1, [] if measure else [1])]
+    with_nothing = CHECKERS[name]((), **arguments)
+    marker = with_nothing if with_nothing in (MAXINT, MININT) else None
+    return [Found(0, len(xs), measure, whole_result(measure, results, marker))]
+
+
+def faults(name, arguments, history, sequence, under, over):
+    """By position in the sequence. `stop` is `None` where only the automaton can tell."""
+
+    def price(way):
+        rate = over if way > 0 else under
+        return inf if rate == inf else Fraction(str(rate)) * abs(way)
+
+    past, listed = len(history), []
+    for start, stop, measure, ways in found_in(name, arguments, (*history, *sequence), past):
+        if ways:
+            way = min(ways, key=lambda way: (price(way), abs(way)))
+            stop = None if stop is None else min(max(stop - past, 0), len(sequence))
+            listed.append(Fault(max(start - past, 0), stop, measure, abs(way), price(way)))
+    return listed
