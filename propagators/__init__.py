@@ -71,6 +71,7 @@ from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments import compare, random_domains
 from propagators.inputs.values import MAXINT, MININT
 from propagators.kernel.filter import COMPILED
+from propagators.model.checking import violations
 from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
@@ -174,6 +175,7 @@ __all__ = [
     "random_domains",
     "sample_solutions",
     "verify_glue",
+    "violations",
 ]
 
 if not COMPILED:

@@ -20,6 +20,7 @@ class _After(Wrapper):
     def __init__(self, inner: Machine, history: Sequence[Any], forgives: bool) -> None:
         super().__init__(inner)
         self.aggregator = inner.aggregator
+        self.is_total = inner.is_total
         self.history = history
         self.history_types = frozenset(map(type, history))
         if Calls.STEP in inner.calls:

@@ -58,6 +58,7 @@ class Machine(ABC):
     compares = True  # whether a move can depend on the value before, or on how the two compare
     computes = False  # whether its functions read values, and so may tell 0.5 from Fraction(1, 2)
     effort = 1  # the time that a step takes, relative to that of a single automaton
+    is_total = False  # whether it is sure to reject no sequence
     is_built_in = False  # then on whole values all its weights are whole
     history_types: frozenset[type] = frozenset()  # of the values that it has read before the sequence
     penalties: PenaltyForm | None = None  # if its weights carry any
@@ -97,7 +98,7 @@ class Machine(ABC):
         return 0
 
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
-        """Whether it is sure to reject no sequence of these values, and to emit no negative weight."""
+        """Whether it is sure to emit no negative weight on sequences of these values."""
         return False
 
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:
@@ -162,6 +163,7 @@ class ProductMachine(Machine):
         self.calls = reduce(or_, (part.calls for part in parts))
         self.compares = any(part.compares for part in parts)
         self.computes = any(part.computes for part in parts)
+        self.is_total = all(part.is_total for part in parts)
         self.effort = sum(part.effort for part in parts)
         self.history_types = reduce(or_, (part.history_types for part in parts))
         self.penalties = PenaltyForm.joined(part.penalties for part in parts)

@@ -31,6 +31,7 @@ class Ring(Machine):
         self.kind, self.aggregator = inner.kind, inner.aggregator
         self.compares = inner.compares
         self.computes = inner.computes
+        self.is_total = inner.is_total
         self.calls = inner.calls | Calls.LAST if Calls.STEP in inner.calls else inner.calls
 
     def first(self, y: Any) -> Move | None:

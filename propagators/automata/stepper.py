@@ -218,9 +218,11 @@ class Stepper(Machine):
             return Machine.sample_weights(self)
         return {weight for formula in formulas if is_number(weight := formula.function())}
 
+    @property
+    def is_total(self) -> bool:  # type: ignore[override]
+        return self.automaton.is_total
+
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
-        if not self.automaton.is_total:
-            return False
         if (passes := self.automaton._adds_no_less) is not None:
             return all(all(map(passes, values)) for values in {id(each): each for each in domains}.values())
         weights: set[Any] = self.sample_weights()

@@ -264,7 +264,7 @@ class SequenceConstraint(Constraint):
 
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
-        if not all(part._terms.prices.is_hard for part in self._parts):
+        if self._is_soft:
             raise ValueError(f"{self} is soft, so it has a penalty in place of a truth; reify the hard rule")
         reified = self._like(Reified(self._semantics), f"({self}).reified()")
         reified._reifies = self
@@ -376,11 +376,16 @@ class SequenceConstraint(Constraint):
 
     @cached_property
     def _terms(self) -> Terms:
+        """A rule whose pieces hold a user's labels sets this at once, so that copies keep to those."""
         return Terms(self._pieces())
 
     @property
     def _parts(self) -> tuple[SequenceConstraint, ...]:
         return self._conjuncts or (self,)
+
+    @property
+    def _is_soft(self) -> bool:
+        return not all(part._terms.prices.is_hard for part in self._parts)
 
     @property
     def _priced(self) -> Semantics | None:
@@ -414,6 +419,11 @@ class SequenceConstraint(Constraint):
     def _faults(self, sequence: Iterable[Any]) -> list[Fault]:
         sequence = reusable(sequence, "the sequence")
         return [fault for part in self._parts for fault in part._terms.faults(part, sequence)]
+
+    def _exact_penalty(self, sequence: list[Any]) -> Any:
+        """What its soft parts charge for a sequence that is a solution."""
+        soft = (part for part in self._parts if part._priced)
+        return sum(fault.penalty for part in soft for fault in part._terms.faults(part, sequence))
 
     def _post(self, scope: list[Any], domains: Mapping[Any, Iterable[Any]]) -> HostPropagator:
         read = self._semantics.read([list(domains[name]) for name in interruptible(scope)], scope)

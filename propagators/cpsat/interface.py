@@ -12,7 +12,8 @@ from propagators.inputs.sequences import in_scope_order
 from propagators.inputs.values import natural
 from propagators.model.live import AllValues
 from propagators.model.model import Model
-from propagators.solver.api.base import Batches, OurSolver
+from propagators.solver import goals
+from propagators.solver.api.base import Attempt, Batches, OurSolver
 from propagators.solver.goals import Goal
 from propagators.solver.optimise.optimiser import Prepared
 from propagators.solver.report import Report, Statistics
@@ -43,11 +44,22 @@ class CpSatSolver(OurSolver):
         with Run(translation, goal, self.workers, self.seed, statistics) as run:
             yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
 
+    def _attempt(self, model: Model, work: int) -> Attempt:
+        from ortools.sat.python.cp_model import INFEASIBLE
+
+        from propagators.cpsat.running import Run
+        from propagators.cpsat.translation import Translation
+
+        translation = Translation(model)
+        with Run(translation, goals.FIRST, self.workers, self.seed, Statistics(), work / 1e9) as run:
+            solutions = [translation.solution(ranks) for ranks in run if isinstance(ranks, list)]
+        return Attempt(solutions[0], True) if solutions else Attempt(None, run.status == INFEASIBLE)
+
     def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:
         from propagators.cpsat.optimiser import CpSatOptimiser
         from propagators.cpsat.translation import Translation
 
-        translation = Translation(part, memory)
+        translation = Translation(part, memory, is_priced=True)
         make_optimiser = partial(CpSatOptimiser, translation, self.workers, self.seed, self.parameters)
         return Prepared(AllValues(list(translation.values.values())), make_optimiser)
 
@@ -56,24 +68,29 @@ class CpSatSolver(OurSolver):
         return self.parameters.most_cpsat_parts
 
 
-def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iterable[Any]) -> None:
-    """Post a constraint on the model's variables, or on ints. An error leaves the model as it was."""
+def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iterable[Any]) -> Any:
+    """Post a constraint on the model's variables, or on ints. An error leaves the model as it was.
+
+    For a soft rule it returns the penalty, as an expression for the model's objective.
+    """
     _require("add_to_cpsat")
     from ortools.sat.python.cp_model import CpModel
 
     from propagators.cpsat.sequences import Sequences
     from propagators.cpsat.translation import naming
-    from propagators.cpsat.variables import Given
+    from propagators.cpsat.variables import LARGEST, Given
 
     if not isinstance(model, CpModel):
         raise TypeError(f"expected an OR-Tools CpModel, not {model!r:.60}")
     if not is_ours(constraint):
         raise TypeError(f"expected a constraint of this library, not {constraint!r:.60}")
     scope = in_scope_order(variables, constraint.result_variables, f"the scope of {constraint}")
+    sequences = Sequences(model, is_priced=True, dearest=LARGEST)
     with naming(constraint, scope):
-        Sequences(model).add(
+        sequences.add(
             constraint, [Given(model, variable, position) for position, variable in enumerate(scope)]
         )
+    return sequences.tolls.total() if constraint._is_soft else None
 
 
 def _require(name: str) -> None:

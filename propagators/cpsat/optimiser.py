@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import ceil, inf
+from operator import mul
 
 from ortools.sat.python import cp_model
 
@@ -33,9 +34,10 @@ class CpSatOptimiser(Optimiser):
         seed: int,
         parameters: Parameters,
         costs: Costs,
+        penalty_unit: int,
         announce: Announce,
     ) -> None:
-        super().__init__(costs, announce)
+        super().__init__(costs, penalty_unit, announce)
         self.parameters = parameters
         self.translation = translation
         self.workers = workers
@@ -54,7 +56,7 @@ class CpSatOptimiser(Optimiser):
         except (FalseBoundError, InvalidModelError):
             if not self.presolves:
                 raise
-            self.translation = Translation(self.translation.source)
+            self.translation = Translation(self.translation.source, is_priced=True)
             self.presolves = False
             self._begin()
 
@@ -67,14 +69,19 @@ class CpSatOptimiser(Optimiser):
     def _begin(self) -> None:
         """Begin with the leading bits. The costs without their `dropped` bits add up to `floor + excess`."""
         self.floor = 0
-        self.dropped = max(sum(map(max, self.costs.values())).bit_length() - _BITS, 0)
+        tolls = self.translation.tolls
+        self.amounts = [int(toll.amount * self.penalty_unit) for toll in tolls]
+        most_times = [toll.most_times for toll in tolls]
+        self.terms = len(self.costs) + sum(most_times)  # that a solution's cost may be the sum of
+        spread = sum(map(max, self.costs.values())) + sum(map(mul, self.amounts, most_times))
+        self.dropped = max(spread.bit_length() - _BITS, 0)
         self.excess = self._total(lambda cost: cost >> self.dropped)
 
     def _take_more_bits(self, least: int) -> None:
         model = self.translation.model
         room = model.new_int_var(0, (self.cost >> self.dropped) - self.floor - least, "")
         model.add(self.excess - least == room)
-        step = min(self.dropped, max(_BITS - len(self.costs).bit_length() - 1, 1))
+        step = min(self.dropped, max(_BITS - self.terms.bit_length() - 1, 1))
         self.floor = self.floor + least << step
         self.dropped = self.dropped - step
         self.excess = room * 2**step + self._total(lambda cost: (cost >> self.dropped) % 2**step)
@@ -85,17 +92,26 @@ class CpSatOptimiser(Optimiser):
             variables[number].amount(list(map(part, by_value)))
             for number, by_value in interruptible(self.costs.items())
         ]
+        terms += [part(amount) * toll.times for amount, toll in zip(self.amounts, self.translation.tolls)]
         return cp_model.LinearExpr.sum(terms)
+
+    def _hint(self) -> None:
+        self.translation.model.clear_hints()  # type: ignore[no-untyped-call]
+        variables = list(self.translation.variables.values())
+        for number, rank in interruptible(self.start.items()):
+            variables[number].hint(rank)
 
     def _minimise(self, effort: float) -> int | None:
         """The least excess, if there is a solution and the effort is enough to prove that."""
         self.translation.model.minimize(self.excess)
+        self._hint()
         presolves, statistics = self.presolves, self.statistics
         with Run(self.translation, goals.BEST, self.workers, self.seed, statistics, effort, presolves) as run:
             for news in run:
                 if isinstance(news, list):
                     self.translation.solution(news)
-                    self.keep(self.cost_of(news), news)
+                    penalty = sum(map(mul, self.amounts, news[len(self.translation.variables) :]))
+                    self.keep(self.cost_of(news) + penalty, news)
                 elif abs(news) < 2**_BITS:
                     self.raise_bound(self.floor + ceil(news - 0.5) << self.dropped)
         if run.status == cp_model.INFEASIBLE and self.incumbent is not None:

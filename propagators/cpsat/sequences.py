@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import chain
+from math import inf
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -14,6 +16,7 @@ from propagators.automata.semantics import Conjunction, Reified, Semantics, Sing
 from propagators.constraints.base import SequenceConstraint
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
+from propagators.cpsat.penalties import SoftSum, SoftSummed, Tolls
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
 from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
 from propagators.support.budget import problem_memory
@@ -26,14 +29,19 @@ Part = Callable[[], list[Condition]]
 class Sequences:
     """Constraints with the same meaning and the same domains share a graph."""
 
-    def __init__(self, model: cp_model.CpModel) -> None:
-        self.model, self.graphs = model, dict[Any, Graph]()
+    def __init__(self, model: cp_model.CpModel, is_priced: bool, dearest: float = inf) -> None:
+        """If it `is_priced`, it collects the penalties in `tolls`. None may reach `dearest`."""
+        self.model = model
+        self.is_priced = is_priced
+        self.dearest = dearest
+        self.graphs: dict[Any, Graph] = {}
+        self.tolls = Tolls()
+        self._soft_sum = cache(SoftSum.of)  # so that its uses share a graph
 
     def add(self, constraint: SequenceConstraint, variables: Sequence[Variable]) -> None:
         """Add a constraint. All that can go wrong does so before the model changes."""
-        for part in interruptible(
-            self._parts(constraint._semantics, variables, constraint.memory_limit, False)
-        ):
+        semantics = (self.is_priced and constraint._priced) or constraint._semantics
+        for part in interruptible(self._parts(semantics, variables, constraint.memory_limit, False)):
             for condition in part():
                 condition.add_to(self.model)
 
@@ -72,12 +80,21 @@ class Sequences:
 
         If it may fail, rejected sequences have paths too, through an edge that weighs `REJECTED`.
         """
+        if soft_sum := None if may_fail else self._soft_sum(single):
+            single = soft_sum.single
         graph = self._graph(single, sequence, limit, may_fail)
         aggregator = single.machine.aggregator
         read: Callable[[Any], Any] = uncaught if may_fail else lambda weight: weight
         weights = [[weight for weight in map(read, gap) if weight is not REJECTED] for gap in graph.weights()]
-        kind = Summed if aggregator is Aggregator.SUM else Extreme
-        aggregate = None if aggregator is None else kind(single, weights, result)
+        aggregate: Summed | Extreme | None = None
+        if soft_sum:
+            aggregate = SoftSummed(soft_sum, weights, self.model, self.tolls)
+            farthest = aggregate.reach + max(soft_sum.wanted[0], -soft_sum.wanted[-1], 1)
+            self._check_penalties([price * farthest for price in soft_sum.prices[:2] if price != inf])
+        elif aggregator is not None:
+            aggregate = (Summed if aggregator is Aggregator.SUM else Extreme)(single, weights, result)
+        elif single.machine.penalties is not None:
+            self._check_penalties([penalty for gap in weights for penalty in gap])
         sizes = [len(variable.numbers) for variable in sequence]
         if isinstance(aggregate, Summed) and not may_fail and (amounts := graph.own_weights(sizes)):
             # A plain sum needs no flow, which would take a literal for each value.
@@ -101,9 +118,16 @@ class Sequences:
             if aggregate is not None:
                 gaps = [[term for term in gap if term[1] is not REJECTED] for gap in gaps]
                 conditions.append(aggregate.condition(self.model, gaps))
+            elif single.machine.penalties is not None:
+                for edge, penalty in chain.from_iterable(gaps):
+                    self.tolls.charge(penalty, edge)
             return conditions
 
         return post
+
+    def _check_penalties(self, penalties: list[Any]) -> None:
+        if max(penalties, default=0) >= self.dearest:
+            raise OverflowError("a penalty can reach 2 ** 62, the limit of CP-SAT's 64 bits")
 
     def _graph(self, single: Single, sequence: Sequence[Variable], limit: int, may_fail: bool) -> Graph:
         domains = single.read(

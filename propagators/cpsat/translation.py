@@ -40,10 +40,10 @@ Check = Callable[[dict[Any, Any]], Any]
 
 
 class Translation:
-    """The `CpModel` of a presolved `source`. A solution has the rank of each variable's value."""
+    """The `CpModel` of a presolved `source`. A solution has each value's rank, and then each toll's times."""
 
-    def __init__(self, source: Model, memory: ProblemMemory | None = None) -> None:
-        """The parts of one problem share its `memory`."""
+    def __init__(self, source: Model, memory: ProblemMemory | None = None, is_priced: bool = False) -> None:
+        """The parts of one problem share its `memory`. If it `is_priced`, `tolls` has the penalties."""
         memory = memory or source.new_memory()
         self.source = source
         self.model = cp_model.CpModel()
@@ -56,11 +56,12 @@ class Translation:
         self.variables = {
             name: Ranked(self.model, values) for name, values in interruptible(self.values.items())
         }
-        self.sequences = Sequences(self.model)
+        self.sequences = Sequences(self.model, is_priced)
         for constraint in interruptible(source.constraints):
             with naming(constraint.given, constraint.scope), memory.charged():
                 if not self._add_by_meaning(constraint):
                     self._table(constraint)
+        self.tolls = list(self.sequences.tolls)
 
     def solution(self, ranks: list[int]) -> dict[Any, Any]:
         """The user's values. It raises the error of a function that all the other constraints let through."""

@@ -150,6 +150,13 @@ class Ranked(Variable):
             return weighted(list(zip(self.literals, self.numbers)))
         return self.number
 
+    def hint(self, rank: int) -> None:
+        """Have CP-SAT try a value first."""
+        if len(self.values) > 1 and ("number" in vars(self) or "literals" not in vars(self)):
+            self.model.add_hint(self.number, rank)
+        for other, literal in enumerate(vars(self).get("literals", ()) if len(self.values) > 2 else ()):
+            self.model.add_hint(literal, other == rank)
+
     def _equals(self, number: int) -> Literal:
         return super()._equals(number) if "number" in vars(self) else self.model.new_bool_var("")
 

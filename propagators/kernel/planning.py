@@ -119,13 +119,13 @@ def _cost_table(
 
 
 def path_transitions(
-    semantics: Semantics, domains: Domains, keeps_sum: bool, limit: int, items: float
+    semantics: Semantics, domains: Domains, keeps_weights: bool, limit: int, items: float
 ) -> Table | None:
     """Transitions with one path for each sequence, unless they take more items to build.
 
-    With `keeps_sum` the weights stay on them, and else each path ends in its outcome.
+    With `keeps_weights` the weights stay on them, and else each path ends in its outcome.
     """
-    shared, separate = _with_paths(semantics, domains, keeps_sum)
+    shared, separate = _with_paths(semantics, domains, keeps_weights)
     made = estimate(shared, limit, items).made
     return made or (None if _is_dense(domains) else estimate(separate, limit, items).made)
 

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Sequence
-from math import gcd
+from contextlib import suppress
+from functools import cache
+from math import gcd, inf
 from typing import Any
 
 from glue import Aggregator
+from propagators.automata.results import Allowed
 from propagators.automata.semantics import Semantics, Single
 from propagators.inputs.domains import Domains
 from propagators.inputs.values import Kind, canonical
 from propagators.kernel.planning import path_transitions
 from propagators.kernel.table import Table
 from propagators.mdd.diagram import MDD, Layer
+from propagators.mdd.intersection import saturated
 from propagators.mdd.reduction import HEAVIEST, reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.mdd.unrolling import unrolled
 from propagators.model.live import LiveValues
+from propagators.pieces.tariffs import ResultTariff, Tariff
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 
@@ -28,9 +33,16 @@ def of_sequence(
     limits = limits.within(memory_limit)
     results, sequence = scope[: semantics.arity], scope[semantics.arity :]
     domains = semantics.read([live.objects(variable) for variable in interruptible(scope)])
+    machine = semantics.machine
+    if isinstance(machine, ResultTariff) and machine.prices_a_total:
+        with suppress(TooLargeError):  # with too many totals, its own machine may yet need few states
+            return _of_soft_sum(machine, domains, sequence, live, limits, memory_limit)
     keeps_sum = _is_plain_sum(semantics, domains)
-    table = _table(semantics, domains, keeps_sum, limits, memory_limit)
-    layers = unrolled(table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges)
+    is_priced = machine.penalties is not None
+    assert not is_priced or isinstance(machine, Tariff), "a conjunction's parts have an MDD each"
+    table = _table(semantics, domains, keeps_sum or is_priced, limits, memory_limit)
+    ranks = _ranks(table, domains, sequence, live)
+    layers = unrolled(table.transitions, sequence, ranks, limits.edges, is_priced)
     if not (keeps_sum and isinstance(semantics, Single)):
         layers += _result_layers(table, domains, layers[-1], results, live, limits)
         return limits.checked(reduced(layers, _any_total))
@@ -38,6 +50,24 @@ def of_sequence(
         return limits.checked(reduced(layers, semantics.allowed.__contains__))
     layers.append(_subtracting_result(table, len(layers), results[0], live))
     return limits.checked(reduced(layers, lambda total: total == 0))
+
+
+def _of_soft_sum(
+    tariff: ResultTariff,
+    domains: Domains,
+    sequence: list[int],
+    live: LiveValues,
+    limits: SizeLimits,
+    memory_limit: int,
+) -> MDD:
+    """The sum stays out of the nodes, as a hard one does, and each total has its penalty."""
+    table = _table(Single(tariff.inner, Allowed(()), 0), domains, True, limits, memory_limit)
+    layers = unrolled(
+        table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges, False
+    )
+    price_of = cache(tariff.price_of)
+    mdd = reduced(layers, lambda total: price_of(total) != inf, price_of)
+    return limits.checked(saturated(mdd, live) if len(set(sequence)) == len(sequence) else mdd)
 
 
 def of_sum(
@@ -76,15 +106,16 @@ def _is_plain_sum(semantics: Semantics, domains: Domains) -> bool:
 
 
 def _table(
-    semantics: Semantics, domains: Domains, keeps_sum: bool, limits: SizeLimits, memory_limit: int
+    semantics: Semantics, domains: Domains, keeps_weights: bool, limits: SizeLimits, memory_limit: int
 ) -> Table:
     """The kernel's transitions, with one path for each sequence."""
     if not domains.lists or semantics.machine.minds_types(domains):
         raise TooLargeError("it has no sequence, or tells equal values apart by their types")
-    table = path_transitions(semantics, domains, keeps_sum, memory_limit, limits.items)
+    table = path_transitions(semantics, domains, keeps_weights, memory_limit, limits.items)
     if table is None:
         raise TooLargeError("the automaton would have too many transitions")
-    if keeps_sum and max(map(abs, table.transitions.weights), default=0) > HEAVIEST // 2:
+    are_summed = keeps_weights and semantics.machine.penalties is None
+    if are_summed and max(map(abs, table.transitions.weights), default=0) > HEAVIEST // 2:
         raise TooLargeError("its weights are too large")
     return table
 

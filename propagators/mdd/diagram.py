@@ -4,11 +4,14 @@
 A solution is a path whose weights add up to an allowed total, and no solution has two paths. The partial sum
 is no part of a node: each node has a window of the partial sums that can still end well, and a cell for each.
 So a shape with a sum has as few nodes as the shape alone.
+
+The MDD of a soft rule is priced: a path pays the penalties of its edges, and that of its total.
 """
 
 from __future__ import annotations
 
 from array import array
+from typing import Any
 
 from propagators.support import uncompiled as cython
 from propagators.support.limits import check_deadline
@@ -38,6 +41,21 @@ class Layer:
         self.first_cell = ints_from(self.low, 2 * (nodes + 1))
         for edge in range(edges):
             self.targets[edge] = -1
+        self.is_priced = False
+
+    def price(self, penalties: list[Any]) -> Flag:
+        """Give the edges kinds, all 0 at first. `penalties` has each kind's own: 0, and then others."""
+        self.is_priced = True
+        self.penalties = penalties
+        self.kind_buffer = _ZERO * (self.nodes * self.labels + 1)
+        self.kinds = as_ints(self.kind_buffer)
+        return True
+
+    def charge(self, node: Index, label: Index, kind: Index) -> None:
+        self.kinds[node * self.labels + label] = kind
+
+    def kind(self, edge: Index) -> Index:
+        return self.kinds[edge] if self.is_priced else 0
 
     def connect(self, node: Index, label: Index, target: Index, weight: Int) -> Flag:
         self.targets[node * self.labels + label] = target
@@ -82,10 +100,12 @@ class MDD:
     `edges` is 0 if it has no solution. `partial_sums` is the width of its widest window.
     """
 
-    def __init__(self, layers: list[Layer], totals: bytes) -> None:
-        """`totals` has a flag for each total from 0 on, whether it is allowed."""
+    def __init__(self, layers: list[Layer], totals: bytes, finals: list[Any]) -> None:
+        """For each total from 0 on, `totals` has whether it is allowed, and `finals` its penalty, if any."""
         self.layers = layers
         self.totals = totals
+        self.finals = finals
+        self.is_priced = bool(finals) or True in [layer.is_priced for layer in layers]
         self.sink = Layer(-1, _ZERO[:0], 0, 1)
         self.variables = [layer.variable for layer in layers]
         self.is_sum = max([layer.nodes for layer in layers]) == 1  # then they may stand in any order
@@ -110,6 +130,27 @@ class MDD:
     def allows(self, total: int) -> bool:
         return total < len(self.totals) and self.totals[total] == 1
 
+    def final(self, total: int) -> Any:
+        """The penalty of a total that is allowed."""
+        return self.finals[total] if self.finals else 0
+
+    def penalty(self, values: list[int]) -> Any:
+        """That of a solution. `values` has those of all variables."""
+        layer: Layer
+        node: Index = 0
+        total: Int = 0
+        penalty: Any = 0
+        for layer in self.layers:
+            value: Index = values[layer.variable]
+            edge = node * layer.labels + layer.label_of[value]
+            if layer.label_of[value] < 0 or layer.targets[edge] < 0:
+                raise AssertionError("the values are no solution of the MDD")
+            if layer.kind(edge):
+                penalty += layer.penalties[layer.kinds[edge]]
+            node = layer.targets[edge]
+            total += layer.weights[edge]
+        return penalty + self.final(total)
+
     @property
     def nodes(self) -> int:
         return sum([layer.nodes for layer in self.layers]) + 1
@@ -122,6 +163,10 @@ class MDD:
         size: Int = 1500 + 16 * self.edges + 32 * self.labels
         for layer in self.layers:
             size += 500 + 8 * (len(layer.buffer) + layer.values) + 24 * words * layer.nodes
+            if layer.is_priced:
+                size += 8 * len(layer.kind_buffer) + 80 * layer.labels * min(
+                    layer.nodes, len(layer.penalties)
+                )
         return size
 
 

@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""The MDD of the solutions that two MDDs share."""
+"""The MDD of the solutions that two MDDs share. Each pays the penalties of both."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from propagators.mdd.reduction import reduced
 from propagators.model.live import LiveValues
 from propagators.support import uncompiled as cython
 from propagators.support.limits import TooLargeError, check_deadline
-from propagators.support.native import Flag, Index, Int, as_ints, push
+from propagators.support.native import FAR, Flag, Index, Int, as_ints, push
 
 _NONE = array("q", [-1])
+_SATURATION_GAIN = 4  # a sweep takes about so many partial sums in the time of one node
 
 
 def intersect(first: MDD, second: MDD, order: list[int], live: LiveValues, most_edges: int) -> MDD:
@@ -28,7 +29,31 @@ def intersect(first: MDD, second: MDD, order: list[int], live: LiveValues, most_
         layers = _Intersection(first, second, live, most_edges).layers(order)
     else:
         layers = [Layer(variable, _NONE * len(live.values[variable]), 0, 1) for variable in order]
-    return reduced(layers, first.allows)
+    return reduced(layers, first.allows, first.final if first.finals else None)
+
+
+def saturated(mdd: MDD, live: LiveValues) -> MDD:
+    """A priced MDD with its partial sums in its nodes, if only a few of the lowest need be told apart.
+
+    So it is with "at least 3 of these 100 should work".
+    """
+    if not mdd.edges or _SATURATION_GAIN * (_tail(mdd)[0] + 1) > mdd.partial_sums:
+        return mdd
+    anything = Layer(mdd.variables[0], array("q", [0]) * mdd.layers[0].values, 1, 1)
+    anything.connect(0, 0, 0, 0)
+    first = MDD([anything], b"\1", [])
+    return reduced(_Intersection(first, mdd, live, FAR).layers(mdd.variables), first.allows)
+
+
+def _tail(mdd: MDD) -> tuple[int, Any]:
+    """The total from which all are allowed and each costs the same more than the last, and that step."""
+    start = len(mdd.totals) - 1
+    if not mdd.is_priced or start < 1 or mdd.totals[start - 1 :] != b"\1\1":
+        return FAR, 0
+    step = mdd.final(start) - mdd.final(start - 1)
+    while start and mdd.totals[start - 1] and mdd.final(start) - mdd.final(start - 1) == step:
+        start -= 1
+    return (start, step) if step >= 0 else (FAR, 0)
 
 
 def are_nested(first: Layer, second: Layer) -> bool:
@@ -47,11 +72,16 @@ class _Intersection:
     """Makes one layer after the other.
 
     Its node is three numbers: a node of the first MDD, a node of the second, and the second's partial sum.
+    What that has beyond the start of its tail is paid for at once.
     """
 
     first_layers: list[Layer]  # still to come, the next one last
     second_layers: list[Layer]
     second_totals: bytes
+    second_finals: list[Any]
+    tail_start: Int
+    tail_step: Any
+    kinds: dict[Any, int]  # of the layer that is being made, by penalty
     live: Any
     edges_left: Int
     nodes: Any  # of the next layer
@@ -60,6 +90,8 @@ class _Intersection:
         self.first_layers = [first.sink, *first.layers[::-1]]
         self.second_layers = [second.sink, *second.layers[::-1]]
         self.second_totals = second.totals
+        self.second_finals = second.finals
+        self.tail_start, self.tail_step = _tail(second)
         self.live = live
         self.edges_left = most_edges
         self.nodes = array("q", [0, 0, 0])
@@ -89,6 +121,8 @@ class _Intersection:
         pairs = as_ints(label_pairs)
         numbers = as_ints(numbering)
         second_ends: Flag = second is not None and len(self.second_layers) == 1
+        self.kinds = {0: 0}
+        kind: Index
         for node in range(nodes):
             first_node, second_node = triples[3 * node], triples[3 * node + 1]
             for label in range(labels):
@@ -103,20 +137,42 @@ class _Intersection:
                 lowest = second_next.low[second_target]
                 if not lowest <= total <= second_next.high[second_target]:
                     continue
+                if second_ends and not self.second_totals[total]:
+                    continue
+                edge = node * labels + label
                 if second_ends:
-                    if not self.second_totals[total]:
-                        continue
+                    if self.second_finals:
+                        self.charge(layer, edge, self.second_finals[total])
                     total = lowest  # from here on, all allowed totals are alike
+                elif total > max(self.tail_start, lowest):
+                    self.charge(layer, edge, self.tail_step * (total - max(self.tail_start, lowest)))
+                    total = max(self.tail_start, lowest)
+                if first is not None and (kind := first.kind(first_node * first.labels + first_label)):
+                    self.charge(layer, edge, first.penalties[kind])
+                if second is not None and (kind := second.kind(second_node * second.labels + second_label)):
+                    self.charge(layer, edge, second.penalties[kind])
                 slot = first_target * cells + second_next.first_cell[second_target] + total - lowest
                 if numbers[slot] < 0:
                     numbers[slot] = len(reached) // 3
                     push(reached, first_target)
                     push(reached, second_target)
                     push(reached, total)
-                layer.targets[node * labels + label] = numbers[slot]
-                layer.weights[node * labels + label] = _weight(first, first_node, first_label)
+                layer.targets[edge] = numbers[slot]
+                layer.weights[edge] = _weight(first, first_node, first_label)
         self.nodes = reached
         return layer
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def charge(self, layer: Layer, edge: Index, penalty: Any) -> Flag:
+        """Add to the penalty of an edge."""
+        if not layer.is_priced:
+            layer.price([0])
+        penalty += layer.penalties[layer.kinds[edge]]
+        layer.kinds[edge] = self.kinds.setdefault(penalty, len(self.kinds))
+        if len(self.kinds) > len(layer.penalties):
+            layer.penalties.append(penalty)
+        return True
 
     @cython.cfunc
     def joint_labels(self, variable: Index, first: Layer | None, second: Layer | None) -> Any:

@@ -19,8 +19,10 @@ HEAVIEST = 1 << 36
 _ZERO, _NONE = array("q", [0]), array("q", [-1])
 
 
-def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> MDD:
-    """The MDD of the paths whose totals it `allows`.
+def reduced(
+    layers: list[Layer], allows: Callable[[int], Any], final: Callable[[int], Any] | None = None
+) -> MDD:
+    """The MDD of the paths whose totals it `allows`, with the `final` penalty of each of those.
 
     Paths start at node 0 of the first layer, and all targets of the last one are 0.
     """
@@ -41,8 +43,11 @@ def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> MDD:
     if count > MOST_TOTALS:
         raise TooLargeError(f"the sum has {count} totals")
     totals = bytes([bool(allows(offset + unit * total)) for total in range(count)])
-    if 0 not in totals or 1 not in totals:  # the weights decide nothing
-        unit, totals = 0, totals[:1]
+    finals = []
+    if final is not None:
+        finals = [final(offset + unit * total) if totals[total] else 0 for total in range(count)]
+    if (0 not in totals or 1 not in totals) and len(set(finals)) < 2:  # the weights decide nothing
+        unit, totals, finals = 0, totals[:1], finals[:1]
     # Backward: drop what leads nowhere, and merge the nodes that lead on alike.
     numbers = array("q", [0 if 1 in totals else -1])
     merged = []
@@ -52,7 +57,7 @@ def reduced(layers: list[Layer], allows: Callable[[int], Any]) -> MDD:
         merged.append(_merged(pruned, as_ints(numbers)))
         if pruned.nodes * pruned.labels > 1000 or index & 63 == 0:
             check_deadline()
-    return MDD(merged[::-1], totals)
+    return MDD(merged[::-1], totals, finals if any(finals) else [])
 
 
 @cython.cfunc
@@ -107,6 +112,10 @@ def _renumbered(layer: Layer, reach: Ints, numbers: Ints, least: Int, unit: Int)
                 pruned.targets[edge] = numbers[layer.targets[edge]]
                 weight = layer.weights[edge] - least
                 pruned.weights[edge] = weight if unit == 1 else weight // unit if unit else 0
+                if layer.kind(edge):
+                    if not pruned.is_priced:
+                        pruned.price(layer.penalties)
+                    pruned.kinds[edge] = layer.kinds[edge]
     return pruned
 
 
@@ -122,6 +131,8 @@ def _merged(pruned: Layer, numbers: Ints) -> Layer:
         if pruned.label_of[value] >= 0:
             as_ints(label_of)[value] = labels[pruned.label_of[value]]
     layer: Layer = Layer(pruned.variable, label_of, label_count, node_count)
+    if pruned.is_priced:
+        layer.price(pruned.penalties)
     for node in range(pruned.nodes):
         for label in range(pruned.labels if numbers[node] >= 0 else 0):
             if labels[label] >= 0:
@@ -129,6 +140,8 @@ def _merged(pruned: Layer, numbers: Ints) -> Layer:
                 new = numbers[node] * label_count + labels[label]
                 layer.targets[new] = pruned.targets[old]
                 layer.weights[new] = pruned.weights[old]
+                if pruned.is_priced:
+                    layer.kinds[new] = pruned.kinds[old]
     return layer
 
 
@@ -150,9 +163,8 @@ def _number_lines(
         for index in range(length):
             edge = line * apart + index * step
             has_edge |= pruned.targets[edge] >= 0
-            digest = (
-                digest * 1_000_003 + pruned.targets[edge] + 1 + pruned.weights[edge] * 8191
-            ) & 0xFFFFFFFF
+            extras = pruned.weights[edge] * 8191 + pruned.kind(edge) * 131_071
+            digest = (digest * 1_000_003 + pruned.targets[edge] + 1 + extras) & 0xFFFFFFFF
         if has_edge:
             slot = (digest * 625_341_585 >> 24) & (capacity - 1)
             while firsts[slot] >= 0 and not _equal(pruned, firsts[slot] * apart, line * apart, length, step):
@@ -171,5 +183,7 @@ def _equal(pruned: Layer, line_start: Index, other_start: Index, length: Index, 
     for index in range(length):
         first, second = line_start + index * step, other_start + index * step
         if pruned.targets[first] != pruned.targets[second] or pruned.weights[first] != pruned.weights[second]:
+            return False
+        if pruned.kind(first) != pruned.kind(second):
             return False
     return True

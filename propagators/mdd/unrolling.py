@@ -34,13 +34,14 @@ _ZERO, _NONE = array("q", [0]), array("q", [-1])
 
 
 def unrolled(
-    transitions: Transitions, variables: list[int], ranks: list[array[int]], most_edges: int
+    transitions: Transitions, variables: list[int], ranks: list[array[int]], most_edges: int, is_priced: bool
 ) -> list[Layer]:
     """A layer for each variable. The targets of the last one are the numbers of the outcomes.
 
-    For each variable, `ranks` has the rank of each of its values, or -1.
+    For each variable, `ranks` has the rank of each of its values, or -1. If it `is_priced`, the weights of
+    the transitions are penalties.
     """
-    unroller: _Unroller = _Unroller(transitions, most_edges)
+    unroller: _Unroller = _Unroller(transitions, most_edges, is_priced)
     layers = [unroller.cross(gap, variables[gap], ranks[gap]) for gap in range(len(variables))]
     unroller.end(layers[len(layers) - 1], len(layers))
     return layers
@@ -63,14 +64,16 @@ class _Unroller:
     first_transition: Ints  # by block and state
     relations: Ints
     targets: Ints
-    weights: Ints
+    weights: Ints  # or if it is priced, kinds
+    is_priced: Flag
+    penalties: list[Any]  # by kind
     xs: Words
     ys: Words
     reads_rank: Ints  # by state
     numbers: Ints  # of the next layer's nodes, by state and rank, while a layer is made
     nodes: Any  # of the next layer: state, rank, state, rank, ...
 
-    def __init__(self, transitions: Transitions, most_edges: int) -> None:
+    def __init__(self, transitions: Transitions, most_edges: int, is_priced: bool) -> None:
         self.states = max(len(transitions.reach), 1)
         self.width = transitions.width
         self.words = words_for(transitions.width)
@@ -84,6 +87,11 @@ class _Unroller:
         self.relations = held_ints(self.buffers, packed.relations)
         self.targets = held_ints(self.buffers, packed.targets)
         weights: list[Any] = [weight or 0 for _, _, _, _, _, weight in packed.ordered]
+        self.is_priced = is_priced
+        if is_priced:
+            kinds = {0: 0}
+            weights = [kinds.setdefault(penalty, len(kinds)) for penalty in weights]
+            self.penalties = list(kinds)
         self.weights = held_ints(self.buffers, array("q", weights))
         self.xs = held_words(self.buffers, packed.xs)
         self.ys = held_words(self.buffers, packed.ys)
@@ -120,6 +128,9 @@ class _Unroller:
         if gap & 15 == 0 or len(sources) * labels > 1000:
             check_deadline()
         layer: Layer = Layer(variable, label_of, labels, len(sources) // 2)
+        if self.is_priced:
+            layer.price(self.penalties)
+        carried = layer.kinds if self.is_priced else layer.weights
         nodes = as_ints(sources)
         for node in range(layer.nodes):
             x = nodes[2 * node + 1]
@@ -133,7 +144,7 @@ class _Unroller:
                         if self.relations[transition] & (ABOVE if y > x else BELOW if y < x else SAME):
                             edge = node * labels + label_of_rank[y]
                             layer.targets[edge] = self.number(self.targets[transition], y, reached)
-                            layer.weights[edge] = self.weights[transition]
+                            carried[edge] = self.weights[transition]
         for index in range(0, len(reached), 2):
             self.numbers[self.slot(as_ints(reached)[index], as_ints(reached)[index + 1])] = -1
         self.nodes = reached
@@ -144,6 +155,7 @@ class _Unroller:
     def end(self, last: Layer, gap: Index) -> Flag:
         """Lead the last layer's edges on over the last gap, which has no variable."""
         nodes = as_ints(self.nodes)
+        kinds: dict[Any, int] = {0: 0}
         for edge in range(last.nodes * last.labels):
             node = last.targets[edge]
             last.targets[edge] = -1
@@ -152,7 +164,15 @@ class _Unroller:
                 for transition in range(self.first_transition[leaving], self.first_transition[leaving + 1]):
                     if self.leaves_from(transition, nodes[2 * node + 1]):
                         last.targets[edge] = self.targets[transition]
-                        last.weights[edge] += self.weights[transition]
+                        if self.is_priced:
+                            penalty = (
+                                self.penalties[last.kinds[edge]] + self.penalties[self.weights[transition]]
+                            )
+                            last.kinds[edge] = kinds.setdefault(penalty, len(kinds))
+                        else:
+                            last.weights[edge] += self.weights[transition]
+        if self.is_priced:
+            last.penalties = list(kinds)
         return True
 
     @cython.cfunc

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
 from constraint import Constraint, Domain
@@ -65,6 +66,14 @@ class OnSequence(ModelConstraint):
         """Whether it asks for the default filtering, so that any exact graph may take its place."""
         return (self.given.consistency, self.given.engine) == ("domain", "kernel")
 
+    def parts(self) -> list[OnSequence]:
+        """One for each part of an `&`."""
+        results = iter(self.results)
+        return [
+            OnSequence((*islice(results, part.result_variables), *self.sequence), self.origins, part)
+            for part in self.given._parts
+        ]
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Numeric(ModelConstraint):
@@ -116,15 +125,24 @@ class Opaque(ModelConstraint):
 
 
 @dataclass(frozen=True)
-class Objective:
-    """What `optimize` makes small, or large."""
+class Criterion:
+    """One thing that is wanted small, or large."""
 
     prices: Mapping[Name, Any]  # each in any form that costs take
+    is_ordinal: bool = False  # then it is one variable, whose values need only have an order
+    priced_terms: tuple[
+        tuple[Term, Any], ...
+    ] = ()  # of sums, which have taken the prices of what they define
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What `optimize` is after. Each criterion counts before all later ones, and penalties join the last."""
+
+    criteria: tuple[Criterion, ...]
     maximize: bool
-    is_ranked: bool = False  # then it is one variable, whose values need only have an order
-    # What presolve has made of priced variables that a sum defines: the terms that have taken their prices,
-    # and those variables that have left the constraints, with their terms.
-    priced_terms: tuple[tuple[Term, Any], ...] = ()
+    is_list: bool = False  # then the user gets a tuple of values
+    # The priced variables that presolve has taken out of the constraints, with the terms that define them.
     definitions: Mapping[Name, tuple[Term, ...]] = field(default_factory=dict)
 
 

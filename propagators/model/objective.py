@@ -10,12 +10,31 @@ from typing import Any
 from propagators.constraints.arithmetic import Term
 from propagators.inputs.sequences import mapping_of
 from propagators.inputs.values import as_ratio, is_number
-from propagators.model.model import Linear, Model, ModelConstraint, Objective
+from propagators.model.model import Criterion, Linear, Model, ModelConstraint, Objective
+from propagators.model.wishes import soft_rules
 from propagators.support.limits import interruptible
 
 
 def with_objective(model: Model, given: Any, maximize: bool) -> Model:
-    """The model with a user's objective: a variable, or a dict from variables to costs."""
+    """The model with a user's objective: a variable, a dict from variables to costs, or a list of those."""
+    is_list = isinstance(given, list)
+    if is_list and not given:
+        raise ValueError("the list of objectives is empty; leave it out to weigh the penalties alone")
+    if given is None and None not in model.domains:
+        given = {}
+    criteria = [_criterion(each, model) for each in (given if is_list else [given])]
+    if criteria[-1].is_ordinal and soft_rules(model):
+        (name,) = criteria[-1].prices
+        if not all(map(is_number, model.domains[name])):
+            raise TypeError(
+                f"penalties cannot be added to the values of variable {name!r}; "
+                f"to rank them after it, pass [{name!r}, {{}}]"
+            )
+        criteria[-1] = replace(criteria[-1], is_ordinal=False)
+    return replace(model, objective=Objective(tuple(criteria), maximize, is_list))
+
+
+def _criterion(given: Any, model: Model) -> Criterion:
     is_variable = not hasattr(given, "keys")
     if is_variable and type(given).__hash__ is None:
         raise TypeError(
@@ -25,8 +44,7 @@ def with_objective(model: Model, given: Any, maximize: bool) -> Model:
     for name in prices:
         if name not in model.domains:
             raise ValueError(f"the problem has no variable {name!r}")
-    is_ranked = is_variable and set(map(type, model.domains[given])) != {int}
-    return replace(model, objective=Objective(prices, maximize, is_ranked))
+    return Criterion(prices, is_variable and set(map(type, model.domains[given])) != {int})
 
 
 def substitute_definitions(model: Model) -> Model:
@@ -35,22 +53,31 @@ def substitute_definitions(model: Model) -> Model:
     If the sum says nothing but what its variable is, it goes, and the variable is worked out afterwards.
     """
     objective = model.objective
-    if objective is None or objective.is_ranked:
+    if objective is None:
         return model
-    prices, priced_terms = dict(objective.prices), list(objective.priced_terms)
+    prices = [dict(criterion.prices) for criterion in objective.criteria]
+    priced_terms = [list(criterion.priced_terms) for criterion in objective.criteria]
+    ordinal = {name for criterion in objective.criteria if criterion.is_ordinal for name in criterion.prices}
     definitions = dict(objective.definitions)
     uses = Counter(name for constraint in model.constraints for name in constraint.scope)
     kept = []
     for constraint in interruptible(model.constraints):
         terms = _definition(constraint)
-        if terms and is_number(prices.get(name := terms[-1].variable)):
-            price = prices.pop(name)
-            as_ratio(price, f"the price of variable {name!r}")
-            priced_terms += [(term, price) for term in terms[:-1]]
+        name = terms[-1].variable if terms else None
+        ranks = [rank for rank, by_name in enumerate(prices) if terms and name in by_name]
+        if ranks and name not in ordinal and all(is_number(prices[rank][name]) for rank in ranks):
+            for rank in ranks:
+                price = prices[rank].pop(name)
+                as_ratio(price, f"the price of variable {name!r}")
+                priced_terms[rank] += [(term, price) for term in terms[:-1]]
             if uses[name] == 1 and _has_every_total(model.domains[name], terms[:-1], model):
                 definitions[name] = tuple(terms[:-1])
                 continue
         kept.append(constraint)
+    criteria = tuple(
+        Criterion(by_name, criterion.is_ordinal, tuple(terms))
+        for criterion, by_name, terms in zip(objective.criteria, prices, priced_terms)
+    )
     return replace(
         model,
         domains={**model.domains, **dict.fromkeys(definitions, (0,))},
@@ -58,9 +85,7 @@ def substitute_definitions(model: Model) -> Model:
             name: domain for name, domain in model.custom_domains.items() if name not in definitions
         },
         constraints=tuple(kept),
-        objective=replace(
-            objective, prices=prices, priced_terms=tuple(priced_terms), definitions=definitions
-        ),
+        objective=replace(objective, criteria=criteria, definitions=definitions),
     )
 
 

@@ -11,10 +11,11 @@ from propagators.model.duplicates import drop_duplicate_values
 from propagators.model.model import Model
 from propagators.model.objective import substitute_definitions
 from propagators.model.preprocessing import run_preprocessing
+from propagators.model.wishes import drop_wishes
 
 Pass = Callable[[Model], Model]
 
-AFTER_THE_HOST: tuple[Pass, ...] = (substitute_definitions, drop_duplicate_values)
+AFTER_THE_HOST: tuple[Pass, ...] = (drop_wishes, substitute_definitions, drop_duplicate_values)
 """For a model that the host has handed to a solver, and so has preprocessed."""
 
 ALL_PASSES: tuple[Pass, ...] = (run_preprocessing, *AFTER_THE_HOST)

@@ -5,9 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from propagators.inputs.costs import Numbers, ScaledCosts, listed, read_costs
+from propagators.inputs.costs import (
+    NO_PENALTIES,
+    Exact,
+    Numbers,
+    PenaltyScale,
+    ScaledCosts,
+    listed,
+    read_costs,
+)
 from propagators.model.live import LiveValues
-from propagators.model.model import Name, Objective
+from propagators.model.model import Criterion, Model, Name
+from propagators.model.wishes import most_penalty, penalty_scale
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import interruptible
 
@@ -26,31 +35,60 @@ class Home(NamedTuple):
 class WholeObjective:
     """The `costs` of each part, and the way back from its totals and values to the user's own terms.
 
-    Only the values that are left are asked for their costs, since a user's function may not take others.
+    The criteria are the digits of one number: a unit of each costs more than all the later ones can. A
+    penalty of 1 costs `penalty_unit`. Only the values that are left are asked for their costs, since a user's
+    function may not take others.
     """
 
-    def __init__(self, objective: Objective, homes: dict[Name, Home], parts: int) -> None:
-        self.objective = objective
+    def __init__(
+        self, model: Model, homes: dict[Name, Home], parts: int, penalty: Exact | None = None
+    ) -> None:
+        """`penalty` is the most that a solution pays, if that is known."""
+        assert model.objective is not None
+        self.objective = objective = model.objective
         self.homes = homes
         self.sign = -1 if objective.maximize else 1
-        self.offset = 0
         self.costs = [Costs() for _ in range(parts)]
-        names = [*objective.prices, *(term.variable for term, _ in objective.priced_terms)]
-        priced = [homes[name] for name in names]
+        *earlier, last = objective.criteria
+        columns = self._columns(last, penalty_scale(model))
+        self.penalty_unit = columns.unit
+        self.digits = [self._add(columns, 1)]
+        if penalty is None:
+            penalty = most_penalty(model) if earlier else 0
+        spread = self.digits[0].spread + int(penalty * columns.unit)
+        for criterion in reversed(earlier):
+            self.digits.insert(0, self._add(self._columns(criterion, NO_PENALTIES), spread + 1))
+            spread += self.digits[0].spread
+
+    def _columns(self, criterion: Criterion, penalties: PenaltyScale) -> _Columns:
+        names = [*criterion.prices, *(term.variable for term, _ in criterion.priced_terms)]
+        priced = [self.homes[name] for name in names]
         objects = [live.objects(number) for _, live, number in priced]
-        columns, self.as_given = (
-            _ranks(names[0], objects[0]) if objective.is_ranked else _wholes(objective, objects)
-        )
-        for (part, live, number), column in interruptible(zip(priced, columns)):
+        if criterion.is_ordinal:
+            return _Columns(priced, *_ranks(names[0], objects[0]), 1)
+        scaled = _scaled(criterion, objects, penalties)
+        wholes = [scaled.of(position) for position in interruptible(range(len(objects)))]
+        return _Columns(priced, wholes, scaled.as_given, scaled.unit)
+
+    def _add(self, columns: _Columns, weight: int) -> _Digit:
+        """Add a criterion to the costs, so many times."""
+        offset = spread = 0
+        for (part, live, number), column in interruptible(zip(columns.homes, columns.wholes)):
             by_value = self.costs[part].setdefault(number, [0] * len(live.values[number]))
             least = min(self.sign * cost for cost in column)
             for value, cost in zip(live.domain(number), column):
-                by_value[value] += self.sign * cost - least
-            self.offset += least
+                by_value[value] += weight * (self.sign * cost - least)
+            offset += least
+            spread += weight * (max(column) - min(column))
+        return _Digit(weight, offset, spread, columns.as_given)
 
     def shown(self, cost: int) -> Any:
         """A total of the costs, as the user's objective has it."""
-        return self.as_given(self.sign * (cost + self.offset))
+        values = []
+        for digit in self.digits:
+            units, cost = divmod(cost, digit.weight)
+            values.append(digit.as_given(self.sign * (units + digit.offset)))
+        return tuple(values) if self.objective.is_list else values[0]
 
     def solution(self, values: list[list[int]]) -> dict[Name, Any]:
         """The user's solution, from the values of each part."""
@@ -64,22 +102,34 @@ class WholeObjective:
 
 
 class _Columns(NamedTuple):
-    wholes: list[list[int]]  # for each priced variable or term, and each of its values
+    """A criterion in whole numbers."""
+
+    homes: list[Home]  # of each priced variable or term
+    wholes: list[list[int]]  # for each of those, and each of its values
     as_given: Callable[[int], Any]  # turns a total of them back
+    unit: int  # what 1 comes to
 
 
-def _wholes(objective: Objective, objects: list[list[Any]]) -> _Columns:
+class _Digit(NamedTuple):
+    """A criterion's place in the costs."""
+
+    weight: int
+    offset: int  # what was taken off its total, so that its costs begin at 0
+    spread: int  # the most that its values add to the costs
+    as_given: Callable[[int], Any]
+
+
+def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltyScale) -> ScaledCosts:
     """The costs of the priced variables and then of the priced terms, in one unit."""
-    prices = objective.prices
+    prices = criterion.prices
     domains = [dict(enumerate(values)) for values in objects[: len(prices)]]
     costs = read_costs(prices.values(), domains, DEFAULT_MEMORY_LIMIT, list(prices))
-    for (term, price), values in zip(objective.priced_terms, objects[len(prices) :]):
+    for (term, price), values in zip(criterion.priced_terms, objects[len(prices) :]):
         costs.append(listed(Numbers(list(term.amounts(values)), str), price))
-    scaled = ScaledCosts(costs)
-    return _Columns([scaled.of(position) for position in interruptible(range(len(costs)))], scaled.as_given)
+    return ScaledCosts(costs, penalties)
 
 
-def _ranks(name: Name, objects: list[Any]) -> _Columns:
+def _ranks(name: Name, objects: list[Any]) -> tuple[list[list[int]], Callable[[int], Any]]:
     """Each value's place in their order, as its cost."""
     try:
         if with_nan := list(filter(_has_nan, interruptible(objects))):
@@ -89,7 +139,7 @@ def _ranks(name: Name, objects: list[Any]) -> _Columns:
     except (TypeError, ValueError, ArithmeticError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"the values of variable {name!r} cannot be ordered: {error}") from None
-    return _Columns([sorted(range(len(order)), key=order.__getitem__)], lambda rank: objects[order[rank]])
+    return [sorted(range(len(order)), key=order.__getitem__)], lambda rank: objects[order[rank]]
 
 
 def _check_order(ascending: list[Any]) -> None:

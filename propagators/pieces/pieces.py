@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from glue import REJECTED
@@ -48,6 +49,19 @@ class Relaxed(Single):
         return self.evaluation(outcome)
 
 
+class _ByPieces(Relaxed):
+    """Few uses ask for what it implies, so that is made only then."""
+
+    def __init__(self, pieces: Pieces, prices: Prices, history: Sequence[Any]) -> None:
+        super().__init__(GaugeTariff(pieces.rule.machine, pieces.gauges, prices, history, pieces.types))
+        self._terms = pieces, prices, history
+
+    @cached_property
+    def implied(self) -> Sequence[Implied]:  # type: ignore[override]
+        pieces, prices, history = self._terms
+        return pieces.implied(prices, history) if prices.under or prices.over else ()
+
+
 class Pieces(ABC):
     """A rule's pieces, twice: found in a sequence that is known, and counted by gauges in one that is not."""
 
@@ -65,20 +79,19 @@ class Pieces(ABC):
     @abstractmethod
     def words(self, piece: Piece, values: list[Any]) -> Words: ...
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         return []
+
+    @cached_property
+    def gauges(self) -> list[Gauge]:
+        return self.make_gauges()
 
     def implied(self, prices: Prices, history: Sequence[Any]) -> Sequence[Implied]:
         """Smaller rules that together mean the same, for when its own graph is too large."""
         return ()
 
     def semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
-        if prices.is_hard and not history:
-            return self.rule
-        relaxed = Relaxed(GaugeTariff(self.rule.machine, self.gauges(), prices, history, self.types))
-        if prices.under or prices.over:
-            relaxed.implied = self.implied(prices, history)
-        return relaxed
+        return self.rule if prices.is_hard and not history else _ByPieces(self, prices, history)
 
 
 class CountedPieces(Pieces):
@@ -92,7 +105,7 @@ class CountedPieces(Pieces):
     def extents(self, values: list[Any], emissions: list[int]) -> Iterable[range]:
         """The positions of each piece, given those at which the counter emits."""
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         return [Gauge(self.counter)]
 
     def find(self, values: list[Any], known: int) -> Iterator[Piece]:

@@ -31,6 +31,11 @@ class Target(ABC):
     def greatest(self) -> Exact | None:
         """The allowed measure beyond which each unit is one more over, if there is one."""
 
+    @property
+    @abstractmethod
+    def whole_numbers(self) -> range | None:
+        """What it allows, if that is all from one whole number to another, and no marker."""
+
     def miss(self, measure: Any, prices: Prices) -> Miss | None:
         """The cheapest way, and of those the shortest."""
         return min(self.ways(measure), key=lambda way: (prices.of(way), way), default=None)
@@ -65,6 +70,10 @@ class Between(Target):
     @property
     def greatest(self) -> Exact | None:
         return self.high
+
+    @property
+    def whole_numbers(self) -> range | None:
+        return range(self.low, self.high + 1) if type(self.low) is int and type(self.high) is int else None
 
     def __str__(self) -> str:
         low, high = self.given
@@ -108,6 +117,15 @@ class AllowedResults(Target):
     def greatest(self) -> Exact | None:
         numbers = self.allowed.numbers
         return exact(numbers[-1]) if numbers and not self.allowed_markers else None
+
+    @property
+    def whole_numbers(self) -> range | None:
+        numbers = self.allowed.numbers
+        if not numbers or self.allowed_markers or self.denominator > 1:
+            return None
+        span = range(int(numbers[0]), int(numbers[-1]) + 1)
+        is_all = numbers == span if isinstance(numbers, range) else len(numbers) == span.stop - span.start
+        return span if is_all else None
 
     def __str__(self) -> str:
         numbers = self.allowed.numbers

@@ -41,10 +41,6 @@ class Tariff(Wrapper):
     def sample_weights(self) -> set[Aggregate]:
         return set() if self.penalties is None else {1}
 
-    @property
-    def forbids_nothing(self) -> bool:
-        return False
-
 
 class GaugeTariff(Tariff):
     """Charges for what some gauges emit. They have read the history, whose own faults are forgiven."""
@@ -64,13 +60,10 @@ class GaugeTariff(Tariff):
         super().__init__(after(ProductMachine(machines), history, forgives=True))
         self.rule = rule
         self.kind = rule.kind
+        self.is_total = inf not in self.rates
         self.has_history = bool(history)
         if paid := [rate for rate in self.rates if rate and not isinstance(rate, float)]:
             self.penalties = PenaltyForm(lcm(*(rate.denominator for rate in paid)), prices.types | types)
-
-    @property
-    def forbids_nothing(self) -> bool:
-        return inf not in self.rates
 
     def first(self, y: Any) -> Move | None:
         return self._priced(self.inner.first(y))
@@ -134,6 +127,11 @@ class ResultTariff(Tariff):
             may_be_any=is_extreme and not (self.inner.is_built_in and self.history_types <= {int}),
         )
 
+    @property
+    def prices_a_total(self) -> bool:
+        """Whether the sum of the weights inside is all that it takes to tell the price."""
+        return self.is_plain_sum and (self.inner.is_total or self.prices.over == inf)
+
     def price_of(self, aggregate: Aggregate) -> Price:
         """What a sequence costs that is accepted with this aggregate."""
         result = self.default if aggregate is None else aggregate
@@ -142,11 +140,10 @@ class ResultTariff(Tariff):
 
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:
         greatest = None if self.target is None else self.target.greatest
-        if (
-            greatest is None
-            or self.inner.aggregator is not Aggregator.SUM
-            or not self.inner.only_grows(domains)
-        ):
+        inner = self.inner
+        if greatest is None or inner.aggregator is not Aggregator.SUM:
+            return self
+        if not (inner.is_total and inner.only_grows(domains)):
             return self
         capped = copy(self)
         capped.cap = max(ceil(greatest), 0)

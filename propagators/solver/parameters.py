@@ -111,6 +111,14 @@ class Parameters:
     # Optimising.
     first_step_work: int = 2_000_000
     """Of each phase of a step. It grows by half whenever a step fails to halve the gap."""
+    stopgap_positions: int = 5000
+    """With soft rules on more, their graphs take a second, so any plan within the hard ones comes first."""
+    stopgap_work: int = 2_000_000_000
+    """That plan is given up after this, as the search for a good one will find it too."""
+    start_shares: tuple[float, ...] = (1, 0.95, 0.8, 0.5)
+    """Of a start that is no solution, the part that each try at a first one keeps: a change has ripples."""
+    start_work: int = 100_000_000
+    """That each of those tries may take. What is kept may be impossible in a way that is slow to show."""
     uses_lns: bool = True
     """Solving parts of a good solution again finds better ones far sooner than a complete search."""
     lns_belief_failures: int = 5
@@ -149,6 +157,10 @@ class Parameters:
     """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
     wide_gap_work_divisor: int = 8
     """With a wider gap it gets this part of that."""
+
+    # Conflicts.
+    least_conflict_work: int = 50_000_000
+    """A first try at whether some constraints have a solution gets this, and twice what all of them took."""
 
     # Listing and sampling.
     work_per_batch: int = 500_000

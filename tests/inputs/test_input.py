@@ -228,7 +228,7 @@ def test_labels_that_cannot_be_sorted():
 )
 def test_labels_that_will_not_do(name, value, error):
     with pytest.raises(error, match="variable 1 has the value"):
-        by_name(name).evaluate([0, value])
+        by_name(name).probe([0, value])
 
 
 def test_arithmetic_neither_overflows_nor_rounds():
@@ -359,9 +359,9 @@ def test_values_that_are_no_numbers(value, error):
         constraint.distribution,
     ]
     calls = [(method, domains) for method in methods]
-    calls += [
-        (method, [2, 0, 2, value]) for method in (constraint.evaluate, constraint.holds, constraint.probe)
-    ]
+    calls += [(method, [2, 0, 2, value]) for method in (constraint.holds, constraint.probe)]
+    if value is not None and error is TypeError:  # the others are gaps, which these pass over
+        calls += [(method, [2, 0, 2, value]) for method in (constraint.evaluate, constraint.violations)]
     for method, argument in calls:
         with pytest.raises(error) as caught:
             method(argument)

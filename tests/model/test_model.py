@@ -90,8 +90,11 @@ def test_a_priced_sum_leaves_the_model():
     problem.addVariable("total", range(5))
     problem.addConstraint("a + b == total")
     model = presolve(with_objective(read_problem(problem), {"total": 2}, maximize=False))
-    assert (model.constraints, model.objective.prices) == ((), {})
-    assert [(term.variable, price) for term, price in model.objective.priced_terms] == [("a", 2), ("b", 2)]
+    assert (model.constraints, model.objective.criteria[0].prices) == ((), {})
+    assert [(term.variable, price) for term, price in model.objective.criteria[0].priced_terms] == [
+        ("a", 2),
+        ("b", 2),
+    ]
 
 
 def random_rule(random):

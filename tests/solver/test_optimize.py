@@ -135,7 +135,10 @@ def test_a_constraint_alone_takes_wide_domains():
     [
         ("depth", ValueError, "no variable 'depth'"),
         ({"a": 1, "depth": 1}, ValueError, "no variable 'depth'"),
-        (["a"], TypeError, "a variable, or a dict"),
+        ({"a"}, TypeError, "a variable, or a dict"),
+        (["a", ["a"]], TypeError, "a variable, or a dict"),
+        (["a", "depth"], ValueError, "no variable 'depth'"),
+        ([], ValueError, "list of objectives is empty"),
         ({"a": {0: 1}}, ValueError, "variable 'a'"),
         ({"a": float("nan")}, ValueError, "variable 'a'"),
         ({"mixed": 1}, TypeError, "variable 'mixed'"),

@@ -10,6 +10,7 @@ from collections import Counter
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations, cycle, pairwise, product
+from math import inf
 from operator import itemgetter
 
 import cloudpickle
@@ -21,6 +22,7 @@ from crews import Shift
 
 from propagators import (
     AmongConstraint,
+    AmongSeqConstraint,
     Arc,
     Automaton,
     AutomatonConstraint,
@@ -214,6 +216,17 @@ RULES = {
     "sum": (lambda a, b: SumConstraint(2, of={a: 0, b: 1}), lambda row: sum(row) == 2),
     "forbidden": (lambda a, b: ForbiddenConstraint([[a, b]]), lambda row: (0, 1) not in pairwise(row)),
     "stretch": (lambda a, b: StretchPathConstraint({a: (1, 1)}), lambda row: (0, 0) not in pairwise(row)),
+    "history": (
+        lambda a, b: StretchPathConstraint({a: (2, 2)}).soft(under=1, over=inf).after([a, a]).named("short"),
+        lambda row: "000" not in "".join(map(str, (0, 0, *row))),
+    ),
+    "soft window": (
+        lambda a, b: (
+            AmongSeqConstraint(1, 1, width=2, values=[a]).soft(under=1, over=inf)
+            & AmongConstraint(9, values=[b]).soft()
+        ),
+        lambda row: (0, 0) not in pairwise(row),
+    ),
     "precede": (lambda a, b: IntValuePrecedeChainConstraint([a, b]), lambda row: row[0] == 0),
     "regular": (
         lambda a, b: RegularConstraint([(0, a, 0), (0, b, 1)], 0, [1]),

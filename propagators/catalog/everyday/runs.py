@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 from math import inf
 from typing import Any, NamedTuple
@@ -40,7 +41,7 @@ class Ends(NamedTuple):
 
 
 class Runs(Pieces):
-    def __init__(self, rule: Semantics, keys: list[Key], ends: Ends) -> None:
+    def __init__(self, rule: Semantics, keys: tuple[Key, ...], ends: Ends) -> None:
         super().__init__(rule)
         self.keys = keys
         self.ends = ends
@@ -63,7 +64,7 @@ class Runs(Pieces):
         limits = Between(key.least, key.greatest)
         return Words(f"{listing(key.values)} runs for {piece.measure}", f"should for {limits}")
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         short = [_too_short(key, self.ends) for key in self.keys if key.least > 1]
         return short + [_too_long(key, self.ends) for key in self.keys if key.greatest < inf]
 
@@ -78,6 +79,7 @@ def runs_within(members: frozenset[Any], values: list[Any]) -> list[range]:
     return runs
 
 
+@lru_cache(64)
 def _too_short(key: Key, ends: Ends) -> Gauge:
     """`length` counts up to the least. On a ring, `first` is `None` while the first run lasts."""
 
@@ -99,6 +101,7 @@ def _too_short(key: Key, ends: Ends) -> Gauge:
     return Gauge(BuiltIn(["run"], arcs, counters=counters, aggregator="sum", final=finals), is_over=False)
 
 
+@lru_cache(64)
 def _too_long(key: Key, ends: Ends) -> Gauge:
     """`length` counts up to the greatest, and from there on each value is one too many."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from math import inf
 from typing import Any, Unpack
 
@@ -15,8 +16,8 @@ from propagators.catalog.everyday.runs import Ends, Key, Runs
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import flag, natural
-from propagators.pieces.pieces import Pieces
 from propagators.pieces.prices import HARD, Prices
+from propagators.pieces.terms import Terms
 
 Limits = Mapping[Any, tuple[int, "int | float | None"]]
 _Lengths = tuple[Any, ...]
@@ -30,44 +31,38 @@ class StretchPathConstraint(Rule):
     """
 
     def __init__(self, limits: Limits, *, open_ends: bool | str = False, **options: Unpack[Options]) -> None:
-        self._keys, self._ends = _read(limits), _read_ends(open_ends)
-        super().__init__(
-            _stretches(self._keys, self._ends), None, options, limits=limits, open_ends=open_ends
-        )
-        self._semantics.implied = self._pieces().implied(HARD, ())
-
-    def _pieces(self) -> Pieces:
-        return _Runs(self._semantics, self._keys, self._ends)
+        keys, ends = _read(limits), _read_ends(open_ends)
+        super().__init__(_stretches(keys, ends), None, options, limits=limits, open_ends=open_ends)
+        self._terms = Terms(_Runs(self._semantics, keys, ends))
+        self._semantics.implied = self._terms.pieces.implied(HARD, ())
 
 
 class StretchCircuitConstraint(Rule):
     """On a ring, each maximal run within a key of `limits` has a length from its least to its greatest."""
 
     def __init__(self, limits: Limits, **options: Unpack[Options]) -> None:
-        self._keys = keys = _read(limits)
+        keys = _read(limits)
         super().__init__(_stretches(keys, _JOINED), None, options, limits=limits)
         reach = max((key.least if key.greatest == inf else key.greatest for key in keys), default=0)
         self._semantics.implied = Implied.round_a_ring(
             StretchPathConstraint(limits, open_ends=True)._semantics, reach
         )
-
-    def _pieces(self) -> Pieces:
-        return _Runs(self._semantics, self._keys, _JOINED)
+        self._terms = Terms(Runs(self._semantics, keys, _JOINED))
 
 
 class _Runs(Runs):
     def implied(self, prices: Prices, history: Sequence[Any]) -> list[Implied]:
         """Each key alone."""
-        if len(self.keys) < 2 or self.is_ring:
-            return []
-        alone = (
-            _Runs(Single(machine_of(_stretches([key], self.ends)), None, None), [key], self.ends)
-            for key in self.keys
-        )
-        return [Implied(runs.semantics(prices, history)) for runs in alone]
+        keys = self.keys if len(self.keys) > 1 else ()
+        alone = [Single(machine_of(_stretches((key,), self.ends)), None, None) for key in keys]
+        return [
+            Implied(Runs(rule, (key,), self.ends).semantics(prices, history))
+            for rule, key in zip(alone, keys)
+        ]
 
 
-def _stretches(keys: list[Key], ends: Ends) -> Automaton:
+@lru_cache(64)  # many people have one contract
+def _stretches(keys: tuple[Key, ...], ends: Ends) -> Automaton:
     """For each key, `lengths` has the length of the current run, and `firsts` that of the run at the start.
 
     That is `None` while it lasts, so that it may be short. A ring joins it to the last run: unlike reading on
@@ -126,7 +121,7 @@ def _read_ends(open_ends: Any) -> Ends:
     return Ends(both, both)
 
 
-def _read(limits: Any) -> list[Key]:
+def _read(limits: Any) -> tuple[Key, ...]:
     if not isinstance(limits, Mapping):
         raise TypeError(f"limits must be a dict from values to (least, greatest), not {limits!r:.60}")
     keys = []
@@ -140,4 +135,4 @@ def _read(limits: Any) -> list[Key]:
             raise ValueError(f"{where} has its least above its greatest: {ends!r}")
         values = key if isinstance(key, (frozenset, range)) else [key]
         keys.append(Key(frozenset(labels(values, "a key of limits")), least, greatest))
-    return keys
+    return tuple(keys)

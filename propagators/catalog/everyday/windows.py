@@ -21,6 +21,7 @@ from propagators.pieces.pieces import Piece, Pieces, Words
 from propagators.pieces.prices import HARD, Prices
 from propagators.pieces.targets import Between
 from propagators.pieces.tariffs import Gauge
+from propagators.pieces.terms import Terms
 from propagators.pieces.whole import Whole
 
 _COUNTDOWN = {"unread": lambda unread: max(unread - 1, 0)}
@@ -37,13 +38,9 @@ class AmongSeqConstraint(Rule):
         automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
         super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
         count = AmongConstraint(allowed, values=values)._semantics
-        self._windows = _CountedWindows(
-            self._semantics, count, Between(allowed.start, allowed[-1]), width, values
-        )
-        self._semantics.implied = self._windows.implied(HARD, ())
-
-    def _pieces(self) -> Pieces:
-        return self._windows
+        windows = _CountedWindows(self._semantics, count, Between(allowed.start, allowed[-1]), width, values)
+        self._terms = Terms(windows)
+        self._semantics.implied = windows.implied(HARD, ())
 
 
 def _among_seq(fewest_inside: int, fewest_outside: int, width: int, values: list[Any]) -> Automaton:
@@ -117,11 +114,9 @@ class SlidingSumConstraint(Rule):
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
         super().__init__(automaton, None, options, low=low, high=high, width=width)
         total = SumConstraint(allowed)._semantics
-        self._windows = _SummedWindows(self._semantics, total, Between(low, high), width)
-        self._semantics.implied = self._windows.implied(HARD, ())
-
-    def _pieces(self) -> Pieces:
-        return self._windows
+        windows = _SummedWindows(self._semantics, total, Between(low, high), width)
+        self._terms = Terms(windows)
+        self._semantics.implied = windows.implied(HARD, ())
 
 
 def _sliding(width: int) -> dict[str, Any]:
@@ -169,7 +164,7 @@ class _CountedWindows(_Windows):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"there are {piece.measure} of {listing(self.values)}", f"should be {self.target}")
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         """A window has as many too many of the values as it has too few of the others."""
         low, high = self.target.given
         return [
@@ -185,7 +180,7 @@ class _SummedWindows(_Windows):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"the sum is {piece.measure}", f"should be {self.target}")
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         return [self._gauge(is_over=False), self._gauge(is_over=True)]
 
     def _gauge(self, is_over: bool) -> Gauge:

@@ -17,6 +17,7 @@ from propagators.inputs.values import flag
 from propagators.pieces.pieces import Piece, Pieces, Words
 from propagators.pieces.targets import NOTHING
 from propagators.pieces.tariffs import Gauge
+from propagators.pieces.terms import Terms
 
 _Word = tuple[Any, ...]
 
@@ -35,15 +36,12 @@ class ForbiddenConstraint(Rule):
         ]
         if () in listed:
             raise ValueError("words must not have an empty word, which occurs in every sequence")
-        self._words, self._is_cyclic = listed, flag(cyclic, "cyclic")
-        automaton = _reading(listed, self._is_cyclic, counts=False)
+        automaton = _reading(listed, flag(cyclic, "cyclic"), counts=False)
         super().__init__(automaton, None, options, words=listed, cyclic=cyclic)
+        self._terms = Terms(_Occurrences(self._semantics, listed, bool(cyclic)))
         if cyclic:
             reach = max(map(len, listed), default=1) - 1
             self._semantics.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._semantics, reach)
-
-    def _pieces(self) -> Pieces:
-        return _Occurrences(self._semantics, self._words, self._is_cyclic)
 
 
 class _Occurrences(Pieces):
@@ -64,7 +62,7 @@ class _Occurrences(Pieces):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"there is {' then '.join(map(repr, piece.subject))}", "should not be")
 
-    def gauges(self) -> list[Gauge]:
+    def make_gauges(self) -> list[Gauge]:
         """A ring is read on for as long as a word is, so a shorter word would be met twice."""
         groups = list(self.by_length.values())
         groups = groups if self.is_ring else [set().union(*groups)]

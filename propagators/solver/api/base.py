@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain
 from operator import index
-from typing import Any
+from typing import Any, NamedTuple
 
 from constraint import Problem, Solver
 
@@ -29,8 +29,13 @@ from propagators.support.limits import TimeLimitError, timed
 Batches = Generator[list[Solution], None, None]
 
 
+class Attempt(NamedTuple):
+    solution: Solution | None
+    is_decided: bool  # then with no solution, there is none
+
+
 class OurSolver(Solver):
-    """Answers the host's calls. A back end is a subclass that has `_solve` and `_prepare`."""
+    """Answers the host's calls. A back end is a subclass that has `_solve`, `_attempt` and `_prepare`."""
 
     parameters = Parameters()
 
@@ -97,6 +102,10 @@ class OurSolver(Solver):
 
     def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
         """The solutions of a presolved model, in batches."""
+        raise NotImplementedError
+
+    def _attempt(self, model: Model, work: int) -> Attempt:
+        """Look for one solution of a presolved model, with about so much work."""
         raise NotImplementedError
 
     def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from time import perf_counter
@@ -17,10 +17,12 @@ from propagators.model.parts import independent_parts
 from propagators.model.presolve import presolve
 from propagators.model.pricing import Home, WholeObjective
 from propagators.model.reading import read_problem
-from propagators.solver.api.base import OurSolver, time_limit_of
-from propagators.solver.api.propagating import PropagatingSolver
+from propagators.model.wishes import drop_wishes, soft_rules
+from propagators.solver.api.base import time_limit_of
+from propagators.solver.api.propagating import back_end_of
 from propagators.solver.enumerate.leaves import Solution
 from propagators.solver.optimise.optimiser import Optimiser, close_all
+from propagators.solver.optimise.start import Plan, Start, plan_of
 from propagators.solver.report import Statistics
 from propagators.support.limits import TimeLimitError, interruptible, time_limited
 from propagators.support.progress import bar_class
@@ -41,13 +43,17 @@ class Optimum(NamedTuple):
 
 def optimize(
     problem: Problem,
-    objective: Any,
+    objective: Any = None,
     *,
+    start: Mapping[Name, Any] | None = None,
     maximize: bool = False,
     time_limit: float | None = None,
     progress: bool | Callable[[Optimum], Any] = False,
 ) -> Optimum:
     """The best solution by `objective`: a variable, or a dict from variables to costs, which are summed.
+
+    The penalties of soft rules are added to it, or with `maximize` taken off. A list of objectives is taken
+    in order of rank, and penalties join the last. `start` is an earlier plan, near which the search begins.
 
     At the time limit, which defaults to that of the problem's solver, or at Ctrl-C, it returns what it has.
     A `progress` function gets each better `Optimum`.
@@ -55,6 +61,8 @@ def optimize(
     with _listener(progress) as listener:
         optimisation = _Optimisation(problem, objective, flag(maximize, "maximize"), listener)
         with suppress(TimeLimitError, KeyboardInterrupt):
+            if start is not None:
+                optimisation.take_start(start)
             optimisation.solve(time_limit)
         return optimisation.optimum()
 
@@ -93,33 +101,66 @@ class _Optimisation:
         self.is_impossible = False
         self.objective: WholeObjective | None = None
         self.optimisers: list[Optimiser] = []  # one for each independent part
+        self.start: Start | None = None
+        self.stopgap: Plan | None = None  # for as long as the optimisers have nothing better
+
+    def take_start(self, given: Any) -> None:
+        """It comes before the time limit, so that a start that is a solution is never lost."""
+        self.start = Start(self.read(), given)
+        self.stopgap = self.start.plan
+
+    def read(self) -> Model:
+        return with_objective(read_problem(self.problem), self.given, self.maximize)
 
     def solve(self, time_limit: float | None) -> None:
-        with time_limited(time_limit_of(self.problem, time_limit)):
-            model = presolve(with_objective(read_problem(self.problem), self.given, self.maximize))
-            self.is_impossible = model.is_empty or not self.prepare(model) or not close_all(self.optimisers)
+        seconds = time_limit_of(self.problem, time_limit)
+        with time_limited(None if seconds is None else seconds - (perf_counter() - self.started)):
+            read = self.read() if self.start is None else self.start.model
+            model = presolve(read)
+            self.is_impossible = model.is_empty or not (
+                self.find_stopgap(read) and self.prepare(model) and close_all(self.optimisers)
+            )
+
+    def find_stopgap(self, read: Model) -> bool:
+        """Look for any plan first, if there are many wishes. False if that shows that there is none."""
+        back_end = back_end_of(self.problem)
+        positions = sum(len(rule.scope) for rule in soft_rules(read))
+        if self.stopgap is not None or positions <= back_end.parameters.stopgap_positions:
+            return True
+        hard = presolve(drop_wishes(replace(read, objective=None)))
+        if hard.is_empty:
+            return False
+        solution, is_decided = back_end._attempt(hard, back_end.parameters.stopgap_work)
+        if solution is not None:
+            self.stopgap = plan_of(read, {name: solution[name] for name in read.domains})
+            if self.listener is not None:
+                self.listener(self.optimum())
+        return solution is not None or not is_decided
 
     def prepare(self, model: Model) -> bool:
         """Make an optimiser for each part. False if propagation already shows that there is no solution."""
-        assert model.objective is not None
-        solver = self.problem.getSolver()
-        back_end = solver if isinstance(solver, OurSolver) else PropagatingSolver()
+        back_end = back_end_of(self.problem)
         memory = model.new_memory()
         homes: dict[Name, Home] = {}
         makers = []
-        for number, part in interruptible(enumerate(independent_parts(model, back_end._most_parts))):
+        parts = independent_parts(model, back_end._most_parts)
+        lives = []
+        for number, part in interruptible(enumerate(parts)):
             if (prepared := back_end._prepare(part.model, memory, self.statistics.report)) is None:
                 return False
             makers.append(prepared.make_optimiser)
+            lives.append(prepared.live)
             places = {name: place for place, name in enumerate(part.model.domains)}
             homes.update({name: Home(number, prepared.live, places[name]) for name in part.decided})
-        objective = WholeObjective(
-            model.objective, {name: homes[name] for name in model.domains}, len(makers)
-        )
+        objective = WholeObjective(model, {name: homes[name] for name in model.domains}, len(makers))
         self.optimisers = [
-            make(costs, self.announce) for make, costs in interruptible(zip(makers, objective.costs))
+            make(costs, objective.penalty_unit, self.announce)
+            for make, costs in interruptible(zip(makers, objective.costs))
         ]
         self.objective = objective
+        if self.start is not None:
+            for optimiser, part, live in interruptible(zip(self.optimisers, parts, lives)):
+                self.start.give_to(optimiser, part.model, live, objective.objective.definitions)
         return True
 
     def announce(self) -> None:
@@ -131,15 +172,18 @@ class _Optimisation:
             optimiser.add_to(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
         statistics.report = self.statistics.report
+        solution, value = self.stopgap or (None, None)
         if (objective := self.objective) is None or self.is_impossible:
-            return Optimum(None, None, None, self.is_impossible, statistics)
+            return Optimum(solution, value, None, self.is_impossible, statistics)
         bound = sum(optimiser.bound for optimiser in self.optimisers)
         incumbents = [optimiser.incumbent for optimiser in self.optimisers if optimiser.incumbent]
         if len(incumbents) < len(self.optimisers):
-            return Optimum(None, None, objective.shown(bound), False, statistics)
+            return Optimum(solution, value, objective.shown(bound), False, statistics)
         cost = sum(incumbent.cost for incumbent in incumbents)
-        solution = objective.solution([incumbent.values for incumbent in incumbents])
-        return Optimum(solution, objective.shown(cost), objective.shown(bound), bound == cost, statistics)
+        found = objective.shown(cost)
+        if solution is None or not (found < value if self.maximize else value < found):
+            solution, value = objective.solution([incumbent.values for incumbent in incumbents]), found
+        return Optimum(solution, value, objective.shown(bound), bound == cost, statistics)
 
 
 @contextmanager

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from constraint import Problem
 
 from propagators.inputs.values import one_of
 from propagators.model.model import Model
 from propagators.solver import goals
-from propagators.solver.api.base import Batches, OurSolver
+from propagators.solver.api.base import Attempt, Batches, OurSolver
 from propagators.solver.compile.compiler import compile_model
 from propagators.solver.enumerate.listing import batches
 from propagators.solver.goals import Goal, Stop
@@ -67,11 +68,25 @@ class PropagatingSolver(OurSolver):
             space.fall_back((), "larger graphs", "the search on quick ones has not ended")
             del space, portfolio  # before larger graphs are built
 
+    def _attempt(self, model: Model, work: int) -> Attempt:
+        space = compile_model(model, goals.FIRST, self._settings, is_quick=True)
+        portfolio = Portfolio(space)
+        stop = portfolio.first(work) if space.is_consistent else Stop.EXHAUSTED
+        if stop is not Stop.LEAF:
+            return Attempt(None, stop is Stop.EXHAUSTED)
+        return Attempt(next(chain.from_iterable(batches(portfolio, stop)), None), True)
+
     def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
         space = compile_model(part, goals.BEST, self._settings, report=report, memory=memory)
         return (
             Prepared(space.store, partial(BranchAndBound, Portfolio(space))) if space.is_consistent else None
         )
+
+
+def back_end_of(problem: Problem) -> OurSolver:
+    """The problem's solver if it is one of ours, or else a `PropagatingSolver`."""
+    solver = problem.getSolver()
+    return solver if isinstance(solver, OurSolver) else PropagatingSolver()
 
 
 def portfolio_of(problem: Problem, model: Model, goal: Goal) -> Portfolio | None:

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from math import log2
 
 from propagators.mdd.diagram import MDD
-from propagators.mdd.intersection import are_nested, intersect
+from propagators.mdd.intersection import are_nested, intersect, saturated
 from propagators.mdd.reduction import reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.solver.compile.space import Space
@@ -194,8 +194,10 @@ class _GrowingMdd:
             return True
         for part in interruptible(self.parts):
             self.space.engine.subsume(part)
+            self.space.priced.pop(part, None)
         memory_limit = min(part.memory_limit for part in self.parts)
-        return self.space.add_mdd(self.mdd, "conjoined", self.space.origins_of(self.parts), memory_limit)
+        mdd = saturated(self.mdd, self.space.store)
+        return self.space.add_mdd(mdd, "conjoined", self.space.origins_of(self.parts), memory_limit)
 
     def in_order(self, mdd: MDD) -> MDD:
         """Another MDD in this one's order of variables, which gains those that are new."""
@@ -203,7 +205,7 @@ class _GrowingMdd:
         if mdd.is_sum:
             layers = sorted(mdd.layers, key=lambda layer: places.get(layer.variable, (len(places), 0)))
             if layers != mdd.layers:
-                mdd = reduced(layers, mdd.allows)
+                mdd = reduced(layers, mdd.allows, mdd.final if mdd.finals else None)
         place = next(places[variable][0] for variable in mdd.variables if variable in places) - 1
         for variable in mdd.variables:
             place = places.setdefault(variable, (place, len(places)))[0]

@@ -92,6 +92,7 @@ def counts_among(propagators: list[MddPropagator], store: Store) -> dict[MddProp
         propagator
         for propagator in interruptible(propagators)
         if propagator.mdd.is_sum and propagator.mdd.partial_sums > 1 and propagator.is_idempotent
+        if 0 in propagator.mdd.totals  # a soft one may allow every total
     )
     return {propagator: count for propagator in sums if (count := _count_of(propagator, store)) is not None}
 

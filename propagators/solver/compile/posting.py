@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 
+from propagators.automata.semantics import Semantics
 from propagators.kernel.planning import Purpose
 from propagators.mdd.building import of_sequence, of_sum, of_table
 from propagators.mdd.diagram import MDD
@@ -22,7 +23,7 @@ from propagators.model.model import (
 )
 from propagators.model.sums import WholeSum, whole_sum
 from propagators.operations.filtering import holds
-from propagators.solver.compile.space import OnKernel, Space
+from propagators.solver.compile.space import OnKernel, Space, Unpriced
 from propagators.solver.compile.tabulating import NoTableError, tabulated
 from propagators.solver.propagators.all_different import AllDifferentPropagator
 from propagators.solver.propagators.forward_checking import PredicatePropagator
@@ -78,6 +79,8 @@ class Poster:
         self.space.results.update(variables[: len(constraint.results)])
         may_read = self.goal.reads_graphs and self.space.model.twins.isdisjoint(constraint.scope)
         if may_read and constraint.is_exact_on_kernel and not is_alone:
+            if self._is_priced(constraint) and constraint.sequence:
+                return self._soft(constraint, variables)
             semantics, memory_limit = constraint.given._semantics, constraint.given.memory_limit
             is_ring = any(implied.seam for implied in semantics.implied)
             # A ring's MDD must remember how it began, which pays only if it may be read off.
@@ -90,6 +93,36 @@ class Poster:
                     return self._ring(constraint, variables)
             self.space.is_cramped = True
         return self._on_own_engine(constraint, variables, may_read)
+
+    def _is_priced(self, constraint: OnSequence) -> bool:
+        return self.goal.has_costs and constraint.given._priced is not None
+
+    def _soft(self, constraint: OnSequence, variables: list[int]) -> bool:
+        """Post MDDs with penalties. Each part of an `&` gets its own, and conjoining joins what fits."""
+        if len(parts := constraint.parts()) > 1:
+            return all(
+                self._sequence(part, [self.space.numbers[name] for name in part.scope], False)
+                for part in parts
+            )
+        memory_limit = constraint.given.memory_limit
+        with self._or_else(constraint, "its penalty at leaves"):
+            mdds = self._priced_mdds(constraint.given._priced_engine.semantics, variables, memory_limit)
+            return all(self._mdd(constraint, mdd, memory_limit) for mdd in mdds)
+        return self._on_own_engine(constraint, variables, True)
+
+    def _priced_mdds(self, semantics: Semantics, variables: list[int], memory_limit: int) -> list[MDD]:
+        """Its one MDD if that is small; else those of what it implies, or else a large one."""
+        with suppress(TooLargeError):
+            quick = min(self.space.parameters.quick_limits, self.space.limits)
+            return [of_sequence(semantics, variables, self.store, quick, memory_limit)]
+        if not semantics.implied:
+            return [of_sequence(semantics, variables, self.store, self.space.limits, memory_limit)]
+        return [
+            mdd
+            for implied in semantics.implied
+            for positions in implied.parts(len(variables))
+            for mdd in self._priced_mdds(implied.semantics, [variables[at] for at in positions], memory_limit)
+        ]
 
     def _ring(self, constraint: OnSequence, variables: list[int]) -> bool:
         """Post MDDs for the path and the seam, and a last check for rings that are too short for those."""
@@ -136,6 +169,10 @@ class Poster:
         if graphs is not None:
             self.space.on_kernel[hosted] = OnKernel(constraint.given, graphs)
             self.space.origins[hosted] = origins
+        if self._is_priced(constraint):
+            self.space.unpriced.append(
+                Unpriced(constraint.given, variables[len(constraint.results) :], hosted)
+            )
         return self.space.add(hosted)
 
     def _sum(self, constraint: Linear, whole: WholeSum) -> bool:

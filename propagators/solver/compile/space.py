@@ -30,6 +30,14 @@ class OnKernel(NamedTuple):
     graphs: ScopeEngine
 
 
+class Unpriced(NamedTuple):
+    """A soft rule with no MDD. Its propagator sees only its hard sides; its penalties are met at leaves."""
+
+    constraint: SequenceConstraint
+    sequence: list[int]
+    propagator: Propagator
+
+
 class Space:
     """A model's store and engine. It begins with no propagator; `compiler.compile_model` adds them.
 
@@ -62,6 +70,8 @@ class Space:
         self.places: dict[int, int] = {}  # of the variables of sequences, in the order in which they come
         self.count_groups: list[CountGroup] = []
         self.on_kernel: dict[Propagator, OnKernel] = {}
+        self.priced: dict[MddPropagator, None] = {}  # the MDDs whose penalties count, open or not
+        self.unpriced: list[Unpriced] = []
         self.origins: dict[Propagator, Origins] = {}  # of those that have a graph
         self.unreadable: set[Propagator] = set()  # whose solutions were too large to read off
 
@@ -79,6 +89,8 @@ class Space:
             return False
         propagator = MddPropagator(self.store, mdd, memory_limit)
         self.origins[propagator] = origins
+        if mdd.is_priced:
+            self.priced[propagator] = None
         return self.add(propagator)
 
     def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
@@ -96,6 +108,10 @@ class Space:
     def mdd_propagators(self) -> list[MddPropagator]:
         """The open ones."""
         return [propagator for propagator in self.engine.open() if isinstance(propagator, MddPropagator)]
+
+    def telling_mdds(self) -> list[MddPropagator]:
+        """The open ones, and the others that have penalties to tell of."""
+        return [*self.mdd_propagators(), *(priced for priced in self.priced if priced.free() < 2)]
 
     def components(self) -> list[list[int]]:
         """The free variables, in groups that no open constraint joins. There is at least one group."""

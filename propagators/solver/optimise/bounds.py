@@ -41,6 +41,7 @@ class SumBound:
     def __init__(self, engine: PropagationEngine, costs: Costs) -> None:
         spread = sum(map(max, costs.values()))
         self.engine = engine
+        self.spread = spread
         self.dropped_bits = max(spread.bit_length() - 59, 0)  # so that sums fit a machine word
         amounts = {
             variable: [cost >> self.dropped_bits for cost in by_value]
@@ -54,5 +55,5 @@ class SumBound:
         return 0  # each variable's cheapest value costs 0
 
     def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
-        self.propagator.limit(cutoff >> self.dropped_bits)
+        self.propagator.limit(min(cutoff, self.spread) >> self.dropped_bits)
         self.engine.wake(self.propagator)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from math import inf
 
 from propagators.model.pricing import Costs
 from propagators.solver.goals import Stop
@@ -17,6 +18,7 @@ from propagators.solver.optimise.lagrangian import LagrangianBound
 from propagators.solver.optimise.leaf_pricing import LeafPricing
 from propagators.solver.optimise.neighbourhoods import Neighbourhoods
 from propagators.solver.optimise.optimiser import Announce, Incumbent, Optimiser
+from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
 from propagators.solver.report import Statistics
 from propagators.solver.search.portfolio import Portfolio
@@ -25,33 +27,38 @@ from propagators.support.native import FAR
 
 
 class BranchAndBound(Optimiser):
-    def __init__(self, portfolio: Portfolio, costs: Costs, announce: Announce) -> None:
-        super().__init__(costs, announce)
+    def __init__(self, portfolio: Portfolio, costs: Costs, penalty_unit: int, announce: Announce) -> None:
+        super().__init__(costs, penalty_unit, announce)
         self.portfolio = portfolio
         self.space = portfolio.space
         self.store = portfolio.store
         self.random = portfolio.random
         self.parameters = portfolio.parameters
         self.report = self.space.report
-        self.pricing = LeafPricing(self.space, costs)
-        self.cutoff = sum(map(max, costs.values()))  # the most that a solution may cost
+        self.penalties = Penalties(self.space, penalty_unit)
+        self.pricing = LeafPricing(self.space, costs, self.penalties)
+        self.cutoff: float = inf  # the most that a solution may cost
         self.latest = Incumbent(0, [])  # that met a cutoff. LNS goes on from it
         self.step_work = self.parameters.first_step_work
-        self.temperatures = temperatures_of(costs, self.parameters)
+        self.temperatures = temperatures_of(costs, self.penalties, self.parameters)
         cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
-        self.priors = [priors_at(temperature, costs) for temperature in cold]
+        self.priors = [priors_at(temperature, costs, self.penalties) for temperature in cold]
         self.bounds = self._bounds()
         self.space.engine.propagate()
         self._prefer_cheap()
 
     def _bounds(self) -> list[LowerBound]:
-        engine, mdds = self.space.engine, self.space.mdd_propagators()
+        engine, mdds = self.space.engine, self.space.telling_mdds()
         bounds: list[LowerBound] = [SumBound(engine, self.costs)]
         if mdds and self.parameters.uses_lagrangian_bound:
-            bounds.append(LagrangianBound(engine, mdds, self.costs, self.temperatures, self.parameters))
+            bounds.append(
+                LagrangianBound(engine, mdds, self.costs, self.penalties, self.temperatures, self.parameters)
+            )
         return bounds
 
     def advance(self, is_alone: bool) -> None:
+        if self.incumbent is None and self.start:
+            self._find_near_start()
         if self.incumbent is None:
             self._find_first(FAR if is_alone else self.step_work)
             return
@@ -65,9 +72,30 @@ class BranchAndBound(Optimiser):
     def add_to(self, statistics: Statistics) -> None:
         self.portfolio.add_to(statistics)
 
+    def start_from(self, cost: int, values: list[int]) -> None:
+        self.latest = Incumbent(cost, values)
+        self.report.found_by = "the start"
+        super().start_from(cost, values)
+
+    def _find_near_start(self) -> None:
+        """Keep all of the start that propagation allows and search the rest; failing that, keep ever less."""
+        start, self.start = list(self.start.items()), {}
+        for share in self.parameters.start_shares:
+            with self.space.trying():
+                for variable, value in start:
+                    if self.random.random() < share:
+                        self._assign_if_possible(variable, value)
+                if self.portfolio.first(self.parameters.start_work, self._accepts) is Stop.LEAF:
+                    return
+
+    def _assign_if_possible(self, variable: int, value: int) -> None:
+        self.store.push()
+        if not (self.store.assign(variable, value) and self.space.engine.propagate()):
+            self.store.pop_to(self.store.depth - 1)
+
     def _find_first(self, work: int) -> None:
         with self.space.trying():
-            stop = self.portfolio.first(work, self._accepts)
+            stop = self.portfolio.first(work, self._accepts, ends_turn=True)
             # Whatever the search has ruled out for good had no solution, so this leaf has them all.
             has_all = self.store.depth == 1
         if stop is Stop.PAUSED:
@@ -167,7 +195,10 @@ class BranchAndBound(Optimiser):
 
     def _draw_priors(self) -> None:
         if self.priors:
-            self.portfolio.beliefs.set_priors(self.random.choice(self.priors))
+            priors = self.random.choice(self.priors)
+            self.portfolio.beliefs.set_priors(priors.values)
+            if priors.penalties:
+                self.portfolio.beliefs.set_penalties(priors.penalties)
 
     def _accepts(self) -> bool:
         """Whether the cheapest solution of this leaf meets the cutoff. It keeps any that is no worse."""
@@ -176,7 +207,7 @@ class BranchAndBound(Optimiser):
             self.portfolio.search.stay()
             return False
         self.space.engine.raise_held_error()
-        cost = self.cost_of(values)
+        cost = self.cost_of(values) + self.penalties.total(values)
         if cost <= self.cutoff:
             self.latest = Incumbent(cost, values)
         if self.incumbent is None or cost < self.cost:

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 from propagators.mdd.diagram import Layer
@@ -13,23 +14,30 @@ from propagators.support import uncompiled as cython
 from propagators.support.native import FIELDS, LABEL, SHIFT, SOURCE, TARGET, Index, Real, as_reals
 
 
-def cheapest_path(propagator: MddPropagator, costs: list[list[int]], sweep: MddSweep) -> list[int]:
+def cheapest_path(
+    propagator: MddPropagator, costs: list[list[int]], sweep: MddSweep, penalties: Sequence[int] = ()
+) -> list[int]:
     """The cheapest path's value at each position. `costs` has those of the values there, none negative.
 
+    A priced MDD needs its `penalties` in the same unit.
     A sweep in doubles, on the leading digits, finds the cells that may be on it. Whole numbers then decide.
     """
-    dropped: Any = max(sum(map(max, costs)).bit_length() - 52, 0)
-    offers = _offers(propagator, costs)
+    spread = sum(map(max, costs)) + (propagator.length + 1) * max(penalties, default=0)
+    dropped: Any = max(spread.bit_length() - 52, 0)
+    offers = _offers(propagator, costs, penalties)
     weights = array("d", [offer[0] >> dropped for offer in offers])
-    slack: Index = propagator.length if dropped else 0
-    most: Real = sweep.forward(propagator, as_reals(weights)) + slack
+    rounded = array("d", [penalty >> dropped for penalty in penalties] + [0])
+    slack: Index = 2 * propagator.length + 1 if dropped else 0
+    most: Real = sweep.forward(propagator, as_reals(weights), as_reals(rounded)) + slack
+    finals = propagator.labels_and_tolls - propagator.mdd.labels
     sink = propagator.first_node[propagator.length]
     # By node and partial sum: the cost of the cheapest way on, and its values as a linked list.
     ways: dict[int, dict[int, Any]] = {sink: {}}
     for partial_sum in range(sweep.low[sink], sweep.high[sink] + 1):
         lives = propagator.lives(propagator.length, 0, propagator.mdd.sink.low[0] + partial_sum)
-        if lives and sweep.before[sweep.at[sink] + partial_sum] <= most:
-            ways[sink][partial_sum] = 0, None
+        final = penalties[finals + partial_sum] if propagator.mdd.finals else 0
+        if lives and sweep.before[sweep.at[sink] + partial_sum] + (final >> dropped) <= most:
+            ways[sink][partial_sum] = final, None
     for position in range(propagator.length - 1, -1, -1):
         ways = _one_back(propagator, sweep, position, ways, offers, dropped, most)
     values, rest = [], ways[0][0][1]
@@ -40,8 +48,8 @@ def cheapest_path(propagator: MddPropagator, costs: list[list[int]], sweep: MddS
 
 
 @cython.cfunc
-def _offers(propagator: MddPropagator, costs: list[list[int]]) -> list[Any]:
-    """For each label, the cost of its cheapest value, and that value."""
+def _offers(propagator: MddPropagator, costs: list[list[int]], penalties: Sequence[int]) -> list[Any]:
+    """For each label and toll, the cost of its cheapest value, and that value."""
     value: Index
     offers: list[Any] = [(0, -1)] * propagator.first_label[propagator.length]
     for position in range(propagator.length):
@@ -51,6 +59,9 @@ def _offers(propagator: MddPropagator, costs: list[list[int]]) -> list[Any]:
             cost = costs[position][value]
             if offers[label][1] < 0 or cost < offers[label][0]:
                 offers[label] = cost, value
+    for toll in range(propagator.mdd.labels, propagator.labels_and_tolls):
+        cost, value = offers[propagator.label_of(toll)]
+        offers.append((cost + penalties[toll - propagator.mdd.labels], value))
     return offers
 
 

@@ -2,9 +2,10 @@
 """A Lagrangian bound on the cost, from cheapest sweeps.
 
 Multipliers split each value's cost between the value itself and the MDDs on its variable. Whatever they are,
-the cheapest solutions of the MDDs and the cheapest values add up to a bound. Evening out what each side
-thinks of a value raises it: this is min-sum diffusion (Werner, IEEE TPAMI 29, 2007). Ties stall that, so at
-first the minima are smoothed: solutions that are a little dearer count too. Multipliers are whole numbers.
+the cheapest solutions of the MDDs, with their penalties, and the cheapest values add up to a bound. Evening
+out what each side thinks of a value raises it: this is min-sum diffusion (Werner, IEEE TPAMI 29, 2007). Ties
+stall that, so at first the minima are smoothed: solutions that are a little dearer count too. Multipliers are
+whole numbers.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from propagators.mdd.diagram import Layer
 from propagators.model.pricing import Costs
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
+from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.parameters import Parameters
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.propagators.mdd_sweep import MddSweep
@@ -54,11 +56,12 @@ class LagrangianBound(Propagator):
     root_multipliers: array[float]  # the best for the top of the search, where each proof starts
     multipliers: Reals  # what each value costs of itself, and then each MDD's labels
     starts: list[int]  # of each MDD's labels among the multipliers
+    penalties: list[Any]  # of each MDD, scaled
     weights: Reals  # for the sweep over one MDD
     through: Reals
     moves: Reals
     sweep: MddSweep
-    doublings: Any  # of the costs, so that they add up to about 2 ** 30
+    doublings: Any  # of the costs, so that they add up to 2 ** 30 or more, and to less than 2 ** 44
     widest: Real  # no multiplier gets further from 0, so that all sums stay exact
     cutoff: Real
     temperatures: list[int]
@@ -70,6 +73,7 @@ class LagrangianBound(Propagator):
         engine: PropagationEngine,
         propagators: list[MddPropagator],
         costs: Costs,
+        penalties: Penalties,
         temperatures: list[int],
         parameters: Parameters,
     ) -> None:
@@ -86,7 +90,14 @@ class LagrangianBound(Propagator):
         self.temperatures = temperatures
         self.smoothing = Fraction(max(temperatures))
         self.rounds = parameters.first_smoothing_rounds
-        self.doublings = 30 - sum(map(max, costs.values())).bit_length()
+        bits = (sum(map(max, costs.values())) + penalties.spread).bit_length()
+        self.doublings = min(max(30 - bits, 0), 44 - bits)
+        self.penalties = [
+            array("d", [self.scaled(whole) for whole in penalties.of_mdds[propagator]])
+            if propagator.penalties
+            else _ZERO
+            for propagator in propagators
+        ]
         self.widest = 2.0**50 / (1 + sum(map(len, scopes)))
         labels = [propagator.mdd.labels for propagator in propagators]
         self.starts = list(accumulate(labels, initial=store.first_value[store.count]))
@@ -97,9 +108,10 @@ class LagrangianBound(Propagator):
                 self.multipliers[store.first_value[variable] + value] = self.scaled(by_value[value])
         self.root_multipliers = self.multiplier_buffer[:]
         self.buffers = []
-        self.weights = held_reals(self.buffers, _ZERO * max(labels))
-        self.through = held_reals(self.buffers, _ZERO * max(labels))
-        self.moves = held_reals(self.buffers, _ZERO * max(labels))
+        most = max([propagator.labels_and_tolls for propagator in propagators])
+        self.weights = held_reals(self.buffers, _ZERO * most)
+        self.through = held_reals(self.buffers, _ZERO * most)
+        self.moves = held_reals(self.buffers, _ZERO * most)
         engine.add(self)
 
     @property
@@ -161,7 +173,7 @@ class LagrangianBound(Propagator):
             label_multipliers = onward(self.multipliers, self.starts[number])
             for position in range(propagator.length):
                 self.weigh(propagator, position, label_multipliers)
-            sweep.forward(propagator, self.weights)
+            sweep.forward(propagator, self.weights, as_reals(self.penalties[number]))
             for position in range(propagator.length - 1, -1, -1):
                 sweep.backward(position, self.weights, self.through)
                 if self.even_out(propagator, position, label_multipliers):

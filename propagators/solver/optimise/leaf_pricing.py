@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from fractions import Fraction
+
 from propagators.model.pricing import Costs
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
 from propagators.solver.optimise.cheapest_path import cheapest_path
+from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.propagators.mdd_sweep import MddSweep
 from propagators.support.limits import TooLargeError
 
 
 class LeafPricing:
-    def __init__(self, space: Space, costs: Costs) -> None:
+    def __init__(self, space: Space, costs: Costs, penalties: Penalties) -> None:
         self.space = space
         self.store = space.store
         self.costs = costs
+        self.penalties = penalties
         self.sweep = MddSweep(True)
-        self.unpriced: set[Propagator] = set()  # whose cost tables were too large
+        self.too_large: set[Propagator] = set()  # whose cost tables were too large
 
     def cheapest(self) -> list[int] | None:
         """A value for each variable, or `None` if a graph must be searched after all."""
@@ -26,13 +31,16 @@ class LeafPricing:
         loose, held = self.space.split(
             [variable for variable in range(store.count) if store.size(variable) > 1]
         )
+        costs_of = self._costs_here(values)
         for variable in loose:
-            values[variable] = min(store.domain(variable), key=self._costs_of(variable).__getitem__)
+            values[variable] = min(store.domain(variable), key=costs_of(variable).__getitem__)
         for propagator in held:
-            costs = list(map(self._costs_of, propagator.variables))
+            costs = list(map(costs_of, propagator.variables))
             chosen: list[int] | None
             if isinstance(propagator, MddPropagator):
-                chosen = cheapest_path(propagator, costs, self.sweep)
+                chosen = cheapest_path(
+                    propagator, costs, self.sweep, self.penalties.of_mdds.get(propagator, ())
+                )
             elif (chosen := self._cheapest_on_kernel(propagator, costs)) is None:
                 self.space.give_up_reading(propagator)
                 return None
@@ -42,27 +50,39 @@ class LeafPricing:
         return values
 
     def _cheapest_on_kernel(self, propagator: Propagator, costs: list[list[int]]) -> list[int] | None:
-        if propagator in self.unpriced:
+        if propagator in self.too_large:
             return None
         store, constraint = self.store, self.space.on_kernel[propagator].constraint
         domains = [
             dict(zip(store.objects(variable), store.domain(variable))) for variable in propagator.variables
         ]
+        unit = self.penalties.unit  # it will add its penalties as they are
         prices = [
-            {given: by_value[value] for given, value in domain.items()}
+            {
+                given: Fraction(by_value[value], unit) if unit > 1 else by_value[value]
+                for given, value in domain.items()
+            }
             for domain, by_value in zip(domains, costs)
         ]
         try:
             with self.space.memory.charged():
-                found = constraint.cheapest(map(list, domains), prices)
+                found = constraint._ranking(map(list, domains), prices, may_round=False).cheapest()
         except TooLargeError as error:
             self.space.fall_back(self.space.origins[propagator], "search", error)
             found = None
         if found is None:
-            self.unpriced.add(propagator)
+            self.too_large.add(propagator)
             return None
         store.add_work(50_000 * len(costs))
         return [domain[given] for domain, given in zip(domains, found.values)]
 
-    def _costs_of(self, variable: int) -> list[int]:
-        return self.costs.get(variable) or [0] * len(self.store.values[variable])
+    def _costs_here(self, values: list[int]) -> Callable[[int], list[int]]:
+        """What gives the costs of a variable's values, with the penalties that it alone has yet to decide."""
+        raised: Costs = {}
+
+        def costs_of(variable: int) -> list[int]:
+            return raised.get(variable) or self.costs.get(variable) or [0] * len(self.store.values[variable])
+
+        for variable, paid in self.penalties.on_last_variables(values):
+            raised[variable] = [cost + paid.get(value, 0) for value, cost in enumerate(costs_of(variable))]
+        return costs_of

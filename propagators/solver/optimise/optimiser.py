@@ -29,12 +29,16 @@ class Incumbent(NamedTuple):
 class Optimiser(ABC):
     """Closes the gap between the incumbent, the best solution so far, and a lower bound on the cost."""
 
-    def __init__(self, costs: Costs, announce: Announce) -> None:
+    def __init__(self, costs: Costs, penalty_unit: int, announce: Announce) -> None:
+        """A solution pays the `costs` of its values, and `penalty_unit` times its penalties."""
         self.costs = costs
+        self.penalty_unit = penalty_unit
+        self.start: dict[int, int] = {}  # by variable, the value near which to look for a first solution
         self.announce = announce
         self.bound = 0
         self.incumbent: Incumbent | None = None
         self.is_impossible = False
+        self._keeps_ties = True
 
     @abstractmethod
     def advance(self, is_alone: bool) -> None:
@@ -54,12 +58,19 @@ class Optimiser(ABC):
         return self.incumbent is not None and self.bound == self.cost
 
     def cost_of(self, values: list[int]) -> int:
+        """Without the penalties."""
         return sum(by_value[values[variable]] for variable, by_value in self.costs.items())
+
+    def start_from(self, cost: int, values: list[int]) -> None:
+        """Take a solution that the user has given. Only a better one will replace it."""
+        self.keep(cost, values)
+        self._keeps_ties = False
 
     def keep(self, cost: int, values: list[int]) -> None:
         """Take a solution for the incumbent, if it is no worse."""
-        if self.incumbent is None or cost <= self.cost:
-            is_better = self.incumbent is None or cost < self.cost
+        is_better = self.incumbent is None or cost < self.cost
+        if is_better or (cost == self.cost and self._keeps_ties):
+            self._keeps_ties = True
             self.incumbent = Incumbent(cost, values)
             if cost < self.bound:
                 self.disown_bound()
@@ -84,7 +95,7 @@ class Prepared(NamedTuple):
     """A part that a back end has taken in. Only the values that are left in it are asked for their costs."""
 
     live: LiveValues
-    make_optimiser: Callable[[Costs, Announce], Optimiser]
+    make_optimiser: Callable[[Costs, int, Announce], Optimiser]
 
 
 def close_all(optimisers: list[Optimiser]) -> bool:

@@ -7,6 +7,7 @@ layer, and stops where nothing more dies.
 
 from __future__ import annotations
 
+from array import array
 from typing import Any
 
 from propagators.mdd.diagram import MDD, Layer
@@ -26,6 +27,7 @@ from propagators.support.native import (
     Int,
     Word,
     Words,
+    as_ints,
     clear_words,
     held_halves,
     held_ints,
@@ -38,6 +40,9 @@ class MddPropagator(Propagator):
 
     Nodes, edges and labels are numbered through all layers. A node's partial sums count from the low end of
     its window, so an edge has a shift in place of its weight.
+
+    An edge with a penalty has a toll in place of its label: one more number, past the labels, for the label
+    with that penalty. `penalties` has those of the tolls, and then those of the sink's partial sums.
     """
 
     def __init__(self, store: Store, mdd: MDD, memory_limit: int) -> None:
@@ -64,13 +69,19 @@ class MddPropagator(Propagator):
         # Flags of one call: the layers whose domain has lost a label, and those that have lost any edge.
         self.cut = held_ints(self.buffers, zeros(self.length + 1, "q"))
         self.thinned = held_ints(self.buffers, zeros(self.length + 1, "q"))
-        self.wanted = held_ints(self.buffers, zeros(self.first_label[self.length], "q"))
+        self.first_toll = held_ints(self.buffers, array("q", [mdd.labels]) * (self.length + 1))
+        self.penalties: list[Any] = []
+        self.toll_buffer = array("q")
         self.image = held_words(self.buffers, zeros(self.first_node[self.length + 1] * self.words))
         # Cells of the store: the bitsets of the nodes, and the fields of each layer's living edges.
         self.alive = store.reserve(self.first_node[self.length + 1] * self.words)
         self.counts = store.reserve(self.length)
         for position in range(self.length):
             self.lay_out(position, self.layers[position], self.layers[position + 1])
+        self.toll_labels = as_ints(self.toll_buffer)
+        self.labels_and_tolls = self.first_toll[self.length]
+        self.wanted = held_ints(self.buffers, zeros(self.labels_and_tolls, "q"))
+        self.penalties += mdd.finals[mdd.sink.low[0] : mdd.sink.high[0] + 1]
         sink = self.alive + self.first_node[self.length] * self.words
         for partial_sum in range(mdd.sink.first_cell[1]):
             if mdd.totals[mdd.sink.low[0] + partial_sum]:
@@ -80,6 +91,8 @@ class MddPropagator(Propagator):
         """List a layer's edges that join two windows, and bring all its cells to life."""
         full: Word = 0xFFFFFFFFFFFFFFFF
         cells, edge = self.store.cells, self.first_edge[position]
+        tolls: dict[int, int] = {}
+        kind: Index
         for node in range(layer.nodes):
             source = self.first_node[position] + node
             width = layer.high[node] - layer.low[node] + 1
@@ -97,10 +110,20 @@ class MddPropagator(Propagator):
                     self.edges[edge + SHIFT] = shift
                     self.edges[edge + TARGET] = self.first_node[position + 1] + target
                     self.edges[edge + LABEL] = self.first_label[position] + label
+                    if kind := layer.kind(node * layer.labels + label):
+                        number = tolls.setdefault(kind * layer.labels + label, len(tolls))
+                        self.edges[edge + LABEL] = self.first_toll[position] + number
                     edge += FIELDS
+        for key in tolls:
+            self.penalties.append(layer.penalties[key // layer.labels])
+            self.toll_buffer.append(self.first_label[position] + key % layer.labels)
+        self.first_toll[position + 1] = self.first_toll[position] + len(tolls)
         self.first_edge[position + 1] = edge
         cells[self.counts + position] = edge - self.first_edge[position]
         return self.store.add_work(4 * layer.nodes * layer.labels)
+
+    def label_of(self, toll: Index) -> Index:
+        return self.toll_labels[toll - self.first_toll[0]]
 
     def lives(self, position: Index, node: Index, total: Int) -> Flag:
         """Whether a solution passes a node of one layer with this total so far."""
@@ -156,6 +179,8 @@ class MddPropagator(Propagator):
             if layer.label_of[value] >= 0:
                 self.wanted[first + layer.label_of[value]] = 1
             value = store.next_value(variable, value)
+        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
+            self.wanted[toll] = self.wanted[self.label_of(toll)]
         edge = self.first_edge[position]
         end: Index = edge + store.cells[self.counts + position]
         stop = end
@@ -231,9 +256,13 @@ class MddPropagator(Propagator):
             return True
         for label in range(first, first + layer.labels):
             self.wanted[label] = 0
+        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
+            self.wanted[toll] = 0
         count: Index = store.cells[self.counts + position]
         for index in range(count // FIELDS):
             self.wanted[self.edges[self.first_edge[position] + index * FIELDS + LABEL]] = 1
+        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
+            self.wanted[self.label_of(toll)] |= self.wanted[toll]
         for word in range((layer.values + 63) // 64):
             kept: Word = 0
             for value in range(64 * word, min(64 * word + 64, layer.values)):

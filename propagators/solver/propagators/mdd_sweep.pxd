@@ -8,11 +8,13 @@ cdef class MddSweep:
     cdef Flag is_cheapest, is_plain
     cdef dict buffers
     cdef Ints low, high, at, first_cell
-    cdef Reals before, after
+    cdef Reals before, after, penalties
     cdef Index widest
     cdef Real smoothing
 
-    cdef Real forward(self, MddPropagator propagator, Reals weights) except? -1
+    cdef Real forward(self, MddPropagator propagator, Reals weights, Reals penalties) except? -1
+    cdef void weigh_tolls(self, Index position, Reals weights) noexcept
+    cdef void collect_tolls(self, Index position, Reals through) noexcept
     cdef Flag backward(self, Index position, Reals weights, Reals through) except -1
     cdef Flag lay_out(self) except -1
     cdef void push_on(self, Index position, Reals weights) noexcept

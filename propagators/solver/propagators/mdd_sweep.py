@@ -2,7 +2,8 @@
 """The weighted sweep over what lives of an MDD: with sums and products, or with minimum and plus.
 
 Each label has a weight. `forward` finds what the prefixes of each cell weigh. Then `backward`, one layer at a
-time from the last, gives each label the weight of the solutions through it, without its own.
+time from the last, gives each label the weight of the solutions through it, without its own. Each of a
+propagator's `penalties` has a weight too, which the edges or the partial sum that pay it take on.
 """
 
 from __future__ import annotations
@@ -43,9 +44,13 @@ class MddSweep:
         self.smoothing = 0.0  # of each minimum
         self.buffers: dict[str, array[Any]] = {}
 
-    def forward(self, propagator: MddPropagator, weights: Reals) -> Real:
-        """Weigh the prefixes of every cell. A cheapest sweep returns the least weight of a solution."""
+    def forward(self, propagator: MddPropagator, weights: Reals, penalties: Reals) -> Real:
+        """Weigh the prefixes of every cell. A cheapest sweep returns the least weight of a solution.
+
+        `weights` needs room for the tolls.
+        """
         self.propagator = propagator
+        self.penalties = penalties
         self.lay_out()
         last, first_cell = propagator.length, self.first_cell
         self.before[0] = 0 if self.is_cheapest else 1
@@ -53,6 +58,7 @@ class MddSweep:
             start = first_cell[position + 1]
             count = first_cell[position + 2] - first_cell[position + 1]
             self.clear(self.before, start, count)
+            self.weigh_tolls(position, weights)
             self.push_on(position, weights)
             if position & 7 == 7 and not self.is_cheapest:
                 _rescale(self.before, start, count)
@@ -61,11 +67,37 @@ class MddSweep:
         ends = (last & 1) * self.widest
         self.clear(self.after, ends, self.widest)
         bits = propagator.alive + sink * propagator.words
+        finals = propagator.first_toll[last] - propagator.first_toll[0]
+        final: Real = 0 if self.is_cheapest else 1
         for partial_sum in range(self.low[sink], self.high[sink] + 1):
             if propagator.store.cells[bits + (partial_sum >> 6)] >> (partial_sum & 63) & 1:
-                self.after[ends + partial_sum - self.low[sink]] = 0 if self.is_cheapest else 1
-                least = min(least, self.before[self.at[sink] + partial_sum])
+                if propagator.mdd.finals:
+                    final = penalties[finals + partial_sum]
+                self.after[ends + partial_sum - self.low[sink]] = final
+                least = min(least, self.before[self.at[sink] + partial_sum] + final)
         return least
+
+    def weigh_tolls(self, position: Index, weights: Reals) -> cython.void:
+        """Give each toll of a layer the weight of its label and of its penalty."""
+        least: Real = 1e-30  # a product of eight must not underflow
+        propagator = self.propagator
+        for toll in range(propagator.first_toll[position], propagator.first_toll[position + 1]):
+            weight = weights[propagator.label_of(toll)]
+            penalty = self.penalties[toll - propagator.first_toll[0]]
+            weights[toll] = (
+                weight + penalty if self.is_cheapest else max(weight * penalty, least * (weight > 0))
+            )
+
+    def collect_tolls(self, position: Index, through: Reals) -> cython.void:
+        """Count the solutions through each toll of a layer, with its penalty, for its label."""
+        propagator = self.propagator
+        for toll in range(propagator.first_toll[position], propagator.first_toll[position + 1]):
+            label = propagator.label_of(toll)
+            penalty = self.penalties[toll - propagator.first_toll[0]]
+            if self.is_cheapest:
+                through[label] = smooth_min(through[label], through[toll] + penalty, self.smoothing)
+            else:
+                through[label] += through[toll] * penalty
 
     def lay_out(self) -> Flag:
         """Give a cell to each node's partial sums from the lowest to the highest that lives."""
@@ -155,7 +187,11 @@ class MddSweep:
         far = (~position & 1) * self.widest - start - width
         self.clear(after, near + start, width)
         self.clear(through, labels, propagator.first_label[position + 1] - labels)
-        work: Index = 20 + count
+        tolls = propagator.first_toll[position + 1] - propagator.first_toll[position]
+        if tolls:
+            self.clear(through, propagator.first_toll[position], tolls)
+            self.weigh_tolls(position, weights)
+        work: Index = 20 + count + 10 * tolls
         smoothing = self.smoothing
         for index in range(count // FIELDS):
             edge = first + index * FIELDS
@@ -183,6 +219,8 @@ class MddSweep:
                 through[label] = total + _dot(before, here, after, there, overlap)
                 for step in range(overlap):
                     after[near + here + step] += weight * after[there + step]
+        if tolls:
+            self.collect_tolls(position, through)
         if position & 7 == 7 and not self.is_cheapest:
             _rescale(after, near + start, width)
         return propagator.store.add_work(work)

@@ -9,7 +9,7 @@ cdef class Beliefs:
     cdef Store store
     cdef MddSweep sweep
     cdef readonly list propagators
-    cdef list messages, buffers
+    cdef list messages, penalties, buffers
     cdef object priors, noisy_priors
     cdef Reals marginals, weights, through
 

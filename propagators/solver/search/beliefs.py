@@ -30,7 +30,9 @@ class Beliefs:
         self.propagators = propagators
         self.sweep = MddSweep(False)
         self.messages = [_ONE * (propagator.mdd.labels + 1) for propagator in propagators]
-        labels = max(map(len, self.messages), default=1)
+        # What each one's penalties weigh. Those with none share an array.
+        self.penalties = [_ONE * len(each.penalties) if each.penalties else _ONE for each in propagators]
+        labels = max([propagator.labels_and_tolls for propagator in propagators], default=0) + 1
         values = store.first_value[store.count]
         self.priors = _ONE * values
         self.noisy_priors = _ONE * values
@@ -50,6 +52,10 @@ class Beliefs:
             self.priors[first : first + len(by_value)] = array("d", by_value)
         self.noisy_priors[:] = self.priors
         self.store.add_work(300 * len(priors))
+
+    def set_penalties(self, weights: dict[MddPropagator, array[float]]) -> None:
+        """Say what the `penalties` of each priced MDD weigh."""
+        self.penalties = [weights.get(propagator, _ONE) for propagator in self.propagators]
 
     def forget(self) -> None:
         """Begin again with no messages."""
@@ -71,18 +77,19 @@ class Beliefs:
         for value in range(store.first_value[store.count]):
             self.marginals[value] = priors[value]
         senders = [
-            (propagator, message)
-            for propagator, message in zip(self.propagators, self.messages)
-            if propagator.free() > 1
+            (propagator, message, penalties)
+            for propagator, message, penalties in zip(self.propagators, self.messages, self.penalties)
+            if propagator.free()
+            > (0 if propagator.mdd.is_priced else 1)  # a penalty still tells on a last one
         ]
-        for propagator, message in senders:
+        for propagator, message, _ in senders:
             for position in range(propagator.length):
                 self.multiply(propagator, position, as_reals(message))
-        for _ in range(rounds):
-            for propagator, message in senders:
+        for _round in range(rounds):
+            for propagator, message, penalties in senders:
                 for position in range(propagator.length):
                     self.weigh_labels(propagator, position, as_reals(message))
-                self.sweep.forward(propagator, self.weights)
+                self.sweep.forward(propagator, self.weights, as_reals(penalties))
                 for position in range(propagator.length - 1, -1, -1):
                     self.sweep.backward(position, self.weights, self.through)
                     if self.update_message(propagator, position, as_reals(message)):

@@ -50,7 +50,7 @@ class Portfolio:
         self.random = Random(parameters.seed)
         self.search = Search(space.engine)
         self.weighted_degree = WeightedDegree(space.engine, space.results)
-        self.mdds = space.mdd_propagators() if parameters.branching != "dom/wdeg" else []
+        self.mdds = space.telling_mdds() if parameters.branching != "dom/wdeg" else []
         self.beliefs = Beliefs(space.store, self.mdds if parameters.beliefs.share else [])
         self.has_beliefs = bool(self.beliefs.propagators)
         self.max_marginal = MaxMarginal(self.beliefs, self.weighted_degree, parameters)

@@ -1,0 +1,98 @@
+"""The penalties of soft rules in a `CpModel`, as counts of how often each amount is due."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from propagators.automata.results import Allowed
+from propagators.automata.semantics import Single
+from propagators.cpsat.results import Condition, Summed
+from propagators.cpsat.variables import Expression, check_extents, tight_extent
+from propagators.inputs.costs import Exact
+from propagators.pieces.prices import Price, Prices
+from propagators.pieces.tariffs import ResultTariff
+
+
+class Toll(NamedTuple):
+    amount: Exact
+    times: Expression  # that it is due, which the sequences decide
+    most_times: int
+
+
+class Tolls:
+    """All those of one model. Amounts may be too long for CP-SAT, so they stay apart from the counts."""
+
+    def __init__(self) -> None:
+        self._times: dict[Exact, list[Expression]] = {}
+        self._most_times: dict[Exact, int] = {}
+
+    def charge(self, amount: Exact, times: Expression, most_times: int = 1) -> None:
+        self._times.setdefault(amount, []).append(times)
+        self._most_times[amount] = self._most_times.get(amount, 0) + most_times
+
+    def __iter__(self) -> Iterator[Toll]:
+        for amount, times in self._times.items():
+            yield Toll(amount, cp_model.LinearExpr.sum(times), self._most_times[amount])
+
+    def total(self) -> Expression:
+        """For a user's own objective, in which fractions are floats."""
+        amounts = [int(amount) if amount.denominator == 1 else float(amount) for amount in self._times]
+        return cp_model.LinearExpr.weighted_sum([toll.times for toll in self], amounts)
+
+
+class SoftSum(NamedTuple):
+    """A soft rule on a sum that should lie within a range. It needs no graph of its totals."""
+
+    single: Single  # the sum alone
+    wanted: range
+    prices: Prices
+
+    @classmethod
+    def of(cls, single: Single) -> SoftSum | None:
+        tariff = single.machine
+        if not (isinstance(tariff, ResultTariff) and tariff.prices_a_total and tariff.target is not None):
+            return None
+        wanted = tariff.target.whole_numbers
+        return (
+            None if wanted is None else cls(Single(tariff.inner, Allowed(wanted), 0), wanted, tariff.prices)
+        )
+
+
+class SoftSummed(Summed):
+    """Charges for the distance from the total to what is wanted, and holds it to the hard sides."""
+
+    def __init__(
+        self, rule: SoftSum, weights: list[list[int]], model: cp_model.CpModel, tolls: Tolls
+    ) -> None:
+        super().__init__(rule.single, weights, None)
+        self.rule = rule
+        self.model = model
+        self.tolls = tolls
+        self.extents = [tight_extent([-3 * self.reach, 3 * self.reach])]
+        check_extents(self.extents)
+
+    def of_total(self, total: Expression) -> Condition:
+        wanted, prices = self.rule.wanted, self.rule.prices
+        least = self._charge_below(total, wanted[0], prices.under)
+        most = -self._charge_below(-total, -wanted[-1], prices.over)
+        return Condition(
+            total, cp_model.Domain(least, most) if least <= most else cp_model.Domain.from_values([])
+        )
+
+    def _charge_below(self, total: Expression, limit: int, price: Price) -> int:
+        """Charge for each unit below a limit, and return the least total that is left possible."""
+        reach = self.reach
+        if price == inf:
+            return max(-reach, min(limit, reach + 1))
+        if price and limit > -reach and not isinstance(price, float):
+            if limit > reach:  # that much is due whatever the total
+                self.tolls.charge(price * (limit - reach), 1)
+            limit = min(limit, reach)
+            lacking = self.model.new_int_var(0, limit + reach, "")
+            self.model.add_max_equality(lacking, [0, limit - total])
+            self.tolls.charge(price, lacking, limit + reach)
+        return -reach

@@ -1,0 +1,65 @@
+"""The penalties of a space, in the whole numbers of its costs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from propagators.solver.compile.space import Space, Unpriced
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.support.limits import interruptible
+
+
+class Penalties:
+    """Those on its MDDs, and those of the soft rules that have none. A penalty of 1 costs `unit`."""
+
+    def __init__(self, space: Space, unit: int) -> None:
+        self.space = space
+        self.store = space.store
+        self.unit = unit
+        self.of_mdds: dict[MddPropagator, list[int]] = {
+            propagator: [int(penalty * unit) for penalty in propagator.penalties]
+            for propagator in interruptible(space.priced)
+        }
+        self._work = 15 * sum(propagator.length for propagator in space.priced)
+
+    @property
+    def spread(self) -> int:
+        """No solution pays more on the MDDs."""
+        return sum((each.length + 1) * max(wholes, default=0) for each, wholes in self.of_mdds.items())
+
+    def total(self, values: list[int]) -> int:
+        """That of a solution."""
+        self.store.add_work(self._work)
+        on_mdds = sum([propagator.mdd.penalty(values) for propagator in self.of_mdds])
+        return int(self.unit * (on_mdds + sum(self._of(rule, values) for rule in self.space.unpriced)))
+
+    def on_last_variables(self, values: list[int]) -> Iterator[tuple[int, dict[int, int]]]:
+        """For each soft rule with one variable free: that, and what each of its values would pay.
+
+        `values` has those of the fixed variables.
+        """
+        for propagator in self.of_mdds:
+            if propagator.free() == 1:
+                yield self._by_value(propagator.variables, values, propagator.mdd.penalty)
+        for rule in self.space.unpriced:
+            if rule.propagator.free() == 1:
+                yield self._by_value(rule.propagator.variables, values, partial(self._of, rule))
+
+    def _by_value(
+        self, scope: list[int], values: list[int], penalty_of: Callable[[list[int]], Any]
+    ) -> tuple[int, dict[int, int]]:
+        (variable,) = self.space.free(scope)
+        kept, by_value = values[variable], {}
+        for value in self.store.domain(variable):
+            values[variable] = value
+            by_value[value] = int(self.unit * penalty_of(values))
+        values[variable] = kept
+        self.store.add_work(100 * len(scope) * len(by_value))
+        return variable, by_value
+
+    def _of(self, rule: Unpriced, values: list[int]) -> Any:
+        sequence = [self.store.values[variable][values[variable]] for variable in rule.sequence]
+        self.store.add_work(5000 * len(sequence))
+        return rule.constraint._exact_penalty(sequence)
