@@ -79,6 +79,7 @@ from propagators.parallel import map_problem, map_solutions
 from propagators.pieces.turns import Occurrence
 from propagators.pieces.violation import Violation
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
+from propagators.solver.api.conflicts import Conflict, conflict
 from propagators.solver.api.counting import count_solutions, sample_solutions
 from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
 from propagators.solver.api.propagating import PropagatingSolver
@@ -103,6 +104,7 @@ __all__ = [
     "BigValleyConstraint",
     "ChangeConstraint",
     "CircularChangeConstraint",
+    "Conflict",
     "ConsecutiveGroupsOfOnesConstraint",
     "Costed",
     "CpSatSolver",
@@ -159,6 +161,7 @@ __all__ = [
     "add_to_cpsat",
     "by_name",
     "compare",
+    "conflict",
     "count_solutions",
     "map_problem",
     "map_solutions",

@@ -159,6 +159,8 @@ class Parameters:
     """With a wider gap it gets this part of that."""
 
     # Conflicts.
+    looks_near_failure: bool = True
+    """Where propagation fails, the clash is likely to be. Halving would solve most of the problem often."""
     least_conflict_work: int = 50_000_000
     """A first try at whether some constraints have a solution gets this, and twice what all of them took."""
 

@@ -41,6 +41,7 @@ class Report:
     work: Counter[str] = field(default_factory=Counter)  # by strategy
     found_by: str | None = None  # the first solution, or the best, or that there is none
     bounded_by: str | None = None  # the latest bound
+    suspects: Origins = ()  # with no solution, the constraints of the graph that failed most
 
     def __str__(self) -> str:
         lines = [

@@ -136,10 +136,10 @@ HOST_RULES = {
 
 
 class MixedProblem:
-    def __init__(self, seed, **options):
+    def __init__(self, seed, domains=None, **options):
         random = Random(seed)
         values = random.choice([range(-3, 4)] * 3 + [range(4), range(1, 5), [-1.5, -1, 0, 0.25, 0.5, 2]])
-        self.domains = {
+        self.domains = domains or {
             name: random.sample(values, random.randint(1, 4)) for name in "abcde"[: random.randint(2, 5)]
         }
         self.rules = [

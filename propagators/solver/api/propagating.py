@@ -54,11 +54,13 @@ class PropagatingSolver(OurSolver):
             try:
                 if not space.is_consistent:
                     report.found_by = "propagation"
+                    report.suspects = space.suspects()
                     return
                 may_give_up = is_quick and space.is_cramped
                 stop = portfolio.first(parameters.quick_search_work) if may_give_up else first_leaf(portfolio)
                 if stop is not Stop.PAUSED:
                     report.found_by = portfolio.latest if portfolio.search.nodes else "propagation"
+                    report.suspects = space.suspects() if stop is Stop.EXHAUSTED else ()
                     for batch in batches(portfolio, stop):
                         portfolio.add_to(statistics)
                         yield batch

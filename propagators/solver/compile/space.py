@@ -96,6 +96,13 @@ class Space:
     def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
         return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
 
+    def suspects(self) -> Origins:
+        """The origins of the graph that has failed most, or else of the last that was made."""
+        failed = [propagator for propagator in self.origins if propagator.weight > 1]
+        if failed:
+            return self.origins[max(failed, key=lambda propagator: propagator.weight)]
+        return self.report.graphs[-1].origins if self.report.graphs else ()
+
     def mention(self, constraint: ModelConstraint) -> Origins:
         """A constraint's origins, which the report can then call by name."""
         if len(constraint.origins) == 1:
