@@ -78,7 +78,7 @@ from propagators.operations.probes import Probe
 from propagators.parallel import map_problem, map_solutions
 from propagators.pieces.turns import Occurrence
 from propagators.pieces.violation import Violation
-from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_series
+from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_roster, plot_series
 from propagators.solver.api.conflicts import Conflict, conflict
 from propagators.solver.api.counting import count_solutions, sample_solutions
 from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
@@ -174,6 +174,7 @@ __all__ = [
     "plot_domains",
     "plot_fit",
     "plot_graph",
+    "plot_roster",
     "plot_series",
     "random_domains",
     "sample_solutions",
