@@ -9,7 +9,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
 from propagators.cli.files.cells import MARKS
-from propagators.cli.rules import declare_options
+from propagators.cli.rules import WHICH_ENDS, declare_options
 from propagators.inputs.losses import LOSSES
 from propagators.inputs.values import one_of
 from propagators.operations.engines import ENGINES
@@ -20,6 +20,8 @@ _SUMMARIES = {
     "list": "list the names of the constraints",
     "show": "describe a constraint, its automaton and its glue matrix",
     "evaluate": "give the result for one sequence",
+    "check": "print where the readings of a file break the constraint",
+    "locate": "print the valleys or peaks in the readings of a file",
     "filter": "remove the values that are in no solution",
     "count": "count the solutions",
     "solve": "print the solutions, one on a line",
@@ -30,8 +32,14 @@ _SUMMARIES = {
 }
 _EPILOG = (
     "A domain is a list of numbers, ranges and labels, such as 4 or -2..3,7 or day,night. "
-    "Exit status: 0, 1 for no solution, 2 for bad input."
+    "Exit status: 0, 1 for no solution or a violation, 2 for bad input."
 )
+_WITHOUT_RESULT = {
+    "fit": "give --penalty",
+    "fill": "give --penalty",
+    "check": "an error",
+    "locate": "the same",
+}
 _FILE_HELP = "a CSV file, or - for standard input"
 
 
@@ -48,7 +56,7 @@ def parse(argv: Sequence[str]) -> Namespace:
     commands = top.add_subparsers(dest="command", required=True, metavar="command")
     for command, summary in _SUMMARIES.items():
         _declare(command, commands.add_parser(command, help=summary, description=summary, epilog=_EPILOG))
-    argv = _with_marked_gaps(argv)
+    argv = [re.sub("^--open-ends=", f"{WHICH_ENDS}=", word) for word in _with_marked_gaps(argv)]
     # With a space before it, argparse takes -3..2 for a value and not for an option.
     words = [f" {word}" if re.match(r"-[\d.]", word) else word for word in argv]
     if len(words) > 1 and words[0] == "--json":
@@ -79,7 +87,7 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     add("name", help="the constraint, in any letter case, with _ or -")
     declare_options(parser)
     add("--default", help="the result when nothing occurs")
-    otherwise = "give --penalty" if command in ("fit", "fill") else "any, printed before a |"
+    otherwise = _WITHOUT_RESULT.get(command, "any, printed before a |")
     add("--result", metavar="DOMAIN", help=f"the allowed results; without it, {otherwise}")
     add(
         "--memory-limit",
@@ -91,6 +99,8 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     if command == "evaluate":
         add("sequence", nargs="*", default=[], help="its values")
         add("--file", help=_FILE_HELP)
+    elif command in ("check", "locate"):
+        add("file", help=_FILE_HELP)
     elif command in ("fit", "fill"):
         add("file", help=_FILE_HELP)
         add("--loss", choices=list(LOSSES), help="default: squared, or changes for labels")
@@ -102,7 +112,7 @@ def _declare(command: str, parser: ArgumentParser) -> None:
         add("domains", nargs="*", default=[], help="a domain for each variable of the sequence")
         add("--length", "-n", type=int, help="with --domain: this many variables")
         add("--domain", "-d", help="with --length: the domain of each")
-    if command in ("evaluate", "fit", "fill"):
+    if command in ("evaluate", "check", "locate", "fit", "fill"):
         add("--column", help="its name, or its number from 1; needed if several columns hold numbers")
         add("--decimal", choices=MARKS, metavar="MARK", help=". or , if the file leaves it in doubt")
         add("--labels", action="store_true", help="the column holds labels, though some are numbers")

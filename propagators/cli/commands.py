@@ -14,11 +14,12 @@ from propagators.catalog.lookup import names
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.files.cells import as_cell, as_number
 from propagators.cli.files.spellings import Spellings
+from propagators.cli.findings import check, locate
 from propagators.cli.notation import number, refuse_huge, results, values
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
 from propagators.cli.pictures import axes_for, save
 from propagators.cli.rules import catalog_name, constraint_of, memory_limit, takes_labels
-from propagators.cli.series import column_of, values_of
+from propagators.cli.series import column_of, readings_of, values_of
 from propagators.cli.show import show
 from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.grids import across_gaps
@@ -76,10 +77,7 @@ def _evaluate(arguments: Namespace) -> bool:
     labels = takes_labels(constraint)
     sequence = [value for text in arguments.sequence for value in values(text, limit, labels)]
     if arguments.file is not None:
-        column = column_of(arguments, constraint)
-        if column.first_gap:
-            raise ValueError(f"{column.first_gap}: a gap, which `evaluate` cannot take; `fill` fills them")
-        sequence = column.readings[:: -1 if arguments.newest_first else 1]
+        sequence, _ = readings_of(arguments, constraint)
     print(as_json(constraint.evaluate(sequence)))
     return bool(constraint.result_variables) or constraint.holds(sequence)
 
@@ -218,6 +216,8 @@ COMMANDS: dict[str, Callable[[Namespace], bool]] = {
     "list": _list,
     "show": show,
     "evaluate": _evaluate,
+    "check": check,
+    "locate": locate,
     "filter": _filter,
     "count": _count,
     "solve": _solve,

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable
+from math import inf
 from typing import Any, NamedTuple
 
 from propagators.automata.alphabets import QUOTED
@@ -13,6 +14,11 @@ from propagators.catalog.lookup import by_name, names, parameters
 from propagators.cli.notation import lengths, number, pairs, results, values
 from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.values import RELATIONS, Kind, natural, one_of
+
+WHICH_ENDS = "--which-ends"
+"""What `--open-ends=` is turned into, since an option of argparse's is either a switch or not."""
+
+_PRICES = ("price", "soft"), ("under", "under"), ("over", "over")
 
 
 def _labels(text: str, limit: int) -> list[Any]:
@@ -63,7 +69,7 @@ _OPTIONS = {
     "high": _Option("the most in a window", _number),
     "width": _Option("of a window", _number),
     "limits": _Option("the lengths of runs, as in 'off=2.. night=2..3 day,night=3..5'", _limits, " "),
-    "open_ends": _Option("a run that touches an end may be shorter"),
+    "open_ends": _Option("a run that touches an end may be shorter; for one end, --open-ends=start or =end"),
     "words": _Option("as in 'night,day; night,off,day'", _words, ";"),
     "cyclic": _Option("nor across the end"),
     "sizes": _Option("of the runs of ones, as in 3,2; {} for none", _labels, ","),
@@ -76,6 +82,13 @@ def declare_options(parser: ArgumentParser) -> None:
     for name, option in _OPTIONS.items():
         action = "store_true" if option.read is None else "append" if option.joint else "store"
         group.add_argument(flag_of(name), action=action, default=None, help=option.help)
+    group.add_argument(WHICH_ENDS, dest="open_ends", help=SUPPRESS)
+    add = parser.add_argument_group("wishes and history").add_argument
+    add("--soft", metavar="PRICE", help="make it a wish, with this price for each unit too few or too many")
+    add("--under", metavar="PRICE", help="another price for each unit too few; inf keeps that side hard")
+    add("--over", metavar="PRICE", help="the same for each unit too many")
+    add("--after", metavar="VALUES", help="the values that came before, as in night,night,off")
+    add("--named", metavar="TEXT", help="what to call it")
 
 
 def flag_of(parameter: str) -> str:
@@ -109,7 +122,7 @@ def constraint_of(arguments: Namespace) -> SequenceConstraint:
             raise ValueError(f"{name} takes no {flag_of(parameter)}")
         try:
             text = option.joint.join(given) if option.joint else given
-            keywords[parameter] = True if option.read is None else option.read(text, limit)
+            keywords[parameter] = text if option.read is None else option.read(text, limit)
         except ValueError as error:
             raise ValueError(f"{flag_of(parameter)}: {error}") from None
     if missing := missing_options(arguments):
@@ -119,9 +132,40 @@ def constraint_of(arguments: Namespace) -> SequenceConstraint:
     if arguments.result is not None:
         keywords["result"] = results(arguments.result, limit)
     try:
-        return by_name(name, **keywords)
+        return _on_terms(by_name(name, **keywords), arguments)
     except TypeError as error:  # such as a width of 2.5
         raise ValueError(str(error)) from None
+
+
+def _on_terms(constraint: SequenceConstraint, arguments: Namespace) -> SequenceConstraint:
+    """With its name, its prices and its history."""
+    if arguments.named is not None:
+        constraint = constraint.named(arguments.named.strip())
+    elif arguments.command == "check":
+        constraint = constraint.named(catalog_name(arguments.name))
+    prices = {
+        side: _price(arguments, option) for side, option in _PRICES if getattr(arguments, option) is not None
+    }
+    if prices:
+        constraint = constraint.soft(**prices)
+    if arguments.after is None:
+        return constraint
+    try:
+        history = values(arguments.after, memory_limit(arguments), takes_labels(constraint))
+    except ValueError as error:
+        raise ValueError(f"--after: {error}") from None
+    return constraint.after(history)
+
+
+def _price(arguments: Namespace, option: str) -> Any:
+    text = getattr(arguments, option).strip()
+    try:
+        price = inf if text.lower() in ("inf", "infinity") else number(text)
+    except ValueError as error:
+        raise ValueError(f"--{option}: {error}") from None
+    if price < 0:
+        raise ValueError(f"--{option} must not be negative, but is {price}")
+    return price
 
 
 def takes_labels(constraint: SequenceConstraint) -> bool:
@@ -130,7 +174,9 @@ def takes_labels(constraint: SequenceConstraint) -> bool:
 
 def naming_values(arguments: Namespace) -> list[str]:
     """The text of each option that lists values."""
-    given = [getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "domain")]
+    given = [
+        getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "domain", "after")
+    ]
     return [text for texts in given if texts for text in ([texts] if isinstance(texts, str) else texts)]
 
 

@@ -1,4 +1,4 @@
-"""What `fit`, `fill` and `evaluate` take from their options: the readings and the grid."""
+"""What the commands on files take from their options: the readings and the grid."""
 
 from __future__ import annotations
 
@@ -37,6 +37,19 @@ def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
     for note in column.notes:
         print(f"propagators: {where}: {note}", file=sys.stderr)
     return column
+
+
+def readings_of(arguments: Namespace, constraint: SequenceConstraint) -> tuple[list[Any], list[int]]:
+    """The readings in the order of time, without the gaps, and the row of each."""
+    column = column_of(arguments, constraint)
+    pairs = [pair for pair in zip(column.readings, column.rows) if pair[0] is not None]
+    if not pairs:
+        raise ValueError(f"{column.first_gap}: the column has only gaps")
+    if column.first_gap:
+        gaps = len(column.readings) - len(pairs)
+        print(f"propagators: passed over {gaps:,} gap(s), the first in {column.first_gap}", file=sys.stderr)
+    pairs = pairs[:: -1 if arguments.newest_first else 1]
+    return [reading for reading, _ in pairs], [row for _, row in pairs]
 
 
 def values_of(arguments: Namespace, column: Column, constraint: SequenceConstraint) -> Sequence[Any] | None:

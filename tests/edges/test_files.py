@@ -237,7 +237,6 @@ def test_commands(run, line, readings, output):
         ("fill no_valley FILE", 1, "no solution within these values; try a wider --domain"),
         ("fit valley FILE", 2, "give --result, or --penalty"),
         ("fit no_valley missing.csv", 2, "missing.csv"),
-        ("evaluate valley --file FILE", 2, "row 4, column 1 (x): a gap"),
         ("evaluate valley 1 --file FILE", 2, "or else --file"),
         ("evaluate valley 1 --column x", 2, "go with --file"),
     ],

@@ -33,6 +33,7 @@ from propagators.cli.notation import number_or_label
 class Column:
     title: str
     readings: list[int | Decimal | str | None]  # in the order of the file
+    rows: list[int]  # of each, from 1
     first_gap: str | None  # its row and column
     notes: list[str]
     spellings: Spellings | None  # if it holds labels
@@ -104,7 +105,7 @@ def _column(
     gap = next((row for cell, row in reader.first_rows.items() if cell not in readings), None)
     title = as_written(layout.header.cell(reader.column)) if layout.header else ""
     place = reader.place(gap) if gap else None
-    return Column(title, list(map(readings.get, reader.cells)), place, reader.notes, spellings)
+    return Column(title, list(map(readings.get, reader.cells)), reader.rows, place, reader.notes, spellings)
 
 
 class _Reader(Records):
