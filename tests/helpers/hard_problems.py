@@ -179,3 +179,21 @@ def two_shapes(length=12, values=50):
     problem.addConstraint(by_name("valley", result=2))
     problem.addConstraint(by_name("peak", result=3))
     return problem
+
+
+def ward_of_wishes(seed, nurses=16, days=21):
+    """Only the least cover is hard."""
+    random, problem, work = Random(seed), Problem(), frozenset("EN")
+    runs = StretchPathConstraint({work: (3, 5), "N": (2, 3), "-": (2, 3)}, open_ends=True).soft(15)
+    for nurse in range(nurses):
+        row = [(nurse, day) for day in range(days)]
+        problem.addVariables(row, list("EN-"))
+        problem.addConstraint(runs.after(random.choices("EN-", k=3)), row)
+        problem.addConstraint(AmongConstraint(range(12, 15), values=work).soft(20), row)
+    for day, shift in product(range(days), "EN"):
+        column = [(nurse, day) for nurse in range(nurses)]
+        problem.addConstraint(AmongConstraint(range(2, nurses), values=[shift]), column)
+        problem.addConstraint(
+            AmongConstraint(range(random.randint(4, 7), nurses), values=[shift]).soft(30), column
+        )
+    return problem

@@ -20,6 +20,7 @@ from hard_problems import (
     two_shapes,
     understaffed_week,
     ward,
+    ward_of_wishes,
 )
 
 from propagators import PropagatingSolver, TimeLimitError, count_solutions, optimize, sample_solutions
@@ -50,6 +51,14 @@ def ward_reaches(seed, cost=ENDLESS, bound=0):
         problem, costs = ward(seed)
         best = optimize(use(problem), costs)
         return best.solution is not None and best.value <= cost and best.bound >= bound
+
+    return task
+
+
+def wishes_reach(seed, cost=ENDLESS, bound=0):
+    def task(use):
+        best = optimize(use(ward_of_wishes(seed)))
+        return best.solution is not None and best.value <= cost and (best.bound or 0) >= bound
 
     return task
 
@@ -133,6 +142,8 @@ CASES = {
     ),
     "LNS": Case(ward_reaches(0, cost=300), 100, {"uses_lns": False}),
     "costs as priors": Case(ward_reaches(0, cost=300), 30, {"prior_temperatures": 0}),
+    "penalties as priors": Case(wishes_reach(0, cost=900), 150, {"prior_temperatures": 0}),
+    "penalties in the bound": Case(wishes_reach(0, bound=1), 400, {"uses_lagrangian_bound": False}),
     "Lagrangian bound": Case(ward_reaches(2, bound=180), 100, {"uses_lagrangian_bound": False}),
 }
 
@@ -189,3 +200,16 @@ def test_lns_goes_on_from_dearer_solutions_only_if_it_may(worsening, succeeds, m
     monkeypatch.setattr(BranchAndBound, "_lns_step", watched)
     assert succeeds(Case(ward_reaches(0), 60, {}), {"lns_worsening": worsening})
     assert went_uphill and any(went_uphill) == bool(worsening)
+
+
+@pytest.mark.parametrize("positions", [0, ENDLESS])
+def test_with_many_wishes_a_plan_comes_before_their_graphs(positions, tune):
+    tune(stopgap_positions=positions)
+    graphs = []
+
+    def stop(best):
+        graphs.append(len(best.statistics.report.graphs))
+        raise KeyboardInterrupt
+
+    assert optimize(ward_of_wishes(0), progress=stop).solution is not None
+    assert (graphs == [0]) == (positions == 0)

@@ -10,7 +10,7 @@ from soft_problems import SoftProblem, check_soft_optimum
 from propagators import CpSatSolver, PropagatingSolver, count_solutions, violations
 from propagators.mdd.size_limits import SizeLimits
 
-SOLVERS = {"ours": PropagatingSolver, "CP-SAT": lambda seed: CpSatSolver(seed=seed, workers=1)}
+SOLVERS = {"ours": PropagatingSolver, "cpsat": lambda seed: CpSatSolver(seed=seed, workers=1)}
 
 
 def start_for(case):
@@ -61,11 +61,12 @@ def test_optima_hold_with_a_stopgap(tune, solver, first):
 
 
 @pytest.mark.parametrize("first", range(0, 280, 20))
-def test_what_is_possible_depends_on_the_hard_sides_alone(first):
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_what_is_possible_depends_on_the_hard_sides_alone(solver, first):
     for seed in range(first, first + 20):
         case = SoftProblem(seed)
-        for solver in None, PropagatingSolver(), CpSatSolver(workers=1):
-            assert tally(case.build(solver).getSolutions()) == tally(case.solutions)
+        for own in None, SOLVERS[solver](seed=seed):
+            assert tally(case.build(own).getSolutions()) == tally(case.solutions)
         assert count_solutions(case.build()) == len(case.solutions)
 
 
