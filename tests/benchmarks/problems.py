@@ -8,6 +8,7 @@ from contestants import run
 from families import FAMILIES
 from measuring import Table, agree, figure
 
+_ROSTERS = "nurses", "wards"
 _NAMES = {"ours": "ours", "translated": "CpSatSolver", "cpsat": "CP-SAT", "choco": "Choco"}
 
 
@@ -17,12 +18,18 @@ def _takes_part(contestant, family, missing):
     return hasattr(FAMILIES[family], contestant) and _NAMES[contestant] not in missing
 
 
+def _limit(family, limit):
+    return 2 * limit if family == "wards" else limit
+
+
 def measure(toy, folder, families, jobs, missing, limit):
     """By family, contestant and instance, a `Run`; and by family, the instances."""
     instances = {name: FAMILIES[name].instances(toy, folder) for name in families}
     with ThreadPoolExecutor(jobs) as pool:
         started = {
-            (family, contestant, name): pool.submit(run, contestant, family, instance, 1 if toy else limit)
+            (family, contestant, name): pool.submit(
+                run, contestant, family, instance, 1 if toy else _limit(family, limit)
+            )
             for family, own in instances.items()
             for name, instance in own.items()
             for contestant in _NAMES
@@ -44,11 +51,13 @@ def measure(toy, folder, families, jobs, missing, limit):
 
 
 def tables(runs, instances):
-    yield _summary({family: own for family, own in runs.items() if family not in ("nurses", "lookalike")})
+    yield _summary({family: own for family, own in runs.items() if family not in (*_ROSTERS, "lookalike")})
     yield _by_size(runs)
     yield _losses(runs)
     if "nurses" in runs:
         yield _nurses(runs["nurses"], instances["nurses"])
+    if "wards" in runs:
+        yield _wards(runs["wards"], instances["wards"])
 
 
 def _mean(runs):
@@ -105,23 +114,43 @@ def _losses(runs):
     return table
 
 
-def _nurses(runs, wards):
+def _rosters(title, runs, wards):
+    """The table, and by instance our cost over the best known."""
+
     def outcome(one):
         if one.cost is None:
             return "no roster"
         return f"{one.cost} proved in {figure(one.seconds)} s" if one.done else f"{one.cost} ({one.bound})"
 
     header = ["instance", "best known", *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
-    table, ratios = Table("Nurse rosters: the cost, and the proved bound", header), []
+    table, ratios = Table(f"{title}: the cost, and the proved bound", header), {}
     for name, ours in runs["ours"].items():
         best = wards[name].get("best_known")
-        ratios += [ours.cost / best] if best and ours.cost else []
+        ratios |= {name: ours.cost / best} if best and ours.cost else {}
         outcomes = [outcome(own[name]) for own in runs.values()]
         table.rows.append(
             [name, best or "", *outcomes, ours.first and figure(ours.first), figure(ours.megabytes)]
         )
+    return table, ratios
+
+
+def _excess(ratios):
+    return figure(100 * geometric_mean(ratios) - 100)
+
+
+def _wards(runs, wards):
+    table, ratios = _rosters("Wards", runs, wards)
+    if short := [ratio for name, ratio in ratios.items() if wards[name]["days"] == 28]:
+        table.note = (
+            f"In geometric mean we are {_excess(short)}% above the best known on {len(short)} of four weeks."
+        )
+    return table
+
+
+def _nurses(runs, wards):
+    table, ratios = _rosters("Nurse rosters", runs, wards)
     if len(ratios) == len(wards) > 7:
-        small, large = (figure(100 * geometric_mean(own) - 100) for own in (ratios[:7], ratios[7:]))
+        small, large = map(_excess, ([*ratios.values()][:7], [*ratios.values()][7:]))
         table.note = (
             f"In geometric mean we are {small}% above the best known on 1 to 7, and {large}% on the rest."
         )
@@ -136,7 +165,7 @@ def plot(runs, instances, limit, path):
         axes = picture.add_subplot((len(runs) + 3) // 4, 4, number, title=family)
         for contestant, results in own.items():
             style = {"label": _NAMES[contestant], "color": f"C{list(_NAMES).index(contestant)}"}
-            if family == "nurses":
+            if family in _ROSTERS:
                 bests = (ward.get("best_known") for ward in instances[family].values())
                 costs = [
                     one.cost and one.cost / (best or one.cost) for one, best in zip(results.values(), bests)

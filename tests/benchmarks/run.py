@@ -44,7 +44,9 @@ def main():
     parser.add_argument("--plot", metavar="PNG", help="also draw our times beside Gecode's")
     parser.add_argument("--plot-problems", metavar="PNG", help="also draw the families of whole problems")
     parser.add_argument("--jobs", type=int, default=1, help="how many whole problems to solve at once")
-    parser.add_argument("--limit", type=int, default=30, help="the seconds for each whole problem")
+    parser.add_argument(
+        "--limit", type=int, default=30, help="the seconds for each whole problem; a ward gets twice"
+    )
     arguments = parser.parse_args()
     if arguments.data and not Path(arguments.data, "seattle-temps.csv").is_file():
         parser.error(f"there is no seattle-temps.csv in {arguments.data}")

@@ -10,7 +10,7 @@ A family has `instances(toy, folder)`, by name, and for each of them:
 All instances have a solution, but for those that a family names in `IMPOSSIBLE`.
 """
 
-from families import cars, lookalike, nonograms, nurses, rotating, tariff
+from families import cars, lookalike, nonograms, nurses, rotating, tariff, wards
 from families.hills import Dispatch, Terrain
 
 FAMILIES = {
@@ -22,4 +22,5 @@ FAMILIES = {
     "rotating": rotating,
     "cars": cars,
     "nurses": nurses,
+    "wards": wards,
 }
