@@ -6,6 +6,7 @@ from itertools import accumulate
 from pathlib import Path
 
 import dispatch
+import ward
 from fill_gaps import READINGS
 from five_constraints import EXAMPLES
 from matplotlib import pyplot
@@ -81,6 +82,7 @@ PICTURES = {
     "patterns": patterns,
     "gaps": gaps,
     "dispatch": lambda: dispatch.draw(dispatch.solve()[1]),
+    "ward": lambda: ward.draw(ward.plan().solution),
     "fit": lambda: plot_fit(SENSOR, ValleyConstraint(7).closest(SENSOR)).figure,
     "series": lambda: plot_series(WEEK).figure,
     "graph": lambda: plot_graph(AllEqualValleyConstraint(), [[0, 5], [2, 3], [4], [1, 2], [4, 5]]).figure,

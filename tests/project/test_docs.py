@@ -44,7 +44,10 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
                 status, printed = main(shlex.split(command)), capsys.readouterr().out
                 if file:
                     Path(file).write_text(printed)
-                assert (status, "" if file else printed) == (0, output)
+                assert (status, "" if file else printed) == (
+                    int(command.startswith("check") and bool(output)),
+                    output,
+                )
         else:
             assert (language, page.name) == ("sh", "README.md")
 
@@ -105,6 +108,16 @@ def test_dispatch(tmp_path):
     assert (sum(hydro), sum(map(sum, plan.values()))) == (30, 423 - 30)
     assert re.findall(r"\d{4}", summary) == ["9731", "9731"]
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.exhaustive
+def test_ward(tmp_path):
+    bent, again, impossible = example("ward.py", tmp_path / "ward.png").split("\n\n")
+    cost, bound = map(int, re.findall(r"\d+", bent.splitlines()[0]))
+    assert sum(map(int, re.findall(r"costs (\d+)\)", bent))) == cost >= bound and cost >= 15
+    assert 3 <= int(re.search(r"(\d+) shifts change", again)[1]) <= 20
+    assert {"away", "day cover", "night cover"} < {line.split(" on ")[0] for line in impossible.splitlines()}
+    assert (tmp_path / "ward.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.exhaustive
