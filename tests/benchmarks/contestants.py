@@ -55,9 +55,10 @@ def cpsat(family, instance, limit, found):
     started, model, solver = perf_counter(), cp_model.CpModel(), cp_model.CpSolver()
     variables = family.cpsat(instance, model)
     solver.parameters.num_workers = 1
-    if model.has_objective():
-        # By default one worker leaves clauses out of its relaxation, and does far worse.
-        solver.parameters.linearization_level = 2
+    # By default one worker leaves clauses out of its relaxation, and optimises far worse.
+    usual = {"linearization_level": 2} if model.has_objective() else {}
+    for name, setting in getattr(family, "CPSAT_SETTINGS", usual).items():
+        setattr(solver.parameters, name, setting)
     solver.parameters.max_time_in_seconds = max(limit - (perf_counter() - started), 0)
     status = solver.solve(model, Watcher())
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

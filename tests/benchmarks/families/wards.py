@@ -19,6 +19,8 @@ from propagators import (
 )
 
 OFF = 0
+# On one worker, CP-SAT's usual search finds no roster for most wards. Its neighbourhood searches do.
+CPSAT_SETTINGS = {"interleave_search": True, "use_lns_only": True}
 
 _CONTRACT = {"shifts_in_all": [3, 4], "work_runs": [2, 3], "off_runs": [2, 3], "most_weekends": 0}
 _MADE_UP = {
@@ -172,7 +174,11 @@ def cpsat(ward, model):
         worked = [model.new_bool_var("") for _ in off[5::7]]
         for works, saturday, sunday in zip(worked, off[5::7], off[6::7]):
             model.add_max_equality(works, [~saturday, ~sunday])
-            costs.append(30 * nurse["whole_weekends"] * (2 * works - 2 + saturday + sunday))
+            if nurse["whole_weekends"]:
+                is_half = model.new_bool_var("")
+                model.add_bool_or([~saturday, sunday, is_half])
+                model.add_bool_or([saturday, ~sunday, is_half])
+                costs.append(30 * is_half)
         model.add(sum(worked) - extra <= nurse["most_weekends"])
         costs += [20 * few, 20 * many, 30 * extra]
     for name, day, shift in ward["unwanted"]:
