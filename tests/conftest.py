@@ -73,3 +73,9 @@ def run(saved, capsys):
         return main(arguments), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(params=[2, 3, 250])
+def any_blocks(request, monkeypatch):
+    """Short files then have seams between their blocks, as long ones do."""
+    monkeypatch.setattr("propagators.cli.files.text._BLOCK_ROWS", request.param)

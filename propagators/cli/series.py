@@ -6,6 +6,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import compress
 from math import ceil, floor
 from typing import Any
 
@@ -42,14 +43,14 @@ def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
 def readings_of(arguments: Namespace, constraint: SequenceConstraint) -> tuple[list[Any], list[int]]:
     """The readings in the order of time, without the gaps, and the row of each."""
     column = column_of(arguments, constraint)
-    pairs = [pair for pair in zip(column.readings, column.rows) if pair[0] is not None]
-    if not pairs:
+    are_known = [reading is not None for reading in column.readings]
+    readings, rows = list(compress(column.readings, are_known)), list(compress(column.rows, are_known))
+    if not readings:
         raise ValueError(f"{column.first_gap}: the column has only gaps")
     if column.first_gap:
-        gaps = len(column.readings) - len(pairs)
+        gaps = len(column.readings) - len(readings)
         print(f"propagators: passed over {gaps:,} gap(s), the first in {column.first_gap}", file=sys.stderr)
-    pairs = pairs[:: -1 if arguments.newest_first else 1]
-    return [reading for reading, _ in pairs], [row for _, row in pairs]
+    return (readings[::-1], rows[::-1]) if arguments.newest_first else (readings, rows)
 
 
 def values_of(arguments: Namespace, column: Column, constraint: SequenceConstraint) -> Sequence[Any] | None:

@@ -12,6 +12,8 @@ import pytest
 from propagators.cli.files import text
 from propagators.cli.files.column import read_column
 
+pytestmark = pytest.mark.usefixtures("any_blocks")
+
 
 def listed(readings):
     return [None if word == "NA" else Decimal(word) for word in readings.split()]

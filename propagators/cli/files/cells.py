@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
@@ -54,6 +55,17 @@ class Reading(NamedTuple):
 
 def trimmed(cell: str) -> str:
     return (cell if cell.isascii() and cell.isprintable() else cell.translate(_PLAIN)).strip()
+
+
+def all_trimmed(cells: Collection[str]) -> list[str]:
+    text = "".join(cells)
+    return list(map(str.strip if text.isascii() and text.isprintable() else trimmed, cells))
+
+
+def patterns_of(cells: list[str]) -> list[str]:
+    """A few cells that between them have the `content` of all these, none of which has several lines."""
+    text = "\n".join(cells).encode(errors="surrogatepass").translate(_ONES)
+    return [pattern.decode(errors="surrogatepass") for pattern in set(text.split(b"\n"))]
 
 
 def is_gap(cell: str) -> bool:

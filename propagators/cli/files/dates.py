@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
+from operator import add, itemgetter
 
 # In English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languages, Polish, Turkish and
 # Russian, without accents. Any beginning of three letters or more counts.
@@ -67,19 +68,20 @@ def is_month(text: str) -> bool:
 
 def timelines(cells: Sequence[str]) -> Iterator[list[float]]:
     """The cells as evenly scaled numbers, for each way of reading them that suits them all."""
-    days, times = zip(*map(_split, cells))
+    if cells[0].isdecimal() and not any(_day(cells[0], order) for order in _ORDERS):
+        return
+    days, times = _days_and_times(cells)
     seconds = {time: _seconds(time) for time in set(times)}
     if None in seconds.values():
         return
-    clock = [seconds[time] or 0 for time in times]
+    clock = list(map({time: own or 0 for time, own in seconds.items()}.__getitem__, times))
     if not any(days):
         yield _unwrapped(clock, _DAY)
         return
     distinct = set(days)
     for order in _ORDERS:
-        read = {text: day for text in distinct if (day := _day(text, order)) is not None}
-        forms = {tuple(part is None for part in day) for day in read.values()}
-        if len(read) < len(distinct) or len(forms) > 1:
+        read = _all_days(distinct, order)
+        if len({tuple(part is None for part in day) for day in read.values()}) != 1:
             continue
         if len(seconds) == 1 and _are_months(list(read.values())):
             months = {text: 12 * (year or 0) + month for text, (year, month, _) in read.items()}
@@ -87,10 +89,20 @@ def timelines(cells: Sequence[str]) -> Iterator[list[float]]:
         else:
             is_leap = (None, 2, 29) in read.values()
             starts = {text: _midnight(day, is_leap) for text, day in read.items()}
-            line = [starts[day] + time for day, time in zip(days, clock)]
+            line = list(map(add, map(starts.__getitem__, days), clock))
             period = _DAY * (365 + is_leap)
         has_years = read[days[0]][0] is not None
         yield line if has_years else _unwrapped(line, period)
+
+
+def _all_days(texts: set[str], order: str) -> dict[str, Day]:
+    """Empty if one of them is no day in this order."""
+    days = {}
+    for text in texts:
+        if (day := _day(text, order)) is None:
+            return {}
+        days[text] = day
+    return days
 
 
 def _midnight(day: Day, is_leap: bool) -> int:
@@ -99,13 +111,18 @@ def _midnight(day: Day, is_leap: bool) -> int:
     return _DAY * date(year or (2000 if is_leap else 2001), month, number or 1).toordinal()
 
 
-def _split(cell: str) -> tuple[str, str]:
-    """The day and the time of day. Apart, a long column has few of each."""
-    before, colon, after = cell.partition(":")
-    if not colon:
-        return cell, ""
-    digits = 2 if before[-2:].isdigit() else 1
-    return before[:-digits], f"{before[-digits:]}:{after}"
+def _days_and_times(cells: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Each cell's day and its time of day. Apart, a long column has few of each."""
+    if (cut := cells[0].find(":") - 2) > 0:  # mostly all are cut at one place
+        days, times = list(map(itemgetter(slice(cut)), cells)), list(map(itemgetter(slice(cut, None)), cells))
+        if all(time[:2].isdigit() and time[2:3] == ":" for time in set(times)) and ":" not in "".join(days):
+            return days, times
+    heads = [cell[: cell.find(":") + 1 or None] for cell in cells]  # up to the hour
+    day_of = {
+        head: head[: -3 if head[-3:-1].isdigit() else -2] if ":" in head else head for head in set(heads)
+    }
+    days = list(map(day_of.__getitem__, heads))
+    return days, list(map(str.removeprefix, cells, days))
 
 
 def _seconds(time: str) -> float | None:

@@ -7,12 +7,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import dropwhile, pairwise, takewhile
+from itertools import chain, pairwise, takewhile
 
-from propagators.cli.files.cells import Content, content, is_gap, trimmed
+from propagators.cli.files.cells import Content, content, is_gap, patterns_of, trimmed
 from propagators.cli.files.dates import is_month
 from propagators.cli.files.summaries import is_total, may_be_summary
-from propagators.cli.files.text import Row, Text
+from propagators.cli.files.text import Block, Row, Text
 
 # More like a spoilt reading than a name: no letter, a spreadsheet's error, infinity, or a number with a word.
 _SPOILT = re.compile(r"[\W\d_]+|#\S+[!?]|[-+]?inf(inity)?|[-+]?\d.*|(.*\s)[-+]?\d+[.,]\d+", re.IGNORECASE)
@@ -45,10 +45,15 @@ class Layout:
         self.header: Row | None = None
         self._start_below(0)
 
-    def records(self) -> Iterator[Row]:
-        """All rows below the preamble, blank ones too."""
+    def blocks(self) -> Iterator[Block]:
+        """All rows from the first record on, blank ones too."""
         last = self.preamble[-1].number if self.preamble else 0
-        return dropwhile(lambda row: row.number <= last or row.is_blank, self.text.rows(self.separator))
+        blocks = self.text.blocks(self.separator)
+        for block in blocks:
+            for row in block.rows():
+                if row.number > last and not row.is_blank:
+                    return chain([Block(row.number, block.cells[row.number - block.first :])], blocks)
+        return blocks
 
     def find(self, wanted: str | None, header: bool | None = None) -> int:
         """The column with a name or a number, or else the only one that holds numbers.
@@ -94,12 +99,17 @@ class Layout:
     def columns(self) -> int:
         return len(self.header.cells) if self.header else self.width
 
-    def is_plain(self, row: Row) -> bool:
-        """Whether it is a whole record that begins with its date, as most are. Those need no further look."""
-        cells = row.cells
-        return (
-            self.dates == 0 and len(cells) == self.width <= self.columns and content(cells[0]) is Content.DATE
-        )
+    def is_plain(self, block: Block, column: int) -> bool:
+        """Whether it has many rows, all whole records with their keys. Most blocks do."""
+        is_whole = set(map(len, block.cells)) == {self.width} and column < self.width <= self.columns
+        if len(block.cells) < 2 or not is_whole or (self.key is None and self.months is not None):
+            return False
+        if self.key is not None:
+            expected = Content.NUMBER if self.dates is None else Content.DATE
+            if any(content(cell) is not expected for cell in patterns_of(block.column(self.key))):
+                return False
+        firsts = [] if self.key == 0 else map(trimmed, patterns_of(block.column(0)))
+        return all(first and not is_total(first) for first in firsts)
 
     def is_total(self, row: Row) -> bool:
         if self.key is not None and self.is_keyless(row) and may_be_summary(row.cell(self.key)):
@@ -215,9 +225,16 @@ class Layout:
                     return places[0]
         raise ValueError(f"there is no column {wanted!r}; the columns are {self._list(range(self.width))}")
 
+    def _may_have_numbers(self, block: Block, beside: set[int]) -> bool:
+        if len(block.cells) < 2 or set(map(len, block.cells)) != {self.width}:
+            return True
+        others = (place for place in range(self.width) if place not in beside)
+        return any(Content.NUMBER in map(content, patterns_of(block.column(place))) for place in others)
+
     def _only_numbers(self) -> int:
         places: set[int] = set()
-        for row in self.records():
+        blocks = (block for block in self.blocks() if self._may_have_numbers(block, places))
+        for row in (row for block in blocks for row in block.rows()):
             places.update(
                 place
                 for place, cell in enumerate(row.cells)

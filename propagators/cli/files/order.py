@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from operator import sub
 
 
 def order_note(
@@ -14,37 +15,53 @@ def order_note(
 
     Where the dates can be read in several ways, the most regular counts.
     """
-    ways = [[round(after - before, 6) for before, after in pairwise(line)] for line in timelines]
-    if not (ways := [steps for steps in ways if any(steps)]):
+    if not (ways := [steps for steps in map(_Steps, timelines) if any(steps.counts)]):
         return None
-    steps = min(ways, key=_irregularity)
-    is_backward = sum(step < 0 for step in steps) > sum(step > 0 for step in steps)
-    steps = [-step for step in steps] if is_backward else steps
+    steps = min(ways, key=_Steps.irregularity)
+    is_backward = steps.count(lambda step: step < 0) > steps.count(lambda step: step > 0)
+    sign = -1 if is_backward else 1
     notes = []
     if is_backward and not newest_first:
         notes.append(f"{what} run backwards; give --newest-first to read the rows upward")
     elif newest_first and not is_backward:
         notes.append(f"{what} run forwards, though --newest-first reads the rows upward")
-    usual = _usual(steps)
-    if turns := [place for place, step in enumerate(steps) if step < 0]:
-        notes.append(f"{what} are out of order at row {rows[turns[0] + 1]}; the rows are taken as they stand")
-    elif skips := [place for place, step in enumerate(steps) if step >= 1.5 * usual]:
-        absent = sum(round(steps[place] / usual) - 1 for place in skips)
+    forward = {sign * step: count for step, count in steps.counts.items() if sign * step > 0}
+    usual = min(forward, key=lambda step: (-forward[step], step))
+    if (row := steps.first(lambda step: sign * step < 0)) is not None:
+        notes.append(f"{what} are out of order at row {rows[row + 1]}; the rows are taken as they stand")
+    elif (row := steps.first(lambda step: sign * step >= 1.5 * usual)) is not None:
+        absent = sum(
+            count * (round(step / usual) - 1) for step, count in forward.items() if step >= 1.5 * usual
+        )
         notes.append(
-            f"{what} skip from row {rows[skips[0]]} to row {rows[skips[0] + 1]}, and leave out {absent:,} "
+            f"{what} skip from row {rows[row]} to row {rows[row + 1]}, and leave out {absent:,} "
             f"step{'s' * (absent > 1)} in all; rows count as evenly spaced, so add an empty reading for each"
         )
-    elif 0 < 2 * steps.count(0) < len(steps):  # where most repeat, another column has the hour
-        notes.append(f"{what} repeat in row {rows[steps.index(0) + 1]}; each row counts as a step")
+    # Where most repeat, another column has the hour.
+    elif 2 * steps.counts[0] < len(rows) - 1 and (row := steps.first(lambda step: step == 0)) is not None:
+        notes.append(f"{what} repeat in row {rows[row + 1]}; each row counts as a step")
     return "; ".join(notes) or None
 
 
-def _irregularity(steps: list[float]) -> tuple[int, int]:
-    turns = min(sum(step < 0 for step in steps), sum(step > 0 for step in steps))
-    return turns, len(set(steps))
+class _Steps:
+    """The steps along a line, rounded. A long one has few that differ, so they are counted."""
 
+    def __init__(self, line: list[float]) -> None:
+        self.line = line
+        self.counts = Counter[float]()
+        for step, count in Counter(map(sub, line[1:], line)).items():
+            self.counts[round(step, 6)] += count
 
-def _usual(steps: list[float]) -> float:
-    """The commonest step forward, and of those the least."""
-    counts = Counter(step for step in steps if step > 0)
-    return min(counts, key=lambda step: (-counts[step], step))
+    def count(self, holds: Callable[[float], bool]) -> int:
+        return sum(count for step, count in self.counts.items() if holds(step))
+
+    def first(self, holds: Callable[[float], bool]) -> int | None:
+        """The place of the first step of a kind."""
+        if not self.count(holds):
+            return None
+        return next(
+            at for at, (before, after) in enumerate(pairwise(self.line)) if holds(round(after - before, 6))
+        )
+
+    def irregularity(self) -> tuple[int, int]:
+        return min(self.count(lambda step: step < 0), self.count(lambda step: step > 0)), len(self.counts)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import takewhile
+from sys import intern
 
-from propagators.cli.files.cells import Content, content, trimmed
+from propagators.cli.files.cells import Content, all_trimmed, content, trimmed
 from propagators.cli.files.dates import is_month, timelines
 from propagators.cli.files.layout import Layout
 from propagators.cli.files.order import order_note
 from propagators.cli.files.summaries import may_be_summary
-from propagators.cli.files.text import Row
+from propagators.cli.files.text import Block, Row
 
 _SUMMARY_ROWS = 8  # as many as a table may have below it
 
@@ -23,30 +24,14 @@ class Records:
         self.layout, self.column = layout, column
         self.cells: list[str] = []
         self.rows: list[int] = []
-        self.keyed: dict[int, str] = {}  # by row: its date, its number or its month
+        self.keyed: list[int] = []  # the rows that have a key: a date, a number or a month
+        self.keys: list[str] = []
         self.keyless: list[Row] = []
         self.latest: deque[Row] = deque(maxlen=_SUMMARY_ROWS)
         self.first_rows: dict[str, int] = {}  # of each distinct cell
         self.notes: list[str] = []
         self._skip([row for row in layout.preamble if row is not layout.header], "above the readings")
-        footer: list[Row] = []
-        blank = first_blank = 0
-        for row in layout.records():
-            if layout.is_plain(row) and not footer and not blank:
-                self._add(row, has_key=True)
-            elif row.is_blank:
-                blank = blank or row.number
-            elif layout.is_footer(row, column):
-                footer.append(row)
-            else:
-                for pending in *footer, row:  # what a record follows is no footer
-                    self._take(pending)
-                footer = []
-                first_blank = first_blank or blank
-                blank = 0
-        self._skip(footer, "below the readings")
-        if first_blank and layout.dates is None:
-            self.notes.append(f"skipped blank rows, the first being row {first_blank}; write NA for a gap")
+        self._read()
         if not self.cells:
             raise ValueError(f"column {layout.name(column)} has no readings")
         self.timelines = self._timelines()
@@ -55,6 +40,40 @@ class Records:
 
     def place(self, row: int) -> str:
         return f"row {row}, column {self.layout.name(self.column)}"
+
+    def _read(self) -> None:
+        layout = self.layout
+        footer: list[Row] = []
+        blank = first_blank = 0
+        for block in layout.blocks():
+            if not footer and not blank and layout.is_plain(block, self.column):
+                self._add_all(block)
+                continue
+            for row in block.rows():
+                if row.is_blank:
+                    blank = blank or row.number
+                elif layout.is_footer(row, self.column):
+                    footer.append(row)
+                else:
+                    for pending in *footer, row:  # what a record follows is no footer
+                        self._take(pending)
+                    footer = []
+                    first_blank = first_blank or blank
+                    blank = 0
+        self._skip(footer, "below the readings")
+        if first_blank and layout.dates is None:
+            self.notes.append(f"skipped blank rows, the first being row {first_blank}; write NA for a gap")
+
+    def _add_all(self, block: Block) -> None:
+        cells, numbers = block.column(self.column), list(block.numbers)
+        self.cells += map(intern, cells)  # most repeat
+        self.rows += numbers
+        deque(map(self.first_rows.setdefault, cells, numbers), maxlen=0)
+        if self.layout.key is None:
+            self.latest += map(Row, numbers[-_SUMMARY_ROWS:], block.cells[-_SUMMARY_ROWS:])
+        else:
+            self.keyed += numbers
+            self.keys += block.column(self.layout.key)
 
     def _take(self, row: Row) -> None:
         layout = self.layout
@@ -80,9 +99,11 @@ class Records:
         if self.layout.key is None:
             self.latest.append(row)
             if self.layout.months is not None and is_month(trimmed(month := row.cell(self.layout.months))):
-                self.keyed[number] = month
+                self.keyed.append(number)
+                self.keys.append(month)
         elif has_key:
-            self.keyed[number] = cells[self.layout.key]
+            self.keyed.append(number)
+            self.keys.append(cells[self.layout.key])
         else:
             self.keyless.append(row)
 
@@ -99,8 +120,9 @@ class Records:
             yield from ((row.number, fault) for row in filled)
         if layout.dates is not None:
             # Where the dates do not fit on one line, any may name a period, as "May 2031" does among days.
-            for number in self.rows[-1:] if self.timelines else self.rows:
-                if number in self.keyed and not layout.has_usual_shape(self.keyed[number]):
+            start = -1 if self.timelines else 0
+            for number, key in zip(self.keyed[start:], self.keys[start:]):
+                if number >= self.rows[start] and not layout.has_usual_shape(key):
                     yield number, "has no date like the others"
         seen = Counter((place, cell) for row in layout.sample for place, cell in enumerate(row.cells))
         for row in self.latest:
@@ -115,10 +137,11 @@ class Records:
         """The keyed rows on a line, for each way of reading their keys."""
         if len(self.keyed) < 2 or len(self.keyless) > len(self.keyed):
             return []
-        cells = list(map(trimmed, self.keyed.values()))
+        cells = all_trimmed(self.keys)
         if (lines := list(timelines(cells))) or self.layout.dates is not None:
             return lines
-        return [list(map(float, cells))] if all(cell.isdecimal() and len(cell) < 20 for cell in cells) else []
+        are_whole = all(map(str.isdecimal, cells)) and max(map(len, cells)) < 20
+        return [list(map(float, cells))] if are_whole else []
 
     def _note_order(self, newest_first: bool) -> None:
         layout = self.layout
@@ -128,7 +151,7 @@ class Records:
             what = f"the numbers in column {layout.name(layout.key)}"
         else:
             what = "the dates"
-        if note := order_note(self.timelines, list(self.keyed), what, newest_first):
+        if note := order_note(self.timelines, self.keyed, what, newest_first):
             self.notes.append(note)
 
     def _skip(self, rows: list[Row], where: str) -> None:

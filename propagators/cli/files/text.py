@@ -9,13 +9,15 @@ import re
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import nullcontext, suppress
-from itertools import dropwhile, islice
+from itertools import chain, dropwhile, islice
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from propagators.cli.files.cells import Content, content, trimmed
 
 MOST_BYTES, MOST_ROWS = 256 << 20, 5_000_000
 SAMPLED_ROWS = 1000
+_BLOCK_ROWS = 250  # so few lists at a time do not set off the garbage collector
 
 _MARKED = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
@@ -43,6 +45,23 @@ class Row(NamedTuple):
         return self.cells != [""] and not any(map(trimmed, self.cells))
 
 
+class Block(NamedTuple):
+    """Rows that follow one another. A long file is quick to read only a block at a time."""
+
+    first: int  # the number of the first
+    cells: list[list[str]]
+
+    @property
+    def numbers(self) -> range:
+        return range(self.first, self.first + len(self.cells))
+
+    def rows(self) -> Iterator[Row]:
+        return map(Row, self.numbers, self.cells)
+
+    def column(self, place: int) -> list[str]:
+        return list(map(itemgetter(place), self.cells))
+
+
 class Text:
     def __init__(self, path: str, gaps: Collection[str] = ()) -> None:
         """A cell that is one of the `gaps`, in any letter case, is read as NA."""
@@ -57,28 +76,25 @@ class Text:
         self.is_legacy = self.encoding == _LEGACY
 
     def rows(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Row]:
-        has_ended = False
+        return (row for block in self.blocks(separator, quoting) for row in block.rows())
 
-        def lines() -> Iterator[str]:
-            nonlocal has_ended
-            for line in io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding)):
-                yield line if line.strip() else ""
-            has_ended = True
+    def blocks(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Block]:
+        """Many rows in each while each line is a row; from the first doubt on, one."""
+        file = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
+        done = 0
+        while lines := list(islice(file, _BLOCK_ROWS)):
+            cells = _row_of_each(lines, separator, quoting)
+            if cells is None or done + len(cells) > MOST_ROWS:
+                break
+            yield self._with_gaps(Block(done + 1, cells))
+            done += len(cells)
+        for row in _rows_one_by_one(chain(lines, file), separator, quoting, done):
+            yield self._with_gaps(Block(row.number, [row.cells]))
 
-        reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, quoting=quoting)
-        number = last_line = 0
-        try:
-            for number, cells in enumerate(reader, 1):
-                if number > MOST_ROWS:
-                    raise ValueError(f"the file has more than the limit of {MOST_ROWS:,} rows")
-                if reader.line_num > last_line + 1:
-                    _refuse_swallowed_rows(Row(number, cells), separator, has_ended)
-                last_line = reader.line_num
-                if self.gaps:
-                    cells = ["NA" if trimmed(cell).casefold() in self.gaps else cell for cell in cells]
-                yield Row(number, cells)
-        except csv.Error as error:
-            raise ValueError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
+    def _with_gaps(self, block: Block) -> Block:
+        for cells in block.cells if self.gaps else ():
+            cells[:] = ["NA" if trimmed(cell).casefold() in self.gaps else cell for cell in cells]
+        return block
 
     def sample(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> list[Row]:
         return list(islice((row for row in self.rows(separator, quoting) if not row.is_blank), SAMPLED_ROWS))
@@ -121,6 +137,43 @@ def _encoding(data: bytes) -> str:
 
 def _errors(encoding: str) -> str:
     return "surrogateescape" if encoding == _LEGACY else "replace"
+
+
+def _row_of_each(lines: list[str], separator: str, quoting: Literal[0, 3]) -> list[list[str]] | None:
+    """The cells of each line, unless one is faulty or ends inside quotation marks."""
+    if any(map(str.isspace, lines)):
+        lines = [line if line.strip() else "" for line in lines]
+    try:  # the empty line is swallowed if the last quotation mark is left open
+        rows = list(csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True, quoting=quoting))
+    except csv.Error:
+        return None
+    return rows[:-1] if len(rows) > len(lines) else None
+
+
+def _rows_one_by_one(
+    lines: Iterator[str], separator: str, quoting: Literal[0, 3], done: int
+) -> Iterator[Row]:
+    """`done` rows have gone before."""
+    has_ended = False
+
+    def watched() -> Iterator[str]:
+        nonlocal has_ended
+        for line in lines:
+            yield line if line.strip() else ""
+        has_ended = True
+
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True, quoting=quoting)
+    number, last_line = done, 0
+    try:
+        for number, cells in enumerate(reader, done + 1):
+            if number > MOST_ROWS:
+                raise ValueError(f"the file has more than the limit of {MOST_ROWS:,} rows")
+            if reader.line_num > last_line + 1:
+                _refuse_swallowed_rows(Row(number, cells), separator, has_ended)
+            last_line = reader.line_num
+            yield Row(number, cells)
+    except csv.Error as error:
+        raise ValueError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
 
 
 def _refuse_swallowed_rows(row: Row, separator: str, ran_to_the_end: bool) -> None:
