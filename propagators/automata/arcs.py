@@ -21,8 +21,8 @@ class Arc:
     for every value that no arc from the same state names.
 
     `guard`, `weight` and the items of `update` are constants, or functions whose parameters are
-    named after what they read: `x`, `y` and counters, all as they are before the move. An arc with
-    `otherwise=True` is taken when no guard on the same state and symbol holds.
+    named after what they read: `x`, `y`, the position `i` of `x`, and counters, all as they are before the
+    move. An arc with `otherwise=True` is taken when no guard on the same state and symbol holds.
     """
 
     source: str

@@ -27,6 +27,7 @@ class _Unset(Enum):
 
 
 UNSET: Final = _Unset.UNSET
+POSITION = "i"
 _DEFAULTS = {Aggregator.SUM: 0, Aggregator.MIN: MAXINT, Aggregator.MAX: MININT, None: None}
 
 
@@ -83,6 +84,7 @@ class Automaton(HoldsFunctions):
         self.over_values = any(isinstance(arc, Arc) and not isinstance(arc.symbols, str) for arc in arcs)
         # What functions may read on an arc, and at either end: an automaton over values may never read one.
         self._on_arcs, self._at_ends = ("x", "") if self.over_values else ("xy", "x")
+        self._on_arcs += "" if POSITION in (counters or {}) else POSITION
         self.counters = {name: self._counter(name, initial) for name, initial in (counters or {}).items()}
         self.arcs = tuple(map(self._arc, arcs))
         self.final = {
@@ -93,6 +95,10 @@ class Automaton(HoldsFunctions):
             state: self._final_guard(state, guard) for state, guard in (final_guards or {}).items()
         }
         self.ring = natural(ring, "ring")
+        if POSITION not in self.counters and any(
+            POSITION in formula.reads for _, formula in self._formulas()
+        ):
+            self._add_clock()
         self.glue = glue
         self.reverse = reverse
         self.integers, self.numbers = integers, numbers
@@ -165,6 +171,18 @@ class Automaton(HoldsFunctions):
             [] if self.defined_everywhere else [stage for stage, formula in self._formulas() if formula.reads]
         )
         return reduce(or_, stages, Calls(0))
+
+    @property
+    def reads_position(self) -> bool:
+        return POSITION in self.counters and self.counters[POSITION].function is _first_position
+
+    def _add_clock(self) -> None:
+        """The position is kept in a counter like any other, and only the kernel tells it apart."""
+        if self.ring:
+            raise AutomatonError("an arc of a ring cannot read the position i, as a ring has no first one")
+        tick = Formula((POSITION,), _next_position)
+        self.counters[POSITION] = Formula((), _first_position)
+        self.arcs = tuple(replace(arc, update={**arc.update, POSITION: tick}) for arc in self.arcs)
 
     @cached_property
     def is_total(self) -> bool:
@@ -293,6 +311,14 @@ class BuiltIn(Automaton):
 
     defined_everywhere = True
     _symbols = GUESSING_SYMBOLS
+
+
+def _first_position() -> int:
+    return 0
+
+
+def _next_position(position: int) -> int:
+    return position + 1
 
 
 def _abridged(value: Any) -> Any:

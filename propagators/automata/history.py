@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -44,6 +44,15 @@ class _After(Wrapper):
     def empty(self) -> Outcome:
         weight = REJECTED if self.is_rejected else self.inner.last(self.configuration, self.history[-1])
         return REJECTED if weight is REJECTED else self.combine(self.aggregate, weight)
+
+    def phase(self, position: int) -> Hashable:
+        return self.inner.phase(len(self.history) + position)
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        return self.inner.retimed(configuration, len(self.history) + position)
+
+    def check_length(self, length: int) -> None:
+        self.inner.check_length(len(self.history) + length)
 
     def sample_weights(self) -> set[Aggregate]:
         return self.inner.sample_weights()

@@ -58,6 +58,7 @@ class Machine(ABC):
     compares = True  # whether a move can depend on the value before, or on how the two compare
     computes = False  # whether its functions read values, and so may tell 0.5 from Fraction(1, 2)
     effort = 1  # the time that a step takes, relative to that of a single automaton
+    is_timed = False  # whether its moves depend on the position, which its configurations then hold
     is_total = False  # whether it is sure to reject no sequence
     is_built_in = False  # then on whole values all its weights are whole
     history_types: frozenset[type] = frozenset()  # of the values that it has read before the sequence
@@ -104,6 +105,18 @@ class Machine(ABC):
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:
         """A machine that does the same on sequences of these values, maybe with fewer configurations."""
         return self
+
+    def phase(self, position: int) -> Hashable:
+        """What is the same for all the positions whose values it reads alike."""
+        return None
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        """The configuration as it would be if the latest value that was read stood at this position."""
+        return configuration
+
+    def check_length(self, length: int) -> None:
+        """Raise a `ValueError` if it was made for sequences of another length."""
+        return
 
     def minds_types(self, domains: Domains) -> bool:
         """Whether it may treat equal values of the domains' types differently."""
@@ -163,10 +176,16 @@ class ProductMachine(Machine):
         self.calls = reduce(or_, (part.calls for part in parts))
         self.compares = any(part.compares for part in parts)
         self.computes = any(part.computes for part in parts)
+        self.is_timed = any(part.is_timed for part in parts)
         self.is_total = all(part.is_total for part in parts)
         self.effort = sum(part.effort for part in parts)
         self.history_types = reduce(or_, (part.history_types for part in parts))
-        self.penalties = PenaltyForm.joined(part.penalties for part in parts)
+        self._is_priced = any(part.penalties is not None for part in parts)
+
+    @property
+    def penalties(self) -> PenaltyForm | None:  # type: ignore[override]
+        """Asked anew each time, since a part learns the types of a function's prices only by calling it."""
+        return PenaltyForm.joined(part.penalties for part in self.parts)
 
     def first(self, y: Any) -> Move | None:
         return self._together(part.first(y) for part in self.parts)
@@ -200,7 +219,7 @@ class ProductMachine(Machine):
         return set(zip_longest(*(part.sample_weights() for part in self.parts)))
 
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
-        if (left is None or right is None) and self.penalties is None:
+        if (left is None or right is None) and not self._is_priced:
             return right if left is None else left
         lefts = by_part(left, len(self.parts))
         rights = by_part(right, len(self.parts))
@@ -215,6 +234,16 @@ class ProductMachine(Machine):
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:
         parts = [part.within(domains) for part in self.parts]
         return self if all(map(is_, parts, self.parts)) else ProductMachine(parts)
+
+    def phase(self, position: int) -> Hashable:
+        return tuple(part.phase(position) for part in self.parts)
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        return tuple([part.retimed(own, position) for part, own in zip(self.parts, configuration)])
+
+    def check_length(self, length: int) -> None:
+        for part in self.parts:
+            part.check_length(length)
 
     @cached_property
     def reverse(self) -> Machine | None:
@@ -254,11 +283,21 @@ class Wrapper(Machine):
         self.compares = inner.compares
         self.computes = inner.computes
         self.effort = inner.effort
+        self.is_timed = inner.is_timed
         self.is_built_in = inner.is_built_in
         self.history_types = inner.history_types
 
     def reads(self, configuration: Any, symbol: int) -> int:
         return self.inner.reads(configuration, symbol)
+
+    def phase(self, position: int) -> Hashable:
+        return self.inner.phase(position)
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        return self.inner.retimed(configuration, position)
+
+    def check_length(self, length: int) -> None:
+        self.inner.check_length(length)
 
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration)
@@ -287,6 +326,9 @@ class Total(Wrapper):
 
     def describe(self, configuration: Any) -> str:
         return self.inner.describe(configuration[0]) if configuration else "failed"
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        return configuration and (self.inner.retimed(configuration[0], position),)
 
     def sample_weights(self) -> set[Aggregate]:
         return set(map(Caught, self.inner.sample_weights()))

@@ -8,6 +8,7 @@ from typing import Any
 
 from glue import REJECTED, Aggregator, Interval
 from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.inputs.sequences import collection
 from propagators.inputs.values import Kind, canonical, difference, is_number
 
 Reducer = Callable[[Aggregate], Outcome]
@@ -114,3 +115,10 @@ class Allowed:
             index = (int(number) - numbers.start) // numbers.step
             return next(result for result in numbers[max(index - 1, 0) :] if result >= number)
         return numbers[bisect_left(numbers, number)]
+
+
+def read_allowed(given: Any, what: str) -> Allowed:
+    """From one result, or a collection of them."""
+    several = isinstance(given, Iterable) and not isinstance(given, (str, bytes))
+    several = several and getattr(given, "shape", None) != ()
+    return Allowed(collection(given, what) if several else [given])

@@ -8,7 +8,7 @@ from itertools import chain, product
 from math import prod
 from typing import Any, NamedTuple
 
-from glue import REJECTED, Interval
+from glue import REJECTED, Aggregator, Interval
 from propagators.automata.machine import Machine, ProductMachine, Total
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
 from propagators.automata.results import Allowed, Reducer
@@ -121,6 +121,11 @@ class Single(Semantics):
         if self.arity:
             return (result,)
         return () if self.allowed is None or result in self.allowed else None
+
+    @property
+    def is_plain_sum(self) -> bool:
+        """Whether its result is just the sum of its weights."""
+        return self.machine.aggregator is Aggregator.SUM and type(self.default) is int and self.default == 0
 
     def wanted(self, domains: ResultDomains) -> Allowed:
         return Allowed(domains[0]) if self.allowed is None else self.allowed

@@ -3,13 +3,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators.automata.arcs import Arc, written
-from propagators.automata.automaton import Automaton
+from propagators.automata.automaton import POSITION, Automaton
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
@@ -124,6 +124,7 @@ class Stepper(Machine):
         # A built-in automaton that takes labels only looks its values up.
         looks_up = automaton.defined_everywhere and self.kind is Kind.LABEL
         self.calls = automaton.calls
+        self.is_timed = automaton.reads_position
         self.is_built_in = automaton.defined_everywhere
         self.computes = automaton.reads_values and not looks_up
         self.aggregator = automaton.aggregator
@@ -227,6 +228,16 @@ class Stepper(Machine):
             return all(all(map(passes, values)) for values in {id(each): each for each in domains}.values())
         weights: set[Any] = self.sample_weights()
         return min(weights, default=0) >= 0
+
+    def phase(self, position: int) -> Hashable:
+        return position if self.is_timed else None
+
+    def retimed(self, configuration: Any, position: int) -> Any:
+        if not self.is_timed:
+            return configuration
+        place = 1 + list(self.automaton.counters).index(POSITION)
+        # Over values, the next `x` is the value that is yet to be read.
+        return (*configuration[:place], position + (not self.compares), *configuration[place + 1 :])
 
     def half(self, configuration: Any, aggregate: Any = None) -> Half:
         return Half(configuration[0], dict(zip(self.automaton.counters, configuration[1:])), aggregate)
@@ -334,6 +345,8 @@ def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0, skips_gaps
         position += 1
         if position & 0xFFFF == 0:
             check_deadline()
+    if machine.is_timed:
+        machine.check_length(position)
     if position == 0:
         return machine.empty()
     weight = REJECTED if move is None else machine.last(move[0], x)

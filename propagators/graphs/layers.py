@@ -57,6 +57,7 @@ def unroll(
     keep_aggregate: Callable[[Any, Any], Any] = lambda aggregate, weight: None,
 ) -> Unrolled:
     machine = machine.within(domains)
+    machine.check_length(len(domains))
     graph: Graph = nx.DiGraph()
     graph.add_node(SOURCE)
     budget.cause = lambda: f"the layered graph ({len(graph)} nodes so far)"

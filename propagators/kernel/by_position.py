@@ -14,7 +14,7 @@ from propagators.automata.outcomes import Aggregate
 from propagators.automata.results import Reducer
 from propagators.inputs.domains import Domains
 from propagators.kernel.exploration import alike, states_of
-from propagators.kernel.folding import Keeper, adder, keep_nothing
+from propagators.kernel.folding import Keeper, adder
 from propagators.kernel.transitions import Transitions
 from propagators.support.bitsets import all_below, bit, bits
 from propagators.support.budget import Budget
@@ -22,7 +22,7 @@ from propagators.support.native import ANY
 
 
 def separate_transitions(
-    machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper = keep_nothing
+    machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper
 ) -> Transitions:
     """Transitions and ranks of its own at each position: far fewer where the domains share few values.
 

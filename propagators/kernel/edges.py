@@ -136,7 +136,10 @@ class _Wiring:
             else:
                 fans.setdefault((source, xs, relation), []).append((target, ys, weight))
         for (source, xs, relation), fan in self.budget.paced(fans.items()):
-            self.fan_out(source, xs, relation, tuple(fan))
+            if relation == ANY and xs & (xs - 1) == 0 and {way[2] for way in fan} != {None}:
+                self.fan_out_directly(source, xs, fan)
+            else:
+                self.fan_out(source, xs, relation, tuple(fan))
         for (node, weight, rest), slot in reversed(self.slots.items()):
             self.edge(slot, node, weight)
             if rest:
@@ -161,6 +164,14 @@ class _Wiring:
         self.weights.append(weight)
         if len(self.weights) & 255 == 0:
             self.budget.take(256 * _EDGE_BYTES, items=32)
+
+    @cython.cfunc
+    def fan_out_directly(self, source: int, xs: int, fan: list[Any]) -> Any:
+        """One node whose steps have weights of their own would share its chain with no other."""
+        for x in bits(xs & self.reach[source]):
+            for target, ys, weight in fan:
+                for y in bits(ys & self.reach[target]):
+                    self.edge(self.node(source, x), self.nodes + self.node(target, y), weight)
 
     @cython.cfunc
     def fan_out(self, source: int, xs: int, relation: Index, fan: Fan) -> Any:

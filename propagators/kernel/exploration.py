@@ -22,6 +22,7 @@ from propagators.automata.machine import (
 )
 from propagators.automata.regular import SymbolMachine
 from propagators.inputs.domains import Domains
+from propagators.inputs.ranking import once_each
 from propagators.kernel.transitions import States, Transitions
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import all_below, bit, bits, mask_of, spread, words_for
@@ -31,6 +32,12 @@ from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, inv
 
 Layer = dict[int, int]
 """For each state, the ranks with which it occurs at one position."""
+
+_CLOCK_GAPS = 12  # so many are watched for states that come again
+
+
+class TellsTimeError(Exception):
+    """Each position has states of its own, so sharing them would multiply every layer by the length."""
 
 
 def shared_transitions(
@@ -42,6 +49,8 @@ def shared_transitions(
     positions are followed one by one, until what is left raises no new question, whatever its domains.
     """
     values, gaps = domains.values, len(domains.lists) - 1
+    if machine.is_timed:
+        raise TellsTimeError
     machine = machine.within([values])
     states = states_of(machine, [values] * (gaps + 1), True, budget)
     states.blame(f"the automaton's configurations over {len(values)} values", machine.describe)
@@ -50,9 +59,16 @@ def shared_transitions(
         explorer.search(guesses)
         return states.finish(deterministic=not guesses)
     ranks = {value: rank for rank, value in enumerate(values)}
-    allowed = [mask_of(sorted(map(ranks.__getitem__, domain))) for domain in interruptible(domains.items)]
+    items = domains.items
+    allowed = once_each(lambda at: mask_of(sorted(map(ranks.__getitem__, items[at]))), items, items)
     layer, settled = explorer.start(allowed[0]), False
+    met, meetings = set[int](), 0
     for gap in budget.waves(gaps):
+        if gap <= _CLOCK_GAPS:  # a user's counter may be a clock
+            met.update(layer)
+            meetings += len(layer)
+            if gap == _CLOCK_GAPS and 10 * meetings < 11 * len(met):
+                raise TellsTimeError
         if gap & (gap - 1) == 0 and explorer.knows_all_after(layer):
             allowed[gap + 1 :] = [all_below(len(values))] * (gaps - gap)
             break

@@ -7,15 +7,18 @@ from enum import IntEnum, auto
 from operator import mul
 from typing import TypeVar
 
+from propagators.automata.machine import Machine
 from propagators.automata.regular import SymbolMachine
+from propagators.automata.results import Reducer
 from propagators.automata.semantics import Semantics, Single
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains
+from propagators.kernel.by_phase import phased_transitions
 from propagators.kernel.by_position import separate_transitions
 from propagators.kernel.cost_table import CostTable, Sums
-from propagators.kernel.exploration import nondeterministic_transitions, shared_transitions
+from propagators.kernel.exploration import TellsTimeError, nondeterministic_transitions, shared_transitions
 from propagators.kernel.filter_tables import AggregateTable, ValueTable
-from propagators.kernel.folding import fold
+from propagators.kernel.folding import Keeper, fold, keep_nothing
 from propagators.kernel.intervals import Coding, IntervalTable
 from propagators.kernel.table import Table
 from propagators.kernel.transitions import Transitions
@@ -80,7 +83,7 @@ def build(
 
     def separate(budget: Budget) -> Table | LayeredGraph:
         reduce = None if purpose is Purpose.BOUNDS else semantics.reducer(results, machine.sample_weights())
-        return table(separate_transitions(machine, domains, reduce, budget), budget)
+        return table(_separate_transitions(machine, domains, reduce, budget), budget)
 
     return _either(shared, separate, semantics, domains, limit)
 
@@ -105,7 +108,7 @@ def _cost_table(
 
     def separate(budget: Budget) -> CostTable:
         sums = Sums(semantics, results, (), length)
-        transitions = separate_transitions(
+        transitions = _separate_transitions(
             machine, domains, sums.reducer(machine.sample_weights()), budget, sums.on_edge
         )
         return CostTable(sums, transitions, domains, budget)
@@ -126,7 +129,10 @@ def path_transitions(
     With `keeps_weights` the weights stay on them, and else each path ends in its outcome.
     """
     shared, separate = _with_paths(semantics, domains, keeps_weights)
-    made = estimate(shared, limit, items).made
+    try:
+        made = estimate(shared, limit, items).made
+    except TellsTimeError:
+        return estimate(separate, limit, items).made
     return made or (None if _is_dense(domains) else estimate(separate, limit, items).made)
 
 
@@ -150,7 +156,7 @@ def _with_paths(
 
     def separate(budget: Budget) -> Table:
         reduce = None if keeps_weights else semantics.reducer(domains.results, machine.sample_weights())
-        return Table(semantics, separate_transitions(machine, domains, reduce, budget), domains, budget)
+        return Table(semantics, _separate_transitions(machine, domains, reduce, budget), domains, budget)
 
     return shared, separate
 
@@ -164,9 +170,24 @@ def _either(
 ) -> _T:
     if not semantics.machine.shares_ranks(domains):
         return separate(Budget(limit))
-    if _is_dense(domains):
-        return shared(Budget(limit))
-    return _smaller(shared, separate, _pairs(domains), limit)
+    try:
+        return (
+            shared(Budget(limit))
+            if _is_dense(domains)
+            else _smaller(shared, separate, _pairs(domains), limit)
+        )
+    except TellsTimeError:
+        pass  # and what it had built is given back first
+    return separate(Budget(limit))
+
+
+def _separate_transitions(
+    machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper = keep_nothing
+) -> Transitions:
+    may_repeat = machine.is_timed or (machine.calls and _is_dense(domains))
+    return (phased_transitions if may_repeat else separate_transitions)(
+        machine, domains, reduce, budget, keep
+    )
 
 
 def _is_dense(domains: Domains) -> bool:
@@ -176,7 +197,12 @@ def _is_dense(domains: Domains) -> bool:
 
 def _pairs(domains: Domains) -> int:
     """How many pairs of neighbouring values there are."""
-    return sum(map(mul, domains.sizes, domains.sizes[1:]))
+    sizes = domains.sizes
+    return (
+        (len(sizes) - 1) * sizes[0] ** 2
+        if sizes and sizes[1:] == sizes[:-1]
+        else sum(map(mul, sizes, sizes[1:]))
+    )
 
 
 def _smaller(shared: Callable[[Budget], _T], separate: Callable[[Budget], _T], pairs: int, limit: int) -> _T:

@@ -109,9 +109,7 @@ class States:
             self.keys.append(key)
             if state == len(self.reach):
                 self.reach.append(0)
-                size = sum([getsizeof(field) for field in key])
-                # A counter that keeps doubling in length would take hours to fill the memory.
-                self.owe(self.state_bytes + (size if size < _COUNTER_BYTES else 4096 * size), 1)
+                self.owe(self.state_bytes + bytes_of_fields(key), 1)
         if new := ranks & ~self.reach[state] if self.shared else ranks:
             self.reach[state] |= new
             self.frontier[state] = self.frontier.get(state, 0) | new
@@ -202,3 +200,10 @@ class States:
             allowed,
             deterministic,
         )
+
+
+@cython.ccall
+def bytes_of_fields(key: Any) -> int:
+    """A huge one counts for far more: a counter whose length doubles would take hours to fill memory."""
+    size = sum([getsizeof(field) for field in key])
+    return size if size < _COUNTER_BYTES else 4096 * size
