@@ -29,13 +29,15 @@ from propagators.constraints.preprocessing import join
 from propagators.constraints.pruning import prune
 from propagators.graphs.layers import solution_graph
 from propagators.graphs.plain import plain_graph
-from propagators.inputs.costs import ScaledCosts, read_costs
-from propagators.inputs.domains import Domains, RepeatedDomains
+from propagators.inputs.costs import Exact
+from propagators.inputs.domains import Domains
+from propagators.inputs.float_costs import read_temperature
 from propagators.inputs.losses import Loss
 from propagators.inputs.sequences import as_lists, check_aligned, in_scope_order, ordered
 from propagators.inputs.series import reusable
 from propagators.inputs.values import flag, natural, one_of
-from propagators.operations.cheapest import Costed, Ranking, cost_graph, penalty_scale
+from propagators.operations.cheapest import Costed
+from propagators.operations.costing import Costing
 from propagators.operations.engines import ENGINES, GraphEngine
 from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
@@ -64,6 +66,7 @@ class SequenceConstraint(Constraint):
     _noun = "the result"  # what a violation calls it
     _find_turns: TurnFinder | None = None  # for a rule on valleys or peaks
     _is_named = False
+    _lift: Exact = 0  # what presolve has added to the penalty of each move
     _conjuncts: tuple[SequenceConstraint, ...] = ()  # the parts of an `&`
     _reifies: SequenceConstraint | None = None
 
@@ -189,26 +192,46 @@ class SequenceConstraint(Constraint):
         stop = None if stop is None else natural(stop, "stop")
         return self._solutions(domains).slice(start, stop)
 
-    def sample(self, domains: DomainList, k: int, *, seed: Any = None) -> list[tuple[Any, ...]]:
-        """`k` solutions, drawn independently and exactly uniformly."""
-        k, random = natural(k, "k"), seeded(seed)
-        return self._solutions(domains).sample(k, random)
+    def sample(
+        self,
+        domains: DomainList,
+        k: int,
+        *,
+        seed: Any = None,
+        costs: Iterable[Any] | None = None,
+        temperature: Any = 1,
+    ) -> list[tuple[Any, ...]]:
+        """`k` independent solutions, each as likely as exp(-(cost + penalty) / temperature).
+
+        With no costs and no penalties they are exactly uniform.
+        """
+        k, random, temperature = natural(k, "k"), seeded(seed), read_temperature(temperature)
+        if costs is None and self._priced is None:
+            return self._solutions(domains).sample(k, random)
+        return self._costing(domains, costs).sample(k, random, temperature)
+
+    def marginals(
+        self, domains: DomainList, costs: Iterable[Any] | None = None, *, temperature: Any = 1
+    ) -> list[dict[Any, float]]:
+        """For each variable, the chance of each of its values in a `sample`."""
+        temperature = read_temperature(temperature)
+        return self._costing(domains, costs).chances(temperature).marginals()
 
     def cheapest(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Costed | None:
         """The solution of least cost, with its penalties, or `None`.
 
         `costs` has an entry for each variable: the price of one unit of its value, a mapping from value
-        to cost, a function of the value, or `None`.
+        to cost, a row for the values from 0 on, a function of the value, or `None`. `inf` rules a value out.
         """
-        return self._ranking(domains, costs, may_round=True).cheapest()
+        return self._costing(domains, costs).cheapest()
 
     def ranked(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Iterator[Costed]:
         """Every solution, lazily, the cheapest first."""
-        return iter(self._ranking(domains, costs, may_round=False))
+        return self._costing(domains, costs).ranked()
 
     def least_costs(self, domains: DomainList, costs: Iterable[Any] | None = None) -> list[dict[Any, Any]]:
         """For each variable, the least cost of a solution through each value that is in one."""
-        return self._ranking(domains, costs, may_round=True).least_costs()
+        return self._costing(domains, costs).least_costs()
 
     def closest(
         self,
@@ -385,7 +408,7 @@ class SequenceConstraint(Constraint):
 
     @property
     def _is_soft(self) -> bool:
-        return not all(part._terms.prices.is_hard for part in self._parts)
+        return self._priced is not None or not all(part._terms.prices.is_hard for part in self._parts)
 
     @property
     def _priced(self) -> Semantics | None:
@@ -423,7 +446,8 @@ class SequenceConstraint(Constraint):
     def _exact_penalty(self, sequence: list[Any]) -> Any:
         """What its soft parts charge for a sequence that is a solution."""
         soft = (part for part in self._parts if part._priced)
-        return sum(fault.penalty for part in soft for fault in part._terms.faults(part, sequence))
+        paid = sum(fault.penalty for part in soft for fault in part._terms.faults(part, sequence))
+        return paid + (len(sequence) + 1) * sum(part._lift for part in self._parts)
 
     def _post(self, scope: list[Any], domains: Mapping[Any, Iterable[Any]]) -> HostPropagator:
         read = self._semantics.read([list(domains[name]) for name in interruptible(scope)], scope)
@@ -453,14 +477,9 @@ class SequenceConstraint(Constraint):
     def _solutions(self, domains: DomainList) -> Solutions:
         return solutions(self._engine, self._read(domains))
 
-    def _ranking(self, domains: DomainList, costs: Iterable[Any] | None, may_round: bool) -> Ranking:
+    def _costing(self, domains: DomainList, costs: Iterable[Any] | None) -> Costing:
         check_aligned({"the domains": domains, "the costs": costs})
-        read = RepeatedDomains(self._lists(domains), self._semantics.arity, self._semantics.machine.kind)
-        by_variable = read_costs(costs, [*read.results, *read.items], self.memory_limit)
-        engine = self._priced_engine
-        graph = cost_graph(engine, read)
-        scaled_costs = ScaledCosts(by_variable, penalty_scale(engine, graph, read))
-        return Ranking(engine, graph, read, scaled_costs, may_round and float in scaled_costs.types)
+        return Costing(self._priced_engine, self._lists(domains), costs)
 
     @property
     def _engine(self) -> GraphEngine:

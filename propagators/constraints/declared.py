@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 from propagators.automata.automaton import UNSET, Automaton
 from propagators.automata.machine import Machine
 from propagators.automata.regular import expression_machine, regular_machine, signature_automaton
-from propagators.automata.results import Allowed
+from propagators.automata.results import read_allowed
 from propagators.automata.ring import machine_of
 from propagators.automata.semantics import Single
 from propagators.constraints.base import SequenceConstraint
@@ -25,7 +25,9 @@ class Options(TypedDict, total=False):
     memory_limit: int
 
 
-class _MachineConstraint(SequenceConstraint):
+class MachineConstraint(SequenceConstraint):
+    """A constraint of one machine. `arguments` are what its `repr` shows."""
+
     def __init__(
         self,
         machine: Machine,
@@ -40,12 +42,11 @@ class _MachineConstraint(SequenceConstraint):
             one_of(option, [*Options.__annotations__, "result", "default"], f"option of {name}")
         if machine.aggregator is None and (result is not None or default is not UNSET):
             raise ValueError(f"this {name} has no result, so it takes neither result= nor default=")
-        several = isinstance(result, Iterable) and not isinstance(result, (str, bytes))
-        several = several and getattr(result, "shape", None) != ()
-        results = collection(result, "result") if several else [result]
+        if isinstance(result, Iterable) and getattr(result, "shape", None) != ():
+            collection(result, "result")  # whose error is not one of hashing
         try:
             hash(default)
-            allowed = None if result is None else Allowed(results)
+            allowed = None if result is None else read_allowed(result, "result")
         except TypeError as error:
             raise TypeError(f"the result and default of {name} must be hashable: {error}") from None
         shown = [*arguments]
@@ -60,7 +61,7 @@ class _MachineConstraint(SequenceConstraint):
         return 0 if automaton is None else automaton.default
 
 
-class AutomatonConstraint(_MachineConstraint):
+class AutomatonConstraint(MachineConstraint):
     """The sequences that an `Automaton` accepts.
 
     If it has an aggregator, `result=None` makes the first variable of the scope its result, and a
@@ -103,7 +104,7 @@ class SignatureConstraint(AutomatonConstraint):
         return [repr(self.expression)]
 
 
-class RegexConstraint(_MachineConstraint):
+class RegexConstraint(MachineConstraint):
     """The values match a regular `expression`, in which a word stands for the value that prints so."""
 
     def __init__(self, expression: str, **options: Unpack[Options]) -> None:
@@ -112,7 +113,7 @@ class RegexConstraint(_MachineConstraint):
         super().__init__(machine, None, None, UNSET, [repr(expression)], options)
 
 
-class RegularConstraint(_MachineConstraint):
+class RegularConstraint(MachineConstraint):
     """The sequence, of any hashable symbols, is a word of an automaton, deterministic or not.
 
     A transition is (state, symbol, state), with an integer cost as a fourth item or in `costs`. With

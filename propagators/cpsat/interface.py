@@ -61,7 +61,7 @@ class CpSatSolver(OurSolver):
 
         translation = Translation(part, memory, is_priced=True)
         make_optimiser = partial(CpSatOptimiser, translation, self.workers, self.seed, self.parameters)
-        return Prepared(AllValues(list(translation.values.values())), make_optimiser)
+        return Prepared(AllValues(list(translation.values.values())), translation.rule_out, make_optimiser)
 
     @property
     def _most_parts(self) -> int:

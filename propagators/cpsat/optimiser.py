@@ -56,7 +56,9 @@ class CpSatOptimiser(Optimiser):
         except (FalseBoundError, InvalidModelError):
             if not self.presolves:
                 raise
+            ruled_out = self.translation.ruled_out
             self.translation = Translation(self.translation.source, is_priced=True)
+            self.translation.rule_out(ruled_out)
             self.presolves = False
             self._begin()
 

@@ -74,6 +74,8 @@ class SoftSummed(Summed):
         self.tolls = tolls
         self.extents = [tight_extent([-3 * self.reach, 3 * self.reach])]
         check_extents(self.extents)
+        farthest = self.reach + max(rule.wanted[0], -rule.wanted[-1], 1)
+        self.dearest = [price * farthest for price in rule.prices[:2] if price != inf]  # on each side
 
     def of_total(self, total: Expression) -> Condition:
         wanted, prices = self.rule.wanted, self.rule.prices

@@ -48,6 +48,7 @@ class Translation:
         self.source = source
         self.model = cp_model.CpModel()
         self.doubts: list[Check] = []
+        self.ruled_out: list[tuple[int, int]] = []
         # Numbers are sorted, so that the terms of a sum are often even steps of the rank.
         self.values = {
             name: sorted(values) if all(map(is_number, values)) else list(values)
@@ -69,6 +70,14 @@ class Translation:
         for check in self.doubts:
             check(solution)
         return solution
+
+    def rule_out(self, values: list[tuple[int, int]]) -> bool:
+        """Forbid some ranks of some variables. Only a search shows whether any solution is left."""
+        variables = list(self.variables.values())
+        self.ruled_out += values
+        for variable, rank in interruptible(values):
+            self.model.add_bool_or([~variables[variable].literals[rank]])
+        return True
 
     def _add_by_meaning(self, constraint: ModelConstraint) -> bool:
         """Add a constraint in a form of CP-SAT's. False, with nothing added, if it has to be a table."""

@@ -52,10 +52,18 @@ class GraphPaths:
         self.scaled_costs = scaled_costs
         arity = len(scaled_costs.costs) - len(self.items)
         length = len(self.items)
-        self.value_costs = [
+        self.value_costs: list[dict[Any, Any]] = [
             dict(zip(values, scaled_costs.of(arity + layer))) for layer, values in enumerate(self.items)
         ]
         self.value_costs.append(dict.fromkeys(range(len(finals)), 0))
+        if any(None in costs.values() for costs in self.value_costs):
+            self.graph.remove_nodes_from(
+                [
+                    node
+                    for node in self.graph
+                    if node is not SOURCE and self.value_costs[node.layer][node.value] is None
+                ]
+            )
         self.graph.add_node(_SINK)
         for number, final in enumerate(finals):
             if final is not None:
@@ -83,10 +91,30 @@ class GraphPaths:
             return cost, order, node.value, None
         return cost, order, node, self.items[position][node.value]
 
-    def least_costs(self) -> tuple[list[dict[Any, int]], list[int | None]]:
-        paid: dict[Node, Any] = nx.single_source_bellman_ford_path_length(
+    @cached_property
+    def paid(self) -> dict[Node, Any]:
+        """The least that is paid up to each node."""
+        return nx.single_source_bellman_ford_path_length(
             self.graph, SOURCE, lambda *ends: self._cost(*ends[:2])
         )
+
+    def cheapest(self) -> tuple[Any, list[Any], int] | None:
+        if SOURCE not in self.onward:
+            return None
+        place: Any = SOURCE
+        values = []
+        for position in range(len(self.items) + 1):
+            option = self.option(position, place, None)
+            assert option is not None
+            place = option[2]
+            values.append(option[3])
+        return self.onward[SOURCE], values[:-1], place
+
+    def outcome_costs(self) -> list[Any]:
+        return [self.paid.get(Node(len(self.items), "outcome", number)) for number in range(len(self.finals))]
+
+    def least_costs(self) -> tuple[list[dict[Any, int]], list[int | None]]:
+        paid = self.paid
         least: list[dict[Any, Any]] = [{} for _ in self.value_costs]
         for node in interruptible(paid.keys() & self.onward.keys() - {SOURCE, _SINK}):
             whole = paid[node] + self.onward[node]
@@ -95,7 +123,7 @@ class GraphPaths:
             {given: costs[value] for value, given in values.items() if value in costs}
             for values, costs in zip(self.items, least)
         ]
-        return through, [paid[Node(len(self.items), "outcome", number)] for number in range(len(self.finals))]
+        return through, self.outcome_costs()
 
     def _cost(self, source: Node, target: Node) -> Any:
         check_deadline()

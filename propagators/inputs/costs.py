@@ -9,7 +9,7 @@ from copy import copy
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from typing import Any, NamedTuple
 
 from propagators.inputs.domains import Values
@@ -35,14 +35,15 @@ class PenaltyForm(NamedTuple):
     types: frozenset[type]  # of the user's numbers that go into them
     follows_values: bool = False  # whether they measure how far apart values are
     may_be_any: bool = False  # whether a user's function may put a fraction into them, whatever the values
+    may_be_negative: bool = False
 
     @classmethod
     def joined(cls, forms: Iterable[PenaltyForm | None]) -> PenaltyForm | None:
         """That of the sum of some penalties."""
         if not (given := [form for form in forms if form is not None]):
             return None
-        denominators, types, follow_values, may_be_any = zip(*given)
-        return cls(lcm(*denominators), frozenset().union(*types), any(follow_values), any(may_be_any))
+        denominators, types, *flags = zip(*given)
+        return cls(lcm(*denominators), frozenset().union(*types), *map(any, flags))
 
 
 class PenaltyScale(NamedTuple):
@@ -66,8 +67,22 @@ NO_PENALTIES = PenaltyScale()
 class Numbers:
     """A number for each value of a variable, counted from `origin` in whole multiples of 1 / `unit`."""
 
-    def __init__(self, numbers: list[Any], what: Callable[[int], str], from_least: bool = False) -> None:
-        """`what` names the number at an index, should it be none."""
+    def __init__(
+        self,
+        numbers: list[Any],
+        what: Callable[[int], str],
+        from_least: bool = False,
+        takes_inf: bool = False,
+    ) -> None:
+        """`what` names the number at an index, should it be none. An `inf` that it takes counts as 0."""
+        self.infinite: list[int] = []
+        if takes_inf and set(map(type, numbers)) - {int}:
+            self.infinite = [
+                index for index, number in enumerate(numbers) if is_number(number) and number == inf
+            ]
+            numbers = numbers.copy()
+            for index in self.infinite:
+                numbers[index] = 0
         self.types = frozenset(map(type, numbers))
         self.unit, self.wholes = 1, numbers
         if self.types - {int}:
@@ -130,15 +145,25 @@ def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) ->
     return Cost(numbers, Fraction(above, below * step), numbers.types, loss, stretch, whole)
 
 
+def cost_entries(costs: Iterable[Any] | None, variables: int) -> list[Any]:
+    """One for each variable, as the user gave it."""
+    entries = [None] * variables if costs is None else list(ordered(costs, "the costs"))
+    check_cost_count(len(entries), variables)
+    return entries
+
+
+def check_cost_count(count: int, variables: int) -> None:
+    if count != variables:
+        fault = first_unmatched(count, variables, "variable")
+        raise ValueError(f"there are {count} costs for {variables} variables: {fault}")
+
+
 def read_costs(
     costs: Iterable[Any] | None, domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
 ) -> list[Cost]:
     """One for each variable. Those with the same entry and the same domain share it."""
     called = range(len(domains)) if names is None else names
-    entries = [None] * len(domains) if costs is None else list(ordered(costs, "the costs"))
-    if len(entries) != len(domains):
-        fault = first_unmatched(len(entries), len(domains), "variable")
-        raise ValueError(f"there are {len(entries)} costs for {len(domains)} variables: {fault}")
+    entries = cost_entries(costs, len(domains))
     budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
     forms = [_PRICE if is_number(entry) else entry for entry in batch_interruptible(entries)]
 
@@ -166,12 +191,38 @@ def _numbers(entry: Any, values: list[Any], name: Any) -> Numbers:
         numbers = [_look_up(mapping, value, name) for value in batch_interruptible(values)]
     elif callable(entry):
         numbers = [entry(value) for value in interruptible(values)]
+    elif isinstance(entry, (list, tuple, array)) or getattr(entry, "ndim", 0) == 1:
+        row = list(ordered(entry, "a row of costs"))
+        numbers = [row[column] for column in columns_of(values, len(row), name)]
     else:
         error = ValueError if isinstance(entry, (float, Decimal)) else TypeError
         raise error(
-            f"the cost of variable {name!r} must be a price, a mapping, a function or None, not {entry!r:.60}"
+            f"the cost of variable {name!r} must be a price, a mapping, a row, a function or None, "
+            f"not {entry!r:.60}"
         )
-    return Numbers(numbers, lambda index: f"the cost of {values[index]!r} for variable {name!r}")
+    return Numbers(
+        numbers, lambda index: f"the cost of {values[index]!r} for variable {name!r}", takes_inf=True
+    )
+
+
+def columns_of(values: Iterable[Any], width: int, name: Any) -> list[int]:
+    """Where a row of costs has those of a variable's values."""
+    columns = []
+    for value in batch_interruptible(values):
+        if (column := column_of(value, width)) is None:
+            raise ValueError(
+                f"the costs of variable {name!r} are a row of {width}, for the values from 0 on, "
+                f"and so have none for {value!r:.60}"
+            )
+        columns.append(column)
+    return columns
+
+
+def column_of(value: Any, width: int) -> int | None:
+    """The value as an int, if it is one of 0 up to the width."""
+    if type(value) is not int and not is_number(value):
+        return None
+    return int(value) if 0 <= value < width and value == int(value) else None
 
 
 def _look_up(mapping: Any, value: Any, name: Any) -> Any:
@@ -199,10 +250,13 @@ class ScaledCosts:
         types = penalties.types.union(*{cost.types for cost in distinct.values()})
         self.types = set(map(arithmetic_of, types))
 
-    def of(self, variable: int) -> list[int]:
-        """The cost of each value, in ascending order of the values."""
+    def of(self, variable: int) -> list[int | None]:
+        """The cost of each value, in ascending order of the values; `None` for one that is ruled out."""
         cost, factor = self.costs[variable], self.factors[variable]
-        return [factor * loss for loss in cost.losses(cost.numbers.wholes)]
+        wholes: list[int | None] = [factor * loss for loss in cost.losses(cost.numbers.wholes)]
+        for index in cost.numbers.infinite:
+            wholes[index] = None
+        return wholes
 
     def price(self, variable: int) -> int:
         """What one unit of the value costs, for a variable with a price."""

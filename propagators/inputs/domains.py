@@ -85,7 +85,8 @@ class RepeatedDomains(Domains):
         items_at = dict(zip(names[arity:], self.items))  # made from `lists`, so before that changes
         self.lists = sequence
         self.items = list(map(items_at.__getitem__, firsts))
-        self.sizes = array("q", map(len, self.lists))
+        self.sizes = ZERO * len(sequence)
+        measure(sequence, self.sizes)
         del self.ranks
 
     @cached_property

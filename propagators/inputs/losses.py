@@ -76,7 +76,7 @@ def _asked(loss: Callable[[Any, Any], Any], values: list[Any], target: Any) -> N
             else float(target)
         )
     losses = [loss(value, target) for value in interruptible(values)]
-    return Numbers(losses, lambda index: f"the loss of {values[index]!r} against {target!r}")
+    return Numbers(losses, lambda index: f"the loss of {values[index]!r} against {target!r}", takes_inf=True)
 
 
 def _identity(value: Any) -> Any:

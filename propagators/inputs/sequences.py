@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from typing import Any, TypeVar
 
 from propagators.inputs.narrow import narrowed
+from propagators.inputs.ranking import once_each
 from propagators.inputs.values import Kind, canonical
 from propagators.support.budget import Budget
 
@@ -87,22 +88,20 @@ def first_unmatched(given: int, wanted: int, place: str) -> str:
 def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
     """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
     lists = in_scope_order(domains, arity, "the domains")
-    others = [position for position, domain in enumerate(lists) if type(domain) is not list]
-    if not others:
+    if set(map(type, lists)) <= {list}:
         return lists
+    firsts = once_each(int, lists, lists)
     budget = Budget(memory_limit, advice="fewer values")
-    distinct = {id(lists[position]): (position, lists[position]) for position in reversed(others)}
-    for position, domain in distinct.values():
+    distinct = {position: lists[position] for position in set(firsts) if type(lists[position]) is not list}
+    for position, domain in sorted(distinct.items()):
         if isinstance(domain, Sized) and getattr(domain, "shape", None) != ():
             budget.take(size_of(domain) * VALUE_BYTES, f"the domain of variable {position}")
-    expanded = {}
-    for key, (position, domain) in distinct.items():
+    for position, domain in sorted(distinct.items()):
         values = collection(domain, f"the domain of variable {position}")
-        expanded[key] = list(islice(values, memory_limit // VALUE_BYTES + 1))
+        lists[position] = list(islice(values, memory_limit // VALUE_BYTES + 1))
         if not isinstance(domain, Sized):
-            budget.take(len(expanded[key]) * VALUE_BYTES, f"the domain of variable {position}")
-    for position in others:
-        lists[position] = expanded[id(lists[position])]
+            budget.take(len(lists[position]) * VALUE_BYTES, f"the domain of variable {position}")
+    lists = list(map(lists.__getitem__, firsts))
     budget.take(16 * sum(map(len, lists)), "the domains")
     return lists
 

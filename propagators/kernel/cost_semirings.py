@@ -1,6 +1,9 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
 """The least cost of the paths, with `min` to join them and `+` to extend them, in three forms.
 
+For chances, a fourth joins them by a soft minimum: sums and products of exp(-cost), but in logarithms, which
+do not underflow.
+
 An edge has the price and the shift of its kind (cost_table.py). Where a sum is counted, a layer
 has a cell for each node and partial sum, node after node. In suffixes the partial sums count down from the
 greatest, so that an edge shifts them upward in both directions.
@@ -24,6 +27,9 @@ from propagators.support.native import (
     as_ints,
     as_reals,
     blank_like,
+    copy_reals,
+    exp,
+    log,
     onward,
 )
 
@@ -53,13 +59,18 @@ class CostSemiring(_Priced):
     slots: array[float]
     rank_weights: Reals
 
+    def __init__(self, table: Any, prices: array[float]) -> None:
+        _Priced.__init__(self, table, prices)
+        self.slots = array("d")
+
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1)
     def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
-        self.slots = blank_like(layer, 2 * nodes + chains)
+        if len(self.slots) < 2 * nodes + chains:
+            self.slots = blank_like(layer, 2 * nodes + chains)
         self.rank_weights = as_reals(layer if rank_weights is None else rank_weights)
-        self.slots[:nodes] = layer
+        copy_reals(as_reals(layer), as_reals(self.slots), nodes)
         return True
 
     @cython.cfunc
@@ -76,11 +87,13 @@ class CostSemiring(_Priced):
                     least = slots[sources[start + 1]]
                 slots[slot] = least = min(least, slots[sources[start]])
                 start += 2
-        elif at.node < 0 or not at.degree:
+        elif at.node < 0 or not at.degree or at.count == 1:
             for slot in range(at.slot, at.slot + at.count):
                 least = INFINITY
                 for edge in range(start, start + at.degree):
                     least = min(least, slots[sources[edge]] + prices[_kind(at, edge, self.kinds)])
+                if at.node >= 0 and at.degree:
+                    least += self.rank_weights[at.ranks[at.node]]
                 slots[slot], start = least, start + at.degree
         else:  # no node feeds another, so all can take their first edge, and then all their second
             nodes = onward(slots, at.slot)
@@ -97,7 +110,9 @@ class CostSemiring(_Priced):
 
     @cython.cfunc
     def reached(self, nodes: Index, chains: Index) -> Any:
-        return self.slots[nodes + chains :]
+        layer = blank_like(self.slots, nodes)
+        copy_reals(onward(as_reals(self.slots), nodes + chains), as_reals(layer), nodes)
+        return layer
 
 
 @cython.final
@@ -247,6 +262,56 @@ class ExactCosts(_Priced):
             )
             if self.partial_sums > 64:
                 check_deadline()
+        return True
+
+    @cython.cfunc
+    def reached(self, nodes: Index, chains: Index) -> Any:
+        return self.slots[(nodes + chains) * self.partial_sums :]
+
+
+@cython.final
+@cython.cclass
+class SoftMinimumCosts(_Priced):
+    """A float for each slot and partial sum: the one cost that is as likely as all its paths together."""
+
+    partial_sums: Index
+    slots: array[float]
+    rank_weights: Reals
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
+    def load(self, layer: Any, nodes: Index, chains: Index, rank_weights: Any) -> Flag:
+        self.partial_sums = len(layer) // nodes
+        self.slots = blank_like(layer, (2 * nodes + chains) * self.partial_sums)
+        self.rank_weights = as_reals(layer if rank_weights is None else rank_weights)
+        self.slots[: len(layer)] = layer
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def gather(self, at: Crossing) -> Flag:
+        slots = as_reals(self.slots)
+        prices = as_reals(self.prices)
+        partial_sums = self.partial_sums
+        for step in range(at.count):
+            start = at.start + step * at.degree
+            rank_weight = 0.0 if at.node < 0 else self.rank_weights[at.ranks[at.node + step]]
+            for partial_sum in range(partial_sums):
+                least: Real = INFINITY
+                total: Real = 0  # of the chances, in units of that of the least
+                for edge in range(start, start + at.degree):
+                    kind = _kind(at, edge, self.kinds)
+                    if self.shifts[kind] <= partial_sum:
+                        source = at.sources[edge] * partial_sums + partial_sum - self.shifts[kind]
+                        cost = slots[source] + prices[kind]
+                        if cost < least:
+                            total = total * exp(cost - least) + 1 if total else 1
+                            least = cost
+                        elif cost < INFINITY:
+                            total += exp(least - cost)
+                least = least - log(total) if total > 1 else least
+                slots[(at.slot + step) * partial_sums + partial_sum] = least + rank_weight
         return True
 
     @cython.cfunc

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Collection
-from math import gcd
+from math import comb, gcd
 from typing import Any
 
 from glue import Aggregator
@@ -23,6 +23,7 @@ from propagators.support.limits import batch_interruptible
 
 # With fewer, folding is as quick.
 _FEWEST_PARTIAL_SUMS = 3
+_MOST_PARTIAL_SUMS = 1 << 20
 
 
 class Sums:
@@ -58,12 +59,10 @@ class Sums:
                 partial_sums = (
                     int(min(wanted[-1], max(part_weights) * (length + 1))) // gcd(*part_weights) + 1
                 )
-                # Far more totals than weights and positions would leave most partial sums empty.
-                if (
-                    max(_FEWEST_PARTIAL_SUMS, self.partial_sums + 1)
-                    <= partial_sums
-                    <= 4 * (length + 1) * len(part_weights)
-                ):
+                # Far more totals than ways to choose the weights would leave most partial sums empty.
+                ways = comb(length + min(len(part_weights), 30), min(len(part_weights), 30) - 1)
+                most = max(4 * (length + 1) * len(part_weights), min(ways // 4, _MOST_PARTIAL_SUMS))
+                if max(_FEWEST_PARTIAL_SUMS, self.partial_sums + 1) <= partial_sums <= most:
                     self.counted = index
                     self.partial_sums = partial_sums
                     self.unit = gcd(*part_weights)

@@ -1,23 +1,42 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""Cheapest paths through a table: the sweep finds what each node has yet to pay, and a walk follows that."""
+"""Paths through a table by cost: the sweep finds what each node has yet to pay, and a walk follows that.
+
+It takes the cheapest move, or after a soft sweep one at random.
+"""
 
 from __future__ import annotations
 
 from array import array
+from collections import deque
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from propagators.graphs.shortest_paths import Option
-from propagators.inputs.costs import ScaledCosts
 from propagators.inputs.domains import Domains
 from propagators.kernel.cost_table import CostTable
-from propagators.kernel.pricing import Pricing
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import zeros
-from propagators.support.native import Cells, Flag, Index, Ints, as_ints, as_objects, as_reals, held_ints
+from propagators.support.limits import check_deadline
+from propagators.support.native import (
+    INFINITY,
+    Cells,
+    Flag,
+    Index,
+    Ints,
+    Real,
+    Reals,
+    as_ints,
+    as_objects,
+    as_reals,
+    exp,
+    held_ints,
+)
 
 # Past this, making a layer of floats again is quicker than getting fresh memory to keep it in.
 _SPARE_BYTES = 1 << 21
+# But not a layer of fewer cells, whose time goes to the calls around it.
+_FEW_CELLS = 64
 
 
 @cython.final
@@ -35,7 +54,7 @@ class TablePaths:
     moves: _Moves
     partial_sums: Index
     furthest: Index  # the greatest shift
-    checkpoints: dict[int, Any]
+    checkpoints: Any  # by position
     # The layers that were last made again: from `end` back to `start`, in the partial sums `low` to `high`.
     block: list[Any]
     start: Index
@@ -47,17 +66,14 @@ class TablePaths:
         self,
         table: CostTable,
         domains: Domains,
-        scaled_costs: ScaledCosts,
-        finals: list[int | None],
-        may_round: bool,
-        tick: Callable[[], Any],
+        make_pricing: Callable[[CostTable, list[dict[int, Any]]], Any],
+        finals: list[Any],
     ) -> None:
         """`finals` has the cost of each outcome, or `None`."""
         self.table, self.values = table, table.given_values(domains)
-        self.pricing = pricing = Pricing(table, self.values, scaled_costs, may_round, tick)
-        self.sweep = table.sweep(
-            pricing.semiring(table), pricing.of_ranks, _SPARE_BYTES if pricing.in_floats else None
-        )
+        self.pricing = pricing = make_pricing(table, self.values)
+        is_wide = pricing.in_floats and table.edges.nodes * table.partial_sums > _FEW_CELLS
+        self.sweep = table.sweep(pricing.semiring(table), pricing.of_ranks, _SPARE_BYTES if is_wide else None)
         self.finals = self._layer(finals)
         self.partial_sums = table.partial_sums
         self.in_floats = pricing.in_floats
@@ -78,23 +94,94 @@ class TablePaths:
         return bool(self.pricing.rounds)
 
     def option(self, position: Index, place: int, after: Option | None) -> Option | None:
-        pricing = self.pricing
+        least = self.choose(position, place, after)
+        if self.moves.best < 0 or (cost := self.pricing.cost(least)) is None:
+            return None
+        rank = self.moves.ranks[self.moves.targets[self.moves.best]]
+        value = None if position == len(self.values) else self.values[position][rank]
+        return cost, rank, self.onward(place), value
+
+    def cheapest(self) -> tuple[Any, list[Any], int] | None:
+        if (first := self.option(0, self.origin, None)) is None:
+            return None
+        cell: Index = self.origin
         moves = self.moves
-        is_last = position == len(self.values)
-        cell: Index = place
+        values = []
+        for position in range(len(self.values)):
+            self.choose(position, cell, None)
+            values.append(self.values[position][moves.ranks[moves.targets[moves.best]]])
+            cell = self.onward(cell)
+            if position & 1023 == 0:
+                check_deadline()
+        self.choose(len(self.values), cell, None)
+        return first[0], values, self.onward(cell)
+
+    @cython.cfunc
+    def choose(self, position: Index, cell: Index, after: Any) -> Any:
+        """Set the moves' `best` to the cheapest from a cell that comes `after` an option; return its cost."""
+        moves = self.moves
         moves.gather(position, cell // self.partial_sums)
-        layer = self.finals if is_last else self.suffixes(position, cell % self.partial_sums)
+        layer = (
+            self.finals if position == len(self.values) else self.suffixes(position, cell % self.partial_sums)
+        )
         partial_sums: Index = len(layer) // moves.nodes
         room: Index = cell % self.partial_sums - (self.low if partial_sums < self.partial_sums else 0)
         if self.in_floats:
-            least = _best(moves, as_reals(layer), as_reals(self.prices), partial_sums, room, after)
-        else:
-            least = _best(moves, as_objects(layer), as_objects(self.prices), partial_sums, room, after)
-        if moves.best < 0 or (cost := pricing.cost(least)) is None:
-            return None
-        node = moves.targets[moves.best]
-        onward = node * self.partial_sums + cell % self.partial_sums - moves.shifts[moves.kinds[moves.best]]
-        return cost, moves.ranks[node], onward, None if is_last else self.values[position][moves.ranks[node]]
+            return _best(moves, as_reals(layer), as_reals(self.prices), partial_sums, room, after)
+        return _best(moves, as_objects(layer), as_objects(self.prices), partial_sums, room, after)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def onward(self, cell: Index) -> Index:
+        """Where the best move leads from a cell."""
+        moves = self.moves
+        room = cell % self.partial_sums - moves.shifts[moves.kinds[moves.best]]
+        return moves.targets[moves.best] * self.partial_sums + room
+
+    def draw(self, count: Index, random: Callable[[], float]) -> list[tuple[list[Any], int]] | None:
+        """Some sequences by their chances, each with its outcome. They all walk at once, layer by layer."""
+        moves, prices = self.moves, as_reals(self.prices)
+        cells: array[int] = array("q", [self.origin]) * count
+        sequences: list[list[Any]] = [[] for _ in range(count)]
+        position: Index
+        for position, layer in enumerate(chain(self.sweep.suffixes(self.finals), [self.finals])):
+            for walker in range(max(count, position == 0)):
+                cell: Index = as_ints(cells)[walker] if count else self.origin
+                moves.gather(position, cell // self.partial_sums)
+                if not _draw(
+                    moves, as_reals(layer), prices, self.partial_sums, cell % self.partial_sums, random()
+                ):
+                    return None
+                if count:
+                    as_ints(cells)[walker] = self.onward(cell)
+                if count and position < len(self.values):
+                    sequences[walker].append(self.values[position][moves.ranks[moves.targets[moves.best]]])
+                if walker & 1023 == 1023:
+                    check_deadline()
+        return list(zip(sequences, cells))
+
+    def chances(self) -> tuple[list[dict[Any, float]], list[Any]] | None:
+        """After a soft sweep: each value's chance, and what the sequences with each outcome cost."""
+        rank: Index
+        pricing = self.pricing
+        ranks = self.moves.ranks
+        prefixes = self.sweep.prefixes(self._layer([0]))
+        shares: array[float] = pricing.nowhere[:]
+        by_rank = as_reals(shares)
+        through = []
+        for position, (after, before) in enumerate(zip(self.sweep.suffixes(self.finals), prefixes)):
+            rank_weights = pricing.of_ranks(position)
+            for rank in range(len(shares)):
+                by_rank[rank] = 0
+            total: Real = _share_out(before, after, as_reals(rank_weights), ranks, self.partial_sums, by_rank)
+            if not total:
+                return None
+            values: dict[int, Any] = self.values[position]
+            through.append({value: by_rank[rank] / total for rank, value in values.items()})
+        return through, self._by_outcome(next(prefixes))
+
+    def outcome_costs(self) -> list[Any]:
+        return self._by_outcome(deque(self.sweep.prefixes(self._layer([0])), maxlen=1)[0])
 
     def least_costs(self) -> tuple[list[dict[Any, int]], list[Any]]:
         table = self.table
@@ -124,11 +211,13 @@ class TablePaths:
                 )
             costs = {value: pricing.cost(least[rank]) for rank, value in self.values[position].items()}
             through.append({value: cost for value, cost in costs.items() if cost is not None})
-        last, partial_sums = next(prefixes), table.partial_sums
-        ends = [
-            last[start : start + partial_sums][::-1] for start in range(0, len(table.outcomes), partial_sums)
-        ]
-        return through, [pricing.cost(cell) for cells in ends for cell in cells]
+        return through, self._by_outcome(next(prefixes))
+
+    def _by_outcome(self, last: Any) -> list[Any]:
+        """The costs in the last layer of prefixes, in the order of the outcomes."""
+        starts = range(0, len(self.table.outcomes), self.partial_sums)
+        ends = [last[start : start + self.partial_sums][::-1] for start in starts]
+        return [self.pricing.cost(cell) for cells in ends for cell in cells]
 
     def _layer(self, costs: list[Any]) -> Any:
         """A layer that begins with these."""
@@ -141,7 +230,7 @@ class TablePaths:
         low: Index = max(0, room - (self.end + 1 - position) * self.furthest)
         if not (self.start <= position <= self.end and self.low <= low and room <= self.high):
             self.checkpoints = self.checkpoints or self.sweep.checkpoints(self.finals)
-            end: Index = self.sweep.checkpoint_from(position)
+            end: Index = position if len(self.block) == 1 else self.sweep.checkpoint_from(position)
             if position == end:
                 return self.checkpoints[end]
             self.start, self.end = position, end
@@ -276,3 +365,68 @@ def _meet(before: Cells, after: Cells, rank_weights: Cells, least: Cells, table:
                     - rank_weights[rank]
                 )
                 least[rank] = min(least[rank], whole)
+
+
+@cython.cfunc
+@cython.exceptval(-1)
+def _draw(moves: _Moves, layer: Reals, prices: Reals, partial_sums: Index, room: Index, dice: Real) -> Flag:
+    """Set `best` to a move drawn by its chance, with `dice` from 0 to 1. False if there is none."""
+    least: Real = INFINITY
+    total: Real = 0
+    for index in range(moves.count):
+        least = min(least, _cost_of(moves, index, layer, prices, partial_sums, room))
+    if least == INFINITY:
+        return False
+    for index in range(moves.count):
+        total += exp(least - _cost_of(moves, index, layer, prices, partial_sums, room))
+    dice *= total
+    for index in range(moves.count):
+        chance: Real = exp(least - _cost_of(moves, index, layer, prices, partial_sums, room))
+        if chance > 0 and dice >= 0:
+            moves.best = index
+        dice -= chance
+    return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _cost_of(
+    moves: _Moves, index: Index, layer: Reals, prices: Reals, partial_sums: Index, room: Index
+) -> Real:
+    kind = moves.kinds[index]
+    if moves.shifts[kind] > room:
+        return INFINITY
+    return layer[moves.targets[index] * partial_sums + room - moves.shifts[kind]] + prices[kind]
+
+
+@cython.cfunc
+@cython.exceptval(-1)
+def _share_out(
+    prefixes: array[float],
+    suffixes: array[float],
+    rank_weights: Reals,
+    ranks: Ints,
+    partial_sums: Index,
+    shares: Reals,
+) -> Real:
+    """Add the chances of the paths through each rank to its share, in some unit, and return their total."""
+    before = as_reals(prefixes)
+    after = as_reals(suffixes)
+    least: Real = INFINITY
+    total: Real = 0
+    for is_adding in range(2):
+        for node in range(len(prefixes) // partial_sums):
+            rank_weight = rank_weights[ranks[node]]
+            for partial_sum in range(partial_sums if rank_weight < INFINITY else 0):
+                cost = (
+                    before[node * partial_sums + partial_sum]
+                    + after[(node + 1) * partial_sums - 1 - partial_sum]
+                )
+                if not is_adding:
+                    least = min(least, cost - rank_weight)
+                elif cost < INFINITY:
+                    chance: Real = exp(least - (cost - rank_weight))
+                    shares[ranks[node]] += chance
+                    total += chance
+    return total

@@ -13,4 +13,6 @@ cdef class Crossing:
     cdef Index nodes
     cdef Ints schedule, first_run, chains, ranks
     cdef Halves sources, weighted, targets, starts, alike
-    cdef Index slot, count, node, start, degree
+    cdef Index slot, count, node, start, degree, unchecked
+
+    cpdef object cross(self, object layer, Index gap, object rank_weights)

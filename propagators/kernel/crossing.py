@@ -3,11 +3,23 @@
 
 from __future__ import annotations
 
+from array import array
+from collections.abc import Callable
 from typing import Any
 
 from propagators.kernel.flow import Flow
+from propagators.support import uncompiled as cython
 from propagators.support.limits import check_deadline
-from propagators.support.native import Flag, Index, as_halves, as_ints
+from propagators.support.native import (
+    Flag,
+    Index,
+    as_halves,
+    as_ints,
+    as_reals,
+    blank_like,
+    copy_reals,
+    onward,
+)
 
 
 class Semiring:
@@ -48,7 +60,7 @@ class Crossing:
         self.targets = as_halves(flow.targets)
         self.starts = as_halves(flow.starts)
         self.alike = as_halves(flow.alike)
-        self.slot = self.count = self.node = self.start = self.degree = 0
+        self.slot = self.count = self.node = self.start = self.degree = self.unchecked = 0
 
     def cross(self, layer: Any, gap: Index, rank_weights: Any) -> Any:
         """The next layer. `rank_weights` is `None` for that of the outcomes."""
@@ -57,6 +69,11 @@ class Crossing:
         nodes = self.nodes
         self.semiring.load(layer, nodes, chains, rank_weights)
         self.slot = next_check = nodes
+        if type(layer) is array and self.unchecked + len(layer) < 1024:  # the check would take the longer
+            self.unchecked += len(layer)
+            next_check += 0x4000
+        else:
+            self.unchecked = 0
         while self.slot < 2 * nodes + chains:
             if self.slot >= next_check:
                 next_check = self.slot + 0x4000
@@ -70,3 +87,39 @@ class Crossing:
             self.semiring.gather(self)
             self.slot += self.count
         return self.semiring.reached(nodes, chains)
+
+    def checkpoints(
+        self, layer: Any, length: Index, stride: Index, rank_weights: Callable[[int], Any]
+    ) -> Any:
+        """Cross all gaps backward from the outcomes' layer, and keep the last of each stride, by position."""
+        are_floats: Flag = type(layer) is array and layer.typecode == "d"
+        kept: Any = _PackedLayers(layer, length) if are_floats and stride == 1 else {}
+        for position in range(length - 1, -1, -1):
+            layer = self.cross(layer, position + 1, rank_weights(position))
+            if position == length - 1 or (position + 1) % stride == 0:
+                kept[position] = layer
+        return kept
+
+
+@cython.final
+@cython.cclass
+class _PackedLayers:
+    """Layers of floats in one array. With an object for each, the garbage collector would take longest."""
+
+    cells: array[float]
+    width: Index
+
+    def __init__(self, like: array[float], count: Index) -> None:
+        self.width = len(like)
+        self.cells = blank_like(like, count * self.width)
+
+    def __setitem__(self, position: Index, layer: array[float]) -> None:
+        copy_reals(as_reals(layer), onward(as_reals(self.cells), position * self.width), self.width)
+
+    def __getitem__(self, position: Index) -> array[float]:
+        layer: array[float] = blank_like(self.cells, self.width)
+        copy_reals(onward(as_reals(self.cells), position * self.width), as_reals(layer), self.width)
+        return layer
+
+    def pop(self, position: Index) -> array[float]:
+        return self[position]

@@ -12,16 +12,31 @@ from operator import mul
 from typing import Any
 
 from propagators.inputs.costs import ScaledCosts
+from propagators.inputs.float_costs import FloatCosts
 from propagators.inputs.ranking import once_each
-from propagators.kernel.cost_semirings import CostSemiring, ExactCosts, PartialSumCosts
+from propagators.kernel.cost_semirings import CostSemiring, ExactCosts, PartialSumCosts, SoftMinimumCosts
 from propagators.kernel.cost_table import CostTable
 from propagators.support import uncompiled as cython
-from propagators.support.native import ABSOLUTE, PLAIN, SQUARED, Index, Ints, Real, Reals, as_ints, as_reals
+from propagators.support.native import (
+    ABSOLUTE,
+    INFINITY,
+    PLAIN,
+    SQUARED,
+    Index,
+    Ints,
+    Real,
+    Reals,
+    as_ints,
+    as_reals,
+    blank_like,
+    ints_from,
+)
 
 # Floats add whole numbers exactly below the first, and hold those of so many bits roughly.
 _EXACT_IN_FLOATS, _FLOAT_BITS = 2**51, 1000
-# A sweep of so many steps takes a moment even in Python's integers, so nothing is rounded.
-_FEW_STEPS = 3_000_000
+# A sweep of so many steps takes under 0.1 s even in Python's integers, so nothing is rounded. With a higher
+# limit, a task just below it would take several times as long as a larger one.
+_FEW_STEPS = 200_000
 _KEPT_CELLS = 250_000
 
 
@@ -76,7 +91,8 @@ class Pricing:
         cost = self.scaled_costs.costs[variable]
         factor = self.scaled_costs.factors[variable]
         # Beside a 0, the other numbers of a cost may be too large for floats.
-        if self.in_floats and self.scale == 1 and factor and any(cost.numbers.ends):
+        is_plain = factor and any(cost.numbers.ends) and not cost.numbers.infinite
+        if self.in_floats and self.scale == 1 and is_plain:
             _price(
                 cells, self.ranks[position], cost.numbers.floats, cost.loss, cost.stretch, cost.target, factor
             )
@@ -84,6 +100,67 @@ class Pricing:
             for rank, cell in zip(self.ranks[position], self.cells(self.scaled_costs.of(variable))):
                 cells[rank] = cell
         return cells
+
+
+@cython.final
+@cython.cclass
+class _Rows:
+    """Spreads each position's row of float costs over the ranks."""
+
+    costs: Any
+    ranks: list[Any]
+    columns: list[Any]
+    nowhere: array[float]
+    flat: Reals
+    starts: Ints
+
+    def __init__(self, costs: FloatCosts, ranks: list[array[int]], nowhere: array[float]) -> None:
+        arity: Index = len(costs.columns) - len(ranks)
+        self.costs = costs
+        self.ranks = ranks
+        self.columns = costs.columns[arity:]
+        self.nowhere = nowhere
+        self.flat = as_reals(costs.flat)
+        self.starts = ints_from(as_ints(costs.starts), arity)
+
+    def of_ranks(self, position: Index) -> Any:
+        index: Index
+        cells: array[float] = blank_like(self.nowhere, len(self.nowhere))
+        by_rank: Reals = as_reals(cells)
+        for index in range(len(cells)):
+            by_rank[index] = INFINITY
+        ranks: array[int] = self.ranks[position]
+        columns: Ints = as_ints(self.columns[position])
+        for index in range(len(ranks)):
+            by_rank[as_ints(ranks)[index]] = self.flat[self.starts[position] + columns[index]]
+        return cells
+
+
+class FloatPricing:
+    """The same for costs that are floats already. With `is_soft`, its sweep gives chances."""
+
+    in_floats = rounds = True
+    most = sys.float_info.max
+
+    def __init__(
+        self, table: CostTable, values: list[dict[int, Any]], costs: FloatCosts, is_soft: bool
+    ) -> None:
+        self.is_soft = is_soft
+        self.of_edges = array("d", map(costs.whole, table.penalties))
+        self.nowhere = array("d", [inf]) * table.width
+        ranks = once_each(lambda position: array("q", values[position]), values, values)
+        self.of_ranks = _Rows(costs, ranks, self.nowhere).of_ranks
+
+    def semiring(self, table: CostTable) -> Any:
+        if self.is_soft:
+            return SoftMinimumCosts(table, self.of_edges)
+        return (PartialSumCosts if table.partial_sums > 1 else CostSemiring)(table, self.of_edges)
+
+    def cells(self, costs: list[Any]) -> Any:
+        return array("d", [inf if cost is None else cost for cost in costs])
+
+    def cost(self, cell: Any) -> Any:
+        return None if cell == inf else cell
 
 
 def _remembering(cells_at: Callable[[int], Any], firsts: list[int], tick: Any) -> Callable[[int], Any]:

@@ -54,17 +54,11 @@ class Sweep:
             end = self.checkpoint_from(start)
             yield from reversed(list(self.back_from(kept.pop(end), end, start)))
 
-    def checkpoints(self, outcomes: Any) -> dict[int, Any]:
+    def checkpoints(self, outcomes: Any) -> Any:
         """The layers of suffixes that are kept, by position."""
         self.reserve(with_suffixes=True)
-        last = self.length - 1
-        layers = self.back_from(outcomes, self.length, 0)
-        next(layers)
-        return {
-            position: layer
-            for position, layer in zip(range(last, -1, -1), layers)
-            if position == last or (position + 1) % self.stride == 0
-        }
+        with self._turn:
+            return self._backward.checkpoints(outcomes, self.length, self.stride, self.rank_weights)
 
     def checkpoint_from(self, position: int) -> int:
         return min(position - position % self.stride + self.stride, self.length) - 1
@@ -74,9 +68,9 @@ class Sweep:
         yield layer
         for position in reversed(range(start, end)):
             with self._turn:
-                layer = self._backward(layer, position + 1, self.rank_weights(position))
+                layer = self._backward.cross(layer, position + 1, self.rank_weights(position))
             yield layer
 
     @cached_property
-    def _backward(self) -> Callable[[Any, int, Any], Any]:
-        return Crossing(self.semiring, self.edges.flow(True)).cross
+    def _backward(self) -> Crossing:
+        return Crossing(self.semiring, self.edges.flow(True))

@@ -9,7 +9,6 @@ from functools import cache
 from math import gcd, inf
 from typing import Any
 
-from glue import Aggregator
 from propagators.automata.results import Allowed
 from propagators.automata.semantics import Semantics, Single
 from propagators.inputs.domains import Domains
@@ -98,9 +97,7 @@ def _is_plain_sum(semantics: Semantics, domains: Domains) -> bool:
     """Whether its result is the sum of its weights, and so need not be part of the nodes."""
     return (
         isinstance(semantics, Single)
-        and semantics.machine.aggregator is Aggregator.SUM
-        and type(semantics.default) is int
-        and semantics.default == 0
+        and semantics.is_plain_sum
         and all(type(result) is int for values in domains.results for result in batch_interruptible(values))
     )
 

@@ -16,6 +16,7 @@ from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.base import SequenceConstraint
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.meanings import AllDifferentCheck, AllEqualCheck, name_of
+from propagators.inputs.costs import Exact
 from propagators.inputs.ranking import once_each
 from propagators.support.budget import ProblemMemory
 
@@ -144,6 +145,16 @@ class Objective:
     is_list: bool = False  # then the user gets a tuple of values
     # The priced variables that presolve has taken out of the constraints, with the terms that define them.
     definitions: Mapping[Name, tuple[Term, ...]] = field(default_factory=dict)
+    # And the results whose prices have gone onto arcs, each with what works it out and its sequence.
+    free_sums: Mapping[Name, tuple[Callable[[list[Any]], Any], tuple[Name, ...]]] = field(
+        default_factory=dict
+    )
+    lifted: Exact = 0  # what has been added to the penalties of every solution
+
+    @property
+    def stand_ins(self) -> set[Name]:
+        """The variables that have only a stand-in value, until a solution is worked out."""
+        return {*self.definitions, *self.free_sums}
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from propagators.model.duplicates import drop_duplicate_values
+from propagators.model.free_sums import price_free_sums
 from propagators.model.model import Model
 from propagators.model.objective import substitute_definitions
 from propagators.model.preprocessing import run_preprocessing
-from propagators.model.wishes import drop_wishes
+from propagators.model.wishes import drop_wishes, lift_penalties
 
 Pass = Callable[[Model], Model]
 
-AFTER_THE_HOST: tuple[Pass, ...] = (drop_wishes, substitute_definitions, drop_duplicate_values)
+AFTER_THE_HOST: tuple[Pass, ...] = (
+    drop_wishes,
+    substitute_definitions,
+    drop_duplicate_values,
+    price_free_sums,
+    lift_penalties,
+)
 """For a model that the host has handed to a solver, and so has preprocessed."""
 
 ALL_PASSES: tuple[Pass, ...] = (run_preprocessing, *AFTER_THE_HOST)

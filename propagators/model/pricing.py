@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from propagators.inputs.costs import (
@@ -49,10 +49,12 @@ class WholeObjective:
         self.homes = homes
         self.sign = -1 if objective.maximize else 1
         self.costs = [Costs() for _ in range(parts)]
+        self.ruled_out: list[list[tuple[int, int]]] = [[] for _ in range(parts)]  # variables and values
         *earlier, last = objective.criteria
         columns = self._columns(last, penalty_scale(model))
         self.penalty_unit = columns.unit
-        self.digits = [self._add(columns, 1)]
+        last_digit = self._add(columns, 1)
+        self.digits = [last_digit._replace(offset=last_digit.offset - int(objective.lifted * columns.unit))]
         if penalty is None:
             penalty = most_penalty(model) if earlier else 0
         spread = self.digits[0].spread + int(penalty * columns.unit)
@@ -75,11 +77,15 @@ class WholeObjective:
         offset = spread = 0
         for (part, live, number), column in interruptible(zip(columns.homes, columns.wholes)):
             by_value = self.costs[part].setdefault(number, [0] * len(live.values[number]))
-            least = min(self.sign * cost for cost in column)
+            finite = [self.sign * cost for cost in column if cost is not None] or [0]
+            least = min(finite)
             for value, cost in zip(live.domain(number), column):
-                by_value[value] += weight * (self.sign * cost - least)
+                if cost is None:
+                    self.ruled_out[part].append((number, value))
+                else:
+                    by_value[value] += weight * (self.sign * cost - least)
             offset += least
-            spread += weight * (max(column) - min(column))
+            spread += weight * (max(finite) - least)
         return _Digit(weight, offset, spread, columns.as_given)
 
     def shown(self, cost: int) -> Any:
@@ -98,6 +104,8 @@ class WholeObjective:
         }
         for name, terms in self.objective.definitions.items():
             solution[name] = sum(term.amounts([solution[term.variable]])[0] for term in terms)
+        for name, (total_of, sequence) in self.objective.free_sums.items():
+            solution[name] = total_of([solution[variable] for variable in sequence])
         return solution
 
 
@@ -105,7 +113,7 @@ class _Columns(NamedTuple):
     """A criterion in whole numbers."""
 
     homes: list[Home]  # of each priced variable or term
-    wholes: list[list[int]]  # for each of those, and each of its values
+    wholes: Sequence[Sequence[int | None]]  # for each of those and each of its values; `None` rules one out
     as_given: Callable[[int], Any]  # turns a total of them back
     unit: int  # what 1 comes to
 

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 from typing import Any, NamedTuple, Protocol
 
 from propagators.automata.semantics import Results, Semantics
 from propagators.graphs.shortest_paths import GraphPaths, Option, OutcomeGraph
 from propagators.inputs.costs import PenaltyScale, ScaledCosts
 from propagators.inputs.domains import Domains, Values
+from propagators.inputs.float_costs import FloatCosts
 from propagators.kernel.cost_table import CostTable
 from propagators.kernel.cost_walk import TablePaths
 from propagators.kernel.planning import Purpose
+from propagators.kernel.pricing import FloatPricing, Pricing
 from propagators.operations.engines import GraphEngine
 from propagators.support.budget import Budget
 from propagators.support.limits import batch_interruptible, check_deadline, interruptible
@@ -39,6 +42,12 @@ class PricedPaths(Protocol):
 
     def option(self, position: int, place: Any, after: Option | None) -> Option | None:
         """The first in sorted order, or the one `after` another. The last leads to an outcome's number."""
+
+    def cheapest(self) -> tuple[Any, list[Any], int] | None:
+        """What taking each first option comes to: the cost, the values and the outcome's number."""
+
+    def outcome_costs(self) -> list[int | None]:
+        """The second half of `least_costs` alone, which takes far less."""
 
     def least_costs(self) -> tuple[list[dict[Any, int]], list[int | None]]:
         """The least costs through each value of each position, and of the sequences with each outcome."""
@@ -66,7 +75,7 @@ class Ranking:
         engine: GraphEngine,
         graph: CostTable | OutcomeGraph,
         domains: Domains,
-        scaled_costs: ScaledCosts,
+        scaled_costs: ScaledCosts | FloatCosts,
         may_round: bool,
         tick: Callable[[], Any] = bool,
     ) -> None:
@@ -75,19 +84,27 @@ class Ranking:
         self.length = len(domains.lists)
         self.memory_limit = engine.memory_limit
         self.results = domains.results
-        self.endings = _endings(
+        self.endings = endings_of(
             engine.semantics, graph.outcomes, domains.results, self.scaled_costs, engine.memory_limit
         )
         finals = [options[0][0] if options else None for options in self.endings]
         self.paths: PricedPaths
         if isinstance(graph, OutcomeGraph):
-            self.paths = GraphPaths(graph, domains, self.scaled_costs, finals)
+            assert isinstance(scaled_costs, ScaledCosts)
+            self.paths = GraphPaths(graph, domains, scaled_costs, finals)
+        elif isinstance(scaled_costs, FloatCosts):
+            self.paths = TablePaths(
+                graph, domains, partial(FloatPricing, costs=scaled_costs, is_soft=False), finals
+            )
         else:
-            self.paths = TablePaths(graph, domains, self.scaled_costs, finals, may_round, tick)
+            make_pricing = partial(Pricing, scaled_costs=scaled_costs, may_round=may_round, tick=tick)
+            self.paths = TablePaths(graph, domains, make_pricing, finals)
 
     def cheapest(self) -> Costed | None:
-        first = self._option(0, self.paths.origin, None)
-        return None if first is None else self._costed(self._completed([first], self._option), first[0])
+        if (found := self.paths.cheapest()) is None:
+            return None
+        total, sequence, outcome = found
+        return Costed((*self.endings[outcome][0][3], *sequence), self.scaled_costs.as_given(total))
 
     def __iter__(self) -> Iterator[Costed]:
         """The solutions by cost. Each later one leaves an earlier one at some step, by its next option."""
@@ -116,6 +133,13 @@ class Ranking:
 
     def least_costs(self) -> list[dict[Any, Any]]:
         through, by_outcome = self.paths.least_costs()
+        return self._as_given([*self._by_result(by_outcome), *through])
+
+    def least_result_costs(self) -> list[dict[Any, Any]]:
+        """Those of the result variables alone."""
+        return self._as_given(self._by_result(self.paths.outcome_costs()))
+
+    def _by_result(self, by_outcome: list[int | None]) -> list[dict[Any, int]]:
         least: list[dict[Any, int]] = [{} for _ in self.results]
         for paid, endings in interruptible(zip(by_outcome, self.endings)):
             if paid is None:
@@ -123,14 +147,15 @@ class Ranking:
             for cost, _, _, results in endings:
                 for by_result, result in zip(least, results):
                     by_result[result] = min(paid + cost, by_result.get(result, paid + cost))
-        least = [
+        return [
             {given: by_result[given] for given in values.values() if given in by_result}
             for values, by_result in zip(self.results, least)
         ]
+
+    def _as_given(self, least: list[dict[Any, int]]) -> list[dict[Any, Any]]:
         as_given = lru_cache(1 << 16)(self.scaled_costs.as_given)
         return [
-            {value: as_given(cost) for value, cost in by_value.items()}
-            for by_value in interruptible([*least, *through])
+            {value: as_given(cost) for value, cost in by_value.items()} for by_value in interruptible(least)
         ]
 
     def _option(self, position: int, place: Any, after: Option | None) -> Option | None:
@@ -149,11 +174,21 @@ class Ranking:
         return Costed((*path[-1][3], *[step[3] for step in path[:-2]]), self.scaled_costs.as_given(total))
 
 
-def _endings(
-    semantics: Semantics, outcomes: list[Any], domains: list[Values], scaled_costs: ScaledCosts, limit: int
+def endings_of(
+    semantics: Semantics,
+    outcomes: list[Any],
+    domains: list[Values],
+    scaled_costs: ScaledCosts | FloatCosts,
+    limit: int,
 ) -> list[list[Option]]:
     """For each outcome, the results that go with it, as options in sorted order."""
-    costs = [dict(zip(values.values(), scaled_costs.of(variable))) for variable, values in enumerate(domains)]
+    costs: list[dict[Any, Any]] = [
+        dict(zip(values.values(), scaled_costs.of(variable))) for variable, values in enumerate(domains)
+    ]
+    domains = [
+        {value: given for value, given in values.items() if by_result[given] not in (None, inf)}
+        for values, by_result in zip(domains, costs)
+    ]
     budget, endings = Budget(limit), list[list[Option]]()
     budget.check(300 * semantics.most_matches(domains), "the combinations of results")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Literal, overload
 
@@ -27,6 +28,7 @@ class GraphEngine:
         self.memory_limit = memory_limit
         self._one_for_all = _FILTER if name == "networkx" else None  # its graph serves every purpose
         self._graphs: dict[tuple[Purpose, int], LayeredGraph | Table] = {}
+        self._derived: dict[object, GraphEngine] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return GraphEngine, (self.name, self.semantics, self.memory_limit)
@@ -36,6 +38,13 @@ class GraphEngine:
         """For a product, each part's engine and its stretch of the results."""
         spans = self.semantics.spans() if isinstance(self.semantics, Conjunction) else ()
         return [(GraphEngine(self.name, part, self.memory_limit), span) for part, span in spans]
+
+    def derived(self, key: object, make: Callable[[], Semantics]) -> GraphEngine:
+        """An engine for a semantics that is made from this one. The latest few are kept."""
+        if (engine := self._derived.get(key)) is None:
+            engine = GraphEngine(self.name, make(), self.memory_limit)
+            self._derived = dict([*list(self._derived.items())[-2:], (key, engine)])
+        return engine
 
     @property
     def evaluator(self) -> GraphEngine:

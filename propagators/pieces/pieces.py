@@ -26,6 +26,7 @@ class Piece(NamedTuple):
     target: Target
     shown_at: int  # the position that shows that it has ended; the length, if only the end does
     subject: Any = None  # whatever its words need
+    price: Any = None  # as the user gave it, if it has its own: then it is one unit over, and pays that
 
 
 class Words(NamedTuple):
@@ -92,6 +93,10 @@ class Pieces(ABC):
 
     def semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
         return self.rule if prices.is_hard and not history else _ByPieces(self, prices, history)
+
+    def priced_semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics | None:
+        """That with all the penalties, if there can be any."""
+        return self.semantics(prices, history) if prices.are_paid else None
 
 
 class CountedPieces(Pieces):

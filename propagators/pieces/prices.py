@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, lcm
 from typing import Any, NamedTuple
 
 from propagators.inputs.costs import Exact
@@ -35,6 +35,10 @@ class Prices(NamedTuple):
     def are_paid(self) -> bool:
         """Whether anything that is allowed can cost something."""
         return 0 < self.under < inf or 0 < self.over < inf
+
+    @property
+    def denominator(self) -> int:
+        return lcm(*(price.denominator for price in (self.under, self.over) if not isinstance(price, float)))
 
     @property
     def hard_sides(self) -> Prices:

@@ -51,21 +51,21 @@ class Target(ABC):
 
 
 class Between(Target):
-    """All measures from `low` to `high`, which may be `inf`."""
+    """All measures from `low` to `high`, which may be infinite."""
 
     def __init__(self, low: Any, high: Any) -> None:
         self.given = low, high
-        self.low = simplest(exact(low))
+        self.low = None if low == -inf else simplest(exact(low))
         self.high = None if high == inf else simplest(exact(high))
 
     def ways(self, measure: Any) -> list[Miss]:
-        if measure < self.low:
+        if self.low is not None and measure < self.low:
             return [Miss(self.low - measure, False)]
         return [] if self.high is None or measure <= self.high else [Miss(measure - self.high, True)]
 
     @property
     def numbers(self) -> list[Any]:
-        return [end for end in self.given if end != inf]
+        return [end for end in self.given if end not in (-inf, inf)]
 
     @property
     def greatest(self) -> Exact | None:
@@ -77,6 +77,8 @@ class Between(Target):
 
     def __str__(self) -> str:
         low, high = self.given
+        if self.low is None:
+            return f"{high} or less"
         return f"{low} or more" if self.high is None else f"{low}" if low == high else f"{low} to {high}"
 
 

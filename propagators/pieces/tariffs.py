@@ -31,8 +31,8 @@ class Gauge(NamedTuple):
     unit: Exact = 1  # what a weight of 1 stands for
 
 
-class Tariff(Wrapper):
-    """What both kinds have. The aggregate stays `None`, so a penalty is never part of a node."""
+class Tariff(Machine):
+    """What all have. The aggregate stays `None`, so a penalty is never part of a node."""
 
     def penalty(self, weight: Aggregate) -> Exact:
         assert weight is None or isinstance(weight, (int, Fraction))
@@ -42,7 +42,7 @@ class Tariff(Wrapper):
         return set() if self.penalties is None else {1}
 
 
-class GaugeTariff(Tariff):
+class GaugeTariff(Wrapper, Tariff):
     """Charges for what some gauges emit. They have read the history, whose own faults are forgiven."""
 
     def __init__(
@@ -72,19 +72,19 @@ class GaugeTariff(Tariff):
         return self._priced(self.inner.step(configuration, symbol, x, y))
 
     def last(self, configuration: Any, x: Any) -> Outcome:
-        return _outcome(self._price(self.inner.last(configuration, x)))
+        return priced_outcome(self._price(self.inner.last(configuration, x)))
 
     def empty(self) -> Outcome:
         if not self.has_history:
             self.rule.empty()  # raises if the rule needs values
-        return _outcome(self._price(self.inner.empty()))
+        return priced_outcome(self._price(self.inner.empty()))
 
     def sketch(self) -> Sketch:
         return self.rule.sketch()
 
     def _priced(self, move: Move | None) -> Move | None:
         assert move is not None
-        return move if move[1] is None else _move(move[0], self._price(move[1]))
+        return move if move[1] is None else priced_move(move[0], self._price(move[1]))
 
     def _price(self, outcome: Outcome) -> Price:
         assert outcome is not REJECTED
@@ -93,7 +93,7 @@ class GaugeTariff(Tariff):
         return inf if any(rate == inf for rate, _ in due) else sum(rate * count for rate, count in due)
 
 
-class ResultTariff(Tariff):
+class ResultTariff(Wrapper, Tariff):
     """Charges for how far a machine's result is from a target, or for its rejection.
 
     A configuration is (that machine's, its aggregate), or () once it has rejected. Where a sum only grows,
@@ -113,7 +113,7 @@ class ResultTariff(Tariff):
 
     def _form(self) -> PenaltyForm:
         prices, target = self.prices, self.target
-        denominator = lcm(*(price.denominator for price in prices[:2] if not isinstance(price, float)))
+        denominator = prices.denominator
         if target is None:
             return PenaltyForm(denominator, prices.types)
         is_finite = is_number(self.default) and abs(self.default) != inf
@@ -166,6 +166,9 @@ class ResultTariff(Tariff):
     def reads(self, configuration: Any, symbol: int) -> int:
         return self.inner.reads(configuration[0], symbol) if configuration else 0
 
+    def retimed(self, configuration: Any, position: int) -> Any:
+        return configuration and (self.inner.retimed(configuration[0], position), configuration[1])
+
     def describe(self, configuration: Any) -> str:
         if not configuration:
             return "failed"
@@ -174,21 +177,60 @@ class ResultTariff(Tariff):
 
     def _followed(self, move: Move | None, aggregate: Any) -> Move | None:
         if move is None:
-            return _move((), self.prices.of(ONE_OVER))
+            return priced_move((), self.prices.of(ONE_OVER))
         aggregate = self.inner.combine(aggregate, move[1])
         if self.cap is None or aggregate is None or aggregate <= self.cap:
             return (move[0], aggregate), None
-        return _move((move[0], self.cap), self.prices.of(Miss(aggregate - self.cap, True)))
+        return priced_move((move[0], self.cap), self.prices.of(Miss(aggregate - self.cap, True)))
 
     def _ended(self, outcome: Outcome, aggregate: Aggregate) -> Outcome:
         if outcome is REJECTED:
-            return _outcome(self.prices.of(ONE_OVER))
-        return _outcome(self.price_of(self.inner.combine(aggregate, outcome)))
+            return priced_outcome(self.prices.of(ONE_OVER))
+        return priced_outcome(self.price_of(self.inner.combine(aggregate, outcome)))
 
 
-def _move(configuration: Any, price: Price) -> Move | None:
+class LinearTariff(Wrapper, Tariff):
+    """Charges `price` for each unit of another machine's weights, and `lift` for each move.
+
+    A sequence takes one move more than it has values.
+    """
+
+    def __init__(self, inner: Machine, price: Exact, lift: Exact, form: PenaltyForm | None) -> None:
+        super().__init__(inner)
+        self.is_total = inner.is_total
+        self.price = price
+        self.lift = lift
+        self.penalties = form
+
+    @classmethod
+    def of_sum(cls, inner: Machine, price: Any) -> LinearTariff:
+        """A price of any sign, as the user gave it, for each unit of a sum."""
+        rate = simplest(exact(price))
+        return cls(
+            inner, rate, 0, PenaltyForm(rate.denominator, frozenset([type(price)]), may_be_negative=True)
+        )
+
+    def first(self, y: Any) -> Move | None:
+        move = self.inner.first(y)
+        return move and priced_move(move[0], self._price(move[1]))
+
+    def step(self, configuration: Any, symbol: int, x: Any, y: Any) -> Move | None:
+        move = self.inner.step(configuration, symbol, x, y)
+        return move and priced_move(move[0], self._price(move[1]))
+
+    def last(self, configuration: Any, x: Any) -> Outcome:
+        return priced_outcome(self._price(self.inner.last(configuration, x)))
+
+    def empty(self) -> Outcome:
+        return priced_outcome(self._price(self.inner.empty()))
+
+    def _price(self, weight: Any) -> Price:
+        return inf if weight is REJECTED else self.price * (weight or 0) + self.lift
+
+
+def priced_move(configuration: Any, price: Price) -> Move | None:
     return None if isinstance(price, float) else (configuration, simplest(price) or None)
 
 
-def _outcome(price: Price) -> Outcome:
+def priced_outcome(price: Price) -> Outcome:
     return REJECTED if isinstance(price, float) else simplest(price) or None

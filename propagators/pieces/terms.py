@@ -11,7 +11,7 @@ from propagators.automata.semantics import Semantics
 from propagators.inputs.costs import Exact
 from propagators.inputs.sequences import ordered
 from propagators.inputs.series import read_past_gaps
-from propagators.inputs.values import Kind, arithmetic_of, canonical, in_arithmetic, is_number
+from propagators.inputs.values import Kind, arithmetic_of, canonical, exact, in_arithmetic, is_number
 from propagators.pieces.pieces import Pieces
 from propagators.pieces.prices import HARD, Price, Prices
 from propagators.pieces.violation import Violation
@@ -58,13 +58,14 @@ class Terms:
 
     def priced_semantics(self) -> Semantics | None:
         """The same, with the penalties on its arcs, unless there are none."""
-        priced = self.pieces.semantics(self.prices, self.history) if self.prices.are_paid else None
+        priced = self.pieces.priced_semantics(self.prices, self.history)
         return priced if priced is not None and priced.machine.penalties is not None else None
 
     def faults(self, rule: object, sequence: Iterable[Any]) -> list[Fault]:
         """The pieces at fault that are not forgiven. Gaps are passed over."""
         readings = read_past_gaps(sequence, self.kind, "the sequence")
         values, known = [*self.history, *readings.values], len(self.history)
+        self.pieces.rule.machine.check_length(len(values))
         if not values:
             self.pieces.rule.machine.empty()  # raises if the rule needs values
         faults = []
@@ -73,19 +74,21 @@ class Terms:
             if miss is None:
                 continue
             types = piece.target.types | ({type(piece.measure)} if is_number(piece.measure) else set())
-            penalty = self.prices.of(miss)
+            penalty, price_types = self.prices.of(miss), self.prices.types
+            if piece.price is not None:
+                penalty, price_types = exact(piece.price), frozenset([type(piece.price)])
             start, stop = (max(end - known, 0) for end in (piece.positions.start, piece.positions.stop))
             violation = Violation(
                 rule,
                 readings.span(start, stop),
                 piece.measure,
                 as_given(miss.amount, types),
-                as_given(penalty, types | self.prices.types),
+                as_given(penalty, types | price_types),
                 wrapped=readings.span(0, min(stop - len(readings.values), start)),
                 _name=repr(rule),
                 _words=self.pieces.words(piece, values),
             )
-            faults.append(Fault(violation, penalty, types | self.prices.types))
+            faults.append(Fault(violation, penalty, types | price_types))
         return faults
 
 

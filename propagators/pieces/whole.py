@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
 from glue import REJECTED
 from propagators.automata.history import after
+from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Aggregate, Outcome
 from propagators.automata.ring import Ring
 from propagators.automata.semantics import Semantics, Single
-from propagators.inputs.values import MAXINT, MININT
+from propagators.automata.stepper import run
+from propagators.inputs.values import MAXINT, MININT, exact
 from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
 from propagators.pieces.prices import Miss, Prices
 from propagators.pieces.targets import NOTHING, AllowedResults, Between, Target
-from propagators.pieces.tariffs import GaugeTariff, ResultTariff
+from propagators.pieces.tariffs import GaugeTariff, LinearTariff, ResultTariff
 
 
 class _Unreachable(Between):
@@ -84,3 +86,26 @@ class NoPieces(Pieces):
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
         raise AssertionError("it has no piece")
+
+
+class PricedSum(Pieces):
+    """A free sum whose price has gone onto the arcs, so that it needs no result variable."""
+
+    def __init__(self, machine: Machine, price: Any) -> None:
+        super().__init__(Relaxed(LinearTariff(machine, 0, 0, None)))
+        self.machine = machine
+        self.price = price
+
+    def total(self, sequence: Iterable[Any]) -> Any:
+        return run(self.machine, sequence) or 0
+
+    def find(self, values: list[Any], known: int) -> list[Piece]:
+        return [
+            Piece(range(len(values)), 1, NOTHING, len(values), price=exact(self.price) * self.total(values))
+        ]
+
+    def words(self, piece: Piece, values: list[Any]) -> Words:
+        return Words("the result has a price", "")
+
+    def priced_semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
+        return Relaxed(LinearTariff.of_sum(self.machine, self.price))

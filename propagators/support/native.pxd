@@ -17,6 +17,8 @@ ctypedef fused Cells:
 
 cdef extern from "math.h":
     const Real INFINITY
+    Real exp(Real power) noexcept
+    Real log(Real number) noexcept
 
 cdef extern from *:
     """
@@ -119,6 +121,11 @@ cdef inline void copy_words(Words source, Index start, Words target, Index offse
     cdef Index index
     for index in range(count):
         target[offset + index] = source[start + index]
+
+cdef inline void copy_reals(Reals source, Reals target, Index count) noexcept:
+    cdef Index index
+    for index in range(count):
+        target[index] = source[index]
 
 cdef inline int push(array buffer, Int number) except -1:
     resize_smart(buffer, len(buffer) + 1)

@@ -6,7 +6,9 @@ There `as_words` and its kin give raw pointers, so the array must be kept, and n
 from __future__ import annotations
 
 from array import array
+from math import exp as exp
 from math import inf
+from math import log as log
 from typing import Any, TypeAlias, cast
 
 Flag = bool
@@ -124,6 +126,10 @@ def clear_words(buffer: array[int], start: int, count: int) -> None:
 
 def copy_words(source: array[int], start: int, target: array[int], offset: int, count: int) -> None:
     target[offset : offset + count] = source[start : start + count]
+
+
+def copy_reals(source: array[float], target: array[float], count: int) -> None:
+    memoryview(target)[:count] = memoryview(source)[:count]
 
 
 def push(buffer: array[int], number: int) -> None:

@@ -1,11 +1,13 @@
 """The one harness: every method of a constraint, against brute force on its checker."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import product
-from math import inf
+from math import exp, inf
 
 import constraint as host
 import networkx as nx
+import pytest
 from cases import (
     AMOUNTS,
     as_tuples,
@@ -88,6 +90,33 @@ def check_costs(case, random, kind=None):
     assert constraint.least_costs(domains, costs) == least
 
 
+def chances_of(case, total, temperature):
+    """By solution."""
+    costs = {solution: total(solution, case.penalty(solution)).exact for solution in case.solutions}
+    least = min(costs.values(), default=0)
+    weights = {
+        solution: exp(max((least - cost) / Fraction(temperature), -999)) for solution, cost in costs.items()
+    }
+    return {solution: weight / sum(weights.values()) for solution, weight in weights.items()}
+
+
+def check_marginals(case, random):
+    costs, total = random_costs(random, case.domains, random.choice(["small", "fraction"]))
+    temperature = random.choice([1, 0.5, 7, Fraction(1, 64)])
+    if not (chances := chances_of(case, total, temperature)):
+        with pytest.raises(ValueError, match="no solution"):
+            case.constraint.marginals(case.domains, costs)
+        return
+    expected = [dict.fromkeys(domain, 0) for domain in case.domains]
+    for solution, chance in chances.items():
+        for by_value, value in zip(expected, solution):
+            by_value[value] += chance
+    found = case.constraint.marginals(case.domains, costs, temperature=temperature)
+    assert found == [pytest.approx(by_value, abs=1e-9) for by_value in expected]
+    drawn = case.constraint.sample(case.domains, 5, seed=0, costs=costs, temperature=temperature)
+    assert len(drawn) == 5 and all(chances[solution] > 1e-9 for solution in drawn)
+
+
 def check_penalty_of_a_hard_rule(case, random):
     """Whatever the prices, the penalty is zero exactly where the rule holds."""
     wish = case.constraint.soft(under=2, over=3)
@@ -123,6 +152,8 @@ def check_everything(case, random, kind=None):
     check_graph(case)
     check_costs(case, random, kind)
     check_solvers(case)
+    if case.has_modest_penalties:
+        check_marginals(case, random)
 
 
 def check_every_solver(case):

@@ -133,7 +133,7 @@ class _Optimisation:
         solution, is_decided = back_end._attempt(hard, back_end.parameters.stopgap_work)
         if solution is not None:
             self.stopgap = plan_of(read, {name: solution[name] for name in read.domains})
-            if self.listener is not None:
+            if self.listener is not None and self.stopgap is not None:
                 self.listener(self.optimum())
         return solution is not None or not is_decided
 
@@ -142,25 +142,26 @@ class _Optimisation:
         back_end = back_end_of(self.problem)
         memory = model.new_memory()
         homes: dict[Name, Home] = {}
-        makers = []
+        taken_in = []
         parts = independent_parts(model, back_end._most_parts)
-        lives = []
         for number, part in interruptible(enumerate(parts)):
             if (prepared := back_end._prepare(part.model, memory, self.statistics.report)) is None:
                 return False
-            makers.append(prepared.make_optimiser)
-            lives.append(prepared.live)
+            taken_in.append(prepared)
             places = {name: place for place, name in enumerate(part.model.domains)}
             homes.update({name: Home(number, prepared.live, places[name]) for name in part.decided})
-        objective = WholeObjective(model, {name: homes[name] for name in model.domains}, len(makers))
+        objective = WholeObjective(model, {name: homes[name] for name in model.domains}, len(parts))
+        if not all(prepared.rule_out(values) for prepared, values in zip(taken_in, objective.ruled_out)):
+            return False
         self.optimisers = [
-            make(costs, objective.penalty_unit, self.announce)
-            for make, costs in interruptible(zip(makers, objective.costs))
+            prepared.make_optimiser(costs, objective.penalty_unit, self.announce)
+            for prepared, costs in interruptible(zip(taken_in, objective.costs))
         ]
         self.objective = objective
         if self.start is not None:
-            for optimiser, part, live in interruptible(zip(self.optimisers, parts, lives)):
-                self.start.give_to(optimiser, part.model, live, objective.objective.definitions)
+            stand_ins = objective.objective.stand_ins
+            for optimiser, part, prepared in interruptible(zip(self.optimisers, parts, taken_in)):
+                self.start.give_to(optimiser, part.model, prepared.live, stand_ins)
         return True
 
     def announce(self) -> None:

@@ -80,9 +80,9 @@ class PropagatingSolver(OurSolver):
 
     def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
         space = compile_model(part, goals.BEST, self._settings, report=report, memory=memory)
-        return (
-            Prepared(space.store, partial(BranchAndBound, Portfolio(space))) if space.is_consistent else None
-        )
+        if not space.is_consistent:
+            return None
+        return Prepared(space.store, space.rule_out, partial(BranchAndBound, Portfolio(space)))
 
 
 def back_end_of(problem: Problem) -> OurSolver:

@@ -93,6 +93,12 @@ class Space:
             self.priced[propagator] = None
         return self.add(propagator)
 
+    def rule_out(self, values: list[tuple[int, int]]) -> bool:
+        """Remove some values of some variables, and propagate. False if there is no solution."""
+        return (
+            all(self.store.remove(variable, value) for variable, value in values) and self.engine.propagate()
+        )
+
     def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
         return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
 

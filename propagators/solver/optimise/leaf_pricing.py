@@ -66,7 +66,7 @@ class LeafPricing:
         ]
         try:
             with self.space.memory.charged():
-                found = constraint._ranking(map(list, domains), prices, may_round=False).cheapest()
+                found = constraint._costing(map(list, domains), prices).cheapest(may_round=False)
         except TooLargeError as error:
             self.space.fall_back(self.space.origins[propagator], "search", error)
             found = None

@@ -95,6 +95,7 @@ class Prepared(NamedTuple):
     """A part that a back end has taken in. Only the values that are left in it are asked for their costs."""
 
     live: LiveValues
+    rule_out: Callable[[list[tuple[int, int]]], bool]  # takes variables and values; false if none is left
     make_optimiser: Callable[[Costs, int, Announce], Optimiser]
 
 

@@ -51,14 +51,17 @@ class Start:
             optimiser.start_from(optimiser.cost_of(values) + penalty, values)
 
 
-def plan_of(model: Model, solution: dict[Name, Any]) -> Plan:
-    """A solution of a model that has not been presolved, with its value."""
+def plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
+    """A solution of a model that has not been presolved, with its value, unless that is infinite."""
     model = replace(model, domains={name: (value,) for name, value in solution.items()})
     live = AllValues([[value] for value in solution.values()])
     homes = {name: Home(0, live, number) for number, name in enumerate(solution)}
     penalty = _penalty(model, solution)
-    objective = WholeObjective(model, homes, 1, penalty)
-    return Plan(solution, objective.shown(int(penalty * objective.penalty_unit)))
+    assert model.objective is not None
+    objective = WholeObjective(
+        replace(model, objective=replace(model.objective, lifted=-penalty)), homes, 1, 0
+    )
+    return None if any(objective.ruled_out) else Plan(solution, objective.shown(0))
 
 
 def _penalty(model: Model, solution: dict[Name, Any]) -> Exact:
