@@ -5,8 +5,11 @@ import warnings as _warnings
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton
 from propagators.automata.formula import AutomatonError
+from propagators.catalog.everyday.blocks import SlidingCardSkip0Constraint
 from propagators.catalog.everyday.counts import (
     AmongConstraint,
+    BetweenMinMaxConstraint,
+    ExactlyConstraint,
     MaximumConstraint,
     MinimumConstraint,
     SumConstraint,
@@ -16,19 +19,29 @@ from propagators.catalog.everyday.groups import (
     GlobalContiguityConstraint,
     GroupConstraint,
 )
+from propagators.catalog.everyday.inner_groups import FullGroupConstraint, GroupSkipIsolatedItemConstraint
+from propagators.catalog.everyday.levels import RunningSumConstraint
 from propagators.catalog.everyday.neighbours import (
     ChangeConstraint,
+    ChangeContinuityConstraint,
     CircularChangeConstraint,
     DecreasingConstraint,
     IncreasingConstraint,
+    LengthFirstSequenceConstraint,
+    LengthLastSequenceConstraint,
     LongestChangeConstraint,
     SmoothConstraint,
     StrictlyDecreasingConstraint,
     StrictlyIncreasingConstraint,
 )
+from propagators.catalog.everyday.steps import TransitionCostConstraint
 from propagators.catalog.everyday.stretches import StretchCircuitConstraint, StretchPathConstraint
 from propagators.catalog.everyday.windows import AmongSeqConstraint, SlidingSumConstraint
-from propagators.catalog.everyday.words import ForbiddenConstraint, IntValuePrecedeChainConstraint
+from propagators.catalog.everyday.words import (
+    ForbiddenConstraint,
+    IntValuePrecedeChainConstraint,
+    PatternConstraint,
+)
 from propagators.catalog.family import (
     AllEqualPeakConstraint,
     AllEqualPeakMaxConstraint,
@@ -100,9 +113,11 @@ __all__ = [
     "Automaton",
     "AutomatonConstraint",
     "AutomatonError",
+    "BetweenMinMaxConstraint",
     "BigPeakConstraint",
     "BigValleyConstraint",
     "ChangeConstraint",
+    "ChangeContinuityConstraint",
     "CircularChangeConstraint",
     "Conflict",
     "ConsecutiveGroupsOfOnesConstraint",
@@ -112,16 +127,21 @@ __all__ = [
     "DecreasingPeakConstraint",
     "DecreasingValleyConstraint",
     "DeepestValleyConstraint",
+    "ExactlyConstraint",
     "Explanation",
     "ForbiddenConstraint",
+    "FullGroupConstraint",
     "GlobalContiguityConstraint",
     "GroupConstraint",
+    "GroupSkipIsolatedItemConstraint",
     "HighestPeakConstraint",
     "IncreasingConstraint",
     "IncreasingPeakConstraint",
     "IncreasingValleyConstraint",
     "InflexionConstraint",
     "IntValuePrecedeChainConstraint",
+    "LengthFirstSequenceConstraint",
+    "LengthLastSequenceConstraint",
     "LongestChangeConstraint",
     "LongestDecreasingSequenceConstraint",
     "LongestIncreasingSequenceConstraint",
@@ -137,13 +157,16 @@ __all__ = [
     "NoValleyConstraint",
     "Occurrence",
     "Optimum",
+    "PatternConstraint",
     "PeakConstraint",
     "Probe",
     "PropagatingSolver",
     "RegexConstraint",
     "RegularConstraint",
+    "RunningSumConstraint",
     "SequenceConstraint",
     "SignatureConstraint",
+    "SlidingCardSkip0Constraint",
     "SlidingSumConstraint",
     "SmoothConstraint",
     "Statistics",
@@ -155,6 +178,7 @@ __all__ = [
     "TimeLimitError",
     "TimeSeriesConstraint",
     "TooLargeError",
+    "TransitionCostConstraint",
     "ValleyConstraint",
     "Violation",
     "WeakerFilteringWarning",

@@ -8,7 +8,18 @@ from inspect import Parameter, signature
 from typing import Any
 
 from propagators.catalog import family
-from propagators.catalog.everyday import counts, groups, neighbours, stretches, windows, words
+from propagators.catalog.everyday import (
+    blocks,
+    counts,
+    groups,
+    inner_groups,
+    levels,
+    neighbours,
+    steps,
+    stretches,
+    windows,
+    words,
+)
 from propagators.catalog.time_series import TIME_SERIES, TimeSeriesConstraint
 from propagators.constraints.base import SequenceConstraint
 from propagators.constraints.declared import Options, RegexConstraint
@@ -18,7 +29,19 @@ _EVERYWHERE = ["result", "default", *Options.__annotations__]
 
 CLASSES: dict[str, type[SequenceConstraint]] = {
     re.sub(r"(?<=.)(?=[A-Z])", "_", name.removesuffix("Constraint")).lower(): member
-    for module in (family, counts, groups, neighbours, stretches, windows, words)
+    for module in (
+        family,
+        blocks,
+        counts,
+        groups,
+        inner_groups,
+        levels,
+        neighbours,
+        steps,
+        stretches,
+        windows,
+        words,
+    )
     for name, member in vars(module).items()
     if name.endswith("Constraint") and member.__module__ == module.__name__
 } | {"regex": RegexConstraint}

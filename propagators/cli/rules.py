@@ -39,6 +39,23 @@ def _limits(text: str, limit: int) -> dict[Any, Any]:
     return _once_each([(frozenset(_labels(keys, limit)), lengths(ends)) for keys, ends in pairs(text)])
 
 
+def _step_prices(text: str, limit: int) -> dict[Any, Any]:
+    steps = [(tuple(_labels(keys, limit)), _price(price)) for keys, price in pairs(text)]
+    if any(len(step) != 2 for step, _ in steps):
+        raise ValueError("two values must stand before each = sign, as in night,day=5")
+    return _once_each(steps)
+
+
+def _label(text: str, limit: int) -> Any:
+    if len(listed := _labels(text, limit)) != 1:
+        raise ValueError(f"{text.strip()!r} is not one value")
+    return listed[0]
+
+
+def _price(text: str) -> Any:
+    return inf if text.strip().lower() in ("inf", "infinity") else number(text)
+
+
 def _once_each(items: list[tuple[Any, Any]]) -> dict[Any, Any]:
     if len(mapping := dict(items)) < len(items):
         raise ValueError("the same values stand before two = signs")
@@ -62,11 +79,13 @@ class _Option(NamedTuple):
 _OPTIONS = {
     "tolerance": _Option("a difference that does not count", _number),
     "values": _Option("as in day,night or 1..3", _labels, ","),
-    "of": _Option("the amount of each value, as in day=8,night=10,off=0", _amounts, ","),
+    "of": _Option(
+        "the amount of each value, as in day=8,night=10,off=0; or change or continuity", _amounts, ","
+    ),
     "relation": _Option(f"one of {' '.join(RELATIONS)}", _text),
-    "measure": _Option(f"one of {' '.join(MEASURES)}", _text),
-    "low": _Option("the least in a window", _number),
-    "high": _Option("the most in a window", _number),
+    "measure": _Option(f"such as {' '.join(MEASURES)}", _text),
+    "low": _Option("the least in a window or a block, or the lowest level", _number),
+    "high": _Option("the most, or the highest", _number),
     "width": _Option("of a window", _number),
     "limits": _Option("the lengths of runs, as in 'off=2.. night=2..3 day,night=3..5'", _limits, " "),
     "open_ends": _Option("a run that touches an end may be shorter; for one end, --open-ends=start or =end"),
@@ -74,7 +93,17 @@ _OPTIONS = {
     "cyclic": _Option("nor across the end"),
     "sizes": _Option("of the runs of ones, as in 3,2; {} for none", _labels, ","),
     "expression": _Option("as in '(day+ | night{2,3}) off+'", _text),
+    "skip": _Option("the value that parts the blocks", _label),
+    "patterns": _Option("the orders of runs, as in 'day,night,off; night,off,day'", _words, ";"),
+    "prices": _Option("of steps, as in 'day,night=5 night,day=inf'", _step_prices, " "),
+    "initial": _Option("the level at the start", _number),
+    "end": _Option("the levels allowed at the end", results),
+    "drift": _Option("what each position adds to the level, as in -2,0,3", values, ","),
 }
+# The options that have other names than their parameters, since `solve` has a --start already.
+_OPTION_OF = {"start": "initial", "value": "values"}
+_OWN_READINGS = {("exactly", "values"): _label, ("change_continuity", "of"): _text}
+_LEFT_OPEN = {"running_sum": ("low", "high")}  # these are `None` unless given
 
 
 def declare_options(parser: ArgumentParser) -> None:
@@ -92,7 +121,7 @@ def declare_options(parser: ArgumentParser) -> None:
 
 
 def flag_of(parameter: str) -> str:
-    return f"--{parameter.replace('_', '-')}"
+    return f"--{_OPTION_OF.get(parameter, parameter).replace('_', '-')}"
 
 
 def catalog_name(text: str) -> str:
@@ -107,24 +136,29 @@ def memory_limit(arguments: Namespace) -> int:
 
 
 def missing_options(arguments: Namespace) -> list[str]:
-    declared = parameters(catalog_name(arguments.name)).items()
-    return [flag_of(name) for name, required in declared if required and getattr(arguments, name) is None]
+    name = catalog_name(arguments.name)
+    needed = [
+        own for own, required in parameters(name).items() if required and own not in _LEFT_OPEN.get(name, ())
+    ]
+    return [flag_of(own) for own in needed if getattr(arguments, _OPTION_OF.get(own, own)) is None]
 
 
 def constraint_of(arguments: Namespace) -> SequenceConstraint:
     name = catalog_name(arguments.name)
     limit = memory_limit(arguments)
-    keywords: dict[str, Any] = {"memory_limit": limit}
-    for parameter, option in _OPTIONS.items():
-        if (given := getattr(arguments, parameter)) is None:
+    keywords: dict[str, Any] = {"memory_limit": limit, **dict.fromkeys(_LEFT_OPEN.get(name, ()))}
+    parameter_of = {_OPTION_OF.get(parameter, parameter): parameter for parameter in parameters(name)}
+    for key, option in _OPTIONS.items():
+        if (given := getattr(arguments, key)) is None:
             continue
-        if parameter not in parameters(name):
-            raise ValueError(f"{name} takes no {flag_of(parameter)}")
+        if key not in parameter_of:
+            raise ValueError(f"{name} takes no {flag_of(key)}")
         try:
             text = option.joint.join(given) if option.joint else given
-            keywords[parameter] = text if option.read is None else option.read(text, limit)
+            read = _OWN_READINGS.get((name, key), option.read)
+            keywords[parameter_of[key]] = text if read is None else read(text, limit)
         except ValueError as error:
-            raise ValueError(f"{flag_of(parameter)}: {error}") from None
+            raise ValueError(f"{flag_of(key)}: {error}") from None
     if missing := missing_options(arguments):
         raise ValueError(f"{name} needs {' and '.join(missing)}")
     if arguments.default is not None:
@@ -144,7 +178,9 @@ def _on_terms(constraint: SequenceConstraint, arguments: Namespace) -> SequenceC
     elif arguments.command == "check":
         constraint = constraint.named(catalog_name(arguments.name))
     prices = {
-        side: _price(arguments, option) for side, option in _PRICES if getattr(arguments, option) is not None
+        side: _price_of(arguments, option)
+        for side, option in _PRICES
+        if getattr(arguments, option) is not None
     }
     if prices:
         constraint = constraint.soft(**prices)
@@ -157,10 +193,9 @@ def _on_terms(constraint: SequenceConstraint, arguments: Namespace) -> SequenceC
     return constraint.after(history)
 
 
-def _price(arguments: Namespace, option: str) -> Any:
-    text = getattr(arguments, option).strip()
+def _price_of(arguments: Namespace, option: str) -> Any:
     try:
-        price = inf if text.lower() in ("inf", "infinity") else number(text)
+        price = _price(getattr(arguments, option))
     except ValueError as error:
         raise ValueError(f"--{option}: {error}") from None
     if price < 0:
@@ -175,7 +210,8 @@ def takes_labels(constraint: SequenceConstraint) -> bool:
 def naming_values(arguments: Namespace) -> list[str]:
     """The text of each option that lists values."""
     given = [
-        getattr(arguments, name, None) for name in ("values", "of", "limits", "words", "domain", "after")
+        getattr(arguments, name, None)
+        for name in ("values", "of", "limits", "words", "domain", "after", "skip", "patterns", "prices")
     ]
     return [text for texts in given if texts for text in ([texts] if isinstance(texts, str) else texts)]
 
@@ -183,4 +219,6 @@ def naming_values(arguments: Namespace) -> list[str]:
 def names_labels(arguments: Namespace) -> bool:
     """Whether an option names a value that is no number."""
     texts = [*naming_values(arguments), arguments.expression or ""]
-    return any(re.search(r"(?<![\d.])[^\W\d]", text) for text in texts)
+    if arguments.of in (["change"], ["continuity"]):
+        texts.remove(arguments.of[0])
+    return any(re.search(r"(?<![\d.])[^\W\d]", re.sub(r"(?i)=\s*inf(inity)?", "=", text)) for text in texts)

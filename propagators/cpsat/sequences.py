@@ -16,6 +16,7 @@ from propagators.automata.semantics import Conjunction, Reified, Semantics, Sing
 from propagators.constraints.base import SequenceConstraint
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
+from propagators.cpsat.levels import levels_of
 from propagators.cpsat.penalties import SoftSum, SoftSummed, Tolls
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
 from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
@@ -65,6 +66,9 @@ class Sequences:
             ]
         else:
             assert isinstance(semantics, Single)
+            if not may_fail and (levels := levels_of(semantics.machine, sequence, self.model, self.tolls)):
+                self._check_penalties(levels.dearest)
+                return [levels.post]
             return [self._single(semantics, results[0] if results else None, sequence, limit, may_fail)]
         return [part for piece in interruptible(pieces) for part in self._parts(*piece, limit, may_fail)]
 
@@ -89,8 +93,7 @@ class Sequences:
         aggregate: Summed | Extreme | None = None
         if soft_sum:
             aggregate = SoftSummed(soft_sum, weights, self.model, self.tolls)
-            farthest = aggregate.reach + max(soft_sum.wanted[0], -soft_sum.wanted[-1], 1)
-            self._check_penalties([price * farthest for price in soft_sum.prices[:2] if price != inf])
+            self._check_penalties(aggregate.dearest)
         elif aggregator is not None:
             aggregate = (Summed if aggregator is Aggregator.SUM else Extreme)(single, weights, result)
         elif single.machine.penalties is not None:
@@ -126,7 +129,7 @@ class Sequences:
         return post
 
     def _check_penalties(self, penalties: list[Any]) -> None:
-        if max(penalties, default=0) >= self.dearest:
+        if max(map(abs, penalties), default=0) >= self.dearest:
             raise OverflowError("a penalty can reach 2 ** 62, the limit of CP-SAT's 64 bits")
 
     def _graph(self, single: Single, sequence: Sequence[Variable], limit: int, may_fail: bool) -> Graph:

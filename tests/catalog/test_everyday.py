@@ -56,6 +56,14 @@ ON_LABELS = [
     "forbidden",
     "int_value_precede_chain",
     "regex",
+    "exactly",
+    "length_first_sequence",
+    "length_last_sequence",
+    "full_group",
+    "group_skip_isolated_item",
+    "sliding_card_skip0",
+    "pattern",
+    "transition_cost",
 ]
 MEASURES = ["groups", "min_size", "max_size", "min_dist", "max_dist"]
 
@@ -98,6 +106,23 @@ def random_arguments(name, random, values):
         "consecutive_groups_of_ones": {"sizes": random.choices([1, 1, 2, 3], k=least)},
         "int_value_precede_chain": {"values": some},
         "regex": {"expression": random_expression(random, values)},
+        "exactly": {"value": values[least]},
+        "full_group": {"values": some, "measure": random.choice([*MEASURES, "values"])},
+        "group_skip_isolated_item": {"values": some, "measure": random.choice([*MEASURES[:3], "values"])},
+        "change_continuity": {
+            "relation": random.choice(["==", "!=", "<", ">="]),
+            "of": random.choice(["change", "continuity"]),
+            "measure": random.choice(["periods", "min_size", "max_size", "pairs"]),
+        },
+        "sliding_card_skip0": {"low": least, "high": window["high"], "values": some, "skip": values[1]},
+        "pattern": {"patterns": [random.choices(values, k=least + 1) for _ in range(2 * 3**least)]},
+        "running_sum": {
+            "low": random.choice([None, -1, 0.5]),
+            "high": random.choice([None, 2, 150]),
+            "start": least,
+            "end": random.choice([None, range(1, 4), [0, 3]]),
+        },
+        "transition_cost": {"prices": {tuple(random.choices(values, k=2)): inf for _ in some}},
     }.get(name, {})
 
 

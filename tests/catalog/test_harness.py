@@ -35,7 +35,7 @@ GUESSED = ("_peak", "_valley", "_summit", "_gorge", "creasing_sequence")
 
 def test_every_name_has_a_checker():
     assert names() == sorted(CHECKERS)
-    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED), len(EVERYDAY)) == (25, 304, 282, 22)
+    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED), len(EVERYDAY)) == (25, 304, 282, 33)
 
 
 @pytest.mark.parametrize("name", FAMILY)

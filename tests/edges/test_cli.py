@@ -79,7 +79,7 @@ def test_a_count_of_thousands_of_digits(run):
 
 def test_list_and_show(run):
     names = json.loads(run("list --json")[1])
-    assert len(names) == 631
+    assert len(names) == 642
     assert [json.loads(run(f"show {name} --json")[1])["name"] for name in names[::9]] == names[::9]
     assert "falling         | holds | fails" in run("show no_valley")[1]
     assert run("show among")[1] == "among: How many positions hold one of `values`.\n\noptions: --values\n"
@@ -91,7 +91,23 @@ def test_list_and_show(run):
 def test_every_rule_has_its_options(run, name):
     options = json.loads(run(f"show {name} --json")[1])["options"]
     assert set(options) <= set(describe("$ propagators count"))
-    assert {f"--{argument}" for argument in ARGUMENTS.get(name, {})} <= set(options)
+    renamed = {"value": "values", "start": "initial"}
+    assert {f"--{renamed.get(argument, argument)}" for argument in ARGUMENTS.get(name, {})} <= set(options)
+
+
+@pytest.mark.parametrize(
+    ("line", "count"),
+    [
+        ("exactly --values off --result 2 --length 4 --domain off,day", 6),
+        ("running_sum --high 1 --initial 1 --drift=-1,0,0 --end 1 --length 3 --domain 0..1", 3),
+        ("transition_cost --prices 'a,b=inf b,a=5' --length 3 --domain a,b", 4),
+        ("pattern --patterns 'a,b; b,c' --length 2 --domain a,b,c", 5),
+        ("sliding_card_skip0 --low 1 --high 1 --values n --skip off --length 2 --domain n,d,off", 5),
+        ("change_continuity --of continuity --measure pairs --result 2 --length 3 --domain 0..2", 3),
+    ],
+)
+def test_levels_steps_and_blocks_can_be_typed(run, line, count):
+    assert run(f"count {line}") == (0, f"{count}\n", "")
 
 
 @pytest.mark.parametrize("arguments", ["", "day off", "day,off off", "day,off off --kind graph"])

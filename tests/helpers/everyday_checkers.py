@@ -1,7 +1,7 @@
 """What each everyday rule means, written from its prose. Nothing here uses the library."""
 
 import re
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from math import inf
 
 
@@ -88,7 +88,50 @@ def regex(xs, expression):
     return bool(re.fullmatch(pattern.replace(" ", ""), "".join(letter(str(x)) for x in xs)))
 
 
+def measured(lengths, measure):
+    folds = {"groups": len, "periods": len, "values": sum, "min": min, "max": max}
+    return folds[measure.split("_")[0]](lengths) if lengths else 0
+
+
+def full_group(xs, values, measure="groups"):
+    inner = [(inside, len(list(run))) for inside, run in groupby(x in values for x in xs)][1:-1]
+    return measured([length for inside, length in inner if inside != measure.endswith("dist")], measure)
+
+
+def change_continuity(xs, relation="!=", of="change", measure="periods"):
+    pairs = run_lengths(related(relation, x, y) == (of == "change") for x, y in pairwise(xs))
+    return sum(pairs) if measure == "pairs" else measured([count + 1 for count in pairs], measure)
+
+
+def sliding_card_skip0(xs, low, high, values, skip=0):
+    blocks = [list(block) for is_skipped, block in groupby(xs, lambda x: x == skip) if not is_skipped]
+    return all(low <= sum(x in values for x in block) <= high for block in blocks)
+
+
+def pattern(xs, patterns):
+    order = [value for value, _ in groupby(xs)]
+    return all(window in map(list, patterns) for window in windows(order, len(patterns[0])))
+
+
+def levels(xs, start=0, drift=None):
+    return list(accumulate((x + (drift[at] if drift else 0) for at, x in enumerate(xs)), initial=start))
+
+
+def running_sum(xs, low, high, start=0, end=None, drift=None):
+    _, *reached = everything = levels(xs, start, drift)
+    within = all((low is None or low <= level) and (high is None or level <= high) for level in reached)
+    return within and (end is None or everything[-1] in end)
+
+
 WITH_RESULT = {
+    "exactly": lambda xs, value: list(xs).count(value),
+    "length_first_sequence": lambda xs: next((len(list(run)) for _, run in groupby(xs)), 0),
+    "length_last_sequence": lambda xs: next((len(list(run)) for _, run in groupby(xs[::-1])), 0),
+    "full_group": full_group,
+    "group_skip_isolated_item": lambda xs, values, measure="groups": measured(
+        [length for length in run_lengths(x in values for x in xs) if length > 1], measure
+    ),
+    "change_continuity": change_continuity,
     "among": lambda xs, values: sum(x in values for x in xs),
     "sum": lambda xs, of=None: sum(x if of is None else of[x] for x in xs),
     "minimum": lambda xs: min(xs, default=1_000_000),
@@ -117,11 +160,24 @@ RULES = WITH_RESULT | {
     "strictly_decreasing": lambda xs: list(xs) == sorted(set(xs), reverse=True),
     "int_value_precede_chain": precede_chain,
     "regex": regex,
+    "between_min_max": lambda xs: len(xs) > 1 and min(xs[1:]) <= xs[0] <= max(xs[1:]),
+    "sliding_card_skip0": sliding_card_skip0,
+    "pattern": pattern,
+    "running_sum": running_sum,
+    "transition_cost": lambda xs, prices: all(prices.get(step) != inf for step in pairwise(xs)),
 }
 
 # For the tests that take every name. test_everyday.py draws others.
 ARGUMENTS = {
     "among": {"values": [0, 2]},
+    "exactly": {"value": 2},
+    "full_group": {"values": [0, 2], "measure": "max_size"},
+    "group_skip_isolated_item": {"values": [-1, 0, 2], "measure": "values"},
+    "change_continuity": {"relation": "<", "of": "continuity", "measure": "min_size"},
+    "sliding_card_skip0": {"low": 1, "high": 2, "values": [-1, 2, 3]},
+    "pattern": {"patterns": [[a, b] for a in range(-2, 4) for b in range(-2, 4) if (a + 2 * b) % 5]},
+    "running_sum": {"low": -1, "high": 6, "start": 1, "end": [0, 1, 2, 4, 5]},
+    "transition_cost": {"prices": {(0, 2): inf, (1, 1): inf, (-1, 0): inf}},
     "change": {"relation": "<="},
     "longest_change": {"relation": ">"},
     "smooth": {"tolerance": 1},

@@ -19,6 +19,7 @@ SPREAD = [
     *("increasing_width_peak", "all_equal_range_increasing", "decreasing_max_peak", "min_width_valley"),
     *("among", "sum", "circular_change", "maximum", "among_seq", "sliding_sum", "stretch_path"),
     *("stretch_circuit", "forbidden", "increasing", "strictly_decreasing", "regex", "global_contiguity"),
+    *("transition_cost", "running_sum", "sliding_card_skip0"),
 ]
 PRICES = {
     "whole": [0, 1, 1, 2, 3, 7, inf],
@@ -46,6 +47,23 @@ def random_arguments(name, random):
         "among_seq": {"low": low, "high": low + random.randint(0, 2), "width": width, "values": some()},
         "sliding_sum": {"low": low - edge, "high": low + random.randint(0, 2), "width": width},
         "forbidden": {"words": words, "cyclic": random.random() < 0.3},
+        "sliding_card_skip0": {
+            "low": low,
+            "high": low + random.randint(0, 1),
+            "values": some(3),
+            "skip": some(1)[0],
+        },
+        "running_sum": {
+            "low": random.choice([None, -1, edge]),
+            "high": random.choice([None, 2, 4]),
+            "start": low,
+            "end": random.choice([None, range(1, 4), [0, 3]]),
+        },
+        "transition_cost": {
+            "prices": {
+                tuple(random.choices(VALUES, k=2)): random.choice([-5, -edge, 1, 4, inf]) for _ in range(12)
+            }
+        },
         "big_valley": {"tolerance": TOLERANCE},
         "big_peak": {"tolerance": TOLERANCE},
     }.get(name, ARGUMENTS.get(name, {}))
@@ -73,8 +91,12 @@ def random_soft_case(name, random, items=None, prices="whole", has_history=None,
     if name not in WITHOUT_RESULT:
         occurring = [CHECKERS[name]((*history, *map(random.choice, items))) for _ in range(2)]
         arguments["result"] = random.sample([*occurring, *range(-2, 6)], random.randint(1, 3))
+    if name == "running_sum" and random.random() < 0.6:
+        arguments["drift"] = random.choices([-1, 0, 1], k=len(history) + len(items))
     under, over = random.choices(PRICES[prices], k=2)
-    rule = by_name(name, **arguments, **options)
+    if name == "transition_cost" and random.random() < 0.3:
+        options["prices"] = lambda a, b: arguments["prices"].get((a, b), 0)
+    rule = by_name(name, **arguments | options)
     steps = [lambda rule: rule.soft(under=under, over=over)]
     steps += [lambda rule: rule.after(history)] * bool(history)
     for step in random.sample(steps, len(steps)):

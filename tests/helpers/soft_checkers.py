@@ -9,10 +9,10 @@ from itertools import pairwise
 from math import inf
 
 from checkers import CHECKERS, FEATURES, MAXINT, MININT, ORDERED, ORDERS, covered, signature
-from everyday_checkers import memberships, related
+from everyday_checkers import levels, memberships, related
 
 # `ways` are signed: below 0 for units too few, and above for units too many. `start` may be unknown.
-Found = namedtuple("Found", "start stop measure ways")
+Found = namedtuple("Found", "start stop measure ways own_price", defaults=[None])
 Fault = namedtuple("Fault", "start stop measure amount penalty")
 
 
@@ -55,6 +55,35 @@ def forbidden_words(xs, past, words, cyclic=False):
             is_there = all(xs[(start + step) % len(xs)] == letter for step, letter in enumerate(word))
             if is_there and start + len(word) > past:
                 yield Found(start, start + len(word), 1, [1])
+
+
+def blocks(xs, past, low, high, values, skip=0):
+    for start, x in enumerate(xs):
+        if x != skip and (start == 0 or xs[start - 1] == skip):
+            stop = next((at for at in range(start, len(xs)) if xs[at] == skip), len(xs))
+            counted = [at for at in range(start, stop) if xs[at] in values]
+            too_many = sum(at >= past for at in counted[high:])
+            if stop >= past and (too_many or len(counted) < low):
+                yield Found(start, stop, len(counted), [too_many or len(counted) - low])
+
+
+def prefixes(xs, past, low, high, start=0, end=None, drift=None):
+    reached = levels(xs, start, drift)
+    for stop in range(past + 1, len(xs) + 1):
+        yield Found(
+            0,
+            stop,
+            reached[stop],
+            outside(reached[stop], -inf if low is None else low, inf if high is None else high),
+        )
+    if end is not None:
+        yield Found(0, len(xs), reached[-1], whole_result(reached[-1], end, None))
+
+
+def steps(xs, past, prices):
+    for at in range(max(past, 1), len(xs)):
+        if price := prices.get((xs[at - 1], xs[at])):
+            yield Found(at - 1, at + 1, 1, [1], None if price == inf else price)
 
 
 def turns(xs, sign):
@@ -134,6 +163,9 @@ FINDERS = {
     "among_seq": windows,
     "sliding_sum": windows,
     "forbidden": forbidden_words,
+    "sliding_card_skip0": blocks,
+    "running_sum": prefixes,
+    "transition_cost": steps,
 }
 
 
@@ -159,9 +191,9 @@ def faults(name, arguments, history, sequence, under, over):
         return inf if rate == inf else Fraction(str(rate)) * abs(way)
 
     past, listed = len(history), []
-    for start, stop, measure, ways in found_in(name, arguments, (*history, *sequence), past):
+    for start, stop, measure, ways, own_price in found_in(name, arguments, (*history, *sequence), past):
         if ways:
             way = min(ways, key=lambda way: (price(way), abs(way)))
             stop = None if stop is None else min(max(stop - past, 0), len(sequence))
-            listed.append(Fault(max(start - past, 0), stop, measure, abs(way), price(way)))
+            listed.append(Fault(max(start - past, 0), stop, measure, abs(way), own_price or price(way)))
     return listed

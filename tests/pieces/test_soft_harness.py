@@ -49,7 +49,7 @@ def test_float_prices_count_as_they_print(kind):
     random = Random(kind)
     case = random_soft_case(kind, random, prices="float")
     for values, cost in case.constraint.ranked(case.items):
-        assert cost == case.constraint.penalty(values) == float(case.penalty(values))
+        assert float(cost) == float(case.constraint.penalty(values)) == float(case.penalty(values))
 
 
 @pytest.mark.parametrize("kind", SPREAD)

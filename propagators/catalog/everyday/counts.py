@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Unpack
 
 from glue import Cell
 from propagators.automata.arcs import Arc
-from propagators.automata.automaton import BuiltIn
+from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
+from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, mapping_of
 from propagators.inputs.values import is_number
 
@@ -23,16 +24,28 @@ class AmongConstraint(Rule):
         self, result: Any = None, *, values: Iterable[Any], **options: Unpack[ResultOptions]
     ) -> None:
         values = labels(values, "values")
-        counted = frozenset(values)
-        automaton = BuiltIn(
-            ["reading"],
-            [Arc("reading", values, "reading", weight=1, label="+1"), Arc("reading", ..., "reading")],
-            aggregator="sum",
-            glue=one_cell(
-                Cell("C + C' - (x in values)", weight=lambda prefix, x, suffix: -1 if x in counted else None)
-            ),
-        )
-        super().__init__(automaton, result, options, values=values)
+        super().__init__(_counting(values), result, options, values=values)
+
+
+class ExactlyConstraint(Rule):
+    """How many positions hold `value`."""
+
+    _noun = "the count"
+
+    def __init__(self, result: Any = None, *, value: Any, **options: Unpack[ResultOptions]) -> None:
+        super().__init__(_counting(labels([value], "value")), result, options, value=value)
+
+
+def _counting(values: list[Any]) -> Automaton:
+    counted = frozenset(values)
+    return BuiltIn(
+        ["reading"],
+        [Arc("reading", values, "reading", weight=1, label="+1"), Arc("reading", ..., "reading")],
+        aggregator="sum",
+        glue=one_cell(
+            Cell("C + C' - (x in values)", weight=lambda prefix, x, suffix: -1 if x in counted else None)
+        ),
+    )
 
 
 class SumConstraint(Rule):
@@ -99,3 +112,27 @@ class MaximumConstraint(_Extreme):
     """The greatest value."""
 
     _aggregator = "max"
+
+
+class BetweenMinMaxConstraint(Rule):
+    """The first value lies from the least of the others to their greatest."""
+
+    _needs_values = True
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        def to(source: str, target: str, guard: Callable[..., bool], label: str) -> Arc:
+            return Arc(source, "<=>", target, guard=guard, label=label)
+
+        arcs = [
+            Arc("alone", "<", "all above"),
+            Arc("alone", "=", "between"),
+            Arc("alone", ">", "all below"),
+            to("all above", "between", lambda first, y: y <= first, "if y <= first"),
+            to("all below", "between", lambda first, y: y >= first, "if y >= first"),
+            *(Arc(state, "<=>", state, otherwise=True, label="else") for state in ("all above", "all below")),
+            Arc("between", "<=>", "between"),
+        ]
+        states = ["alone", "all above", "all below", "between"]
+        super().__init__(
+            BuiltIn(states, arcs, accepting=["between"], counters={"first": lambda x: x}), None, options
+        )

@@ -9,7 +9,14 @@ from glue import HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import SWAP_SYMBOLS, Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Semantics
-from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, joined_sizes, one_cell
+from propagators.catalog.everyday.rule import (
+    RUN_STATES,
+    ResultOptions,
+    Rule,
+    in_one_run,
+    joined_sizes,
+    one_cell,
+)
 from propagators.catalog.features import distance
 from propagators.catalog.relations import NEXT_SHOULD_BE, read_tolerance
 from propagators.constraints.declared import Options
@@ -26,9 +33,9 @@ def _symbols(relation: Any) -> tuple[str, str]:
     return taken, "".join(symbol for symbol in _STEPS if symbol not in taken)
 
 
-def _glued(declare: Callable[..., Automaton], relation: Any, glue: GlueMatrix) -> Automaton:
+def _glued(declare: Callable[..., Automaton], symbols: tuple[str, str], glue: GlueMatrix) -> Automaton:
     """Read backward, a rise is a fall."""
-    taken, others = _symbols(relation)
+    taken, others = symbols
     reverse = declare(taken.translate(SWAP_SYMBOLS), others.translate(SWAP_SYMBOLS))
     return declare(taken, others, glue=glue, reverse=reverse)
 
@@ -42,7 +49,7 @@ class ChangeConstraint(Rule):
     """How many neighbours x, y have x `relation` y."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
-        automaton = _glued(_changes, relation, one_cell(Cell("C + C'")))
+        automaton = _glued(_changes, _symbols(relation), one_cell(Cell("C + C'")))
         super().__init__(automaton, result, options, relation=relation)
 
 
@@ -57,18 +64,121 @@ class LongestChangeConstraint(Rule):
     """The positions in the longest stretch whose neighbours x, y all have x `relation` y; 0 with none."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
-        def stretches(taken: str, others: str, **gluing: Any) -> Automaton:
-            def longer(size: int) -> int:
-                return size + 1
+        automaton = _glued(_longest, _symbols(relation), joined_sizes("max"))
+        super().__init__(automaton, result, options, relation=relation)
 
-            arcs = [
-                Arc("outside", taken, "inside", update={"size": 2}, weight=2, label="emit 2"),
-                Arc("inside", taken, "inside", update={"size": longer}, weight=longer, label="emit size + 1"),
-                *(Arc(state, others, "outside") for state in RUN_STATES),
-            ]
-            return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
 
-        super().__init__(_glued(stretches, relation, joined_sizes("max")), result, options, relation=relation)
+def _longer(size: int) -> int:
+    return size + 1
+
+
+def _longest(taken: str, others: str, **gluing: Any) -> Automaton:
+    arcs = [
+        Arc("outside", taken, "inside", update={"size": 2}, weight=2, label="emit 2"),
+        Arc("inside", taken, "inside", update={"size": _longer}, weight=_longer, label="emit size + 1"),
+        *(Arc(state, others, "outside") for state in RUN_STATES),
+    ]
+    return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
+
+
+def _shortest(taken: str, others: str, **gluing: Any) -> Automaton:
+    arcs = [
+        Arc("outside", taken, "inside", update={"size": 2}),
+        Arc("inside", taken, "inside", update={"size": _longer}),
+        Arc("inside", others, "outside", weight=lambda size: size, label="emit size"),
+        Arc("outside", others, "outside"),
+    ]
+    final = {"inside": lambda size: size}
+    return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="min", final=final, default=0, **gluing)
+
+
+def _periods(taken: str, others: str, **gluing: Any) -> Automaton:
+    arcs = [
+        Arc("outside", taken, "inside", weight=1, label="+1"),
+        Arc("inside", taken, "inside"),
+        *(Arc(state, others, "outside") for state in RUN_STATES),
+    ]
+    return BuiltIn(RUN_STATES, arcs, aggregator="sum", **gluing)
+
+
+_ENDED_SIZES = {
+    **joined_sizes("min").cells,
+    ("inside", "outside"): Cell("min(C, size, C')", weight=lambda prefix, x, suffix: prefix.size),
+    ("outside", "inside"): Cell("min(C, size', C')", weight=lambda prefix, x, suffix: suffix.size),
+}
+_OF_STRETCHES: dict[str, tuple[Callable[..., Automaton], GlueMatrix]] = {
+    "periods": (
+        _periods,
+        in_one_run(Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1), Cell("C + C'")),
+    ),
+    "min_size": (_shortest, GlueMatrix(RUN_STATES, RUN_STATES, _ENDED_SIZES)),
+    "max_size": (_longest, joined_sizes("max")),
+    "pairs": (_changes, one_cell(Cell("C + C'"))),
+}
+
+
+class ChangeContinuityConstraint(Rule):
+    """A measure of the longest stretches whose neighbours x, y all have x `relation` y; 0 with none.
+
+    With `of="continuity"`, of those in which none have. The measures are their number, "periods"; their
+    "min_size" or "max_size" in positions; and their "pairs" of neighbours in all.
+    """
+
+    def __init__(
+        self,
+        result: Any = None,
+        *,
+        relation: str = "!=",
+        of: str = "change",
+        measure: str = "periods",
+        **options: Unpack[ResultOptions],
+    ) -> None:
+        holding, failing = _symbols(relation)
+        is_change = one_of(of, ("change", "continuity"), "choice for `of`") == "change"
+        declare, glue = _OF_STRETCHES[one_of(measure, _OF_STRETCHES, "measure")]
+        automaton = _glued(declare, (holding, failing) if is_change else (failing, holding), glue)
+        super().__init__(automaton, result, options, relation=relation, of=of, measure=measure)
+
+
+def _first_run(**gluing: Any) -> Automaton:
+    """Each neighbour that is in the first run counts, and so does the first value, at the end."""
+    arcs = [
+        Arc("first", "=", "first", weight=1, label="+1"),
+        Arc("first", "<>", "later"),
+        Arc("later", "<=>", "later"),
+    ]
+    return BuiltIn(["first", "later"], arcs, aggregator="sum", final={"first": 1, "later": 1}, **gluing)
+
+
+def _last_run(**gluing: Any) -> Automaton:
+    arcs = [Arc("last", "=", "last", update={"size": _longer}), Arc("last", "<>", "last", update={"size": 1})]
+    return BuiltIn(
+        ["last"], arcs, counters={"size": 1}, aggregator="sum", final={"last": lambda size: size}, **gluing
+    )
+
+
+class LengthFirstSequenceConstraint(Rule):
+    """The length of the first run of equal values."""
+
+    def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
+        cells = {
+            ("first", "last"): Cell("C + size'", weight=lambda prefix, x, suffix: suffix.size),
+            ("later", "last"): Cell("C + 1", weight=lambda prefix, x, suffix: 1),
+        }
+        glue = GlueMatrix(["first", "later"], ["last"], cells)
+        super().__init__(_first_run(glue=glue, reverse=_last_run()), result, options)
+
+
+class LengthLastSequenceConstraint(Rule):
+    """The length of the last run of equal values."""
+
+    def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
+        cells = {
+            ("last", "first"): Cell("size + C'", weight=lambda prefix, x, suffix: prefix.size),
+            ("last", "later"): Cell("1 + C'", weight=lambda prefix, x, suffix: 1),
+        }
+        glue = GlueMatrix(["last"], ["first", "later"], cells)
+        super().__init__(_last_run(glue=glue, reverse=_first_run()), result, options)
 
 
 class SmoothConstraint(Rule):
@@ -99,7 +209,7 @@ class _Monotone(Rule):
         def only(taken: str, others: str, **gluing: Any) -> Automaton:
             return BuiltIn(["reading"], [Arc("reading", taken, "reading")], **gluing)
 
-        super().__init__(_glued(only, self._relation, one_cell(HOLDS)), None, options)
+        super().__init__(_glued(only, _symbols(self._relation), one_cell(HOLDS)), None, options)
 
     def _pieces(self) -> Pieces:
         return _PairsOutOfOrder(self._semantics, self._relation)

@@ -25,11 +25,15 @@ class Rule(AutomatonConstraint):
     """An automaton with a name. `arguments` are what its `repr` shows."""
 
     def __init__(self, automaton: Automaton, result: Any, options: Options, **arguments: Any) -> None:
-        self._shown = [f"{name}={_BRIEFLY.repr(value)}" for name, value in arguments.items()]
+        self._shown = shown(**arguments)
         super().__init__(automaton, **{"result": result, **options})
 
     def _arguments(self) -> list[str]:
         return self._shown
+
+
+def shown(**arguments: Any) -> list[str]:
+    return [f"{name}={_BRIEFLY.repr(value)}".replace("\n", "") for name, value in arguments.items()]
 
 
 def listing(values: Iterable[Any]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import groupby
 from math import inf
@@ -50,7 +50,7 @@ class Runs(Pieces):
     def find(self, values: list[Any], known: int) -> Iterator[Piece]:
         ends = self.ends
         for key in self.keys:
-            runs = runs_within(key.values, values)
+            runs = runs_of(value in key.values for value in values)
             if ends.are_joined and len(runs) > 1 and (runs[0].start, runs[-1].stop) == (0, len(values)):
                 runs = [*runs[1:-1], range(runs[-1].start, len(values) + len(runs[0]))]
             for run in runs:
@@ -69,9 +69,10 @@ class Runs(Pieces):
         return short + [_too_long(key, self.ends) for key in self.keys if key.greatest < inf]
 
 
-def runs_within(members: frozenset[Any], values: list[Any]) -> list[range]:
+def runs_of(flags: Iterable[bool]) -> list[range]:
+    """The maximal runs of true ones."""
     runs, start = [], 0
-    for is_inside, run in groupby(value in members for value in values):
+    for is_inside, run in groupby(flags):
         stop = start + sum(1 for _ in run)
         if is_inside:
             runs.append(range(start, stop))

@@ -28,12 +28,7 @@ class ForbiddenConstraint(Rule):
     def __init__(
         self, words: Iterable[Iterable[Any]], *, cyclic: bool = False, **options: Unpack[Options]
     ) -> None:
-        if isinstance(words, str):
-            raise TypeError(f"words must be a list of lists of values, not the string {words!r:.60}")
-        listed = [
-            tuple(labels(ordered(word, "each of words"), "each of words"))
-            for word in collection(words, "words")
-        ]
+        listed = _read_words(words, "words")
         if () in listed:
             raise ValueError("words must not have an empty word, which occurs in every sequence")
         automaton = _reading(listed, flag(cyclic, "cyclic"), counts=False)
@@ -119,3 +114,37 @@ class IntValuePrecedeChainConstraint(Rule):
         )
         automaton = BuiltIn(["reading"], [due, Arc("reading", ..., "reading")], counters={"seen": 0})
         super().__init__(automaton, None, options, values=listed)
+
+
+class PatternConstraint(Rule):
+    """With each run written once, every k neighbours are one of the `patterns`, which all have length k."""
+
+    def __init__(self, patterns: Iterable[Iterable[Any]], **options: Unpack[Options]) -> None:
+        listed = _read_words(patterns, "patterns")
+        lengths = sorted(set(map(len, listed)))
+        if len(lengths) != 1 or lengths == [0]:
+            raise ValueError(
+                f"patterns must all have one length, of at least 1, but their lengths are {lengths}"
+            )
+        allowed, (length,) = set(listed), lengths
+
+        def with_run(latest: _Word, x: Any) -> _Word:
+            return latest if latest[-1:] == (x,) else (*latest, x)
+
+        arc = Arc(
+            "reading",
+            ...,
+            "reading",
+            guard=lambda latest, x: len(runs := with_run(latest, x)) < length or runs[-length:] in allowed,
+            update={"latest": lambda latest, x: with_run(latest, x)[-max(length - 1, 1) :]},
+            label="if the latest runs fit",
+        )
+        super().__init__(BuiltIn(["reading"], [arc], counters={"latest": ()}), None, options, patterns=listed)
+
+
+def _read_words(words: Iterable[Iterable[Any]], what: str) -> list[_Word]:
+    if isinstance(words, str):
+        raise TypeError(f"{what} must be a list of lists of values, not the string {words!r:.60}")
+    return [
+        tuple(labels(ordered(word, f"each of {what}"), f"each of {what}")) for word in collection(words, what)
+    ]

@@ -1,0 +1,71 @@
+"""A running sum as a chain of equations, which is far smaller than a flow through its levels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from propagators.automata.machine import Machine
+from propagators.automata.results import Allowed
+from propagators.automata.semantics import Single
+from propagators.catalog.everyday.counts import SumConstraint
+from propagators.catalog.everyday.levels import LevelTariff
+from propagators.cpsat.penalties import SoftSum, SoftSummed, Tolls
+from propagators.cpsat.results import Condition
+from propagators.cpsat.variables import Expression, Variable, sum_of, tight_extent
+from propagators.inputs.values import Kind, canonical
+from propagators.support.limits import interruptible
+
+_SUM = Single(SumConstraint()._semantics.machine, Allowed(()), 0)
+
+
+def levels_of(
+    machine: Machine, sequence: Sequence[Variable], model: cp_model.CpModel, tolls: Tolls
+) -> Levels | None:
+    """For a running sum whose limits are whole, and whose end has no holes."""
+    if not isinstance(machine, LevelTariff) or not sequence or machine.tank.limits.denominator > 1:
+        return None
+    end = machine.tank.end
+    return Levels(machine, sequence, model, tolls) if end is None or end.whole_numbers else None
+
+
+class Levels:
+    """Making it changes no model. Each total of the values so far is held to the limits, less the rest."""
+
+    def __init__(
+        self, tariff: LevelTariff, sequence: Sequence[Variable], model: cp_model.CpModel, tolls: Tolls
+    ) -> None:
+        tariff.check_length(len(sequence))
+        tank, self.model = tariff.tank, model
+        columns = [
+            [canonical(value, Kind.INTEGER, position) for value in variable.values]
+            for position, variable in interruptible(enumerate(sequence))
+        ]
+        self.reaches = list(accumulate(max(map(abs, column), default=0) for column in columns))
+        reach = self.reaches[-1]
+        beside = [tight_extent([-reach, reach])] * 2
+        self.amounts = [sum_of([term], beside) for term in interruptible(zip(sequence, columns))]
+        drift = (0,) * len(sequence) if tank.drift is None else tank.drift[tariff.past :]
+        offsets = list(accumulate(drift, initial=tariff.start))[1:]
+
+        def held(position: int, low: Any, high: Any) -> tuple[int, SoftSummed]:
+            offset, own_reach = offsets[position], self.reaches[position]
+            least = min(-own_reach, reach if high is None else high - offset) if low is None else low - offset
+            most = max(own_reach, least) if high is None else high - offset
+            rule = SoftSum(_SUM, range(least, most + 1), tariff.prices)
+            return position, SoftSummed(rule, [[own_reach]], model, tolls)
+
+        self.limits = [held(position, tank.limits.low, tank.limits.high) for position in range(len(sequence))]
+        if tank.end is not None and (ends := tank.end.whole_numbers):
+            self.limits.append(held(len(sequence) - 1, ends[0], ends[-1]))
+        self.dearest = [penalty for _, limit in self.limits for penalty in limit.dearest]
+
+    def post(self) -> list[Condition]:
+        totals: list[Expression] = [0]
+        for amount, reach in interruptible(zip(self.amounts, self.reaches)):
+            totals.append(self.model.new_int_var(-reach, reach, ""))
+            self.model.add(totals[-1] == totals[-2] + amount())
+        return [limit.of_total(totals[position + 1]) for position, limit in interruptible(self.limits)]
