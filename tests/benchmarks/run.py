@@ -6,6 +6,7 @@ from pathlib import Path
 import fitting
 import peers
 import problems
+from chains import chains_and_batteries
 from families import FAMILIES
 from measurements import MEASUREMENTS
 from parts import counting_in_parts
@@ -13,7 +14,7 @@ from plain import plain_models
 
 import propagators
 
-TABLES = MEASUREMENTS | {"plain": plain_models, "parts": counting_in_parts}
+TABLES = MEASUREMENTS | {"plain": plain_models, "parts": counting_in_parts, "chains": chains_and_batteries}
 ON_DATA = {"closest": fitting.closest}
 
 
