@@ -20,8 +20,8 @@ from propagators.support.limits import check_deadline
 
 _NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
 
-Signature = tuple[Any, frozenset[Any]]
-"""A constraint's definition, and its variables."""
+Signature = tuple[Any, frozenset[Any], int]
+"""A constraint's definition, its variables, and the length of its scope, which may repeat them."""
 
 
 def without_parsed_strings(
@@ -72,11 +72,11 @@ def _readings(text: str, domains: HostDomains) -> list[set[Signature]]:
             parsed = host.compile_to_constraints([text], {name: [value] for name in names}, picklable=True)
             pieces = pieces or [set() for _ in parsed]
             for piece, (constraint, scope, _) in zip(pieces, parsed):
-                piece.add((definition_of(constraint), frozenset(scope)))
+                piece.add((definition_of(constraint), frozenset(scope), len(scope)))
     return pieces
 
 
 def _signature(entry: Entry) -> Signature | None:
     constraint, scope = entry
     definition = definition_of(constraint) if type(scope) is list else None
-    return None if definition is None else (definition, frozenset(scope))
+    return None if definition is None else (definition, frozenset(scope), len(scope))

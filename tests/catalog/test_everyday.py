@@ -157,7 +157,8 @@ def test_any_arguments_agree_with_brute_force(name, values):
 @every_kind
 def test_every_short_sequence(name, values):
     random = Random(name)
-    sequences = [xs for length in range(6) for xs in product(values[:3], repeat=length)]
+    lengths = range(name == "between_min_max", 6)  # which needs a first value
+    sequences = [xs for length in lengths for xs in product(values[:3], repeat=length)]
     sequences += [tuple(random.choices(values, [4, 4, 1, 1], k=14)) for _ in range(50)]
     for _ in range(15):
         arguments = random_arguments(name, random, values)

@@ -252,6 +252,13 @@ def test_nor_what_it_made_for_its_processes():
 
 
 @needs_strings
+def test_a_users_constraint_stays_if_only_its_scope_differs_from_a_misreading():
+    problem = with_strings("b >= -b + a")
+    problem.addConstraint(host.VariableMaxSumConstraint("b", ["b", "a"]), ["b", "b", "a"])
+    assert count_solutions(problem) == count_of("b >= -b + a", "b >= b + a") < count_of("b >= -b + a")
+
+
+@needs_strings
 def test_a_users_constraint_that_is_like_a_misreading_stays():
     problem = with_strings("a < 6", "c == a % b")
     problem.addConstraint(host.VariableExactSumConstraint("c", ["a", "b"]), ["a", "b", "c"])
