@@ -317,3 +317,11 @@ def test_doubts_about_labels(run, content, options, status, said):
     found, _, error = run(f"fit change FILE --penalty 0 {options}", content)
     assert (found, error.count("\n")) == (status, 1)
     assert said in error
+
+
+def test_blocks_go_on_after_a_cell_of_several_lines(saved):
+    notes = ['"two\nlines"' if row in (1, 2, 249) else "none" for row in range(1200)]
+    path = saved("level,note\n" + "".join(f"{row % 7},{note}\n" for row, note in enumerate(notes)))
+    column = read_column(path, "level", None)
+    assert (column.readings, column.rows) == ([row % 7 for row in range(1200)], list(range(2, 1202)))
+    assert sum(len(block.cells) == 1 for block in text.Text(path).blocks(",")) <= 500

@@ -79,17 +79,18 @@ class Text:
         return (row for block in self.blocks(separator, quoting) for row in block.rows())
 
     def blocks(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Block]:
-        """Many rows in each while each line is a row; from the first doubt on, one."""
+        """Many rows in each where each line is a row, and elsewhere one."""
         file = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
         done = 0
         while lines := list(islice(file, _BLOCK_ROWS)):
             cells = _row_of_each(lines, separator, quoting)
-            if cells is None or done + len(cells) > MOST_ROWS:
-                break
-            yield self._with_gaps(Block(done + 1, cells))
-            done += len(cells)
-        for row in _rows_one_by_one(chain(lines, file), separator, quoting, done):
-            yield self._with_gaps(Block(row.number, [row.cells]))
+            if cells is not None and done + len(cells) <= MOST_ROWS:
+                yield self._with_gaps(Block(done + 1, cells))
+            else:  # as many rows take all these lines, and may take more
+                rows = _rows_one_by_one(chain(lines, file), separator, quoting, done)
+                for row in islice(rows, len(lines)):
+                    yield self._with_gaps(Block(row.number, [row.cells]))
+            done += len(lines)
 
     def _with_gaps(self, block: Block) -> Block:
         for cells in block.cells if self.gaps else ():
