@@ -5,10 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Unpack
 
-from glue import FAILS, HOLDS, Cell, GlueMatrix
+from glue import FAILS, HOLDS, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.everyday.rule import RUN_STATES, ResultOptions, Rule, in_one_run, joined_sizes
+from propagators.catalog.everyday.rule import (
+    RUN_STATES,
+    RUNS_ADD_UP,
+    ResultOptions,
+    Rule,
+    joined_sizes,
+    number_of_runs,
+)
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, ordered
 from propagators.inputs.values import natural, one_of
@@ -29,21 +36,11 @@ class GroupConstraint(Rule):
     ) -> None:
         values = labels(values, "values")
         if one_of(measure, MEASURES, "measure") == "groups":
-            automaton = _number_of_runs(values)
+            automaton = number_of_runs(values, ..., glue=RUNS_ADD_UP)
         else:
             aggregator, what = measure.split("_")
             automaton = _size_of_runs(aggregator, *((values, ...) if what == "size" else (..., values)))
         super().__init__(automaton, result, options, values=values, measure=measure)
-
-
-def _number_of_runs(values: list[Any]) -> Automaton:
-    arcs = [
-        Arc("outside", values, "inside", weight=1, label="+1"),
-        Arc("inside", values, "inside"),
-        *(Arc(state, ..., "outside") for state in RUN_STATES),
-    ]
-    joined = Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1)
-    return BuiltIn(RUN_STATES, arcs, aggregator="sum", glue=in_one_run(joined, Cell("C + C'")))
 
 
 def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:

@@ -11,10 +11,11 @@ from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import (
     RUN_STATES,
+    RUNS_ADD_UP,
     ResultOptions,
     Rule,
-    in_one_run,
     joined_sizes,
+    number_of_runs,
     one_cell,
 )
 from propagators.catalog.features import distance
@@ -92,25 +93,13 @@ def _shortest(taken: str, others: str, **gluing: Any) -> Automaton:
     return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="min", final=final, default=0, **gluing)
 
 
-def _periods(taken: str, others: str, **gluing: Any) -> Automaton:
-    arcs = [
-        Arc("outside", taken, "inside", weight=1, label="+1"),
-        Arc("inside", taken, "inside"),
-        *(Arc(state, others, "outside") for state in RUN_STATES),
-    ]
-    return BuiltIn(RUN_STATES, arcs, aggregator="sum", **gluing)
-
-
 _ENDED_SIZES = {
     **joined_sizes("min").cells,
     ("inside", "outside"): Cell("min(C, size, C')", weight=lambda prefix, x, suffix: prefix.size),
     ("outside", "inside"): Cell("min(C, size', C')", weight=lambda prefix, x, suffix: suffix.size),
 }
 _OF_STRETCHES: dict[str, tuple[Callable[..., Automaton], GlueMatrix]] = {
-    "periods": (
-        _periods,
-        in_one_run(Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1), Cell("C + C'")),
-    ),
+    "periods": (number_of_runs, RUNS_ADD_UP),
     "min_size": (_shortest, GlueMatrix(RUN_STATES, RUN_STATES, _ENDED_SIZES)),
     "max_size": (_longest, joined_sizes("max")),
     "pairs": (_changes, one_cell(Cell("C + C'"))),

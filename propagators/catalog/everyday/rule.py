@@ -7,7 +7,8 @@ from reprlib import Repr
 from typing import Any
 
 from glue import Cell, GlueMatrix
-from propagators.automata.automaton import Automaton
+from propagators.automata.arcs import Arc
+from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.inputs.values import in_order
 
@@ -59,3 +60,16 @@ def joined_sizes(aggregator: str) -> GlueMatrix:
         weight=lambda prefix, x, suffix: prefix.size + suffix.size - 1,
     )
     return in_one_run(joined, Cell(f"{aggregator}(C, C')"))
+
+
+def number_of_runs(taken: Any, others: Any, **gluing: Any) -> Automaton:
+    """Counts the maximal runs of some values, or of some comparisons. Its glue is `RUNS_ADD_UP`."""
+    arcs = [
+        Arc("outside", taken, "inside", weight=1, label="+1"),
+        Arc("inside", taken, "inside"),
+        *(Arc(state, others, "outside") for state in RUN_STATES),
+    ]
+    return BuiltIn(RUN_STATES, arcs, aggregator="sum", **gluing)
+
+
+RUNS_ADD_UP = in_one_run(Cell("C + C' - 1", weight=lambda prefix, x, suffix: -1), Cell("C + C'"))
