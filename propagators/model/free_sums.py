@@ -53,11 +53,7 @@ def price_free_sums(model: Model) -> Model:
     if not free_sums:
         return model
     return replace(
-        model,
-        domains={**model.domains, **dict.fromkeys(free_sums, (0,))},
-        custom_domains={
-            name: domain for name, domain in model.custom_domains.items() if name not in free_sums
-        },
+        model.with_stand_ins(free_sums),
         constraints=tuple(constraints),
         objective=replace(objective, criteria=(*earlier, replace(last, prices=prices)), free_sums=free_sums),
     )

@@ -181,6 +181,14 @@ class Model:
         constraints = (constraint for constraint in self.constraints if kept.issuperset(constraint.origins))
         return replace(self, constraints=tuple(constraints))
 
+    def with_stand_ins(self, names: Collection[Name]) -> Model:
+        """The model with one stand-in value for each of some variables, which are worked out afterwards."""
+        return replace(
+            self,
+            domains={**self.domains, **dict.fromkeys(names, (0,))},
+            custom_domains={name: own for name, own in self.custom_domains.items() if name not in names},
+        )
+
     def map_domains(self, function: Callable[[tuple[Any, ...]], _T]) -> list[_T]:
         """The function of each variable's domain. Those that share a domain share the outcome."""
         domains = list(self.domains.values())

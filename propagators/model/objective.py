@@ -79,11 +79,7 @@ def substitute_definitions(model: Model) -> Model:
         for criterion, by_name, terms in zip(objective.criteria, prices, priced_terms)
     )
     return replace(
-        model,
-        domains={**model.domains, **dict.fromkeys(definitions, (0,))},
-        custom_domains={
-            name: domain for name, domain in model.custom_domains.items() if name not in definitions
-        },
+        model.with_stand_ins(definitions),
         constraints=tuple(kept),
         objective=replace(objective, criteria=criteria, definitions=definitions),
     )
