@@ -19,12 +19,10 @@ from propagators.inputs.sequences import mapping_of
 from propagators.model.model import Model, ModelConstraint, Name, OnSequence, Opaque, Predicate
 from propagators.model.preprocessing import run_preprocessing
 from propagators.model.reading import read_problem, users_constraints
-from propagators.pieces.pieces import Words
+from propagators.pieces.pieces import BROKEN, Words
 from propagators.pieces.violation import Violation
 from propagators.pieces.whole import Whole
 from propagators.support.limits import interruptible
-
-_BROKEN = Words("it does not hold", "")
 
 
 def violations(problem: Problem, assignment: Mapping[Name, Any]) -> list[Violation]:
@@ -135,5 +133,5 @@ class Check:
         return {name: self.model.host_domain(name) for name in self.model.domains}
 
 
-def _whole(rule: Any, name: str, scope: Sequence[Name], words: Words = _BROKEN) -> Violation:
+def _whole(rule: Any, name: str, scope: Sequence[Name], words: Words = BROKEN) -> Violation:
     return Violation(rule, range(len(scope)), 1, 1, inf, _name=name, _words=words)._on(scope)

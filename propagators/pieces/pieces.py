@@ -36,6 +36,9 @@ class Words(NamedTuple):
     demand: str
 
 
+BROKEN = Words("it does not hold", "")
+
+
 class Relaxed(Single):
     """The semantics of a tariff. `evaluate` still reports the rule's result, if it has one."""
 

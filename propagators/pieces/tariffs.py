@@ -15,6 +15,7 @@ from propagators.automata.history import after
 from propagators.automata.machine import Machine, Move, ProductMachine, Sketch, Wrapper
 from propagators.automata.outcomes import Aggregate, Outcome, by_part
 from propagators.automata.ring import machine_of
+from propagators.automata.semantics import Single
 from propagators.inputs.costs import Exact, PenaltyForm
 from propagators.inputs.values import exact, is_number
 from propagators.pieces.prices import ONE_OVER, Miss, Price, Prices, simplest
@@ -106,7 +107,7 @@ class ResultTariff(Wrapper, Tariff):
         self.target = target
         self.default = default
         self.prices = prices
-        self.is_plain_sum = inner.aggregator is Aggregator.SUM and type(default) is int and default == 0
+        self.is_plain_sum = Single(inner, None, default).is_plain_sum
         self.cap: int | None = None
         if prices.are_paid:
             self.penalties = self._form()

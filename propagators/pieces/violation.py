@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from propagators.pieces.pieces import Words
+from propagators.pieces.pieces import BROKEN, Words
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Violation:
     variables: tuple[Hashable, ...] = ()
     wrapped: range = range(0)
     _name: str = field(default="", repr=False, compare=False)
-    _words: Words = field(default=Words("it does not hold", ""), repr=False, compare=False)
+    _words: Words = field(default=BROKEN, repr=False, compare=False)
     _sequence: Sequence[Hashable] | None = field(default=None, repr=False, compare=False)
 
     def _on(self, sequence: Sequence[Hashable]) -> Violation:

@@ -14,7 +14,7 @@ from propagators.automata.ring import Ring
 from propagators.automata.semantics import Semantics, Single
 from propagators.automata.stepper import run
 from propagators.inputs.values import MAXINT, MININT, exact
-from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
+from propagators.pieces.pieces import BROKEN, Piece, Pieces, Relaxed, Words
 from propagators.pieces.prices import Miss, Prices
 from propagators.pieces.targets import NOTHING, AllowedResults, Between, Target
 from propagators.pieces.tariffs import GaugeTariff, LinearTariff, ResultTariff
@@ -61,7 +61,7 @@ class Whole(Pieces):
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
         if piece.target is not self.target:
-            return Words("it does not hold", "")
+            return BROKEN
         is_missing = piece.measure == self.rule.default and piece.measure in (MAXINT, MININT)
         return Words(
             f"{self.noun} is {'missing' if is_missing else piece.measure}", f"should be {self.target}"
