@@ -22,6 +22,7 @@ class Schedule(NamedTuple):
     share: float  # of the work, in proportion to the others' shares; 0 switches it off
     failures: float  # that end its first turn
     growth: float  # of the failures, from turn to turn. Above 1 it keeps the search complete
+    wait: int = 0  # before each of its turns, a strategy with a share of 1 does this much more work
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,10 @@ class Parameters:
     """Each value takes a propagation, and one of many seldom fails by itself."""
     annealing: Schedule = Schedule(share=3, failures=0, growth=1)
     """It runs only on a sequence under many constraints, where it nearly always wins."""
+    clashes: Schedule = Schedule(share=0.1, failures=0, growth=1, wait=20_000_000)
+    """It can only refute, and most problems have a solution, so it waits until the search is slow."""
+    clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
+    """For its intersections, which are never swept. One that comes out empty is seldom large on the way."""
     least_turn_work: int = 100_000
     """A turn of probing or annealing ends after this, plus half of all the work so far."""
     randomises_values: bool = True

@@ -125,6 +125,18 @@ def understaffed_week(people=8):
     return problem
 
 
+def overworked_fortnight():
+    """With runs of 4 at most and rests of 2, only 10 of any 14 days can be worked. All shifts are alike."""
+    shifts = frozenset(range(1, 9))
+    problem, rows, columns = grid(20, 28, [*shifts, 0])
+    for row in rows:
+        problem.addConstraint(StretchPathConstraint({shifts: (1, 4), 0: (2, None)}, open_ends=True), row)
+    for column, shift in product(columns, shifts):
+        problem.addConstraint(AmongConstraint(range(1, 21), values=[shift]), column)
+    problem.addConstraint(AmongConstraint(range(11, 15), values=shifts), rows[3][7:21])
+    return problem
+
+
 def ward(seed, people=10, days=14):
     """A roster with its costs: each person has wishes, and each day a need."""
     random = Random(seed)

@@ -16,6 +16,8 @@ from propagators.solver.engine.propagation import Propagator
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.limits import TooLargeError, interruptible
 
+_WORK_PER_EDGE = 100  # of an intersection
+
 
 def conjoin_overlapping(space: Space) -> bool:
     """Intersect MDDs that share several variables, while that stays small. False if there is no solution."""
@@ -42,6 +44,27 @@ def conjoin_components(space: Space) -> bool:
                 return False
             space.is_cramped |= len(space.split(component)[1]) > 1
     return True
+
+
+def clash_around(suspect: MddPropagator, space: Space, limits: SizeLimits) -> list[MddPropagator]:
+    """An MDD and some of those that overlap it, if they have no solution together. Nothing is installed."""
+    near = _GrowingMdd(suspect, space, limits).partners(2, suspect.variables)
+    seed, *others = _conjoinable([suspect, *near])
+    joint = _GrowingMdd(seed, space, limits)
+    attempts_left = space.parameters.overlap_attempts
+    for other in interruptible(sorted(others, key=lambda other: (other is not suspect, other.mdd.work))):
+        if not attempts_left or joint.places.keys().isdisjoint(other.variables):
+            continue
+        try:
+            joint.adopt(joint.intersected([other]), [other])
+        except TooLargeError:
+            space.store.add_work(_WORK_PER_EDGE * limits.edges)
+            attempts_left -= 1
+            continue
+        space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges)
+        if not joint.mdd.edges:
+            return joint.parts
+    return []
 
 
 def _conjoin_all(propagators: list[Propagator], space: Space, limits: SizeLimits) -> bool:

@@ -74,6 +74,7 @@ class Space:
         self.unpriced: list[Unpriced] = []
         self.origins: dict[Propagator, Origins] = {}  # of those that have a graph
         self.unreadable: set[Propagator] = set()  # whose solutions were too large to read off
+        self.clash: Origins = ()  # of graphs that have been shown to have no solution together
 
     def add(self, propagator: Propagator) -> bool:
         """Add a propagator and propagate. False if there is no solution."""
@@ -103,7 +104,9 @@ class Space:
         return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
 
     def suspects(self) -> Origins:
-        """The origins of the graph that has failed most, or else of the last that was made."""
+        """The origins of a known clash, or of the graph that has failed most, or of the last one made."""
+        if self.clash:
+            return self.clash
         failed = [propagator for propagator in self.origins if propagator.weight > 1]
         if failed:
             return self.origins[max(failed, key=lambda propagator: propagator.weight)]

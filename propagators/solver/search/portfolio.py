@@ -17,6 +17,7 @@ from propagators.solver.parameters import Schedule
 from propagators.solver.report import Statistics
 from propagators.solver.search.annealing import Annealing
 from propagators.solver.search.beliefs import Beliefs
+from propagators.solver.search.clashes import Clashes
 from propagators.solver.search.crowding import crowded_sequence
 from propagators.solver.search.max_marginal import MaxMarginal
 from propagators.solver.search.probing import Probing
@@ -37,7 +38,7 @@ class Strategy:
         self.turn = turn
         self.schedule = schedule
         self.failures = schedule.failures  # that its next turn may have
-        self.work = 0
+        self.work = int(schedule.share * schedule.wait)
 
 
 class Portfolio:
@@ -74,6 +75,10 @@ class Portfolio:
             strategies.append(by_beliefs)
         if self.mdds:
             strategies.append(Strategy("probing", self._probing_turn, parameters.probing))
+        if len(self.mdds) > 1 and self.space.goal.wants_one:
+            strategies.append(
+                Strategy("clashes", partial(self._clash_turn, Clashes(self.space)), parameters.clashes)
+            )
         if self.space.goal.stops_at_first and (crowded := crowded_sequence(self.space)) is not None:
             annealing = Annealing(self.store, crowded, parameters, self.random)
             strategies.append(
@@ -108,7 +113,7 @@ class Portfolio:
                 )
             finally:
                 self.space.report.work[strategy.name] += store.work - started
-            strategy.work += store.work - started + 1
+            strategy.work += store.work - started + 1 + int(strategy.schedule.share * strategy.schedule.wait)
             if stop is not Stop.PAUSED:
                 return stop
             strategy.failures *= strategy.schedule.growth
@@ -163,6 +168,10 @@ class Portfolio:
             return Stop.PAUSED
         return self.dive(self.weighted_degree, work, self.parameters.hinted_failures, accepts)
 
+    def _clash_turn(self, clashes: Clashes, work: int, failures: int, accepts: Accepts) -> Stop:
+        return Stop.EXHAUSTED if clashes.finds_one() else Stop.PAUSED
+
     def _turn_work(self) -> int:
         """The length of a turn, for the strategies that failures do not stop."""
-        return sum(strategy.work for strategy in self.strategies) // 2 + self.parameters.least_turn_work
+        busy = (strategy.work for strategy in self.strategies if not strategy.schedule.wait)
+        return sum(busy) // 2 + self.parameters.least_turn_work
