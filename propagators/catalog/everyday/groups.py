@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Any, ClassVar, Unpack
 
 from glue import FAILS, HOLDS, GlueMatrix
 from propagators.automata.arcs import Arc
@@ -23,8 +23,10 @@ from propagators.inputs.values import natural, one_of
 MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
 
 
-class GroupConstraint(Rule):
-    """The number of maximal runs within `values`, or a size of theirs or of the other runs; 0 with none."""
+class OnGroups(Rule):
+    """One of several measures of the runs within `values`."""
+
+    _measures: ClassVar[tuple[str, ...]] = MEASURES
 
     def __init__(
         self,
@@ -35,12 +37,21 @@ class GroupConstraint(Rule):
         **options: Unpack[ResultOptions],
     ) -> None:
         values = labels(values, "values")
-        if one_of(measure, MEASURES, "measure") == "groups":
-            automaton = number_of_runs(values, ..., glue=RUNS_ADD_UP)
-        else:
-            aggregator, what = measure.split("_")
-            automaton = _size_of_runs(aggregator, *((values, ...) if what == "size" else (..., values)))
+        automaton = self._measuring(one_of(measure, self._measures, "measure"), values)
         super().__init__(automaton, result, options, values=values, measure=measure)
+
+    def _measuring(self, measure: str, values: list[Any]) -> Automaton:
+        raise NotImplementedError
+
+
+class GroupConstraint(OnGroups):
+    """The number of maximal runs within `values`, or a size of theirs or of the other runs; 0 with none."""
+
+    def _measuring(self, measure: str, values: list[Any]) -> Automaton:
+        if measure == "groups":
+            return number_of_runs(values, ..., glue=RUNS_ADD_UP)
+        aggregator, what = measure.split("_")
+        return _size_of_runs(aggregator, *((values, ...) if what == "size" else (..., values)))
 
 
 def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:

@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Any
 
 from glue import Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.everyday.groups import MEASURES
-from propagators.catalog.everyday.rule import ResultOptions, Rule
-from propagators.inputs.sequences import labels
-from propagators.inputs.values import one_of
+from propagators.catalog.everyday.groups import MEASURES, OnGroups
 
 _AGGREGATORS = {"groups": "sum", "values": "sum", "min": "min", "max": "max"}
 _JOINED = "size + size' - 1"
 _GROWS = {"size": lambda size: size + 1}
 
 
-class FullGroupConstraint(Rule):
+class FullGroupConstraint(OnGroups):
     """As `GroupConstraint`, on the runs that touch neither end. "values" counts the positions in those."""
 
-    def __init__(
-        self,
-        result: Any = None,
-        *,
-        values: Iterable[Any],
-        measure: str = "groups",
-        **options: Unpack[ResultOptions],
-    ) -> None:
-        values, measure = labels(values, "values"), one_of(measure, [*MEASURES, "values"], "measure")
-        within, others = (..., values) if measure.endswith("dist") else (values, ...)
-        super().__init__(_full_runs(measure, within, others), result, options, values=values, measure=measure)
+    _measures = *MEASURES, "values"
+
+    def _measuring(self, measure: str, values: list[Any]) -> Automaton:
+        return _full_runs(measure, *((..., values) if measure.endswith("dist") else (values, ...)))
 
 
 def _full_runs(measure: str, within: Any, others: Any) -> Automaton:
@@ -53,22 +42,13 @@ def _full_runs(measure: str, within: Any, others: Any) -> Automaton:
     return BuiltIn(states, arcs, counters={"size": 0}, aggregator=aggregator, default=0, glue=glue)
 
 
-class GroupSkipIsolatedItemConstraint(Rule):
+class GroupSkipIsolatedItemConstraint(OnGroups):
     """As `GroupConstraint`, on the runs of two or more. "values" counts the positions in those."""
 
-    def __init__(
-        self,
-        result: Any = None,
-        *,
-        values: Iterable[Any],
-        measure: str = "groups",
-        **options: Unpack[ResultOptions],
-    ) -> None:
-        values = labels(values, "values")
-        automaton = _longer_runs(
-            one_of(measure, ["groups", "min_size", "max_size", "values"], "measure"), values
-        )
-        super().__init__(automaton, result, options, values=values, measure=measure)
+    _measures = "groups", "min_size", "max_size", "values"
+
+    def _measuring(self, measure: str, values: list[Any]) -> Automaton:
+        return _longer_runs(measure, values)
 
 
 def _longer_runs(measure: str, values: list[Any]) -> Automaton:
