@@ -12,6 +12,7 @@ from propagators.inputs.sequences import mapping_of
 from propagators.inputs.values import as_ratio, is_number
 from propagators.model.model import Criterion, Linear, Model, ModelConstraint, Objective
 from propagators.model.wishes import soft_rules
+from propagators.operations.free_sums import has_all_between
 from propagators.support.limits import interruptible
 
 
@@ -99,5 +100,4 @@ def _has_every_total(totals: Sequence[Any], terms: list[Term], model: Model) -> 
     columns = [term.amounts(model.domains[term.variable]) for term in interruptible(terms)]
     if any(set(map(type, column)) != {int} for column in (totals, *columns)):
         return False
-    low, high = sum(map(min, columns)), sum(map(max, columns))
-    return high - low < len(totals) and set(totals).issuperset(range(low, high + 1))
+    return has_all_between(totals, sum(map(min, columns)), sum(map(max, columns)))

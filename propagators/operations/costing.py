@@ -23,13 +23,14 @@ class Costing:
         self.engine = engine
         self.lists = lists
         self.domains = RepeatedDomains(lists, engine.semantics.arity, engine.semantics.machine.kind)
+        self.variables = [*self.domains.results, *self.domains.items]
         self.is_array = is_large_array(costs)
         self.costs = costs if self.is_array else cost_entries(costs, len(lists))
 
     def cheapest(self, may_round: bool = True) -> Costed | None:
         """If the best with any totals has totals that are allowed, it is the best."""
         if free := self._free_sums(must_cover=False):
-            if (best := Costing(free.engine, free.lists, free.entries).ranking(may_round).cheapest()) is None:
+            if (best := _without(free).ranking(may_round).cheapest()) is None:
                 return None
             if (values := free.restored(best.values)) is not None:
                 return Costed(values, best.cost)
@@ -38,7 +39,7 @@ class Costing:
     def ranked(self) -> Iterator[Costed]:
         if not (free := self._free_sums(must_cover=True)):
             return iter(self.ranking(may_round=False))
-        ranking = Costing(free.engine, free.lists, free.entries).ranking(may_round=False)
+        ranking = _without(free).ranking(may_round=False)
         return (Costed(free.restored(values) or (), cost) for values, cost in ranking)
 
     def least_costs(self) -> list[dict[Any, Any]]:
@@ -46,32 +47,30 @@ class Costing:
         ranking = self.ranking(may_round=True)
         if not (free := self._free_sums(must_cover=True)):
             return ranking.least_costs()
-        through = Costing(free.engine, free.lists, free.entries).ranking(may_round=True).least_costs()
+        through = _without(free).ranking(may_round=True).least_costs()
         return [*ranking.least_result_costs(), *through[free.engine.semantics.arity :]]
 
     def sample(self, k: int, random: Random, temperature: Exact) -> list[tuple[Any, ...]]:
         if not (free := self._free_sums(must_cover=True)):
             return self.chances(temperature).sample(k, random)
-        drawn = Costing(free.engine, free.lists, free.entries).chances(temperature).sample(k, random)
+        drawn = _without(free).chances(temperature).sample(k, random)
         return [free.restored(values) or () for values in drawn]
 
     def chances(self, temperature: Exact) -> Chances:
-        variables = [*self.domains.results, *self.domains.items]
         if self.is_array:
-            costs = FloatCosts.of_array(self.costs, variables, temperature)
+            costs = FloatCosts.of_array(self.costs, self.variables, temperature)
         else:
-            scaled = ScaledCosts(read_costs(self.costs, variables, self.engine.memory_limit))
+            scaled = ScaledCosts(read_costs(self.costs, self.variables, self.engine.memory_limit))
             costs = FloatCosts.of_scaled(scaled, temperature)
         return Chances(self.engine, self.domains, costs)
 
     def ranking(self, may_round: bool) -> Ranking:
         engine, domains = self.engine, self.domains
-        variables = [*domains.results, *domains.items]
         if self.is_array and may_round and engine.name == "kernel" and not domains.has_empty:
-            costs = FloatCosts.of_array(self.costs, variables)
+            costs = FloatCosts.of_array(self.costs, self.variables)
             if isinstance(table := cost_graph(engine, domains), CostTable):
                 return Ranking(engine, table, domains, costs, True)
-        by_variable = read_costs(self.costs, variables, engine.memory_limit)
+        by_variable = read_costs(self.costs, self.variables, engine.memory_limit)
         graph = cost_graph(engine, domains)
         scaled_costs = ScaledCosts(by_variable, penalty_scale(engine, graph, domains))
         return Ranking(engine, graph, domains, scaled_costs, may_round and float in scaled_costs.types)
@@ -80,3 +79,8 @@ class Costing:
         if self.is_array or not self.engine.semantics.arity or self.domains.has_empty:
             return None
         return FreeSums(self.engine, self.lists, self.costs, must_cover)
+
+
+def _without(free: FreeSums) -> Costing:
+    """The scope without the results whose prices have gone onto the arcs."""
+    return Costing(free.engine, free.lists, free.entries)

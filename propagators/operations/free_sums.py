@@ -35,7 +35,11 @@ def has_every_total(engine: GraphEngine, totals: Collection[int], lists: list[li
         if (best := Ranking(priced, cost_graph(priced, domains), domains, costs, False).cheapest()) is None:
             return True
         ends.append(sign * best.cost)
-    return ends[1] - ends[0] < len(totals) and set(totals).issuperset(range(ends[0], ends[1] + 1))
+    return has_all_between(totals, *ends)
+
+
+def has_all_between(totals: Collection[int], low: int, high: int) -> bool:
+    return high - low < len(totals) and set(totals).issuperset(range(low, high + 1))
 
 
 def _priced(free_sum: Semantics, price: Any) -> Semantics:
