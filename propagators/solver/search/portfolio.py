@@ -38,7 +38,8 @@ class Strategy:
         self.turn = turn
         self.schedule = schedule
         self.failures = schedule.failures  # that its next turn may have
-        self.work = int(schedule.share * schedule.wait)
+        self.handicap = int(schedule.share * schedule.wait)  # counted as work before each turn
+        self.work = self.handicap
 
 
 class Portfolio:
@@ -113,7 +114,7 @@ class Portfolio:
                 )
             finally:
                 self.space.report.work[strategy.name] += store.work - started
-            strategy.work += store.work - started + 1 + int(strategy.schedule.share * strategy.schedule.wait)
+            strategy.work += store.work - started + 1 + strategy.handicap
             if stop is not Stop.PAUSED:
                 return stop
             strategy.failures *= strategy.schedule.growth
