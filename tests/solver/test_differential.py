@@ -12,6 +12,8 @@ from mixed_problems import TAKES_STRINGS, MixedProblem
 
 from propagators import PropagatingSolver, count_solutions, maximize, minimize, optimize, sample_solutions
 from propagators.mdd.size_limits import SizeLimits
+from propagators.solver.parameters import Schedule
+from propagators.solver.search.clashes import Clashes
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
 BATCH = 50
@@ -107,6 +109,30 @@ def test_grids(first, branching, tune):
         except Exception as error:
             error.add_note(f"in GridProblem({seed})")
             raise
+
+
+def test_clashes_refute_only_what_has_no_solution(tune, monkeypatch):
+    """A small search ends long before their usual turn, so here they get one after each failure."""
+    finds_one, verdicts = Clashes.finds_one, []
+
+    def watched(clashes):
+        verdicts.append(finds_one(clashes))
+        return verdicts[-1]
+
+    monkeypatch.setattr(Clashes, "finds_one", watched)
+    tune(
+        clashes=Schedule(share=1, failures=0, growth=1, wait=1000),
+        weighted_degree=Schedule(share=1, failures=0.5, growth=1.1),
+        beliefs=Schedule(share=0, failures=1, growth=1),
+        probing=Schedule(share=0, failures=1, growth=1),
+        conjoins_overlapping=False,
+        read_off_limits=SizeLimits(0, 0, 0),
+    )
+    for seed in range(max(CASES // 10, 100)):
+        case = grid_problem(seed)
+        assert case.build(PropagatingSolver(seed=seed)).getSolution() in (case.solutions or [None]), seed
+        check_optimum(case, case.build(PropagatingSolver(seed=seed)), 1)
+    assert set(verdicts) == {True, False}
 
 
 @pytest.mark.parametrize("first", range(0, CASES, 100))
