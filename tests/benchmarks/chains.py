@@ -1,6 +1,7 @@
 """Markov chains beside hmmlearn, and batteries beside HiGHS."""
 
 from functools import partial
+from math import inf
 
 from measuring import Table, agree, best_of, figure, ms, peak_memory, ratio, timed
 
@@ -37,8 +38,11 @@ def _chain_rows(length, times, with_shape):
         ("cheapest", model.decode, is_as_likely),
         ("marginals", model.predict_proba, are_the_same),
     ):
-        seconds, answer = best_of(times, partial(ours, method))
-        theirs, expected = best_of(times, partial(peer, series))
+        seconds = theirs = inf
+        for _ in range(times):  # in turns, as the machine's speed drifts
+            own, answer = best_of(1, partial(ours, method))
+            other, expected = best_of(1, partial(peer, series))
+            seconds, theirs = min(seconds, own), min(theirs, other)
         agree(agrees(answer, expected), f"{method} on a chain", "hmmlearn")
         del answer
         peak = _peak(partial(ours, method))
@@ -86,7 +90,7 @@ def chains_and_batteries(toy):
     table = Table(
         "Chains and batteries", ["work", "ours (ms)", "peer (ms)", "times as long", "our peak (MB)"]
     )
-    table.rows += _chain_rows(2000 if toy else 100_000, 1 if toy else 5, with_shape=True)
+    table.rows += _chain_rows(2000 if toy else 100_000, 1 if toy else 15, with_shape=True)
     table.rows += [] if toy else _chain_rows(1_000_000, 2, with_shape=False)
     table.rows += [_battery_row(24 if toy else 672, most_sun) for most_sun in (0, 12)]
     return table
