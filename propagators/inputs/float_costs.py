@@ -35,6 +35,8 @@ class FloatCosts:
     @classmethod
     def of_array(cls, costs: Any, domains: list[Values], temperature: Exact = 1) -> FloatCosts:
         """From one that `is_large_array`."""
+        import numpy as np  # the user has, to make the array
+
         rows, width = costs.shape
         check_cost_count(rows, len(domains))
         if not (costs > -inf).all():
@@ -47,7 +49,8 @@ class FloatCosts:
         costs = costs.astype(float, order="C", copy=False)
         flat.frombytes(memoryview(costs if temperature == 1 else costs / float(temperature)).cast("B"))
         columns = once_each(lambda row: array("q", columns_of(domains[row], width, row)), domains, domains)
-        return cls(flat, array("q", range(0, rows * width, width)), columns, temperature)
+        starts = array("q", np.arange(0, rows * width, width, dtype="q").tobytes())
+        return cls(flat, starts, columns, temperature)
 
     @classmethod
     def of_scaled(cls, scaled: ScaledCosts, temperature: Exact) -> FloatCosts:

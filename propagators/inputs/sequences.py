@@ -88,7 +88,7 @@ def first_unmatched(given: int, wanted: int, place: str) -> str:
 def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
     """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
     lists = in_scope_order(domains, arity, "the domains")
-    if set(map(type, lists)) <= {list}:
+    if {list}.issuperset(map(type, lists)):
         return lists
     firsts = once_each(int, lists, lists)
     budget = Budget(memory_limit, advice="fewer values")

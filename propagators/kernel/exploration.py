@@ -23,7 +23,7 @@ from propagators.automata.machine import (
 from propagators.automata.regular import SymbolMachine
 from propagators.inputs.domains import Domains
 from propagators.inputs.ranking import once_each
-from propagators.kernel.transitions import States, Transitions
+from propagators.kernel.transitions import States, Transitions, width_of
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import all_below, bit, bits, mask_of, spread, words_for
 from propagators.support.budget import Budget
@@ -271,7 +271,7 @@ def _on_x_alone(step: Callable[..., Any], configuration: Any, symbol: int, x: An
 def states_of(machine: Machine, values: list[list[Any]], shared: bool, budget: Budget) -> States:
     # A state takes a word in each layer at the least, and a bitset of values if there are no aggregates.
     budget.patience //= machine.effort
-    return States(values, shared, 1 if machine.aggregator else words_for(max(map(len, values))), budget)
+    return States(values, shared, 1 if machine.aggregator else words_for(width_of(values, shared)), budget)
 
 
 @cython.ccall

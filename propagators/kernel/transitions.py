@@ -7,7 +7,8 @@ stands for all the edges from `xs` in one state to `ys` in another whose ranks a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -36,7 +37,7 @@ class Transitions:
     shared: bool  # whether all positions have the same values, states and transitions, or each has its own
     reach: list[int]  # by state: the ranks with which it occurs
     blocks: list[list[Transition]]
-    schedule: list[int]  # by gap: its block
+    schedule: Sequence[int]  # by gap: its block
     weights: set[Any]
     outcomes: list[Aggregate]
     size: int  # estimated bytes
@@ -46,7 +47,7 @@ class Transitions:
 
     @cached_property
     def width(self) -> int:
-        return max(map(len, self.values))
+        return width_of(self.values, self.shared)
 
     @cached_property
     def nodes(self) -> int:
@@ -66,7 +67,7 @@ class States:
     reach: list[int]
     frontier: dict[int, int]
     blocks: list[dict[Transition, int]]
-    schedule: list[int]
+    schedule: Any
     outcomes: dict[Aggregate, int]
     state_bytes: Int
     transition_bytes: Int
@@ -83,10 +84,13 @@ class States:
         self.reach = []
         self.frontier = {}
         self.outcomes = {}
-        self.schedule = [0, *[1] * (len(values) - 1), 2] if shared else list(range(len(values) + 1))
+        if shared:  # as an array, which each table copies in one go
+            self.schedule = array("q", [0]) + array("q", [1]) * (len(values) - 1) + array("q", [2])
+        else:
+            self.schedule = range(len(values) + 1)
         self.blocks = [{} for _ in range(self.schedule[-1] + 1)]
         self.state_bytes = _STATE_BYTES + 8 * len(values) * layer_words
-        self.transition_bytes = _TRANSITION_BYTES + 24 * words_for(max(map(len, values)))
+        self.transition_bytes = _TRANSITION_BYTES + 24 * words_for(width_of(values, shared))
         self.bytes_owed = self.items_owed = 0
 
     def key(self, state: int) -> Any:
@@ -207,3 +211,8 @@ def bytes_of_fields(key: Any) -> int:
     """A huge one counts for far more: a counter whose length doubles would take hours to fill memory."""
     size = sum([getsizeof(field) for field in key])
     return size if size < _COUNTER_BYTES else 4096 * size
+
+
+def width_of(values: list[list[Any]], shared: bool) -> int:
+    """The most values at any position."""
+    return len(values[0]) if shared else max(map(len, values))
