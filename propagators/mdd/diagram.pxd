@@ -20,6 +20,7 @@ cdef class Layer:
 cdef class MDD:
     cdef readonly list layers, variables, finals
     cdef readonly Layer sink
+    cdef public MDD unsaturated
     cdef readonly bytes totals
     cdef readonly Flag is_sum, is_priced
     cdef readonly Int labels, edges, work, cells, partial_sums

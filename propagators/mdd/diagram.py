@@ -76,6 +76,10 @@ class Layer:
         """What these values add, in a layer of one node. Each is in a solution."""
         return [self.weights[self.label_of[value]] for value in values]
 
+    def tolls(self, values: list[int]) -> list[Any]:
+        """The penalties of these values, in a priced layer of one node."""
+        return [self.penalties[self.kinds[self.label_of[value]]] for value in values]
+
     def labels_of(self, values: list[int]) -> list[int]:
         return [self.label_of[value] for value in values]
 
@@ -109,6 +113,7 @@ class MDD:
         self.sink = Layer(-1, _ZERO[:0], 0, 1)
         self.variables = [layer.variable for layer in layers]
         self.is_sum = max([layer.nodes for layer in layers]) == 1  # then they may stand in any order
+        self.unsaturated: MDD | None = None  # the sum that it was, before its totals went into the nodes
         self.labels = sum([layer.labels for layer in layers])
         self.edges = self.cells = self.partial_sums = 0
         self.work = 40 * len(layers)  # of one sweep

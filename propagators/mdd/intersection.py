@@ -42,7 +42,9 @@ def saturated(mdd: MDD, live: LiveValues) -> MDD:
     anything = Layer(mdd.variables[0], array("q", [0]) * mdd.layers[0].values, 1, 1)
     anything.connect(0, 0, 0, 0)
     first = MDD([anything], b"\1", [])
-    return reduced(_Intersection(first, mdd, live, FAR).layers(mdd.variables), first.allows)
+    result = reduced(_Intersection(first, mdd, live, FAR).layers(mdd.variables), first.allows)
+    result.unsaturated = mdd if mdd.is_sum else None
+    return result
 
 
 def _tail(mdd: MDD) -> tuple[int, Any]:

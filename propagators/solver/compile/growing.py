@@ -100,7 +100,9 @@ class GrowingMdd:
             self.space.priced.pop(part, None)
         memory_limit = min(part.memory_limit for part in self.parts)
         mdd = saturated(self.mdd, self.space.store)
-        return self.space.add_mdd(mdd, "conjoined", self.space.origins_of(self.parts), memory_limit)
+        return self.space.add_mdd(
+            mdd, "conjoined", self.space.origins_of(self.parts), memory_limit, self.parts
+        )
 
     def in_order(self, mdd: MDD) -> MDD:
         """Another MDD in this one's order of variables, which gains those that are new."""

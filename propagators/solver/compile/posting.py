@@ -23,7 +23,7 @@ from propagators.model.model import (
 )
 from propagators.model.sums import WholeSum, whole_sum
 from propagators.operations.filtering import holds
-from propagators.solver.compile.space import OnKernel, Space, Unpriced
+from propagators.solver.compile.space import BoundedSum, OnKernel, Space, Unpriced
 from propagators.solver.compile.tabulating import NoTableError, tabulated
 from propagators.solver.propagators.all_different import AllDifferentPropagator
 from propagators.solver.propagators.forward_checking import PredicatePropagator
@@ -192,6 +192,7 @@ class Poster:
                 space.engine.subsume(bounds)
                 return self._mdd(constraint, mdd)
             space.is_cramped = True
+            space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most))
         return True
 
     def _predicate(self, constraint: Predicate, scope: list[int]) -> bool:

@@ -38,6 +38,14 @@ class Unpriced(NamedTuple):
     propagator: Propagator
 
 
+class BoundedSum(NamedTuple):
+    """A sum with no MDD."""
+
+    amounts: dict[int, list[int]]  # by variable, what each value adds
+    least: int
+    most: int
+
+
 class Space:
     """A model's store and engine. It begins with no propagator; `compiler.compile_model` adds them.
 
@@ -73,6 +81,9 @@ class Space:
         self.priced: dict[MddPropagator, None] = {}  # the MDDs whose penalties count, open or not
         self.unpriced: list[Unpriced] = []
         self.origins: dict[Propagator, Origins] = {}  # of those that have a graph
+        self.conjuncts: dict[Propagator, list[MddPropagator]] = {}  # of a conjoined MDD, as they were built
+        self.implied: set[Propagator] = set()  # by other counts
+        self.bounded_sums: list[BoundedSum] = []
         self.unreadable: set[Propagator] = set()  # whose solutions were too large to read off
         self.clash: Origins = ()  # of graphs that have been shown to have no solution together
 
@@ -82,7 +93,12 @@ class Space:
         return self.engine.propagate()
 
     def add_mdd(
-        self, mdd: MDD, step: str, origins: Origins, memory_limit: int = DEFAULT_MEMORY_LIMIT
+        self,
+        mdd: MDD,
+        step: str,
+        origins: Origins,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        parts: Sequence[MddPropagator] = (),
     ) -> bool:
         """Add an MDD's propagator, and report the `step` that made it. False if there is no solution."""
         self.report.graphs.append(GraphRecord(step, origins, "MDD", len(mdd.variables), mdd.nodes, mdd.size))
@@ -90,6 +106,10 @@ class Space:
             return False
         propagator = MddPropagator(self.store, mdd, memory_limit)
         self.origins[propagator] = origins
+        if step == "implied":
+            self.implied.add(propagator)
+        if parts:
+            self.conjuncts[propagator] = [built for part in parts for built in self.conjuncts_of(part)]
         if mdd.is_priced:
             self.priced[propagator] = None
         return self.add(propagator)
@@ -99,6 +119,10 @@ class Space:
         return (
             all(self.store.remove(variable, value) for variable, value in values) and self.engine.propagate()
         )
+
+    def conjuncts_of(self, propagator: MddPropagator) -> list[MddPropagator]:
+        """The MDDs that were built for constraints, and of which it is the intersection."""
+        return self.conjuncts.get(propagator, [propagator])
 
     def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
         return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
