@@ -174,6 +174,8 @@ class Parameters:
     """Solutions that have been found wait no longer than this for the next."""
     first_sampling_work: int = 100_000
     """The first turn of counting, and of rejection. It doubles."""
+    draws_from_the_rarest: bool = True
+    """Rejection draws from the constraints that allow least, which leaves the others least to reject."""
     proposals_at_once: int = 16
     """Unranking passes over a whole graph, so rejection draws several."""
 

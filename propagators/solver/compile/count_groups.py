@@ -6,6 +6,7 @@ A count is any sum in which each value adds 0 or 1, however the user wrote it.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from math import comb
 from random import Random
 from typing import NamedTuple
 
@@ -72,6 +73,15 @@ class CountGroup:
             total == 0 or (total > 0 and kind in first) for kind, total in enumerate(self._totals())
         )
         return has_all and all(other == first for other in others)
+
+    def arrangements(self) -> int:
+        """How many choices meet all the exact counts, if it `can_shuffle`."""
+        kinds = list(next(iter(self.kinds.values())).values())
+        ways, left = 1, len(self.kinds)
+        for kind, total in enumerate(self._totals()):
+            ways *= comb(left, total) * kinds.count(kind) ** total
+            left -= total
+        return ways
 
     def shuffled(self, random: Random) -> Iterator[tuple[int, int]]:
         """A value for each variable, uniformly among the choices that meet all the exact counts."""

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from math import log
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.compile.space import Space
@@ -60,24 +61,63 @@ def _unranked(portfolio: Portfolio, numbers: list[int]) -> list[Solution]:
     return [found[number] for number in batch_interruptible(numbers)]
 
 
+class _Source(NamedTuple):
+    """Something to draw from."""
+
+    rarity: float  # the log of the share that it allows, of all the combinations of its variables' values
+    free: list[int]
+    draws: Any  # a `CountGroup`, or a scope with its paths
+
+
+def _sources(space: Space, variables: list[int]) -> Iterator[_Source]:
+    store, wanted = space.store, set(variables)
+
+    def rarity(count: int, free: list[int]) -> float:
+        return log(count) - sum(log(store.size(variable)) for variable in free)
+
+    for counts in space.count_groups:
+        if wanted.issuperset(counts.kinds) and counts.can_shuffle():
+            yield _Source(rarity(counts.arrangements(), list(counts.kinds)), list(counts.kinds), counts)
+    for propagator in interruptible(space.split(variables)[1]):
+        free = space.free(dict.fromkeys(propagator.variables))
+        if (
+            len(free) == propagator.free()
+            and (paths := paths_of(space, propagator)) is not None
+            and paths.count
+        ):
+            yield _Source(rarity(paths.count, free), free, (propagator.variables, paths))
+
+
+def _disjoint(sources: Iterable[_Source]) -> list[_Source]:
+    """Those that share no variable with an earlier one that is taken."""
+    taken, used = [], set[int]()
+    for source in sources:
+        if used.isdisjoint(source.free):
+            taken.append(source)
+            used.update(source.free)
+    return taken
+
+
+def _best_cover(sources: list[_Source]) -> list[_Source]:
+    """The fewer draws there are to choose from, the fewer are rejected. It tries two greedy orders."""
+    orders = (
+        sorted(sources, key=lambda each: each.rarity),
+        sorted(sources, key=lambda each: each.rarity / len(each.free)),
+    )
+    return min(map(_disjoint, orders), key=lambda cover: sum(source.rarity for source in cover))
+
+
 def _proposals(space: Space, variables: list[int], random: Random) -> Iterator[list[tuple[int, int]]]:
     """Uniform draws from some of the constraints, which share no variable."""
     store, rest = space.store, set(variables)
     decks: list[CountGroup] = []
-    for counts in space.count_groups:
-        if rest.issuperset(counts.kinds) and counts.can_shuffle():
-            decks.append(counts)
-            rest.difference_update(counts.kinds)
     graphs: list[Any] = []
-    for propagator in sorted(space.split(variables)[1], key=lambda propagator: -propagator.free()):
-        free = {variable for variable in propagator.variables if store.size(variable) > 1}
-        if (
-            len(free) == propagator.free()
-            and free <= rest
-            and (found := paths_of(space, propagator)) is not None
-        ):
-            graphs.append((propagator.variables, found))
-            rest -= free
+    sources = list(_sources(space, variables))
+    for _, free, source in (
+        _best_cover(sources) if space.parameters.draws_from_the_rarest else _disjoint(sources)
+    ):
+        (decks if isinstance(source, CountGroup) else graphs).append(source)
+        rest.difference_update(free)
     leaf = Leaf({variable: store.objects(variable) for variable in sorted(rest)}, graphs)
     total = leaf.count
     numbers = {variable: _Numbers(store.values[variable]) for variable in interruptible(variables)}
