@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from constraint import Problem
 
-from propagators.inputs.values import flag
+from propagators.inputs.values import flag, is_number
 from propagators.model.model import Model, Name
 from propagators.model.objective import with_objective
 from propagators.model.parts import independent_parts
@@ -193,4 +193,16 @@ def _listener(progress: bool | Callable[[Optimum], Any]) -> Iterator[Callable[[O
         yield progress or None
         return
     with bar_class()(bar_format="{elapsed} {desc}") as line:
-        yield lambda optimum: line.set_description_str(f"best {optimum.value}, bound {optimum.bound}")
+        yield lambda optimum: line.set_description_str(_standing(optimum))
+
+
+def _standing(optimum: Optimum) -> str:
+    """The cost, the bound and the gap. Of a ranked list, the gap is that of the first rank that is open."""
+    text = f"best {optimum.value}, bound {optimum.bound}"
+    pairs = [(optimum.value, optimum.bound)]
+    if optimum.solution is not None and type(optimum.value) is type(optimum.bound) is tuple:
+        pairs = list(zip(optimum.value, optimum.bound))
+    value, bound = next((pair for pair in pairs if pair[0] != pair[1]), (0, 0))
+    if not (is_number(value) and is_number(bound)):
+        return text
+    return f"{text}, gap {float(abs(value - bound) / (max(abs(value), abs(bound)) or 1)):.1%}"
