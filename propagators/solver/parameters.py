@@ -82,6 +82,10 @@ class Parameters:
     """It can only refute, and most problems have a solution, so it waits until the search is slow."""
     clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
     """For its intersections, which are never swept. One that comes out empty is seldom large on the way."""
+    refutation: Schedule = Schedule(share=0.3, failures=0, growth=1, wait=400_000_000)
+    """By column generation. It waits longer still, as loading NumPy and HiGHS takes about as long."""
+    first_refutation_work: int = 100_000_000
+    """Of its first try. It doubles."""
     least_turn_work: int = 100_000
     """A turn of probing or annealing ends after this, plus half of all the work so far."""
     randomises_values: bool = True
@@ -162,6 +166,78 @@ class Parameters:
     """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
     wide_gap_work_divisor: int = 8
     """With a wider gap it gets this part of that."""
+
+    # Column generation: its part of an optimiser's work.
+    column_patience: float = 150_000_000
+    """It starts after this much search. Most problems are proved sooner, and never load NumPy and HiGHS."""
+    column_shares: tuple[float, float, float] = (0.1, 2, 10)
+    """Its work over that of the search, while it holds neither the bound nor the best, or one, or both."""
+    column_turn_work: int = 100_000
+    """Of a turn, for each variable, so that independent parts get time by their size."""
+    bargaining_share: float = 1
+    """Of its work. Bargaining comes near the best in seconds, even where the LP is slow."""
+    diving_share: float = 1
+    """LNS by dives finds the last few units."""
+    tree_share: float = 0.3
+    """Branch and price closes a narrow gap soon, and a wide one never."""
+    completion_work: int = 1_000_000
+    """For the search that makes a solution of a path for each block. Mostly propagation has done that."""
+
+    # Its blocks.
+    most_slots: int = 2_000_000
+    """With more values in all, even setting up the relaxation takes many seconds."""
+    block_limits: SizeLimits = SizeLimits(items=0, edges=1_000_000, work=5_000_000)
+    """For the MDD of a block, which is swept far less often than one that the search propagates."""
+    capped_work: int = 20_000_000
+    """A cap goes into a block's MDD only while a sweep over all blocks stays below this."""
+    most_resources: int = 16
+    """Of one block. With more, the beam seldom finds a path, and the rest do better as rows."""
+    beam_widths: tuple[int, ...] = (20, 200, 2000)
+    """A narrow beam finds good paths. A wider one is for the last of the bound."""
+    rent_step: float = 0.5
+    """Of the step that would close a beam's gap. A whole one overshoots, as the prices change too."""
+    most_links: int = 1000
+    """Rows that tie a variable's copies together. Graphs that cross everywhere suit the Lagrangian bound."""
+
+    # Its master.
+    smoothing: float = 0.7
+    """The weight of the best multipliers so far, beside the master's. It halves the steps, or better."""
+    paths_per_row: float = 1.5
+    """That a purge leaves. A pivot takes longer with each path, and pricing finds a lost one again."""
+    first_fine: float = 2
+    """For a total out of its range, in dearest costs. A low one keeps the first multipliers calm ..."""
+    fine_growth: int = 8
+    """... and grows for as long as the best mix would rather pay it."""
+    most_steps: int = 500
+    """At one node. Only an LP that has gone wrong needs more, and the node is then split as it is."""
+    most_lp_failures: int = 3
+    """Then no more LPs are tried."""
+    filters_by_least_costs: bool = True
+    """Near the optimum most values are in no better solution, and all graphs are small without them."""
+
+    # Its ways to solutions.
+    multiplier_step: float = 0.5
+    """How far a round of bargaining moves a multiplier towards the charge. From 1 on they swing."""
+    stiffness_range: float = 6
+    """A run starts at this part of the stiffness at which the last found its best."""
+    first_pace: int = 40
+    """The rounds in which the stiffness grows tenfold in the first run, and at any's end. It doubles ..."""
+    slowest_pace: int = 640
+    """... up to this, from where more runs do better than longer ones."""
+    resting_rounds: int = 5
+    """A run ends after so many in which nothing has moved."""
+    seeding_rounds: int = 30
+    """The paths of a run's last rounds start the master off, which saves it half of its pivots."""
+    dive_divisor: int = 25
+    """A dive fixes this part of the slots that the mix is divided on at once, since each LP is dear."""
+    dive_steps: int = 10
+    """Of generation between two fixings. The last steps to an optimum change the mix little."""
+    dive_failures: int = 3
+    """How often a dive may go back a level."""
+    first_freed_share: float = 0.2
+    """Of the positions, in an LNS step by a dive ..."""
+    dive_work: int = 100_000_000
+    """... which then grows or shrinks until a step takes about this."""
 
     # Conflicts.
     looks_near_failure: bool = True

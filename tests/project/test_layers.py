@@ -33,6 +33,7 @@ LAYERS = [
             "solver.engine",
             "solver.propagators",
             "solver.compile",
+            "solver.columns",
             "solver.search",
             "solver.enumerate",
             "solver.optimise",

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 import pytest
@@ -84,6 +85,7 @@ class Case(NamedTuple):
 
 
 ONLY_BELIEFS = {"weighted_degree": OFF, "probing": OFF}
+NO_COLUMNS = {"column_patience": inf}
 FEW_MDDS = {"quick_limits": SMALL}
 
 CASES = {
@@ -145,7 +147,9 @@ CASES = {
     "LNS": Case(ward_reaches(0, cost=300), 100, {"uses_lns": False}),
     "costs as priors": Case(ward_reaches(0, cost=300), 30, {"prior_temperatures": 0}),
     "penalties as priors": Case(wishes_reach(0, cost=900), 150, {"prior_temperatures": 0}),
-    "penalties in the bound": Case(wishes_reach(0, bound=1), 400, {"uses_lagrangian_bound": False}),
+    "penalties in the bound": Case(
+        wishes_reach(0, bound=1), 400, {"uses_lagrangian_bound": False}, NO_COLUMNS
+    ),
     "Lagrangian bound": Case(ward_reaches(2, bound=180), 100, {"uses_lagrangian_bound": False}),
 }
 

@@ -1,19 +1,22 @@
 """Our own optimiser, which closes the gap from both sides in turn.
 
 Once it has an incumbent, each step raises the lower bounds, improves the incumbent by large neighbourhood
-search (LNS), and then tries complete searches below a cutoff.
+search (LNS), and then tries complete searches below a cutoff. If that is slow, column generation gets turns.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
+from typing import TYPE_CHECKING
 
 from propagators.model.pricing import Costs
+from propagators.solver.columns.starting import relaxation_of
 from propagators.solver.goals import Stop
 from propagators.solver.optimise.bounds import LowerBound, SumBound
+from propagators.solver.optimise.column_turns import ColumnTurns
 from propagators.solver.optimise.lagrangian import LagrangianBound
 from propagators.solver.optimise.leaf_pricing import LeafPricing
 from propagators.solver.optimise.neighbourhoods import Neighbourhoods
@@ -24,6 +27,9 @@ from propagators.solver.report import Statistics
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 from propagators.support.native import FAR
+
+if TYPE_CHECKING:
+    from propagators.solver.columns.bound import ColumnBound
 
 
 class BranchAndBound(Optimiser):
@@ -44,6 +50,7 @@ class BranchAndBound(Optimiser):
         cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
         self.priors = [priors_at(temperature, costs, self.penalties) for temperature in cold]
         self.bounds = self._bounds()
+        self.columns = ColumnTurns(self.space, self._column_bound)
         self.space.engine.propagate()
         self._prefer_cheap()
 
@@ -56,12 +63,35 @@ class BranchAndBound(Optimiser):
             )
         return bounds
 
+    def _column_bound(self) -> ColumnBound | None:
+        if (relaxation := relaxation_of(self.space, self.costs, self.penalty_unit)) is None:
+            return None
+        from propagators.solver.columns.bound import ColumnBound
+
+        return ColumnBound(relaxation, self, self.random, self.temperatures[0])
+
     def advance(self, is_alone: bool) -> None:
         if self.incumbent is None and self.start:
-            self._find_near_start()
-        if self.incumbent is None:
-            self._find_first(FAR if is_alone else self.step_work)
+            self._find_near(self.start)
+        if self.columns.have_turn():
+            self._take_column_turn()
+        elif self.incumbent is None:
+            self._find_first(is_alone)
+        else:
+            self._take_step()
+
+    def _take_column_turn(self) -> None:
+        if (bound := self.columns.bound) is None:
             return
+        with self.columns.turn() as may_go_on:
+            while may_go_on() and not (self.is_closed or self.is_impossible):
+                least = bound.improve()
+                if bound.is_impossible and self.incumbent is not None:
+                    self.disown_bound()
+                self.is_impossible = bound.is_impossible
+                self._prove(least, bound.name)
+
+    def _take_step(self) -> None:
         gap = self.cost - self.bound
         self._improve_bounds()
         self._improve_incumbent()
@@ -77,9 +107,10 @@ class BranchAndBound(Optimiser):
         self.report.found_by = "the start"
         super().start_from(cost, values)
 
-    def _find_near_start(self) -> None:
-        """Keep all of the start that propagation allows and search the rest; failing that, keep ever less."""
-        start, self.start = list(self.start.items()), {}
+    def _find_near(self, values: dict[int, int]) -> None:
+        """Keep all the values that propagation allows and search the rest; failing that, keep ever less."""
+        start = list(values.items())
+        values.clear()
         for share in self.parameters.start_shares:
             with self.space.trying():
                 for variable, value in start:
@@ -93,9 +124,13 @@ class BranchAndBound(Optimiser):
         if not (self.store.assign(variable, value) and self.space.engine.propagate()):
             self.store.pop_to(self.store.depth - 1)
 
-    def _find_first(self, work: int) -> None:
+    def _find_first(self, is_alone: bool) -> None:
+        if self.columns.may_come:
+            work = max(self.step_work, self.columns.wait) if is_alone else self.step_work
+        else:
+            work = FAR if is_alone else self.step_work
         with self.space.trying():
-            stop = self.portfolio.first(work, self._accepts, ends_turn=True)
+            stop = self.portfolio.first(work, self._accepts, ends_turn=not self.columns.may_come)
             # Whatever the search has ruled out for good had no solution, so this leaf has them all.
             has_all = self.store.depth == 1
         if stop is Stop.PAUSED:
@@ -141,6 +176,7 @@ class BranchAndBound(Optimiser):
     def _prove(self, bound: int, strategy: str) -> None:
         if bound > self.bound:
             self.report.bounded_by = strategy
+            self.columns.has_bound = self.columns.is_their_turn
         self.raise_bound(bound)
 
     @cached_property
@@ -182,7 +218,7 @@ class BranchAndBound(Optimiser):
     def _set_cutoff(self, cutoff: int, is_proof: bool) -> bool:
         """Give the bounds a cutoff, and propagate. False if they show at once that no solution meets it."""
         self.cutoff = cutoff
-        for bound in self.bounds:
+        for bound in *self.bounds, *self.columns.started:
             bound.set_cutoff(cutoff, is_proof)
         return self.space.engine.propagate()
 
@@ -200,8 +236,11 @@ class BranchAndBound(Optimiser):
             if priors.penalties:
                 self.portfolio.beliefs.set_penalties(priors.penalties)
 
-    def _accepts(self) -> bool:
-        """Whether the cheapest solution of this leaf meets the cutoff. It keeps any that is no worse."""
+    def _accepts(self, of_columns: str = "") -> bool:
+        """Whether the cheapest solution of this leaf meets the cutoff. It keeps any that is no worse.
+
+        `of_columns` is the strategy for which the search is only filling in, if any.
+        """
         values = self.pricing.cheapest()
         if values is None:
             self.portfolio.search.stay()
@@ -211,8 +250,27 @@ class BranchAndBound(Optimiser):
         if cost <= self.cutoff:
             self.latest = Incumbent(cost, values)
         if self.incumbent is None or cost < self.cost:
-            self.report.found_by = (
+            self.columns.has_best = bool(of_columns)
+            self.report.found_by = of_columns or (
                 self.portfolio.latest if self.store.depth > 1 or self.incumbent else "propagation"
             )
         self.keep(cost, values)
         return cost <= self.cutoff
+
+    # What makes it a `Seeker`.
+
+    @property
+    def wanted(self) -> float:
+        return inf if self.incumbent is None else self.cost - 1
+
+    @property
+    def best_values(self) -> list[int]:
+        return [] if self.incumbent is None else self.incumbent.values
+
+    def narrow(self) -> bool:
+        if self.incumbent is None:
+            return self.space.engine.propagate()
+        return self._set_cutoff(self.cost - 1, is_proof=False)
+
+    def complete(self, work: int, strategy: str) -> Stop:
+        return self.portfolio.first(work, partial(self._accepts, strategy))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
 
+from propagators.solver.columns.refutation import Refutation
 from propagators.solver.compile.space import Space
 from propagators.solver.goals import Stop
 from propagators.solver.parameters import Schedule
@@ -80,6 +81,9 @@ class Portfolio:
             strategies.append(
                 Strategy("clashes", partial(self._clash_turn, Clashes(self.space)), parameters.clashes)
             )
+        if self.space.goal.stops_at_first:
+            turn = partial(self._refutation_turn, Refutation(self.space))
+            strategies.append(Strategy("column generation", turn, parameters.refutation))
         if self.space.goal.stops_at_first and (crowded := crowded_sequence(self.space)) is not None:
             annealing = Annealing(self.store, crowded, parameters, self.random)
             strategies.append(
@@ -171,6 +175,9 @@ class Portfolio:
 
     def _clash_turn(self, clashes: Clashes, work: int, failures: int, accepts: Accepts) -> Stop:
         return Stop.EXHAUSTED if clashes.finds_one() else Stop.PAUSED
+
+    def _refutation_turn(self, refutation: Refutation, work: int, failures: int, accepts: Accepts) -> Stop:
+        return Stop.EXHAUSTED if refutation.succeeds() else Stop.PAUSED
 
     def _turn_work(self) -> int:
         """The length of a turn, for the strategies that failures do not stop."""

@@ -1,0 +1,151 @@
+"""Splitting a space into blocks, and the sums that link them. The rest is left to propagation."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from typing import NamedTuple
+
+from propagators.mdd.building import of_sum
+from propagators.mdd.diagram import MDD
+from propagators.solver.compile.growing import GrowingMdd, conjoinable
+from propagators.solver.compile.space import Space
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.support.limits import TooLargeError, interruptible
+
+_WORK_PER_EDGE = 200  # of an intersection
+
+
+class BlockGraphs(NamedTuple):
+    mdd: MDD
+    resources: list[MDD]
+
+
+class Decomposition:
+    """Each MDD that was built for a constraint is in one block, or among the `sums`, or left out.
+
+    A free variable's home is the first block that has it. Any other has a copy, which rows tie to the home.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.parameters = parameters = space.parameters
+        self.blocks: list[BlockGraphs] = []
+        self.homes: dict[int, int] = {}
+        self.links = 0  # the rows that the copies need
+        self.unused = dict.fromkeys(space.mdd_propagators())
+        self.left_over: list[MddPropagator] = []  # as they were built
+        graphs = [each for each in conjoinable(self.unused) if not all(map(sum_of, space.conjuncts_of(each)))]
+        graphs.sort(key=lambda propagator: -propagator.mdd.edges)
+        groups, taken = [], set[int]()
+        for seed in interruptible(graphs):
+            if seed in self.unused and 4 * len(taken.intersection(seed.variables)) <= seed.free():
+                groups.append(self._take_group(seed))
+                taken.update(*(space.free(member.variables) for member in groups[-1]))
+        for group in groups:
+            self._add(self._block_of(group, parameters.capped_work // len(groups)))
+        crossing = [graph for graph in graphs if graph in self.unused]
+        if self.links + sum(self._links_of(graph.mdd) for graph in crossing) <= parameters.most_links:
+            for graph in crossing:
+                del self.unused[graph]
+                self._add(BlockGraphs(graph.mdd, []))
+        self.left_over += self._conjuncts(list(self.unused))
+        self.sums = [mdd for built in self.left_over if (mdd := sum_of(built)) is not None]
+
+    def add_alone(self, variable: int) -> None:
+        """Make a block of a variable that is in none."""
+        store = self.space.store
+        amounts = {variable: [0] * len(store.values[variable])}
+        limits = self.space.limits._replace(edges=store.size(variable))
+        self._add(BlockGraphs(of_sum(amounts, lambda _: True, store, limits), []))
+
+    def _add(self, block: BlockGraphs) -> None:
+        self.links += self._links_of(block.mdd)
+        for variable in self.space.free(block.mdd.variables):
+            self.homes.setdefault(variable, len(self.blocks))
+        self.blocks.append(block)
+
+    def _links_of(self, mdd: MDD) -> int:
+        return sum(layer.labels - 1 for layer in mdd.layers if layer.variable in self.homes)
+
+    def _conjuncts(self, propagators: list[MddPropagator]) -> list[MddPropagator]:
+        """Without the implied counts, which say nothing that an LP does not see."""
+        space = self.space
+        return [
+            built for each in propagators for built in space.conjuncts_of(each) if built not in space.implied
+        ]
+
+    def _take_group(self, seed: MddPropagator) -> list[MddPropagator]:
+        """An MDD, and the unused ones that lie mostly on its variables, or on those of one another."""
+        space = self.space
+        group, members, variables = [], [seed], set[int]()
+        shared = Counter[MddPropagator]()
+        while members:
+            for member in members:
+                del self.unused[member]
+            group += members
+            new = sorted({each for member in members for each in space.free(member.variables)} - variables)
+            variables.update(new)
+            shared.update(other for each in new for other in space.engine.open(each) if other in self.unused)
+            members = [
+                other
+                for other, count in shared.items()
+                if other in self.unused and other.is_idempotent and 2 * count >= other.free()
+                # Half will do for a flag or a result, but not for a rule between two sequences.
+                if 2 * count > other.free()
+                or space.places.keys().isdisjoint(set(space.free(other.variables)) - variables)
+            ]
+        return group
+
+    def _block_of(self, group: list[MddPropagator], capped_work: int) -> BlockGraphs:
+        """Intersect a group anew, as far as that fits. Caps come last, since they make the best resources."""
+        if len(group) == 1:
+            return BlockGraphs(group[0].mdd, [])
+        seed, *waiting = conjoinable(self._conjuncts(group))
+        joint = GrowingMdd(seed, self.space, self.parameters.block_limits)
+        caps = [built for built in waiting if _is_cap(built.mdd) and 2 * built.length > seed.length]
+        waiting = [built for built in waiting if built not in caps]
+        refused = []
+        while near := [built for built in waiting if not joint.places.keys().isdisjoint(built.variables)]:
+            waiting = [built for built in waiting if built not in near]
+            for members in sorted(joint.groups(near), key=lambda members: members[0].mdd.is_sum):
+                refused += [] if self._takes_in(joint, members) else members
+        joint.limits = joint.limits._replace(work=min(capped_work, joint.limits.work))
+        for cap in sorted(caps, key=lambda cap: cap.mdd.partial_sums):
+            refused += [] if self._takes_in(joint, [cap]) else [cap]
+        resources: list[MDD] = []
+        for built in refused:
+            with suppress(TooLargeError):
+                if len(resources) < self.parameters.most_resources and joint.places.keys() >= set(
+                    built.variables
+                ):
+                    resources.append(joint.in_order(built.mdd))
+                    continue
+            waiting.append(built)
+        self.left_over += waiting
+        return BlockGraphs(joint.mdd, resources)
+
+    def _takes_in(self, joint: GrowingMdd, members: list[MddPropagator]) -> bool:
+        """The lesser of two partial sums goes into the nodes, which tells what is not worth a try."""
+        growth = min(joint.mdd.partial_sums, members[0].mdd.partial_sums)
+        if joint.mdd.work * growth > joint.limits.work or joint.places.keys().isdisjoint(
+            members[0].variables
+        ):
+            return False
+        places = dict(joint.places)
+        try:
+            joint.adopt(joint.intersected(members), members)
+        except TooLargeError:
+            joint.places = places
+            self.space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges * growth)
+            return False
+        return self.space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges)
+
+
+def sum_of(built: MddPropagator) -> MDD | None:
+    """Its MDD with one node in each layer, if it has one."""
+    return built.mdd.unsaturated or (built.mdd if built.mdd.is_sum else None)
+
+
+def _is_cap(mdd: MDD) -> bool:
+    return mdd.is_sum and mdd.allows(0) and not mdd.is_priced

@@ -1,0 +1,130 @@
+"""Column generation, forced on, against brute force. DIFFERENTIAL_CASES sets how many problems."""
+
+import os
+from functools import lru_cache
+from random import Random
+
+import numpy as np
+import pytest
+from block_problems import BlockProblem
+from differential import check_optimum
+from grid_problems import GridProblem
+
+from propagators import PropagatingSolver, optimize
+from propagators.mdd.size_limits import SizeLimits
+from propagators.solver.columns.highs import LinearProgram, LpError
+from propagators.solver.columns.refutation import Refutation
+from propagators.solver.parameters import Schedule
+
+CASES = int(os.environ.get("DIFFERENTIAL_CASES", 200))
+BATCH = 50
+NOTHING, ENDLESS = SizeLimits(0, 0, 0), 10**17
+
+block_problem = lru_cache(BATCH)(BlockProblem)
+
+
+def forced(seed):
+    """Parameters under which it does all the work, in each of its ways."""
+    random = Random(seed)
+    return {
+        "read_off_limits": NOTHING,
+        "column_patience": 0,
+        "column_shares": (ENDLESS,) * 3,
+        "column_turn_work": ENDLESS,
+        "refutation": Schedule(share=1, failures=0, growth=1, wait=10_000),
+        **dict.fromkeys(
+            ["weighted_degree", "beliefs"], Schedule(share=1, failures=10, growth=2, wait=20_000)
+        ),
+        "probing": Schedule(share=0, failures=0, growth=1),
+        "most_lp_failures": ENDLESS,
+        "conjoins_overlapping": random.random() < 0.3,
+        "counts_twice": False,
+        "block_limits": random.choice([NOTHING, SizeLimits(0, 10**6, 10**6)]),
+        "most_resources": random.choice([1, 16, 16]),
+        "beam_widths": random.choice([(1,), (2, 50)]),
+        "most_links": random.choice([0, 2, 1000]),
+        "paths_per_row": random.choice([0.1, 2]),
+        "bargaining_share": random.choice([0, 0, 1]),
+        "first_pace": 2,
+        "slowest_pace": 2,
+        "resting_rounds": 1,
+        "diving_share": random.choice([0, 1]),
+        "tree_share": 1,
+        "most_steps": 20,
+    }
+
+
+def check(seed, tune):
+    """Returns the report, whose `bounded_by` says who had the last word."""
+    tune(**forced(seed))
+    case, sign, reports = block_problem(seed), 1 if seed % 3 else -1, []
+    try:
+        best = optimize(
+            case.build(PropagatingSolver(seed=seed)), case.costs, maximize=sign < 0, progress=reports.append
+        )
+        found = case.build(PropagatingSolver(seed=seed)).getSolution()
+        assert best.optimal
+        if not case.penalties:
+            assert (best.solution, found, reports) == (None, None, [])
+            return best.statistics.report
+        assert frozenset(found.items()) in case.penalties
+        least = min(sign * case.value(dict(solution), sign) for solution in case.penalties)
+        assert sign * best.value == sign * best.bound == least
+        for report in best, *reports:
+            assert report.value == case.value(report.solution, sign) and sign * report.bound <= least
+    except Exception as error:
+        error.add_note(f"in BlockProblem({seed})")
+        raise
+    return best.statistics.report
+
+
+def wrong_solve(seed):
+    """An LP whose duals, and now and then its shares or its status, are off by a little or by all."""
+    solve, random = LinearProgram.solve, np.random.default_rng(seed)
+
+    def wrong(program):
+        cost, values, duals = solve(program)
+        noise = random.normal(size=len(duals))
+        faults = [duals + noise, duals * noise, -duals, 0 * duals, 1e4 * noise, 1e17 * noise, 1e200 * noise]
+        if random.random() < 0.01:
+            raise LpError("on purpose")
+        if random.random() < 0.1:
+            cost, values = cost * random.normal(), random.random(len(values)).round(random.integers(2))
+        return cost, values, faults[random.integers(len(faults))]
+
+    return wrong
+
+
+@pytest.mark.parametrize("first", range(0, CASES, BATCH))
+def test_every_optimum_bound_and_refutation_is_true_even_if_the_lp_is_wrong(first, tune, monkeypatch):
+    seeds = range(first, first + BATCH)
+    assert {check(seed, tune).bounded_by for seed in seeds} >= {"column generation", "branch and price"}
+    monkeypatch.setattr(LinearProgram, "solve", wrong_solve(first))
+    assert "branch and price" in {check(seed, tune).bounded_by for seed in seeds}
+
+
+@pytest.mark.parametrize("first", range(0, CASES // 10, 20))
+def test_grids_whose_graphs_cross(first, tune):
+    for seed in range(first, first + 20):
+        tune(**forced(seed))
+        case = GridProblem(seed)
+        check_optimum(case, case.build(PropagatingSolver(seed=seed)), 1 if seed % 3 else -1)
+        assert case.build(PropagatingSolver(seed=seed)).getSolution() in (case.solutions or [None])
+
+
+def test_the_problems_give_refutation_something_to_refute(tune, monkeypatch):
+    succeeds, verdicts = Refutation.succeeds, []
+
+    def watched(refutation):
+        verdicts.append(succeeds(refutation))
+        return verdicts[-1]
+
+    monkeypatch.setattr(Refutation, "succeeds", watched)
+    for seed in range(600):
+        tune(**forced(seed))
+        case = BlockProblem(seed)
+        case.build(PropagatingSolver(seed=seed)).getSolution()
+        if True in verdicts:
+            assert not case.penalties
+            break
+    assert set(verdicts) == {True, False}
