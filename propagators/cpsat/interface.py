@@ -13,8 +13,8 @@ from propagators.inputs.values import natural
 from propagators.model.live import AllValues
 from propagators.model.model import Model
 from propagators.solver import goals
-from propagators.solver.api.base import Attempt, Batches, OurSolver
-from propagators.solver.goals import Goal
+from propagators.solver.api.base import Batches, OurSolver
+from propagators.solver.goals import Attempt, Goal
 from propagators.solver.optimise.optimiser import Prepared
 from propagators.solver.report import Report, Statistics
 from propagators.support.budget import ProblemMemory

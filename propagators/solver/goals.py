@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Goal(NamedTuple):
@@ -35,3 +35,10 @@ class Stop(Enum):
     LEAF = auto()  # no variable is shared any more
     PAUSED = auto()
     EXHAUSTED = auto()
+
+
+class Attempt(NamedTuple):
+    """What has come of a search for one solution that may give up."""
+
+    solution: dict[Any, Any] | None
+    is_decided: bool  # then with no solution, there is none

@@ -239,6 +239,18 @@ class Parameters:
     dive_work: int = 100_000_000
     """... which then grows or shrinks until a step takes about this."""
 
+    # Folding.
+    folding_work: int = 1_000_000_000
+    """For the search for a whole flow, which mostly takes a twentieth of that. 0 switches folding off."""
+    least_periods: int = 7
+    """A shorter sequence is hardly larger than its folded graph, and search decides it before HiGHS loads."""
+    longest_period: int = 64
+    """Each length up to this is tried, for each count."""
+    most_folded_arcs: int = 10_000
+    """Beyond these its LP takes seconds, and comes before any search."""
+    most_tours: int = 5
+    """That are offered to the constraints that do not fold."""
+
     # Conflicts.
     looks_near_failure: bool = True
     """Where propagation fails, the clash is likely to be. Halving would solve most of the problem often."""

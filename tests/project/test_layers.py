@@ -34,6 +34,7 @@ LAYERS = [
             "solver.propagators",
             "solver.compile",
             "solver.columns",
+            "solver.folding",
             "solver.search",
             "solver.enumerate",
             "solver.optimise",

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain
 from operator import index
-from typing import Any, NamedTuple
+from typing import Any
 
 from constraint import Problem, Solver
 
@@ -19,7 +19,7 @@ from propagators.model.presolve import AFTER_THE_HOST, presolve
 from propagators.model.reading import read_call
 from propagators.solver import goals
 from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.goals import Goal
+from propagators.solver.goals import Attempt, Goal
 from propagators.solver.optimise.optimiser import Prepared
 from propagators.solver.parameters import Parameters
 from propagators.solver.report import Report, Statistics
@@ -27,11 +27,6 @@ from propagators.support.budget import ProblemMemory
 from propagators.support.limits import TimeLimitError, timed
 
 Batches = Generator[list[Solution], None, None]
-
-
-class Attempt(NamedTuple):
-    solution: Solution | None
-    is_decided: bool  # then with no solution, there is none
 
 
 class OurSolver(Solver):

@@ -9,12 +9,15 @@ from itertools import chain
 from constraint import Problem
 
 from propagators.inputs.values import one_of
+from propagators.model.checking import Check, place_of
 from propagators.model.model import Model
 from propagators.solver import goals
-from propagators.solver.api.base import Attempt, Batches, OurSolver
+from propagators.solver.api.base import Batches, OurSolver
 from propagators.solver.compile.compiler import compile_model
+from propagators.solver.enumerate.leaves import Solution
 from propagators.solver.enumerate.listing import batches
-from propagators.solver.goals import Goal, Stop
+from propagators.solver.folding.attempt import attempt_folding
+from propagators.solver.goals import Attempt, Goal, Stop
 from propagators.solver.optimise.branch_and_bound import BranchAndBound
 from propagators.solver.optimise.optimiser import Prepared
 from propagators.solver.parameters import BRANCHINGS, Parameters
@@ -46,6 +49,9 @@ class PropagatingSolver(OurSolver):
     def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
         """One solution is first sought with the graphs that are quick to make."""
         parameters, report = self._settings, statistics.report
+        if goal.stops_at_first and (attempt := self._fold(model, report)).is_decided:
+            yield [] if attempt.solution is None else [attempt.solution]
+            return
         if self.branching == "beliefs":  # they know only of graphs
             goal = goal._replace(tabulates_all=True)
         for is_quick in (True, False) if goal.stops_at_first else (False,):
@@ -70,7 +76,23 @@ class PropagatingSolver(OurSolver):
             space.fall_back((), "larger graphs", "the search on quick ones has not ended")
             del space, portfolio  # before larger graphs are built
 
+    def _fold(self, model: Model, report: Report) -> Attempt:
+        def completed(values: Solution) -> Solution | None:
+            if len(values) == len(model.domains):
+                check = Check(model, values)
+                return check.values if check.is_solution else None
+            pinned = replace(
+                model, domains={**model.domains, **{name: (value,) for name, value in values.items()}}
+            )
+            return self._search(pinned, self.parameters.start_work).solution
+
+        is_free = self.branching == "auto" and model.custom_domains.keys().isdisjoint(model.domains)
+        return attempt_folding(model, self._settings, report, completed) if is_free else Attempt(None, False)
+
     def _attempt(self, model: Model, work: int) -> Attempt:
+        return attempt if (attempt := self._fold(model, Report())).is_decided else self._search(model, work)
+
+    def _search(self, model: Model, work: int) -> Attempt:
         space = compile_model(model, goals.FIRST, self._settings, is_quick=True)
         portfolio = Portfolio(space)
         stop = portfolio.first(work) if space.is_consistent else Stop.EXHAUSTED
@@ -79,10 +101,17 @@ class PropagatingSolver(OurSolver):
         return Attempt(next(chain.from_iterable(batches(portfolio, stop)), None), True)
 
     def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
+        solution, is_decided = self._fold(part, report)
+        if is_decided and solution is None:
+            return None
         space = compile_model(part, goals.BEST, self._settings, report=report, memory=memory)
         if not space.is_consistent:
             return None
-        return Prepared(space.store, space.rule_out, partial(BranchAndBound, Portfolio(space)))
+        hints = {
+            space.numbers[name]: place_of(value, part.domains[name]) or 0
+            for name, value in (solution or {}).items()
+        }
+        return Prepared(space.store, space.rule_out, partial(BranchAndBound, Portfolio(space), hints))
 
 
 def back_end_of(problem: Problem) -> OurSolver:

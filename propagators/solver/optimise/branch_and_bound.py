@@ -33,9 +33,13 @@ if TYPE_CHECKING:
 
 
 class BranchAndBound(Optimiser):
-    def __init__(self, portfolio: Portfolio, costs: Costs, penalty_unit: int, announce: Announce) -> None:
+    def __init__(
+        self, portfolio: Portfolio, hints: dict[int, int], costs: Costs, penalty_unit: int, announce: Announce
+    ) -> None:
+        """`hints` are the values of a likely solution, by variable, if one is known."""
         super().__init__(costs, penalty_unit, announce)
         self.portfolio = portfolio
+        self.hints = hints
         self.space = portfolio.space
         self.store = portfolio.store
         self.random = portfolio.random
@@ -71,8 +75,9 @@ class BranchAndBound(Optimiser):
         return ColumnBound(relaxation, self, self.random, self.temperatures[0])
 
     def advance(self, is_alone: bool) -> None:
-        if self.incumbent is None and self.start:
-            self._find_near(self.start)
+        for values in self.start, self.hints:
+            if self.incumbent is None and values:
+                self._find_near(values)
         if self.columns.have_turn():
             self._take_column_turn()
         elif self.incumbent is None:
