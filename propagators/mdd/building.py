@@ -1,4 +1,4 @@
-"""The MDD of a sequence constraint, a sum or a table. Each raises `TooLargeError` past its size limits."""
+"""The MDD of a sequence constraint, a sum, a table or a running sum. Past its limits: `TooLargeError`."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from propagators.mdd.reduction import HEAVIEST, reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.mdd.unrolling import unrolled
 from propagators.model.live import LiveValues
+from propagators.model.model import Moves
 from propagators.pieces.tariffs import ResultTariff, Tariff
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
@@ -86,6 +87,21 @@ def of_table(variables: list[int], rows: list[tuple[int, ...]], live: LiveValues
     """The MDD whose solutions are the rows."""
     labellings = [array("q", range(len(live.values[variable]))) for variable in variables]
     layers = _trie(variables, labellings, 1, [(0, *row) for row in rows], limits)
+    return limits.checked(reduced(layers, _any_total))
+
+
+def of_moves(variables: list[int], moves: Sequence[Moves], live: LiveValues, limits: SizeLimits) -> MDD:
+    """The MDD of a running sum, with a node for each total."""
+    layers = []
+    for variable, own, following in interruptible(zip(variables, moves, [*moves[1:], None])):
+        values = live.domain(variable)
+        layer = Layer(variable, _labelling(range(len(values)), variable, live), len(values), max(len(own), 1))
+        nodes = {total: node for node, total in enumerate(following or ())}
+        labels = {value: label for label, value in enumerate(values)}
+        for node, onward in interruptible(enumerate(own.values())):
+            for value in onward.keys() & labels.keys():
+                layer.connect(node, labels[value], nodes.get(onward[value], 0), 0)
+        layers.append(layer)
     return limits.checked(reduced(layers, _any_total))
 
 

@@ -118,6 +118,17 @@ class Predicate(ModelConstraint):
     function: Callable[..., object]
 
 
+Moves = dict[int, dict[int, int]]
+"""By a total so far and the place of a value in its domain, the next total."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RunningSum(Predicate):
+    """Several sums as one walk over the scope, from the total 0. It holds wherever it has a move to make."""
+
+    moves: tuple[Moves, ...]
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Opaque(ModelConstraint):
     """A class of the user's. It is handed all the domains, and unless it `is_local` may look at any."""
@@ -145,7 +156,8 @@ class Objective:
     is_list: bool = False  # then the user gets a tuple of values
     # The priced variables that presolve has taken out of the constraints, with the terms that define them.
     definitions: Mapping[Name, tuple[Term, ...]] = field(default_factory=dict)
-    # And the results whose prices have gone onto arcs, each with what works it out and its sequence.
+    # And other variables that have gone, such as results whose prices have gone onto arcs. Each has what
+    # works it out, and from which variables.
     free_sums: Mapping[Name, tuple[Callable[[list[Any]], Any], tuple[Name, ...]]] = field(
         default_factory=dict
     )

@@ -40,6 +40,8 @@ class Parameters:
     """For everything else. A larger MDD slows each node more than the kernel's filter does."""
     most_tabulated_rows: int = 4096
     """A function is called on so many combinations at most, to become a table: a few milliseconds' worth."""
+    most_running_moves: int = 1_000_000
+    """Of a running sum: its totals times the values that can follow. Python makes so many in a second."""
     merging_moves: int = 20_000
     """With more moves for each state, MDDs get too large, and a sequence's constraints are joined by `&`."""
     merging_moves_for_one: int = 200_000

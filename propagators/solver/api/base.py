@@ -107,6 +107,10 @@ class OurSolver(Solver):
         """Take in one part of a presolved model, to optimise it. `None` if it plainly has no solution."""
         raise NotImplementedError
 
+    def _presolve(self, model: Model) -> Model:
+        """A model with an objective, as `_prepare` would have it."""
+        return presolve(model)
+
     @property
     def _most_parts(self) -> int | None:
         """Into how many parts a model may be split for that, if not into all that it has."""

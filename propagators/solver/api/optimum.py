@@ -116,7 +116,7 @@ class _Optimisation:
         seconds = time_limit_of(self.problem, time_limit)
         with time_limited(None if seconds is None else seconds - (perf_counter() - self.started)):
             read = self.read() if self.start is None else self.start.model
-            model = presolve(read)
+            model = back_end_of(self.problem)._presolve(read)
             self.is_impossible = model.is_empty or not (
                 self.find_stopgap(read) and self.prepare(model) and close_all(self.optimisers)
             )

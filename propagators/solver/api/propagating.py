@@ -11,6 +11,8 @@ from constraint import Problem
 from propagators.inputs.values import one_of
 from propagators.model.checking import Check, place_of
 from propagators.model.model import Model
+from propagators.model.presolve import ALL_PASSES, presolve
+from propagators.model.running_sums import find_running_sums
 from propagators.solver import goals
 from propagators.solver.api.base import Batches, OurSolver
 from propagators.solver.compile.compiler import compile_model
@@ -112,6 +114,12 @@ class PropagatingSolver(OurSolver):
             for name, value in (solution or {}).items()
         }
         return Prepared(space.store, space.rule_out, partial(BranchAndBound, Portfolio(space), hints))
+
+    def _presolve(self, model: Model) -> Model:
+        """Only here are there stand-ins, and so only here can a running sum do without its levels."""
+        return presolve(
+            model, (*ALL_PASSES, partial(find_running_sums, most_moves=self.parameters.most_running_moves))
+        )
 
 
 def back_end_of(problem: Problem) -> OurSolver:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from propagators.model.merging import merge_sequences
 from propagators.model.model import Model
+from propagators.model.running_sums import find_running_sums
 from propagators.solver.compile.conjoining import conjoin_components, conjoin_overlapping
 from propagators.solver.compile.implied_counts import imply_counts
 from propagators.solver.compile.posting import Poster
@@ -29,6 +30,8 @@ def compile_model(
     """A space at its first fixpoint, if it `is_consistent`. The parts of a problem share its `memory`."""
     space = Space(model, goal, parameters, memory or model.new_memory(), report or Report(), is_quick)
     with space.memory.charged():
+        if goal.reads_graphs and not goal.has_costs:  # with costs, that has been done to the whole problem
+            model = find_running_sums(model, min(parameters.most_running_moves, space.limits.edges // 4))
         if goal.reads_graphs and not is_quick:
             least_moves = (
                 parameters.merging_moves_for_one if goal.stops_at_first else parameters.merging_moves

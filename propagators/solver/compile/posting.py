@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 from propagators.automata.semantics import Semantics
 from propagators.kernel.planning import Purpose
-from propagators.mdd.building import of_sequence, of_sum, of_table
+from propagators.mdd.building import of_moves, of_sequence, of_sum, of_table
 from propagators.mdd.diagram import MDD
 from propagators.model.duplicates import are_distinct
 from propagators.model.model import (
@@ -20,6 +20,7 @@ from propagators.model.model import (
     OnSequence,
     Opaque,
     Predicate,
+    RunningSum,
 )
 from propagators.model.sums import WholeSum, whole_sum
 from propagators.operations.filtering import holds
@@ -57,7 +58,9 @@ class Poster:
         uses = Counter(name for constraint in constraints for name in constraint.scope) if sequences else {}
         for constraint in interruptible(constraints):
             variables = [numbers[name] for name in constraint.scope]
-            if isinstance(constraint, Predicate):
+            if isinstance(constraint, RunningSum):
+                may_hold = self._running_sum(constraint, variables)
+            elif isinstance(constraint, Predicate):
                 may_hold = self._predicate(constraint, variables)
             elif isinstance(constraint, OnSequence):
                 is_alone = all(uses[name] == 1 for name in constraint.scope)
@@ -194,6 +197,12 @@ class Poster:
             space.is_cramped = True
             space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most))
         return True
+
+    def _running_sum(self, constraint: RunningSum, variables: list[int]) -> bool:
+        with self._or_else(constraint, "forward checking"):
+            return self._mdd(constraint, of_moves(variables, constraint.moves, self.store, self.space.limits))
+        self.space.is_cramped = True
+        return self.space.add(PredicatePropagator(self.space.engine, variables, constraint.function))
 
     def _predicate(self, constraint: Predicate, scope: list[int]) -> bool:
         """Post a table where that pays: it filters more and can be conjoined, but costs a call a row."""
