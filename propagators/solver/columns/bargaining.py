@@ -35,7 +35,8 @@ class _Party(NamedTuple):
     entry_slot: Array
     entry_place: Array  # of that slot, in its `prices`
     entry_position: Array
-    entry_row: Array  # among its `rows`
+    entry_row: Array
+    entry_own_row: Array  # the place of that among its `rows`
     entry_amount: Array
 
 
@@ -75,7 +76,7 @@ class Bargaining:
         start, stop = relaxation.first_slot[[first, last]]
         entries = slice(subproblem.first_entry[start], subproblem.first_entry[stop])
         slots = subproblem.entry_slot[entries]
-        rows, entry_row = np.unique(subproblem.entry_row[entries], return_inverse=True)
+        rows, own_rows = np.unique(subproblem.entry_row[entries], return_inverse=True)
         return _Party(
             block,
             subproblem.costs[start:stop],
@@ -86,37 +87,38 @@ class Bargaining:
             slots,
             slots - start,
             relaxation.position_of[slots],
-            entry_row,
+            subproblem.entry_row[entries],
+            own_rows,
             subproblem.entry_amount[entries],
         )
 
     def round(self, stiffness: float) -> bool:
         """Give each block a turn. False if one has no path."""
         subproblem, totals, units = self.subproblem, self.totals, self.subproblem.row_units
-        stiff, widest, before = stiffness / units**2, subproblem.widest_multipliers, totals.copy()
-        # A block pays for a whole step, so its charge is the one half a step on.
-        at_zero = self.multipliers + stiff * (units / 2 - self.corners)
-        slopes = np.clip(self.slopes, -widest, widest)
+        stiff, before = stiffness / units**2, totals.copy()
+        at_zero = self.multipliers - stiff * self.corners
         for party in self.random.sample(self.parties, len(self.parties)):
-            rows = party.rows
-            totals[rows] -= party.share
-            charges = np.minimum(at_zero.take(rows, 1) + (stiff * totals)[rows], slopes.take(rows, 1)).max(0)
-            charges = np.rint(np.maximum(charges, -widest[rows]))
-            paid = np.bincount(
-                party.entry_place, party.entry_amount * charges[party.entry_row], len(party.costs)
+            rows, amounts = party.entry_row, party.entry_amount
+            totals[party.rows] -= party.share
+            # A value pays for its whole amount, and so at the charge half way.
+            pulls = at_zero.take(rows, 1) + stiff[rows] * (totals[rows] + amounts / 2)
+            charges = np.minimum(pulls, self.slopes.take(rows, 1)).max(0)
+            np.add(
+                party.costs,
+                np.bincount(party.entry_place, amounts * charges, len(party.costs)),
+                out=party.prices,
             )
-            np.add(party.costs, paid, out=party.prices)
             if not self._choose(party):
                 return False
             is_taken = self.relaxation.chosen[party.entry_position] == party.entry_slot
-            party.share[:] = np.bincount(party.entry_row, party.entry_amount * is_taken, len(rows))
-            totals[rows] += party.share
-            subproblem.store.add_work(30_000 + 5 * len(slopes) * len(rows) + 15 * len(party.entry_slot))
-        charges = np.minimum(self.multipliers + stiff * (totals - self.corners), slopes).max(0)
+            party.share[:] = np.bincount(party.entry_own_row, amounts * is_taken, len(party.rows))
+            totals[party.rows] += party.share
+            subproblem.store.add_work(30_000 + (20 + 5 * len(pulls)) * len(rows))
+        charges = np.minimum(at_zero + stiff * totals, self.slopes).max(0)
         moves = self.relaxation.parameters.multiplier_step * (charges - self.multipliers)
         self.multipliers += moves
         self.has_paths = True
-        self.is_at_rest = bool((totals == before).all() and (abs(moves) <= stiff * units / 4).all())
+        self.is_at_rest = bool((totals == before).all() and (abs(moves) <= stiff / 4).all())
         return True
 
     def _choose(self, party: _Party) -> bool:

@@ -41,10 +41,14 @@ class Bargains:
         """Offer each bargain that is the best so far, and return the paths of the last rounds."""
         parameters, top = self.parameters, self.top
         latest = deque[Paths](maxlen=parameters.seeding_rounds)
-        stiffness = max(self.best_stiffness / parameters.stiffness_range, 1)
+        dearest = self.relaxation.scale.dearest
+        stiffness = max(
+            min(self.best_stiffness, dearest) / parameters.stiffness_range, 1
+        )  # or none would roam
         best, rounds, resting = inf, 0, 0
-        # Far above the dearest cost, only the hard rows count.
-        while resting < parameters.resting_rounds and stiffness < 30 * self.relaxation.scale.dearest:
+        # From here on, missing a hard row by 1 outweighs any cost.
+        stiffest = 30 * dearest * bargaining.subproblem.row_units.max(initial=1) ** 2
+        while resting < parameters.resting_rounds and stiffness < stiffest:
             if not bargaining.round(stiffness):
                 break
             latest.append(paths := bargaining.paths())

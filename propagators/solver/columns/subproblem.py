@@ -110,12 +110,6 @@ class Subproblem:
         whole: Array = np.trunc(finite * min(1, _MOST_PRICED / (1 + np.abs(finite) @ self.spans)))
         return whole
 
-    @property
-    def widest_multipliers(self) -> Array:
-        """Whole ones within these of 0 are exact too."""
-        widest: Array = np.floor(_MOST_PRICED / (1 + len(self.rows) * self.spans))
-        return widest
-
     def cost_of_totals(self, totals: Array) -> float:
         """About what the rows cost at totals within their ranges."""
         apart = starts_of(self.spans + 1)  # so that all hulls lie side by side

@@ -25,9 +25,7 @@ class Top:
         self.store = relaxation.store
         self.subproblem = Subproblem(relaxation)
         self.generation: Generation | None = None
-        self.multipliers = np.zeros(
-            len(relaxation.hulls)
-        )  # the best so far, from which the subproblems start
+        self.multipliers = np.zeros(len(relaxation.hulls))  # the best so far, for the subproblems
         self.known = Paths.none()
         self._too_dear: list[tuple[int, int]] = []
         self._filtered_for: int | None = None  # a cutoff
