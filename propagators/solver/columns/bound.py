@@ -28,8 +28,6 @@ class _Activity:
 class ColumnBound:
     """Its activities take turns. Bargaining needs no LP; the LNS and the tree wait for that of the top."""
 
-    can_improve = True
-
     def __init__(self, relaxation: Relaxation, seeker: Seeker, random: Random, fine_cost: int) -> None:
         self.relaxation = relaxation
         self.parameters = parameters = relaxation.parameters
@@ -50,6 +48,10 @@ class ColumnBound:
         return _AT_THE_TOP if self._least_cost() == self._least_at_top() else tree.NAME
 
     @property
+    def can_improve(self) -> bool:
+        return any(activity.share for activity in self.activities)
+
+    @property
     def is_judged(self) -> bool:
         """Whether it has had the time to show what it can do."""
         return self.tree is not None or self.lp_failures > 0
@@ -62,8 +64,7 @@ class ColumnBound:
     def improve(self) -> int:
         """Give one activity a step. If that shows it `is_impossible`, what it returns means nothing."""
         waiting = [activity for activity in self.activities if activity.share]
-        if activity := min(waiting, key=lambda each: each.work / each.share, default=None):
-            self._take_step(activity)
+        self._take_step(min(waiting, key=lambda each: each.work / each.share))
         return 0 if self.is_impossible else int(self._least_cost())
 
     def set_cutoff(self, cutoff: int, is_proof: bool) -> None:

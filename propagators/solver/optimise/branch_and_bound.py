@@ -89,7 +89,7 @@ class BranchAndBound(Optimiser):
         if (bound := self.columns.bound) is None:
             return
         with self.columns.turn() as may_go_on:
-            while may_go_on() and not (self.is_closed or self.is_impossible):
+            while bound.can_improve and may_go_on() and not (self.is_closed or self.is_impossible):
                 least = bound.improve()
                 if bound.is_impossible and self.incumbent is not None:
                     self.disown_bound()

@@ -55,7 +55,7 @@ class ColumnTurns:
         finally:
             self.is_their_turn = False
         spent = self.store.work - started
-        held = self.has_bound + self.has_best
-        if not self.started[0].is_judged:
+        (bound,), held = self.started, self.has_bound + self.has_best
+        if not bound.is_judged:
             held = max(held, 1)
-        self.due += spent + spent / self.parameters.column_shares[held]
+        self.due += spent + spent / self.parameters.column_shares[held] if bound.can_improve else inf
