@@ -4,14 +4,16 @@ from itertools import combinations, groupby, pairwise, product
 from random import Random
 
 from checkers import CHECKERS
-from constraint import ExactSumConstraint, Problem
+from constraint import ExactSumConstraint, MinSumConstraint, Problem
 
 from propagators import (
     AmongConstraint,
     AmongSeqConstraint,
     NoValleyConstraint,
     RegexConstraint,
+    StretchCircuitConstraint,
     StretchPathConstraint,
+    SumConstraint,
     by_name,
 )
 
@@ -209,3 +211,87 @@ def ward_of_wishes(seed, nurses=16, days=21):
             AmongConstraint(range(random.randint(4, 7), nurses), values=[shift]).soft(30), column
         )
     return problem
+
+
+def rotation(weeks, workers):
+    """A ring of weeks, with so many `workers` on each weekday. It may have no solution."""
+    problem, days = Problem(), range(7 * weeks)
+    problem.addVariables(days, [0, 1])
+    problem.addConstraint(StretchCircuitConstraint({0: (2, 4), 1: (4, 6)}), days)
+    for weekday, count in enumerate(workers):
+        problem.addConstraint(AmongConstraint(count, values=[1]), days[weekday::7])
+    return problem
+
+
+def battery(length):
+    """It trades at random prices, with its charge as a sum on each prefix."""
+    problem, slots, random = Problem(), range(length), Random(0)
+    problem.addVariables(slots, range(-5, 6))
+    for end in slots:
+        problem.addConstraint(SumConstraint(range(-20, 21)), slots[: end + 1])
+    return problem, {slot: random.randint(30, 130) for slot in slots}
+
+
+def heat_pump(length):
+    """It fills a tank at random prices, with an equation from each level to the next."""
+    problem, heat, random = Problem(), [("heat", slot) for slot in range(length)], Random(0)
+    problem.addVariables(heat, [0, 4, 5, 6])
+    problem.addVariables([("tank", slot) for slot in range(1, length + 1)], range(41))
+    problem.addVariable(("tank", 0), [20])
+    problem.addConstraint(StretchPathConstraint({frozenset([4, 5, 6]): (4, None), 0: (3, None)}), heat)
+    for slot, name in enumerate(heat):
+        problem.addConstraint(ExactSumConstraint(3, [1, 1, -1]), [("tank", slot), name, ("tank", slot + 1)])
+    return problem, {name: random.randint(30, 130) for name in heat}
+
+
+def balanced_trials(length):
+    """Four conditions come equally often, and none three times running."""
+    problem = Problem()
+    problem.addVariables(range(length), list("ABCD"))
+    problem.addConstraint(StretchPathConstraint(dict.fromkeys("ABCD", (1, 2))))
+    for condition in "ABCD":
+        problem.addConstraint(AmongConstraint(length // 4, values=[condition]))
+    return problem
+
+
+def overstretched_ward(people=12):
+    """Each works at most 5 of any 7 days, and the second week needs one shift more: there is no solution."""
+    problem, rows, columns = grid(people, 21, range(3))
+    for row in rows:
+        problem.addConstraint(StretchPathConstraint({frozenset([1, 2]): (2, 5), 0: (2, None)}), row)
+    shifts = 5 * people + 1
+    for day, column in enumerate(columns):
+        need = (shifts + day - 7) // 7 if 7 <= day < 14 else people // 2
+        problem.addConstraint(AmongConstraint(range(need, people + 1), values=[1, 2]), column)
+    return problem
+
+
+def capped_ward(seed, people=8, days=21, shifts=6):
+    """Each person has a cap on each shift. Together those would make a graph far too large."""
+    random, kinds = Random(seed), range(1, shifts + 1)
+    problem, rows, columns = grid(people, days, range(shifts + 1))
+    costs = {
+        cell: [20, *(random.randrange(8) * kind for kind in kinds)].__getitem__
+        for row in rows
+        for cell in row
+    }
+    for row in rows:
+        problem.addConstraint(StretchPathConstraint({0: (2, 4), frozenset(kinds): (2, 5)}), row)
+        for kind in kinds:
+            problem.addConstraint(AmongConstraint(range(random.randint(2, 4) + 1), values=[kind]), row)
+    for column, kind in product(columns, kinds):
+        problem.addConstraint(AmongConstraint(range(3), values=[kind]), column)
+    return problem, costs
+
+
+def stations(seed, units=6, hours=12):
+    """Each is on or off for hours running, and together they meet a demand. A mix does that far cheaper."""
+    random, costs = Random(seed), {}
+    problem, rows, columns = grid(units, hours, [0, 1])
+    sizes = [random.randint(3, 12) for _ in rows]
+    for row, size in zip(rows, sizes):
+        problem.addConstraint(StretchPathConstraint({0: (2, None), 1: (3, None)}, open_ends=True), row)
+        costs |= {cell: size * random.randint(10, 20) for cell in row}
+    for column in columns:
+        problem.addConstraint(MinSumConstraint(random.randint(5, 2 * sum(sizes) // 3), sizes), column)
+    return problem, costs

@@ -4,15 +4,15 @@ import os
 from functools import lru_cache
 from random import Random
 
-import numpy as np
 import pytest
 from block_problems import BlockProblem
 from differential import check_optimum
 from grid_problems import GridProblem
+from wrong_lp import wrong_solve
 
 from propagators import PropagatingSolver, optimize
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.columns.highs import LinearProgram, LpError
+from propagators.solver.columns.highs import LinearProgram
 from propagators.solver.columns.refutation import Refutation
 from propagators.solver.parameters import Schedule
 
@@ -76,23 +76,6 @@ def check(seed, tune):
         error.add_note(f"in BlockProblem({seed})")
         raise
     return best.statistics.report
-
-
-def wrong_solve(seed):
-    """An LP whose duals, and now and then its shares or its status, are off by a little or by all."""
-    solve, random = LinearProgram.solve, np.random.default_rng(seed)
-
-    def wrong(program):
-        cost, values, duals = solve(program)
-        noise = random.normal(size=len(duals))
-        faults = [duals + noise, duals * noise, -duals, 0 * duals, 1e4 * noise, 1e17 * noise, 1e200 * noise]
-        if random.random() < 0.01:
-            raise LpError("on purpose")
-        if random.random() < 0.1:
-            cost, values = cost * random.normal(), random.random(len(values)).round(random.integers(2))
-        return cost, values, faults[random.integers(len(faults))]
-
-    return wrong
 
 
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))
