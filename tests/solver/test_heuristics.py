@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import pytest
 from hard_problems import (
+    balanced_trials,
+    capped_ward,
     cars,
     chain,
     hidden_clique,
@@ -17,7 +19,10 @@ from hard_problems import (
     lookalike,
     nonogram,
     overbooked_day,
+    overstretched_ward,
     overworked_fortnight,
+    rotation,
+    stations,
     terrain,
     two_shapes,
     understaffed_week,
@@ -27,6 +32,8 @@ from hard_problems import (
 
 from propagators import PropagatingSolver, TimeLimitError, count_solutions, optimize, sample_solutions
 from propagators.mdd.size_limits import SizeLimits
+from propagators.solver.columns.master import Master
+from propagators.solver.columns.tree import PriceTree
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.branch_and_bound import BranchAndBound
 from propagators.solver.parameters import Parameters, Schedule
@@ -48,18 +55,22 @@ def counted(make, expected):
     return lambda use: count_solutions(use(make())) == expected
 
 
-def ward_reaches(seed, cost=ENDLESS, bound=0):
+def reaches(make, cost=ENDLESS, bound=0):
     def task(use):
-        problem, costs = ward(seed)
+        problem, costs = make()
         best = optimize(use(problem), costs)
         return best.solution is not None and best.value <= cost and best.bound >= bound
 
     return task
 
 
-def wishes_reach(seed, cost=ENDLESS, bound=0):
+def ward_reaches(seed, **goals):
+    return reaches(partial(ward, seed), **goals)
+
+
+def wishes_reach(seed, cost=ENDLESS, bound=0, **sizes):
     def task(use):
-        best = optimize(use(ward_of_wishes(seed)))
+        best = optimize(use(ward_of_wishes(seed, **sizes)))
         return best.solution is not None and best.value <= cost and (best.bound or 0) >= bound
 
     return task
@@ -86,6 +97,10 @@ class Case(NamedTuple):
 
 ONLY_BELIEFS = {"weighted_degree": OFF, "probing": OFF}
 NO_COLUMNS = {"column_patience": inf}
+COLUMNS_AT_ONCE = {"column_patience": 0}
+NO_BARGAINS = COLUMNS_AT_ONCE | {"bargaining_share": 0}
+ONLY_COLUMNS = NO_BARGAINS | {"column_shares": (ENDLESS,) * 3}
+CAPS_APART = COLUMNS_AT_ONCE | {"capped_work": 0, "conjoins_overlapping": False}
 FEW_MDDS = {"quick_limits": SMALL}
 
 CASES = {
@@ -151,6 +166,41 @@ CASES = {
         wishes_reach(0, bound=1), 400, {"uses_lagrangian_bound": False}, NO_COLUMNS
     ),
     "Lagrangian bound": Case(ward_reaches(2, bound=180), 100, {"uses_lagrangian_bound": False}),
+    "column generation": Case(ward_reaches(0, cost=116, bound=116), 400, NO_COLUMNS),
+    "bargaining": Case(wishes_reach(2, cost=2080, nurses=15, days=28), 150, NO_BARGAINS, COLUMNS_AT_ONCE),
+    "a start for the master": Case(
+        wishes_reach(1, bound=45, nurses=24, days=28), 150, {"seeding_rounds": 0}, COLUMNS_AT_ONCE
+    ),
+    "smoothing": Case(
+        wishes_reach(0, bound=4980, nurses=20, days=49),
+        480,
+        {"smoothing": 0},
+        ONLY_COLUMNS | {"diving_share": 0, "tree_share": 0},
+    ),
+    "dives": Case(reaches(partial(stations, 0, 8, 20)), 200, {"diving_share": 0}, ONLY_COLUMNS),
+    "branch and price": Case(
+        reaches(partial(stations, 0, 8, 20), bound=6050), 500, {"tree_share": 0}, ONLY_COLUMNS
+    ),
+    **{
+        name: Case(reaches(partial(capped_ward, 1), cost=1168, bound=1168), 150, off, CAPS_APART)
+        for name, off in {
+            "caps as resources": {"most_resources": 0},
+            "rents": {"rent_step": 0},
+            "wider beams": {"beam_widths": Parameters.beam_widths[:1]},
+        }.items()
+    },
+    "refutation": Case(
+        refuted(overstretched_ward),
+        100,
+        {"refutation": OFF},
+        {"refutation": Parameters.refutation._replace(wait=MILLION)},
+    ),
+    "folding": Case(refuted(partial(rotation, 60, [50, 30, 51, 40, 40, 30, 30])), 30, {"folding_work": 0}),
+    "drawing from the rarest": Case(
+        lambda use: len(sample_solutions(use(balanced_trials(80)), 5, seed=0)) == 5,
+        100,
+        {"draws_from_the_rarest": False},
+    ),
 }
 
 
@@ -206,6 +256,37 @@ def test_lns_goes_on_from_dearer_solutions_only_if_it_may(worsening, succeeds, m
     monkeypatch.setattr(BranchAndBound, "_lns_step", watched)
     assert succeeds(Case(ward_reaches(0), 60, {}), {"lns_worsening": worsening})
     assert went_uphill and any(went_uphill) == bool(worsening)
+
+
+def test_filtering_by_least_costs_leaves_the_tree_far_fewer_values(succeeds, monkeypatch):
+    step, sizes = PriceTree.step, []
+
+    def watched(tree):
+        step(tree)
+        sizes.append(tree.generation.subproblem.size)
+
+    monkeypatch.setattr(PriceTree, "step", watched)
+    smallest = []
+    for filters in True, False:
+        assert succeeds(Case(ward_reaches(1), 300, {}), {"filters_by_least_costs": filters})
+        smallest.append(sizes[-1])
+    assert 2 * smallest[0] < smallest[1]
+
+
+@pytest.mark.parametrize("paths_per_row", [Parameters.paths_per_row, ENDLESS])
+def test_the_master_stays_small_only_if_it_is_purged(paths_per_row, succeeds, monkeypatch):
+    solve, crowding = Master.solve, []
+
+    def watched(master):
+        crowding.append(
+            len(master.paths.blocks) / (len(master.subproblem.rows) + len(master.subproblem.blocks))
+        )
+        return solve(master)
+
+    monkeypatch.setattr(Master, "solve", watched)
+    case = Case(wishes_reach(1, nurses=16, days=35), 200, {}, NO_BARGAINS | {"diving_share": 0})
+    assert succeeds(case, {"paths_per_row": paths_per_row})
+    assert (max(crowding) < 4) == (paths_per_row < ENDLESS)
 
 
 @pytest.mark.parametrize("positions", [0, ENDLESS])

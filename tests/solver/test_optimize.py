@@ -25,6 +25,7 @@ from propagators import (
     optimize,
     sample_solutions,
 )
+from propagators.solver.api.optimum import Optimum, _standing
 from propagators.solver.optimise.optimiser import Optimiser
 from propagators.support import limits
 
@@ -83,7 +84,22 @@ def test_progress_only_gets_better(capsys):
     assert len(gaps) > 1 and all(wider > closer for wider, closer in pairwise(gaps))
     assert reports[-1][:4] == best[:4] and best.optimal
     optimize(problem, costs, progress=True)
-    assert f"best {best.value}, bound {best.value}" in capsys.readouterr().err
+    assert f"best {best.value}, bound {best.value}, gap 0.0%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "gap"),
+    [
+        (200, 150, "25.0%"),
+        (-150, -200, "25.0%"),
+        (0, 0, "0.0%"),
+        ((3, 10, 7), (3, 9, 0), "10.0%"),
+        ("b", "a", None),
+    ],
+)
+def test_the_gap_is_a_share_of_the_larger_number_in_the_first_open_rank(value, bound, gap):
+    shown = _standing(Optimum({}, value, bound, False, None))
+    assert shown == f"best {value}, bound {bound}" + (f", gap {gap}" if gap else "")
 
 
 @pytest.mark.parametrize("values", [["pear", "apple", "fig"], [2.5, -0.5, 1], [(2, 1), (0, 3), (1, 1)]])
