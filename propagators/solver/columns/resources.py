@@ -63,7 +63,7 @@ class Resource:
         )
 
     @cython.cfunc
-    @cython.exceptval(check=False)
+    @cython.exceptval(-1, check=True)
     def step(self, position: Index, value: Index, state: Ints) -> Real:
         """Move a `state`, which is a node and a partial sum. Returns the toll, which may be infinite."""
         own = self.own_position[position]
@@ -88,8 +88,8 @@ class Resource:
         return self.most if self.rent > 0 else self.least
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def charge(self, block: Block, rent: Real) -> cython.void:
+    @cython.exceptval(-1)
+    def charge(self, block: Block, rent: Real) -> Flag:
         """Add a rent to the prices of the block's slots."""
         for position in range(block.length if rent else 0):
             if self.own_position[position] >= 0:
@@ -99,10 +99,11 @@ class Resource:
                         block.sheet.prices[block.first_slot[position] + value] += (
                             rent * layer.weights[layer.label_of[value]]
                         )
+        return True
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def measure(self, block: Block) -> cython.void:
+    @cython.exceptval(-1)
+    def measure(self, block: Block) -> Flag:
         """Set the `excess` of the block's chosen path."""
         total: Int = 0
         for position in range(block.length if self.is_sum else 0):
@@ -112,6 +113,7 @@ class Resource:
                 total += layer.weights[label] if label >= 0 else 0
         nearest = self.limit() if self.rent else min(max(total, self.least), self.most)
         self.excess = total - nearest if self.is_sum else 0
+        return True
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -312,7 +314,7 @@ class Beam:
         fields = self.fields
         digest: Int = 0
         for field in range(fields):
-            digest = (digest * 1_000_003 + states[new * fields + field]) & 0xFFFFFFFF
+            digest = (digest * 1_000_003 + states[new * fields + field]) & 0x7FFFFFFF
         place = (digest * 625_341_585 >> 24) % self.table_size
         while self.table[place] >= 0:
             for field in range(fields):
@@ -338,7 +340,7 @@ class Beam:
     def sift(self, place: Index) -> cython.void:
         promises, codes = self.promises, self.codes
         promise, code = promises[place], codes[place]
-        child = 2 * place + 1
+        child: Index = 2 * place + 1
         while child < self.moves:
             child += child + 1 < self.moves and promises[child + 1] < promises[child]
             if promises[child] >= promise:
