@@ -203,7 +203,7 @@ class Parameters:
 
     # Its master.
     smoothing: float = 0.7
-    """The weight of the best multipliers so far, beside the master's. It halves the steps, or better."""
+    """The weight of the best multipliers so far, beside the master's. It can halve the steps."""
     paths_per_row: float = 1.5
     """That a purge leaves. A pivot takes longer with each path, and pricing finds a lost one again."""
     first_fine: float = 2
@@ -229,7 +229,7 @@ class Parameters:
     resting_rounds: int = 5
     """A run ends after so many in which nothing has moved."""
     seeding_rounds: int = 30
-    """The paths of a run's last rounds start the master off, which saves it half of its pivots."""
+    """The paths of a run's last rounds start the master off, which mostly saves it many pivots."""
     dive_divisor: int = 25
     """A dive fixes this part of the slots that the mix is divided on at once, since each LP is dear."""
     dive_steps: int = 10
