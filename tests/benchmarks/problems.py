@@ -8,7 +8,13 @@ from contestants import run
 from families import FAMILIES
 from measuring import Table, agree, figure
 
-_ROSTERS = "nurses", "wards"
+# Solvers seldom prove these all, so they are judged by their costs and not by their times.
+_BY_COST = {
+    "nurses": "Nurse rosters",
+    "wards": "Wards",
+    "commitment": "Unit commitment",
+    "fairness": "The fairest share of nights",
+}
 _NAMES = {"ours": "ours", "translated": "CpSatSolver", "cpsat": "CP-SAT", "choco": "Choco"}
 
 
@@ -18,8 +24,14 @@ def _takes_part(contestant, family, missing):
     return hasattr(FAMILIES[family], contestant) and _NAMES[contestant] not in missing
 
 
-def _limit(family, limit):
-    return 2 * limit if family == "wards" else limit
+def _is_large(ward):
+    return ward["days"] > 28 or len(ward["staff"]) > 60
+
+
+def _limit(family, instance, limit):
+    if family == "wards":
+        return limit * instance["days"] // 14
+    return 4 * limit if family == "nurses" and _is_large(instance) else limit
 
 
 def measure(toy, folder, families, jobs, missing, limit):
@@ -28,7 +40,7 @@ def measure(toy, folder, families, jobs, missing, limit):
     with ThreadPoolExecutor(jobs) as pool:
         started = {
             (family, contestant, name): pool.submit(
-                run, contestant, family, instance, 1 if toy else _limit(family, limit)
+                run, contestant, family, instance, 1 if toy else _limit(family, instance, limit)
             )
             for family, own in instances.items()
             for name, instance in own.items()
@@ -51,13 +63,13 @@ def measure(toy, folder, families, jobs, missing, limit):
 
 
 def tables(runs, instances):
-    yield _summary({family: own for family, own in runs.items() if family not in (*_ROSTERS, "lookalike")})
-    yield _by_size(runs)
+    timed = {family: own for family, own in runs.items() if family not in _BY_COST}
+    yield _summary({family: own for family, own in timed.items() if family != "lookalike"})
+    yield _by_size(timed)
     yield _losses(runs)
-    if "nurses" in runs:
-        yield _nurses(runs["nurses"], instances["nurses"])
-    if "wards" in runs:
-        yield _wards(runs["wards"], instances["wards"])
+    for family in _BY_COST:
+        if family in runs:
+            yield _costs(family, runs[family], instances[family])
 
 
 def _mean(runs):
@@ -114,47 +126,40 @@ def _losses(runs):
     return table
 
 
-def _rosters(title, runs, wards):
-    """The table, and by instance our cost over the best known."""
-
+def _costs(family, runs, instances):
     def outcome(one):
         if one.cost is None:
-            return "no roster"
+            return "no solution found"
         return f"{one.cost} proved in {figure(one.seconds)} s" if one.done else f"{one.cost} ({one.bound})"
 
-    header = ["instance", "best known", *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
-    table, ratios = Table(f"{title}: the cost, and the proved bound", header), {}
+    known = {name: [one["best_known"]] for name, one in instances.items() if one.get("best_known")}
+    heading, blank = (["best known"], [""]) if known else ([], [])
+    header = ["instance", *heading, *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
+    table = Table(f"{_BY_COST[family]}: the cost, and the proved bound", header)
     for name, ours in runs["ours"].items():
-        best = wards[name].get("best_known")
-        ratios |= {name: ours.cost / best} if best and ours.cost else {}
         outcomes = [outcome(own[name]) for own in runs.values()]
-        table.rows.append(
-            [name, best or "", *outcomes, ours.first and figure(ours.first), figure(ours.megabytes)]
-        )
-    return table, ratios
-
-
-def _excess(ratios):
-    return figure(100 * geometric_mean(ratios) - 100)
-
-
-def _wards(runs, wards):
-    table, ratios = _rosters("Wards", runs, wards)
-    if short := [ratio for name, ratio in ratios.items() if wards[name]["days"] == 28]:
-        table.note = (
-            f"In geometric mean we are {_excess(short)}% above the best known on {len(short)} of four weeks."
-        )
+        first = ours.first and figure(ours.first)
+        table.rows.append([name, *known.get(name, blank), *outcomes, first, figure(ours.megabytes)])
+    table.note = _excesses(family, runs["ours"], {name: instances[name] for name in known})
     return table
 
 
-def _nurses(runs, wards):
-    table, ratios = _rosters("Nurse rosters", runs, wards)
-    if len(ratios) == len(wards) > 7:
-        small, large = map(_excess, ([*ratios.values()][:7], [*ratios.values()][7:]))
-        table.note = (
-            f"In geometric mean we are {small}% above the best known on 1 to 7, and {large}% on the rest."
-        )
-    return table
+def _excesses(family, ours, wards):
+    """How our costs compare with the best known, apart for the instances that get more time."""
+    groups = {}
+    for name, ward in wards.items():
+        if ours[name].cost is not None:
+            groups.setdefault(_limit(family, ward, 1), []).append(ours[name].cost / ward["best_known"])
+    means = [
+        f"{100 * geometric_mean(ratios):.1f}% of the best known on the {len(ratios)} {size} ones"
+        for size, ratios in zip(["smaller", "larger"], map(groups.get, sorted(groups)))
+    ]
+    return f"In geometric mean our cost is {', and '.join(means)}." if means else ""
+
+
+def _best(instance, runs, name):
+    """The published best, or else the least that any contestant found."""
+    return instance.get("best_known") or min(filter(None, (own[name].cost for own in runs.values())))
 
 
 def plot(runs, instances, limit, path):
@@ -165,10 +170,10 @@ def plot(runs, instances, limit, path):
         axes = picture.add_subplot((len(runs) + 3) // 4, 4, number, title=family)
         for contestant, results in own.items():
             style = {"label": _NAMES[contestant], "color": f"C{list(_NAMES).index(contestant)}"}
-            if family in _ROSTERS:
-                bests = (ward.get("best_known") for ward in instances[family].values())
+            if family in _BY_COST:
                 costs = [
-                    one.cost and one.cost / (best or one.cost) for one, best in zip(results.values(), bests)
+                    one.cost and one.cost / _best(instances[family][name], own, name)
+                    for name, one in results.items()
                 ]
                 axes.plot(range(1, len(costs) + 1), costs, "o", markersize=4, **style)
                 axes.set(xlabel="instance", ylabel="cost / best known", yscale="log")

@@ -46,7 +46,7 @@ def main():
     parser.add_argument("--plot-problems", metavar="PNG", help="also draw the families of whole problems")
     parser.add_argument("--jobs", type=int, default=1, help="how many whole problems to solve at once")
     parser.add_argument(
-        "--limit", type=int, default=30, help="the seconds for each whole problem; a ward gets twice"
+        "--limit", type=int, default=30, help="the seconds for each whole problem; large rosters get more"
     )
     arguments = parser.parse_args()
     if arguments.data and not Path(arguments.data, "seattle-temps.csv").is_file():

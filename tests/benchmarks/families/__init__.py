@@ -11,7 +11,7 @@ A family has `instances(toy, folder)`, by name, and for each of them:
 All instances have a solution, but for those that a family names in `IMPOSSIBLE`.
 """
 
-from families import cars, lookalike, nonograms, nurses, rotating, tariff, wards
+from families import cars, commitment, fairness, lookalike, nonograms, nurses, rotating, tariff, wards
 from families.hills import Dispatch, Terrain
 
 FAMILIES = {
@@ -22,6 +22,8 @@ FAMILIES = {
     "nonograms": nonograms,
     "rotating": rotating,
     "cars": cars,
+    "commitment": commitment,
+    "fairness": fairness,
     "nurses": nurses,
     "wards": wards,
 }
