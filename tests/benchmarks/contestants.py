@@ -79,7 +79,7 @@ def choco(family, instance, limit, found):
 
 CONTESTANTS = {"ours": ours, "translated": translated, "cpsat": cpsat, "choco": choco}
 _IMPORTED_BEFOREHAND = {
-    "ours": "propagators",
+    "ours": "highspy",
     "translated": "ortools.sat.python.cp_model",
     "cpsat": "ortools.sat.python.cp_model",
     "choco": "pychoco",
