@@ -2,15 +2,17 @@
 
 import os
 from functools import lru_cache
+from itertools import product
 from random import Random
 
 import pytest
 from block_problems import BlockProblem
+from constraint import MinSumConstraint, Problem
 from differential import check_optimum
 from grid_problems import GridProblem
 from wrong_lp import wrong_solve
 
-from propagators import PropagatingSolver, optimize
+from propagators import PropagatingSolver, RegexConstraint, optimize
 from propagators.mdd.size_limits import SizeLimits
 from propagators.solver.columns.highs import LinearProgram
 from propagators.solver.columns.refutation import Refutation
@@ -93,6 +95,22 @@ def test_grids_whose_graphs_cross(first, tune):
         case = GridProblem(seed)
         check_optimum(case, case.build(PropagatingSolver(seed=seed)), 1 if seed % 3 else -1)
         assert case.build(PropagatingSolver(seed=seed)).getSolution() in (case.solutions or [None])
+
+
+@pytest.mark.parametrize("objective", [None, {("Ada", 0): 1, ("Bo", 1): 2}])
+def test_a_block_whose_rules_clash_only_together_refutes_the_problem(objective, tune):
+    tune(**forced(0) | {"conjoins_overlapping": False, "block_limits": SizeLimits(0, 10**6, 10**6)})
+    problem, days = Problem(solver := PropagatingSolver()), range(12)
+    problem.addVariables(list(product(["Ada", "Bo"], days)), [0, 1])
+    even_ones = "0* (1 0* 1 0*)*"
+    for name, expression in [("Ada", even_ones), ("Ada", f"{even_ones} 1 0*"), ("Bo", even_ones)]:
+        problem.addConstraint(RegexConstraint(expression), list(product([name], days)))
+    problem.addConstraint(MinSumConstraint(3), list(product(["Ada", "Bo"], days[:3])))
+    if objective is None:
+        assert problem.getSolution() is None and solver.statistics.report.work["column generation"]
+    else:
+        best = optimize(problem, objective)
+        assert best.optimal and best.solution is None and best.statistics.report.work["column generation"]
 
 
 def test_the_problems_give_refutation_something_to_refute(tune, monkeypatch):

@@ -242,6 +242,8 @@ class Block:
 
     def sweep(self) -> Real:
         """Work out the least cost from each cell to the end, and return that from the start."""
+        if not self.mdd.edges:  # its rules clash, so it has no node to start from
+            return INFINITY
         self.weigh()
         if not self.is_laid_out:
             self.lay_out()
