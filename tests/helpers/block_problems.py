@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import groupby, pairwise, product
+from operator import ge, le
 from random import Random
 
 import constraint as host
@@ -61,6 +62,10 @@ class BlockProblem:
                 add(list(column))
         if random.random() < 0.2:
             self._least_maximum()
+        if random.random() < 0.15:
+            self._strain()
+        if random.random() < 0.1:
+            self._parities(random.choice(self.rows))
         cost = random.choice(_COSTS)
         self.costs = {
             name: {value: cost(random) for value in domain}
@@ -146,6 +151,31 @@ class BlockProblem:
             self._hard(host.ExactSumConstraint(planted, weights), line, lambda *xs: total(*xs) == planted)
         else:
             self._hard(host.MaxSumConstraint(planted, weights), line, lambda *xs: total(*xs) <= planted)
+
+    def _strain(self):
+        """The columns ask for all that the rows give, or more. Seldom does propagation see it."""
+        weights = {cell: self.random.randint(1, 3) for cell in self.planted}
+
+        def total(line, xs):
+            return sum(weights[cell] * x for cell, x in zip(line, xs))
+
+        def limit(make, compare, line, more):
+            bound = total(line, self._own(line)) + more
+            rule = make(bound, [weights[cell] for cell in line])
+            self._hard(rule, line, lambda *xs: compare(total(line, xs), bound))
+
+        for row in self.rows:
+            limit(host.MaxSumConstraint, le, row, 0)
+        for column in zip(*self.rows):
+            limit(host.MinSumConstraint, ge, list(column), self.random.random() < 0.3)
+
+    def _parities(self, line):
+        """Two rules on the number of ones, which may clash though each leaves every value."""
+        for _ in range(2):
+            counts = range(self.random.randrange(2), len(line) + 1, 2)
+            self._hard(
+                AmongConstraint(counts, values=[1]), line, lambda *xs, counts=counts: xs.count(1) in counts
+            )
 
     def _pair(self, line):
         if len(set(self._own(line[:2]))) == 2:
