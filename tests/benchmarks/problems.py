@@ -165,9 +165,10 @@ def _best(instance, runs, name):
 def plot(runs, instances, limit, path):
     from matplotlib.figure import Figure
 
-    picture = Figure(figsize=(10, 2.6 * ((len(runs) + 3) // 4)), layout="constrained")
+    rows = (len(runs) + 2) // 3
+    picture = Figure(figsize=(10, 2.6 * rows), layout="constrained")
     for number, (family, own) in enumerate(runs.items(), 1):
-        axes = picture.add_subplot((len(runs) + 3) // 4, 4, number, title=family)
+        axes = picture.add_subplot(rows, 3, number, title=family)
         for contestant, results in own.items():
             style = {"label": _NAMES[contestant], "color": f"C{list(_NAMES).index(contestant)}"}
             if family in _BY_COST:
@@ -175,8 +176,11 @@ def plot(runs, instances, limit, path):
                     one.cost and one.cost / _best(instances[family][name], own, name)
                     for name, one in results.items()
                 ]
-                axes.plot(range(1, len(costs) + 1), costs, "o", markersize=4, **style)
-                axes.set(xlabel="instance", ylabel="cost / best known", yscale="log")
+                size = 8 - 2.5 * list(own).index(contestant)  # so that equal costs all show
+                axes.plot(range(1, len(costs) + 1), costs, "o", markersize=size, **style)
+                scale = "log" if family == "wards" else "linear"
+                axes.set(xlabel="instance", ylabel="cost / best known", yscale=scale)
+                axes.locator_params("x", integer=True)
             else:
                 times = sorted(one.seconds for one in results.values() if one.done)
                 axes.step([0.01, *times, limit], [*range(len(times) + 1), len(times)], where="post", **style)
