@@ -6,7 +6,7 @@ from random import Random
 
 from constraint import MinSumConstraint, Problem
 
-from families.common import chosen, limit_runs, one_of_each
+from families.common import chosen, limit_runs, one_of_each, rows_and_columns
 from propagators import GroupConstraint, StretchPathConstraint
 
 
@@ -39,19 +39,18 @@ def _generated(count, hours, random):
 
 
 def ours(grid):
-    problem, costs, hours = Problem(), {}, range(len(grid["demand"]))
-    for number, unit in enumerate(grid["units"]):
-        row, running = [(number, hour) for hour in hours], frozenset(unit["costs"]) - {0}
+    problem, costs = Problem(), {}
+    rows, hours = rows_and_columns(len(grid["units"]), len(grid["demand"]))
+    for number, (unit, row) in enumerate(zip(grid["units"], rows)):
+        running = frozenset(unit["costs"]) - {0}
         problem.addVariables(row, list(unit["costs"]))
         problem.addVariable((number, "starts"), range(len(row) + 1))
         limits = {running: (unit["on"], None), 0: (unit["off"], None)}
         problem.addConstraint(StretchPathConstraint(limits, open_ends=True), row)
         problem.addConstraint(GroupConstraint(values=running), [(number, "starts"), *row])
         costs |= dict.fromkeys(row, unit["costs"]) | {(number, "starts"): unit["start"]}
-    for hour, demand in enumerate(grid["demand"]):
-        problem.addConstraint(
-            MinSumConstraint(demand), [(number, hour) for number in range(len(grid["units"]))]
-        )
+    for hour, demand in zip(hours, grid["demand"]):
+        problem.addConstraint(MinSumConstraint(demand), hour)
     return problem, costs
 
 

@@ -5,7 +5,7 @@ from random import Random
 
 from constraint import MaxSumConstraint, Problem
 
-from families.common import chosen, limit_runs, one_of_each
+from families.common import chosen, limit_runs, one_of_each, rows_and_columns
 from propagators import AmongConstraint, ForbiddenConstraint, StretchPathConstraint
 
 OFF, DAY, NIGHT = SHIFTS = range(3)
@@ -39,21 +39,20 @@ def _offered(person, day):
 
 
 def ours(ward):
-    problem, days = Problem(), range(len(ward["cover"]))
+    problem = Problem()
+    rows, days = rows_and_columns(len(ward["staff"]), len(ward["cover"]))
     problem.addVariable("most", range(len(days) + 1))
-    for number, person in enumerate(ward["staff"]):
-        row = [(number, day) for day in days]
-        for day in days:
-            problem.addVariable(row[day], _offered(person, day))
+    for number, (person, row) in enumerate(zip(ward["staff"], rows)):
+        for day, cell in enumerate(row):
+            problem.addVariable(cell, _offered(person, day))
         problem.addVariable((number, "nights"), range(len(days) + 1))
         problem.addConstraint(StretchPathConstraint(_RUNS, open_ends=True), row)
         problem.addConstraint(ForbiddenConstraint([(NIGHT, DAY)]), row)
         problem.addConstraint(AmongConstraint(values=[NIGHT]), [(number, "nights"), *row])
         problem.addConstraint(MaxSumConstraint(0, [1, -1]), [(number, "nights"), "most"])
-    for day, cover in enumerate(ward["cover"]):
-        column = [(number, day) for number in range(len(ward["staff"]))]
+    for day, cover in zip(days, ward["cover"]):
         for shift, people in enumerate(cover, DAY):
-            problem.addConstraint(AmongConstraint(people, values=[shift]), column)
+            problem.addConstraint(AmongConstraint(people, values=[shift]), day)
     return problem, "most"
 
 
