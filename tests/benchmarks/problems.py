@@ -132,15 +132,16 @@ def _costs(family, runs, instances):
             return "no solution found"
         return f"{one.cost} proved in {figure(one.seconds)} s" if one.done else f"{one.cost} ({one.bound})"
 
-    known = {name: [one["best_known"]] for name, one in instances.items() if one.get("best_known")}
-    heading, blank = (["best known"], [""]) if known else ([], [])
+    known = {name: one for name, one in instances.items() if one.get("best_known")}
+    heading = ["best known"] if known else []
     header = ["instance", *heading, *map(_NAMES.get, runs), "our first solution (s)", "our peak (MB)"]
     table = Table(f"{_BY_COST[family]}: the cost, and the proved bound", header)
     for name, ours in runs["ours"].items():
         outcomes = [outcome(own[name]) for own in runs.values()]
+        best = [instances[name].get("best_known") or ""] if known else []
         first = ours.first and figure(ours.first)
-        table.rows.append([name, *known.get(name, blank), *outcomes, first, figure(ours.megabytes)])
-    table.note = _excesses(family, runs["ours"], {name: instances[name] for name in known})
+        table.rows.append([name, *best, *outcomes, first, figure(ours.megabytes)])
+    table.note = _excesses(family, runs["ours"], known)
     return table
 
 
