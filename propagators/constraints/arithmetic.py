@@ -39,7 +39,7 @@ class Term(NamedTuple):
 class Arithmetic(Constraint):
     """The sum or the product of some terms stands in a relation to a target: a number, or one more term.
 
-    With `rounds`, a total that is a float counts to ten places, as in the host.
+    The terms are added or multiplied from the left, in Python's own arithmetic.
     """
 
     def __init__(
@@ -50,12 +50,10 @@ class Arithmetic(Constraint):
         domains: DomainValues,
         *,
         multiplies: bool = False,
-        rounds: bool = True,
         name: str = "a sum",
     ) -> None:
         self.relation = relation
         self.multiplies = multiplies
-        self.rounds = rounds
         self.name = name
         self.target = canonical(target, Kind.REAL) if is_number(target) else target
         self.count = len(terms)
@@ -105,8 +103,6 @@ class Arithmetic(Constraint):
         total = reduce(
             operator.mul if self.multiplies else operator.add, numbers[: self.count] or [int(self.multiplies)]
         )
-        if self.rounds and isinstance(total, float):
-            total = round(total, 10)
         return bool(
             RELATIONS[self.relation](total, numbers[-1] if isinstance(self.target, Term) else self.target)
         )
@@ -188,7 +184,7 @@ class Arithmetic(Constraint):
         except (TypeError, OverflowError):
             return None
         size = prod(max(size, 1) for size in sizes) if self.multiplies else sum(sizes)
-        return 1e-9 + 1e-15 * len(sizes) * size if size < 1e250 else None
+        return 1e-300 + 1e-15 * len(sizes) * size if size < 1e250 else None
 
 
 def _without_overflow(term: Term, values: Collection[Any]) -> Term:

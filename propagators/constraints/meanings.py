@@ -6,17 +6,16 @@ The host has no public way to ask, so this file alone reads their private attrib
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
-from operator import mul
+from functools import lru_cache
 from typing import Any
 
 import constraint as host
 from constraint import Constraint
 
 from propagators.constraints.arithmetic import Arithmetic, DomainValues, Term
+from propagators.constraints.decimal_terms import decimal_terms
 from propagators.constraints.hiding import hide_unless, remove_unless
 from propagators.constraints.host_propagators import Assignments, HostDomains
-from propagators.inputs.values import Kind, canonical, is_number
 from propagators.support.limits import interruptible
 
 GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
@@ -43,23 +42,10 @@ def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: DomainValue
     else:
         target = getattr(constraint, f"_{bound}{operation}".lower())
     factors = None if multiplies else constraint._multipliers
-    if factors is None or not len(factors):
-        terms = list(map(Term, scope))
-    else:
-        terms = [
-            Term(name, partial(mul, canonical(factor, Kind.REAL) if is_number(factor) else factor))
-            for name, factor in zip(scope, factors)
-        ]
-    rounds = not (has_variable and multiplies and bound != "Exact")
-    return Arithmetic(
-        terms,
-        _RELATIONS[bound],
-        target,
-        domains,
-        multiplies=multiplies,
-        rounds=rounds,
-        name=type(constraint).__name__,
-    )
+    weighted = [(name, 1) for name in scope] if factors is None or not len(factors) else zip(scope, factors)
+    terms, target = decimal_terms(list(weighted), target, domains, multiplies)
+    name = type(constraint).__name__
+    return Arithmetic(terms, _RELATIONS[bound], target, domains, multiplies=multiplies, name=name)
 
 
 def membership_count(constraint: Any, scope: Sequence[Any], domains: DomainValues) -> Arithmetic | None:

@@ -106,7 +106,10 @@ class Translation:
         return True
 
     def _sum(self, constraint: Arithmetic) -> bool:
-        if (whole := whole_sum(constraint, self.values, inf)) is None:
+        # Floats with all their digits make numbers too long for CP-SAT, but a table of them may do.
+        are_ints = all(set(map(type, self.values[name])) <= {int} for name in constraint.scope)
+        largest = inf if are_ints or self._rows(constraint.scope) > MOST_ROWS else 2**53
+        if (whole := whole_sum(constraint, self.values, largest)) is None:
             return False
         # Each term counts from its first value, and in the greatest unit, so only its spread has to fit.
         steps = {

@@ -50,6 +50,13 @@ def is_number(value: Any) -> bool:
     return convert is not None and (number := convert(value)) == number
 
 
+def is_finite(value: Any) -> bool:
+    """Tell whether a value is a number, and no infinity."""
+    if type(value) is float:
+        return math.isfinite(value)
+    return type(value) is int or (is_number(value) and not _is_infinite(value))
+
+
 def canonical(value: Any, kind: Kind, variable: Any = None) -> Any:
     """`value` as a label or a built-in number that cannot overflow; else an error that names its variable."""
     if type(value) is int:

@@ -4,114 +4,141 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from itertools import pairwise
+from keyword import iskeyword
 from typing import Any
 
-import constraint as host
+from constraint import FunctionConstraint
 
 from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.host_propagators import Entry, HostDomains
-from propagators.constraints.meanings import sound_arithmetic
+from propagators.inputs.values import is_number
 from propagators.support.limits import interruptible
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: ">"}
 _TURNED = str.maketrans("<>", "><")
+_HOSTS_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
+# On real numbers these raise nothing but ZeroDivisionError.
+_TOTAL_OPERATORS = ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.USub, ast.UAdd
 
 
 def read_string(text: str, domains: HostDomains) -> list[Entry]:
-    """The constraints that a string stands for: one for each of its comparisons."""
-    source = text.strip()
-    try:
-        tree = ast.parse(source, mode="eval").body
-    except SyntaxError:  # the host also takes names such as `in` and `a$` in a sum
-        return _parsed_by_host(text, domains)
-    name = f"{text!r:.60}"
-    if not isinstance(tree, ast.Compare):
-        return [_function(tree, _quoted(tree, source), domains, name)]
+    """Return the constraints that a string stands for. A chain of comparisons may give one for each."""
+    string = _String(text, domains)
+    tree = string.tree
+    if not isinstance(tree, ast.Compare) or (len(tree.ops) > 1 and not string.can_be_split()):
+        return [string.function(tree, string.quoted(tree))]
     sides = pairwise([tree.left, *tree.comparators])
     comparisons = [ast.Compare(left, [relation], [right]) for relation, (left, right) in zip(tree.ops, sides)]
     return [
-        _arithmetic(comparison, domains, name)
-        or _function(comparison, _written(comparison, lambda side: _quoted(side, source)), domains, name)
+        string.arithmetic(comparison) or string.function(comparison, string.written(comparison))
         for comparison in interruptible(comparisons)
     ]
 
 
-def _quoted(node: ast.expr, source: str) -> str:
-    return f"({ast.get_source_segment(source, node)})"
+class _String:
+    """A parsed string, and the variables that its names stand for."""
 
-
-def _written(comparison: ast.Compare, write: Callable[[ast.expr], str]) -> str:
-    """A comparison as text. `ast.unparse` alone would run out of stack on a few hundred terms."""
-    left, right = (ast.Name(write(side)) for side in (comparison.left, *comparison.comparators))
-    return ast.unparse(ast.Compare(left, comparison.ops, [right]))
-
-
-def _function(tree: ast.expr, text: str, domains: HostDomains, name: str) -> Entry:
-    used = dict.fromkeys(
-        node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id in domains
-    )
-    # The host's strings see `re` too. One without variables is still called with a value.
-    function = eval(f"lambda {', '.join(used) or '_'}: {text}", {"re": re})
-
-    def holds(*values: Any) -> Any:
+    def __init__(self, text: str, domains: HostDomains) -> None:
+        self.domains = domains
+        self.name = f"{text!r:.60}"
+        self.aliases: dict[str, str] = {}  # each stands for a variable whose name Python does not take
+        self.source = text.strip()
         try:
-            return function(*values)
-        except ZeroDivisionError:
-            return False
+            self.tree = ast.parse(self.source, mode="eval").body
+        except SyntaxError:  # the host also takes names such as `in` and `a$`
+            self.source = _HOSTS_NAME.sub(self._alias, self.source)
+            try:
+                self.tree = ast.parse(self.source, mode="eval").body
+            except SyntaxError as error:
+                raise ValueError(f"the constraint {self.name} is no Python expression: {error.msg}") from None
 
-    holds.__name__ = name
-    return host.FunctionConstraint(holds), list(used) or list(domains)[:1]
+    def _alias(self, match: re.Match[str]) -> str:
+        name = match[0]
+        if name not in self.domains or (name.isidentifier() and not iskeyword(name)):
+            return name
+        alias = f"_variable_{name.encode().hex()}"
+        self.aliases[alias] = name
+        return alias
+
+    def variable(self, node: ast.AST) -> str | None:
+        """Return the variable that a node names, if it names one."""
+        name = self.aliases.get(node.id, node.id) if isinstance(node, ast.Name) else None
+        return name if name is not None and name in self.domains else None
+
+    def can_be_split(self) -> bool:
+        """Tell whether no comparison of a chain needs those before it to keep it from raising."""
+
+        def is_total(node: ast.AST) -> bool:
+            if (name := self.variable(node)) is not None:
+                return all(map(is_number, self.domains[name]))
+            if isinstance(node, ast.Constant):
+                return is_number(node.value)
+            if isinstance(node, (ast.BinOp, ast.UnaryOp)):
+                return isinstance(node.op, _TOTAL_OPERATORS)
+            return node is self.tree or not isinstance(node, (ast.expr, ast.In, ast.NotIn))
+
+        return all(map(is_total, interruptible(ast.walk(self.tree))))
+
+    def quoted(self, node: ast.expr) -> str:
+        return f"({ast.get_source_segment(self.source, node)})"
+
+    def written(self, comparison: ast.Compare) -> str:
+        """Write a comparison as text. `ast.unparse` alone would run out of stack on a few hundred terms."""
+        left, right = (ast.Name(self.quoted(side)) for side in (comparison.left, *comparison.comparators))
+        return ast.unparse(ast.Compare(left, comparison.ops, [right]))
+
+    def function(self, tree: ast.expr, text: str) -> Entry:
+        """Return a constraint that evaluates a part of the string."""
+        names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+        used = {node.id: name for node in names if (name := self.variable(node)) is not None}
+        # One without variables is still called with a value.
+        scope: list[Hashable] = [*used.values()] or list(self.domains)[:1]
+        return _StringConstraint(f"lambda {', '.join(used) or '_'}: {text}", self.name), scope
+
+    def arithmetic(self, comparison: ast.Compare) -> Entry | None:
+        """Return a constraint that can prune, if a plain sum or product meets a number or a variable."""
+        relation = _RELATIONS.get(type(comparison.ops[0]))
+        total, other = comparison.left, comparison.comparators[0]
+        if relation is not None and not isinstance(total, ast.BinOp):
+            total, other, relation = other, total, relation.translate(_TURNED)
+        if relation is None or not (isinstance(total, ast.BinOp) and type(total.op) in (ast.Add, ast.Mult)):
+            return None
+        operation, operands = type(total.op), []
+        while isinstance(total, ast.BinOp) and isinstance(total.op, operation):
+            operands.append(total.right)
+            total = total.left
+        names = [self.variable(node) for node in (total, *reversed(operands))]
+        target: Any = None
+        if (name := self.variable(other)) is not None:
+            target = Term(name)
+        else:
+            with suppress(ValueError):
+                target = ast.literal_eval(other)
+        if target is None or None in names:
+            return None
+        terms, multiplies = list(map(Term, names)), operation is ast.Mult
+        constraint = Arithmetic(terms, relation, target, self.domains, multiplies=multiplies, name=self.name)
+        return constraint, constraint.scope
 
 
-def _arithmetic(comparison: ast.Compare, domains: HostDomains, name: str) -> Entry | None:
-    """A constraint that can prune, if it compares a plain sum or product with a number or a variable."""
-    relation = _RELATIONS.get(type(comparison.ops[0]))
-    total, other = comparison.left, comparison.comparators[0]
-    if relation is not None and not isinstance(total, ast.BinOp):
-        total, other, relation = other, total, relation.translate(_TURNED)
-    if relation is None or not isinstance(total, ast.BinOp) or not isinstance(total.op, (ast.Add, ast.Mult)):
-        return None
-    operation, operands = type(total.op), []
-    while isinstance(total, ast.BinOp) and isinstance(total.op, operation):
-        operands.append(total.right)
-        total = total.left
-    operands = [total, *reversed(operands)]
-    terms = [_term(node, domains) for node in operands]
-    target: Any = _term(other, domains)
-    if target is None:
-        with suppress(ValueError):
-            target = ast.literal_eval(other)
-    if target is None or None in terms:
-        return None
-    multiplies = operation is ast.Mult
-    constraint = Arithmetic(
-        list(filter(None, terms)), relation, target, domains, multiplies=multiplies, rounds=False, name=name
-    )
-    if constraint.slack != 0:
-        chain = (" * " if multiplies else " + ").join(map(ast.unparse, operands))
-        text = _written(comparison, lambda side: ast.unparse(side) if side is other else chain)
-        constraint.rounds = _host_rounds(text, domains)
-    return constraint, constraint.scope
+class _StringConstraint(FunctionConstraint):
+    """Calls the text of a lambda. It pickles as that text, so it can go to the host's processes."""
 
+    def __init__(self, source: str, name: str) -> None:
+        function: Callable[..., Any] = eval(source, {"re": re})  # the host's strings see `re` too
 
-def _host_rounds(text: str, domains: HostDomains) -> bool:
-    """Whether the host rounds this sum, so that `0.1 + 0.2 == 0.3` holds for us just where it does there."""
-    try:
-        parsed, scope = _parsed_by_host(text, domains)[0]
-    except ValueError:
-        return False
-    stand_in = sound_arithmetic(parsed, scope, domains)
-    return stand_in is not None and stand_in.rounds
+        def holds(*values: Any) -> Any:
+            try:
+                return function(*values)
+            except ZeroDivisionError:
+                return False
 
+        holds.__name__ = name
+        super().__init__(holds)
+        self.arguments = source, name
 
-def _parsed_by_host(text: str, domains: HostDomains) -> list[Entry]:
-    return [
-        (parsed, scope or list(domains)) for parsed, scope, _ in host.compile_to_constraints([text], domains)
-    ]
-
-
-def _term(node: ast.expr, domains: HostDomains) -> Term | None:
-    return Term(node.id) if isinstance(node, ast.Name) and node.id in domains else None
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _StringConstraint, self.arguments

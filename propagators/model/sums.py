@@ -13,7 +13,6 @@ from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.model.model import Name
 from propagators.support.limits import interruptible
 
-_PLACES = 10**9
 _LARGEST = 1 << 59  # so that our own sums fit a machine word
 
 
@@ -28,7 +27,7 @@ def whole_sum(
 ) -> WholeSum | None:
     """A sum as whole amounts between two limits.
 
-    `None` for a product, for floats that are no short decimals, and for totals from `largest` on.
+    `None` for a product, for floats that Python rounds as it adds them, and for totals from `largest` on.
     """
     if arithmetic.multiplies or arithmetic.slack is None or not arithmetic.terms:
         return None
@@ -36,9 +35,9 @@ def whole_sum(
     has_variable = isinstance(arithmetic.target, Term)
     if not has_variable:
         columns.append([arithmetic.target])
-    wholes = _decimals(columns, arithmetic.rounds) if arithmetic.slack else _ratios(columns)
-    if wholes is None:
+    if arithmetic.slack and not (_are_plain(columns) and _add_exactly(columns[:-1])):
         return None
+    wholes = _ratios(columns)
     target = 0 if has_variable else wholes.pop()[0]
     if has_variable:
         wholes[-1] = [-whole for whole in wholes[-1]]
@@ -54,8 +53,8 @@ def whole_sum(
     return WholeSum(amounts, least, most) if size < largest else None
 
 
-def _ratios(columns: list[list[Any]]) -> list[list[int]] | None:
-    """The columns in whole numbers, all times one factor. Only the target may be a float."""
+def _ratios(columns: list[list[Any]]) -> list[list[int]]:
+    """The columns in whole numbers, all times one factor. A float has its binary value, as in Python."""
     if all(set(map(type, column)) == {int} for column in columns):
         return columns
     if columns[-1][0] in (inf, -inf):  # any target beyond all totals does as well
@@ -66,17 +65,10 @@ def _ratios(columns: list[list[Any]]) -> list[list[int]] | None:
     return [[int(ratio * unit) for ratio in column] for column in interruptible(ratios)]
 
 
-def _decimals(columns: list[list[Any]], rounds: bool) -> list[list[int]] | None:
-    """The columns in billionths, if they are so close to those that rounding to ten places hides the rest."""
-    if not rounds or not all(set(map(type, column)) <= {int, float} for column in columns):
-        return None
-    size = sum(max(map(abs, column)) for column in columns)
-    if not size < 1e5:
-        return None
-    wholes = [[round(number * _PLACES) for number in column] for column in interruptible(columns)]
-    errors = [
-        max(abs(number - whole / _PLACES) for number, whole in zip(column, whole_column))
-        for column, whole_column in interruptible(zip(columns, wholes))
-    ]
-    # The target is not rounded, and each addition loses up to half of the last place.
-    return wholes if not errors[-1] and sum(errors) + (len(columns) + 1) * size * 2**-53 < 2e-11 else None
+def _are_plain(columns: list[list[Any]]) -> bool:
+    return all(set(map(type, column)) <= {int, float} for column in columns)
+
+
+def _add_exactly(columns: list[list[Any]]) -> bool:
+    """Tell whether every sum of these floats fits their 53 bits, as those of halves and quarters do."""
+    return sum(max(map(abs, column)) for column in _ratios(columns)) < 2**53

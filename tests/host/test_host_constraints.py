@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from cases import as_tuples, problem_of
 from constraint import Problem
-from mixed_problems import TAKES_STRINGS
+from mixed_problems import BOUNDS, TAKES_STRINGS
 
 from propagators import NoValleyConstraint, PropagatingSolver, SignatureConstraint, count_solutions, minimize
 
@@ -66,11 +66,10 @@ def test_strings_at_the_edges():
     assert count_solutions(problem_with(dict.fromkeys(["in", "out"], range(4)), "in + out == 3")) == 4
     assert count_solutions(problem_with({"a": "xy", "b": "y", "c": ["xy", "yx"]}, "a + b == c")) == 1
     assert count_solutions(problem_with({"a": [1 / 3], "b": [1 / 3]}, "a == b")) == 1
-    for names in "abc", ["a1", "b1", "c1"]:  # the host rounds the one, and not the other
-        problem = problem_with(
-            dict(zip(names, [[0.1], [0.2], [0.3]])), NoValleyConstraint(), "{} + {} == {}".format(*names)
-        )
-        assert count_solutions(problem) == len(problem.getSolutions()) == (names == "abc")
+    tenths = {"a": [0.1], "b": [0.2], "c": [0.3]}
+    assert [count_solutions(problem_with(tenths, f"a + b {sign} c")) for sign in ("==", ">")] == [0, 1]
+    with pytest.raises(ValueError, match="'a <' is no Python expression"):
+        count_solutions(problem_with(tenths, "a <"))
 
 
 @needs_strings
@@ -124,6 +123,29 @@ def test_a_sum_in_a_string_prunes():
 def test_sums_of_any_numbers(values, total):
     problem = problem_with(dict.fromkeys("ab", tuple(values)), host.ExactSumConstraint(total))
     assert count_solutions(problem) == 2
+
+
+@pytest.mark.parametrize("scale", ["1e-11", "1e-300", "0.1", "1e21"])
+@pytest.mark.parametrize("bound", BOUNDS)
+def test_sums_and_products_count_floats_as_their_decimals(bound, scale):
+    unit, holds = Decimal(scale), BOUNDS[bound]
+    domains = dict.fromkeys("ab", [float(unit * step) for step in range(4)])
+    pairs = list(product(range(4), repeat=2))
+    cases = [
+        ("Sum", [float(3 * unit)], lambda a, b: holds(a + b, 3)),
+        ("Sum", [float(unit * Decimal("0.7")), [0.1, 0.3]], lambda a, b: holds(a + 3 * b, 7)),
+        ("Prod", [6 * unit * unit], lambda a, b: holds(a * b, 6)),
+    ]
+    for operation, arguments, meaning in cases:
+        if kind := getattr(host, f"{bound}{operation}Constraint", None):
+            problem = problem_with(domains, kind(*arguments))
+            assert count_solutions(problem) == sum(meaning(*pair) for pair in pairs)
+
+
+def test_a_sum_of_tenths_and_an_infinity():
+    domains = dict.fromkeys("ab", (0.1, 0.2, float("inf")))
+    assert count_solutions(problem_with(domains, host.MaxSumConstraint(0.3))) == 3
+    assert count_solutions(problem_with(domains, host.MinSumConstraint(0.31))) == 6
 
 
 @solvers
