@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from time import perf_counter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
+from weakref import ref
 
 from propagators.support.budget import ProblemMemory
 from propagators.support.limits import TimeLimitError, time_limited
@@ -14,21 +15,44 @@ from propagators.support.limits import TimeLimitError, time_limited
 _T = TypeVar("_T")
 
 
-class OurSolve(NamedTuple):
-    time_limit: float | None
+class Announcement:
+    """Tells our constraints that the next preprocessing is for a solver of ours: `preProcess` is told none.
+
+    It holds only for as long as someone keeps it. The host keeps a solver's `requires_pickling` just while it
+    preprocesses, so there it is a false value that cannot outlast its solve, however that ends.
+    """
+
+    def __init__(self, time_limit: float | None, domains: dict[Any, Any] | None = None) -> None:
+        """If the `domains` of the solve are known, no other solve takes it for its own."""
+        self.time_limit = time_limit
+        self.domains = domains
+        _latest.set(ref(self))
+
+    def __bool__(self) -> bool:
+        return False
+
+    @staticmethod
+    def take(domains: dict[Any, Any]) -> Announcement | None:
+        """Return the one for the solve with these domains, if there is one. It serves only once."""
+        announcement = _latest.get()()
+        if announcement is None or (announcement.domains is not None and announcement.domains is not domains):
+            return None
+        _latest.set(_nothing)
+        return announcement
 
 
-next_solve: ContextVar[OurSolve | None] = ContextVar("next_solve", default=None)
-"""Set by a solver of ours just before the host preprocesses for it, since `preProcess` is told no solver."""
+def _nothing() -> None:
+    return None
+
+
+_latest: ContextVar[Callable[[], Announcement | None]] = ContextVar("announcement", default=_nothing)
 
 
 class Clock:
     """The time and memory that our constraints spend on preprocessing one solve. Its domains carry it."""
 
-    def __init__(self, needs_pruning: bool, memory: ProblemMemory) -> None:
+    def __init__(self, solve: Announcement | None, needs_pruning: bool, memory: ProblemMemory) -> None:
         self.memory = memory
-        solve = next_solve.get()
-        next_solve.set(None)
         self.spent = 0.0
         self.limit = None if solve is None else solve.time_limit
         self.prunes = needs_pruning or solve is None  # our solver prunes for itself, and sooner

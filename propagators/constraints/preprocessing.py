@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from constraint import Constraint
 
-from propagators.constraints.clock import Clock, clock_of
+from propagators.constraints.clock import Announcement, Clock, clock_of
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import sound_arithmetic
@@ -27,7 +27,8 @@ def join(entry: Entry, domains: HostDomains, constraints: list[Entry], vconstrai
             domains[name] = whole_copy(domain)  # an abandoned search may have left values hidden
         later = _replace_arithmetic(entry, domains, constraints, vconstraints)
         needs_pruning = any(_may_rely_on_pruning(*other) for other in constraints)
-        clock = Clock(needs_pruning, ProblemMemory.of([constraint for constraint, _ in constraints]))
+        memory = ProblemMemory.of([constraint for constraint, _ in constraints])
+        clock = Clock(Announcement.take(domains), needs_pruning, memory)
         for domain in domains.values():
             vars(domain)["_clock"] = clock
         for constraint, stand_in in later:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from constraint import Constraint
 
-from propagators.constraints.clock import OurSolve, next_solve
+from propagators.constraints.clock import Announcement
 from propagators.constraints.host_propagators import Entry
 from propagators.constraints.meanings import OnOneVariable
 from propagators.model.model import Model, ModelConstraint, Name, Opaque
@@ -26,12 +26,9 @@ def run_preprocessing(model: Model) -> Model:
     for entry in interruptible(given):
         for name in entry[1]:
             by_variable[name].append(entry)
-    announced = next_solve.set(OurSolve(None))
-    try:
-        for constraint, scope in interruptible(given):
-            constraint.preProcess(scope, domains, entries, by_variable)
-    finally:
-        next_solve.reset(announced)
+    _kept_for_the_loop = Announcement(None, domains)
+    for constraint, scope in interruptible(given):
+        constraint.preProcess(scope, domains, entries, by_variable)
     # An entry is known by its scope. One that is new may have come from any of the user's own classes.
     origins = {id(scope): constraint.origins for (_, scope), constraint in zip(given, model.constraints)}
     opaque = [constraint for constraint in model.constraints if isinstance(constraint, Opaque)]

@@ -4,6 +4,7 @@ import copy
 import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import islice, product
 from random import Random
 
@@ -316,3 +317,17 @@ def test_scope_must_be_a_sequence(scope, message):
     problem.addConstraint(NoValleyConstraint(), scope)
     with pytest.raises(TypeError, match=message):
         problem.getSolutions()
+
+
+@pytest.mark.parametrize("unary", [lambda a: a > 1, lambda a: 1 / 0], ids=["empty domain", "error"])
+def test_a_solve_that_ends_early_leaves_the_next_one_pruned(unary):
+    class Watcher(host.BacktrackingSolver):
+        def getSolution(self, domains, constraints, vconstraints):
+            return list(domains[1])
+
+    ended = Problem(PropagatingSolver())
+    ended.addVariable("a", [1])
+    ended.addConstraint(unary, ["a"])
+    with suppress(ZeroDivisionError):
+        assert ended.getSolution() is None
+    assert problem_of(NoValleyConstraint(), [[2], range(4), [2]], Watcher()).getSolution() == [2, 3]

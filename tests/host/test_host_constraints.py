@@ -129,7 +129,7 @@ def test_sums_of_any_numbers(values, total):
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_sums_and_products_count_floats_as_their_decimals(bound, scale):
     unit, holds = Decimal(scale), BOUNDS[bound]
-    domains = dict.fromkeys("ab", [float(unit * step) for step in range(4)])
+    domains = dict.fromkeys("ab", tuple(float(unit * step) for step in range(4)))
     pairs = list(product(range(4), repeat=2))
     cases = [
         ("Sum", [float(3 * unit)], lambda a, b: holds(a + b, 3)),

@@ -10,7 +10,7 @@ from typing import Any
 
 from constraint import Problem, Solver
 
-from propagators.constraints.clock import OurSolve, clock_of, next_solve
+from propagators.constraints.clock import Announcement, clock_of
 from propagators.constraints.hiding import whole_copy
 from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.inputs.values import check_seconds
@@ -42,10 +42,9 @@ class OurSolver(Solver):
         self.statistics = Statistics()
 
     @property
-    def requires_pickling(self) -> bool:  # type: ignore[override]
-        """python-constraint2 asks this just before it preprocesses."""
-        next_solve.set(OurSolve(self.time_limit))
-        return False
+    def requires_pickling(self) -> Announcement:  # type: ignore[override]
+        """A false value, for which python-constraint2 asks just before it preprocesses."""
+        return Announcement(self.time_limit)
 
     def getSolution(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
@@ -76,7 +75,6 @@ class OurSolver(Solver):
     def _batches(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any], goal: Goal
     ) -> Batches:
-        next_solve.set(None)
         clock = clock_of(domains)
         self.statistics = Statistics(time=0.0 if clock is None else clock.spent)
         found = self._read_and_solve(domains, constraints, vconstraints, goal, self.statistics)
