@@ -95,6 +95,7 @@ from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph
 from propagators.solver.api.conflicts import Conflict, conflict
 from propagators.solver.api.counting import count_solutions, sample_solutions
 from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
+from propagators.solver.api.problem import Problem
 from propagators.solver.api.propagating import PropagatingSolver
 from propagators.solver.report import Statistics
 from propagators.support.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
@@ -160,6 +161,7 @@ __all__ = [
     "PatternConstraint",
     "PeakConstraint",
     "Probe",
+    "Problem",
     "PropagatingSolver",
     "RegexConstraint",
     "RegularConstraint",

@@ -1,17 +1,39 @@
-"""The presolve pass that lets each constraint preprocess, as the host does before it calls a solver."""
+"""Letting each constraint preprocess, as the host does: as a presolve pass, or for a solver of the host's."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from constraint import Constraint
 
 from propagators.constraints.clock import Announcement
-from propagators.constraints.host_propagators import Entry
+from propagators.constraints.host_propagators import Entry, HostDomains
 from propagators.constraints.meanings import OnOneVariable
 from propagators.model.model import Model, ModelConstraint, Name, Opaque
-from propagators.model.reading import entries_to_enforce, model_of
+from propagators.model.reading import entries_to_enforce, is_left_for_search, model_of
 from propagators.support.limits import interruptible
+
+
+class HostArguments(NamedTuple):
+    """What a solver of python-constraint's is called with."""
+
+    domains: HostDomains
+    constraints: list[Entry]
+    by_variable: dict[Name, list[Entry]]
+
+
+def host_arguments(model: Model) -> HostArguments | None:
+    """Preprocess a model for any solver, on copies of its domains. `None` if it plainly has no solution."""
+    if model.is_empty:
+        return None
+    domains, entries, by_variable = _preprocessed(model, _entries(model), is_for_our_solver=False)
+    for domain in domains.values():
+        domain.resetState()
+    if not all(domains.values()):
+        return None
+    by_variable = {name: list(filter(is_left_for_search, own)) for name, own in by_variable.items()}
+    return HostArguments(domains, list(filter(is_left_for_search, entries)), by_variable)
 
 
 def run_preprocessing(model: Model) -> Model:
@@ -19,16 +41,8 @@ def run_preprocessing(model: Model) -> Model:
 
     That settles the constraints on one variable. A user's class may also drop constraints, or add some.
     """
-    domains = {name: model.host_domain(name) for name in interruptible(model.domains)}
-    given = list(map(_entry, interruptible(model.constraints)))
-    entries = given.copy()
-    by_variable: dict[Name, list[Entry]] = {name: [] for name in domains}
-    for entry in interruptible(given):
-        for name in entry[1]:
-            by_variable[name].append(entry)
-    _kept_for_the_loop = Announcement(None, domains)
-    for constraint, scope in interruptible(given):
-        constraint.preProcess(scope, domains, entries, by_variable)
+    given = _entries(model)
+    domains, entries, by_variable = _preprocessed(model, given, is_for_our_solver=True)
     # An entry is known by its scope. One that is new may have come from any of the user's own classes.
     origins = {id(scope): constraint.origins for (_, scope), constraint in zip(given, model.constraints)}
     opaque = [constraint for constraint in model.constraints if isinstance(constraint, Opaque)]
@@ -36,6 +50,22 @@ def run_preprocessing(model: Model) -> Model:
     left = entries_to_enforce(entries, by_variable)
     traced = ((constraint, scope, origins.get(id(scope), unknown)) for constraint, scope in left)
     return replace(model_of(domains, traced), objective=model.objective)
+
+
+def _preprocessed(model: Model, given: list[Entry], is_for_our_solver: bool) -> HostArguments:
+    domains = {name: model.host_domain(name) for name in interruptible(model.domains)}
+    arguments = HostArguments(domains, given.copy(), {name: [] for name in domains})
+    for entry in interruptible(given):
+        for name in entry[1]:
+            arguments.by_variable[name].append(entry)
+    _kept_for_the_loop = Announcement(None, domains) if is_for_our_solver else None
+    for constraint, scope in interruptible(given):
+        constraint.preProcess(scope, *arguments)
+    return arguments
+
+
+def _entries(model: Model) -> list[Entry]:
+    return list(map(_entry, interruptible(model.constraints)))
 
 
 def _entry(constraint: ModelConstraint) -> Entry:

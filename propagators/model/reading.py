@@ -46,7 +46,7 @@ Traced = tuple[Constraint, Sequence[Name], Origins]
 
 
 def users_constraints(problem: Problem) -> list[Entry]:
-    """Each constraint with its variables, as the user added it. Strings come last, as for the host."""
+    """Each constraint with its variables, as the user added it. The host's `Problem` puts strings last."""
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a python-constraint Problem, not {problem!r}")
     strings = getattr(problem, "_str_constraints", [])
@@ -80,11 +80,11 @@ def entries_to_enforce(constraints: list[Entry], vconstraints: dict[Any, list[En
         for entry in entries
         if (key := (id(entry[0]), id(entry[1]))) not in listed and type(entry[1]) is not PostedScope
     }
-    return [
-        entry
-        for entry in (*constraints, *added.values())
-        if not (isinstance(entry[0], OnOneVariable) and entry[0].is_done)
-    ]
+    return list(filter(is_left_for_search, (*constraints, *added.values())))
+
+
+def is_left_for_search(entry: Entry) -> bool:
+    return not (isinstance(entry[0], OnOneVariable) and entry[0].is_done)
 
 
 def model_of(domains: DomainValues, constraints: Iterable[Traced]) -> Model:

@@ -169,9 +169,9 @@ class MixedProblem:
         verdicts = ([rule.holds(values) for rule in self.rules] for values in self.candidates)
         return any(None in own and False not in own for own in verdicts)
 
-    def build(self, solver=None, ours="as they are"):
+    def build(self, solver=None, ours="as they are", kind=host.Problem):
         """With ours "as functions" or "left out", it is a problem of the host alone."""
-        problem = host.Problem(solver)
+        problem = kind(solver)
         for name, domain in self.domains.items():
             problem.addVariable(name, domain)
         for rule in self.rules:

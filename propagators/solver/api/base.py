@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from itertools import chain
 from operator import index
@@ -49,20 +49,12 @@ class OurSolver(Solver):
     def getSolution(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
     ) -> Solution | None:
-        with closing(self._batches(domains, constraints, vconstraints, goals.FIRST)) as batches:
-            return next(chain.from_iterable(batches), None)
+        return first_solution(self._called(domains, constraints, vconstraints, goals.FIRST))
 
     def getSolutions(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
     ) -> list[Solution]:
-        solutions: list[Solution] = []
-        try:
-            for batch in self._batches(domains, constraints, vconstraints, goals.LIST):
-                solutions += batch
-        except TimeLimitError as error:
-            error.solutions = solutions
-            raise
-        return solutions
+        return all_solutions(self._called(domains, constraints, vconstraints, goals.LIST))
 
     def getSolutionIter(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
@@ -70,28 +62,26 @@ class OurSolver(Solver):
         # The user's own domains are copied now: another solve may change them before a solution is asked for.
         if clock_of(domains) is None:
             domains = {name: whole_copy(domain) for name, domain in domains.items()}
-        return chain.from_iterable(self._batches(domains, constraints, vconstraints, goals.LIST))
+        return chain.from_iterable(self._called(domains, constraints, vconstraints, goals.LIST))
 
-    def _batches(
+    def _called(
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any], goal: Goal
     ) -> Batches:
-        clock = clock_of(domains)
-        self.statistics = Statistics(time=0.0 if clock is None else clock.spent)
-        found = self._read_and_solve(domains, constraints, vconstraints, goal, self.statistics)
-        return timed(found, self.time_limit, self.statistics)
+        def presolved() -> Model:
+            return presolve(read_call(domains, constraints, vconstraints), AFTER_THE_HOST)
 
-    def _read_and_solve(
-        self,
-        domains: HostDomains,
-        constraints: list[Entry],
-        vconstraints: dict[Any, Any],
-        goal: Goal,
-        statistics: Statistics,
-    ) -> Batches:
-        """A generator, so that the clock covers reading too."""
-        model = presolve(read_call(domains, constraints, vconstraints), AFTER_THE_HOST)
-        if not model.is_empty:
-            yield from self._solve(model, goal, statistics)
+        clock = clock_of(domains)
+        return self._batches(presolved, goal, 0.0 if clock is None else clock.spent)
+
+    def _batches(self, presolved: Callable[[], Model], goal: Goal, spent: float = 0.0) -> Batches:
+        """Solve a model under the clock, which covers making it, and has `spent` some seconds already."""
+        statistics = self.statistics = Statistics(time=spent)
+
+        def found() -> Batches:
+            if not (model := presolved()).is_empty:
+                yield from self._solve(model, goal, statistics)
+
+        return timed(found(), self.time_limit, statistics)
 
     def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
         """The solutions of a presolved model, in batches."""
@@ -113,6 +103,23 @@ class OurSolver(Solver):
     def _most_parts(self) -> int | None:
         """Into how many parts a model may be split for that, if not into all that it has."""
         return None
+
+
+def first_solution(batches: Batches) -> Solution | None:
+    with closing(batches):
+        return next(chain.from_iterable(batches), None)
+
+
+def all_solutions(batches: Batches) -> list[Solution]:
+    """List the solutions. At a time limit, the error carries those found so far."""
+    solutions: list[Solution] = []
+    try:
+        for batch in batches:
+            solutions += batch
+    except TimeLimitError as error:
+        error.solutions = solutions
+        raise
+    return solutions
 
 
 def time_limit_of(problem: Problem, given: float | None) -> float | None:

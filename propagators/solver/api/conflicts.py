@@ -8,9 +8,8 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 from typing import Any, NamedTuple
 
 from constraint import FunctionConstraint, Problem
@@ -22,7 +21,7 @@ from propagators.model.presolve import presolve
 from propagators.model.reading import read_problem, users_constraints
 from propagators.model.wishes import drop_wishes
 from propagators.solver import goals
-from propagators.solver.api.base import OurSolver, time_limit_of
+from propagators.solver.api.base import OurSolver, first_solution, time_limit_of
 from propagators.solver.api.propagating import back_end_of
 from propagators.solver.report import Statistics
 from propagators.support.limits import TimeLimitError, check_deadline, time_limited
@@ -174,8 +173,7 @@ class _Narrowing:
         return self._search(model, Statistics())
 
     def _search(self, model: Model, statistics: Statistics) -> bool:
-        with closing(self.solver._solve(model, goals.FIRST, statistics)) as batches:
-            return next(chain.from_iterable(batches), None) is not None
+        return first_solution(self.solver._solve(model, goals.FIRST, statistics)) is not None
 
 
 def _halves(ids: list[int]) -> list[list[int]]:
