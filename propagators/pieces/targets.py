@@ -50,7 +50,7 @@ class Target(ABC):
         return frozenset(type(number) for number in self.numbers if exact(number).denominator > 1)
 
 
-class Between(Target):
+class Limits(Target):
     """All measures from `low` to `high`, which may be infinite."""
 
     def __init__(self, low: Any, high: Any) -> None:
@@ -82,7 +82,7 @@ class Between(Target):
         return f"{low} or more" if self.high is None else f"{low}" if low == high else f"{low} to {high}"
 
 
-NOTHING = Between(0, 0)
+NOTHING = Limits(0, 0)
 
 
 class AllowedResults(Target):

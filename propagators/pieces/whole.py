@@ -16,11 +16,11 @@ from propagators.automata.stepper import run
 from propagators.inputs.values import MAXINT, MININT, exact
 from propagators.pieces.pieces import BROKEN, Piece, Pieces, Relaxed, Words
 from propagators.pieces.prices import Miss, Prices
-from propagators.pieces.targets import NOTHING, AllowedResults, Between, Target
+from propagators.pieces.targets import NOTHING, AllowedResults, Limits, Target
 from propagators.pieces.tariffs import GaugeTariff, LinearTariff, ResultTariff
 
 
-class _Unreachable(Between):
+class _Unreachable(Limits):
     """For a sequence with no result to measure, which is one unit over."""
 
     def ways(self, measure: Any) -> list[Miss]:

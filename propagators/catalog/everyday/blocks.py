@@ -14,7 +14,7 @@ from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import natural
 from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.targets import Between
+from propagators.pieces.targets import Limits
 from propagators.pieces.tariffs import Gauge
 from propagators.pieces.terms import Terms
 
@@ -72,10 +72,10 @@ class _Blocks(Pieces):
             counted = [position for position in block if values[position] in self.counted]
             # What was too many already in the history is not paid for again.
             most = max(self.most, sum(position < known for position in counted))
-            yield Piece(block, len(counted), Between(self.least, most), block.stop)
+            yield Piece(block, len(counted), Limits(self.least, most), block.stop)
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
-        limits = Between(self.least, self.most)
+        limits = Limits(self.least, self.most)
         return Words(f"there are {piece.measure} of {listing(self.counted)}", f"should be {limits}")
 
     def make_gauges(self) -> list[Gauge]:

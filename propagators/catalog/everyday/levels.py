@@ -21,7 +21,7 @@ from propagators.inputs.sequences import ordered
 from propagators.inputs.values import Kind, exact, is_number
 from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
 from propagators.pieces.prices import HARD, Price, Prices
-from propagators.pieces.targets import AllowedResults, Between, Target
+from propagators.pieces.targets import AllowedResults, Limits, Target
 from propagators.pieces.tariffs import Tariff, priced_move, priced_outcome
 from propagators.pieces.terms import Terms
 
@@ -51,7 +51,7 @@ class RunningSumConstraint(MachineConstraint):
                 _whole(amount, f"drift[{at}]") for at, amount in enumerate(ordered(drift, "drift"))
             )
         at_end = None if end is None else AllowedResults(read_allowed(end, "end"), 0, Aggregator.SUM)
-        tank = Tank(Between(least, most), _whole(start, "start"), at_end, drifts)
+        tank = Tank(Limits(least, most), _whole(start, "start"), at_end, drifts)
         more = {"start": start or None, "end": at_end and at_end.allowed, "drift": drifts}
         arguments = shown(
             low=low, high=high, **{name: given for name, given in more.items() if given is not None}
@@ -61,7 +61,7 @@ class RunningSumConstraint(MachineConstraint):
 
 
 class Tank(NamedTuple):
-    limits: Between
+    limits: Limits
     start: int
     end: Target | None
     drift: tuple[int, ...] | None

@@ -13,7 +13,7 @@ from propagators.automata.automaton import BuiltIn
 from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import listing
 from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.targets import Between
+from propagators.pieces.targets import Limits
 from propagators.pieces.tariffs import Gauge
 
 
@@ -57,11 +57,11 @@ class Runs(Pieces):
                 is_open = (ends.open_start and run.start == 0) or (ends.open_end and run.stop == len(values))
                 # What was too long already in the history is not paid for again.
                 greatest = max(key.greatest, min(known, run.stop) - run.start)
-                yield Piece(run, len(run), Between(0 if is_open else key.least, greatest), run.stop, key)
+                yield Piece(run, len(run), Limits(0 if is_open else key.least, greatest), run.stop, key)
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
         key = piece.subject
-        limits = Between(key.least, key.greatest)
+        limits = Limits(key.least, key.greatest)
         return Words(f"{listing(key.values)} runs for {piece.measure}", f"should for {limits}")
 
     def make_gauges(self) -> list[Gauge]:

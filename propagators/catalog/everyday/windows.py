@@ -19,7 +19,7 @@ from propagators.inputs.sequences import labels
 from propagators.inputs.values import exact, natural
 from propagators.pieces.pieces import Piece, Pieces, Words
 from propagators.pieces.prices import HARD, Prices
-from propagators.pieces.targets import Between
+from propagators.pieces.targets import Limits
 from propagators.pieces.tariffs import Gauge
 from propagators.pieces.terms import Terms
 from propagators.pieces.whole import Whole
@@ -38,7 +38,7 @@ class AmongSeqConstraint(Rule):
         automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
         super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
         count = AmongConstraint(allowed, values=values)._semantics
-        windows = _CountedWindows(self._semantics, count, Between(allowed.start, allowed[-1]), width, values)
+        windows = _CountedWindows(self._semantics, count, Limits(allowed.start, allowed[-1]), width, values)
         self._terms = Terms(windows)
         self._semantics.implied = windows.implied(HARD, ())
 
@@ -114,7 +114,7 @@ class SlidingSumConstraint(Rule):
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
         super().__init__(automaton, None, options, low=low, high=high, width=width)
         total = SumConstraint(allowed)._semantics
-        windows = _SummedWindows(self._semantics, total, Between(low, high), width)
+        windows = _SummedWindows(self._semantics, total, Limits(low, high), width)
         self._terms = Terms(windows)
         self._semantics.implied = windows.implied(HARD, ())
 
@@ -126,7 +126,7 @@ def _sliding(width: int) -> dict[str, Any]:
 class _Windows(Pieces):
     """Each full window, measured by a rule `on_one` window."""
 
-    def __init__(self, rule: Semantics, on_one: Semantics, target: Between, width: int) -> None:
+    def __init__(self, rule: Semantics, on_one: Semantics, target: Limits, width: int) -> None:
         super().__init__(rule)
         assert isinstance(on_one, Single)
         self.on_one = Whole(on_one, target=target)
@@ -153,7 +153,7 @@ class _Windows(Pieces):
 
 class _CountedWindows(_Windows):
     def __init__(
-        self, rule: Semantics, on_one: Semantics, target: Between, width: int, values: list[Any]
+        self, rule: Semantics, on_one: Semantics, target: Limits, width: int, values: list[Any]
     ) -> None:
         super().__init__(rule, on_one, target, width)
         self.values = frozenset(values)
