@@ -82,6 +82,7 @@ from propagators.constraints.declared import (
 from propagators.constraints.verification import verify_glue
 from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments import compare, random_domains
+from propagators.inputs.between import Between
 from propagators.inputs.values import MAXINT, MININT
 from propagators.kernel.filter import COMPILED
 from propagators.model.checking import violations
@@ -114,6 +115,7 @@ __all__ = [
     "Automaton",
     "AutomatonConstraint",
     "AutomatonError",
+    "Between",
     "BetweenMinMaxConstraint",
     "BigPeakConstraint",
     "BigValleyConstraint",

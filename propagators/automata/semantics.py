@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import chain, product
 from math import prod
 from typing import Any, NamedTuple
@@ -11,16 +12,16 @@ from typing import Any, NamedTuple
 from glue import REJECTED, Aggregator, Interval
 from propagators.automata.machine import Machine, ProductMachine, Total
 from propagators.automata.outcomes import Aggregate, Caught, Outcome, by_part, uncaught
-from propagators.automata.results import Allowed, Reducer
+from propagators.automata.results import Allowed, Listed, Reducer
 from propagators.inputs.domains import Domains, Values
-from propagators.inputs.values import is_number
+from propagators.inputs.values import by_decimal, is_finite, is_number, same_decimals
 from propagators.support.identity import shared_with_copy
 from propagators.support.limits import batch_interruptible, interruptible
 
 Results = tuple[Any, ...]
 """A value for each result variable. Those variables stand first in the scope."""
 
-ResultDomains = Sequence[Collection[Any]]
+ResultDomains = Sequence[Values]
 
 
 class Implied(NamedTuple):
@@ -112,23 +113,33 @@ class Single(Semantics):
 
     def matches(self, outcome: Outcome, domains: ResultDomains) -> list[Results]:
         results = self.results(outcome)
-        return [] if results is None or (results and results[0] not in domains[0]) else [results]
+        if not results:
+            return [] if results is None else [results]
+        if type(results[0]) is not int and is_finite(results[0]):
+            return [(result,) for result in same_decimals(results[0], domains[0])]
+        return [results] if results[0] in domains[0] else []
 
     def results(self, outcome: Outcome) -> Results | None:
         if outcome is REJECTED:
             return None
-        result = self.default if outcome is None else outcome
         if self.arity:
-            return (result,)
-        return () if self.allowed is None or result in self.allowed else None
+            return (self.default if outcome is None else outcome,)
+        if self.allowed is None:
+            return ()
+        return () if (self.allows_nothing if outcome is None else outcome in self.allowed) else None
+
+    @cached_property
+    def allows_nothing(self) -> bool:
+        """Whether its fixed results allow a sequence that emits no weight."""
+        return self.allowed is not None and self.allowed.has_default(self.default, self.machine.aggregator)
 
     @property
     def is_plain_sum(self) -> bool:
         """Whether its result is just the sum of its weights."""
         return self.machine.aggregator is Aggregator.SUM and type(self.default) is int and self.default == 0
 
-    def wanted(self, domains: ResultDomains) -> Allowed:
-        return Allowed(domains[0]) if self.allowed is None else self.allowed
+    def wanted(self, domains: Sequence[Collection[Any]]) -> Allowed:
+        return Listed(domains[0]) if self.allowed is None else self.allowed
 
     def results_within(self, intervals: Collection[Interval], domains: ResultDomains) -> list[set[Any]]:
         """The result domains, cut down to the results of aggregates in the intervals."""
@@ -136,16 +147,14 @@ class Single(Semantics):
         if not self.arity or aggregator is None:
             return []
         nothing = any(aggregator.contains(interval, None) for interval in intervals)
-        return [
-            {
-                result
-                for result in interruptible(domains[0])
-                if (nothing and result == self.default)
-                or (
-                    is_number(result) and any(aggregator.contains(interval, result) for interval in intervals)
-                )
-            }
-        ]
+        spans = [Interval(*map(by_decimal, interval)) for interval in intervals]
+
+        def may_be_reached(result: Any) -> bool:
+            if nothing and result == by_decimal(self.default):
+                return True
+            return is_number(result) and any(aggregator.contains(span, result) for span in spans)
+
+        return [{result for result in interruptible(domains[0]) if may_be_reached(by_decimal(result))}]
 
     def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
         if self.machine.aggregator is None or (self.arity and domains is None):

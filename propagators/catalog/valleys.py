@@ -13,8 +13,8 @@ from typing import Any
 from glue import FAILS, HOLDS, Cell, GlueMatrix
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
-from propagators.catalog.relations import chained
-from propagators.inputs.values import RELATIONS, difference, negate
+from propagators.catalog.relations import chained, exceeding
+from propagators.inputs.values import RELATIONS, negate
 
 _STATES = ("level", "falling")
 _DESCENT = [Arc("level", "<=", "level"), Arc("level", ">", "falling"), Arc("falling", ">=", "falling")]
@@ -128,10 +128,7 @@ def all_equal_valley_min() -> Automaton:
 
 def big_valley(tolerance: Any) -> Automaton:
     """`extreme` is the highest value since the mode went up, or the lowest since it went down."""
-
-    def exceeds(high: Any, low: Any) -> bool:
-        return bool(difference(high, low) > tolerance)
-
+    exceeds = exceeding(tolerance)
     restart = {"extreme": lambda y: y}
     return BuiltIn(
         ["up", "down"],

@@ -88,7 +88,11 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     declare_options(parser)
     add("--default", help="the result when nothing occurs")
     otherwise = _WITHOUT_RESULT.get(command, "any, printed before a |")
-    add("--result", metavar="DOMAIN", help=f"the allowed results; without it, {otherwise}")
+    add(
+        "--result",
+        metavar="RESULTS",
+        help=f"the allowed results, as in 1,3 or 0..7 or 50..; without it, {otherwise}",
+    )
     add(
         "--memory-limit",
         type=int,

@@ -9,13 +9,13 @@ from functools import cache, partial
 from typing import Any
 
 from propagators import plots
-from propagators.automata.results import Allowed
+from propagators.automata.semantics import Single
 from propagators.catalog.lookup import names
 from propagators.catalog.time_series import TimeSeriesConstraint
 from propagators.cli.files.cells import as_cell, as_number
 from propagators.cli.files.spellings import Spellings
 from propagators.cli.findings import check, locate
-from propagators.cli.notation import number, refuse_huge, results, values
+from propagators.cli.notation import number, refuse_huge, values
 from propagators.cli.output import as_domain, as_json, as_line, progress, stream
 from propagators.cli.pictures import axes_for, save
 from propagators.cli.rules import catalog_name, constraint_of, memory_limit, takes_labels
@@ -100,8 +100,13 @@ def _count(arguments: Namespace) -> bool:
         if arguments.by_result or constraint.result_variables:
             counts = constraint.distribution(domains)
             if arguments.result is not None:
-                allowed = Allowed(results(arguments.result, memory_limit(arguments)))
-                counts = {result: count for result, count in counts.items() if result in allowed}
+                rule = constraint._terms.pieces.rule
+                assert isinstance(rule, Single)
+                counts = {
+                    result: count
+                    for result, count in counts.items()
+                    if rule.results(None if result == rule.default else result) is not None
+                }
         else:
             counts = {True: constraint.count(domains)}
     if not arguments.by_result:

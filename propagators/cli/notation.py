@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from propagators.automata.alphabets import QUOTED
+from propagators.inputs.between import Between
 from propagators.inputs.sequences import VALUE_BYTES, size_of
 
 _NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+)([eE][-+]?\d{1,3})?")
@@ -37,10 +38,14 @@ def values(text: str, memory_limit: int, takes_labels: bool = False) -> Sequence
     return parts[0] if len(parts) == 1 else [value for part in parts for value in part]
 
 
-def results(text: str, memory_limit: int) -> Sequence[Any]:
-    """The same, but one range costs nothing for its width."""
-    first, *others = _parts(text, False) or [[]]
-    return values(text, memory_limit) if others else first
+def results(text: str, memory_limit: int) -> Sequence[Any] | Between:
+    """The same, but a lone low..high stands for limits, of which either may be left out."""
+    if ".." not in text or not (ends := re.fullmatch(r"([^\s,]*?)\s*\.\.\s*([^\s,]*)", text.strip(" {}[]"))):
+        return values(text, memory_limit)
+    low, high = (number(end) if end else None for end in ends.groups())
+    if low is not None and high is not None and low > high:
+        raise ValueError(f"{text.strip()!r} has its limits the wrong way round; write low..high")
+    return Between(low, high)
 
 
 def pairs(text: str) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from propagators.automata.machine import Machine
-from propagators.automata.results import Allowed
+from propagators.automata.results import Listed
 from propagators.automata.semantics import Single
 from propagators.catalog.everyday.counts import SumConstraint
 from propagators.catalog.everyday.levels import LevelTariff
@@ -19,7 +19,7 @@ from propagators.cpsat.variables import Expression, Variable, sum_of, tight_exte
 from propagators.inputs.values import Kind, canonical
 from propagators.support.limits import interruptible
 
-_SUM = Single(SumConstraint()._semantics.machine, Allowed(()), 0)
+_SUM = Single(SumConstraint()._semantics.machine, Listed(()), 0)
 
 
 def levels_of(
@@ -29,7 +29,7 @@ def levels_of(
     if not isinstance(machine, LevelTariff) or not sequence or machine.tank.limits.denominator > 1:
         return None
     end = machine.tank.end
-    return Levels(machine, sequence, model, tolls) if end is None or end.whole_numbers else None
+    return Levels(machine, sequence, model, tolls) if end is None or end.whole_limits else None
 
 
 class Levels:
@@ -52,15 +52,13 @@ class Levels:
         offsets = list(accumulate(drift, initial=tariff.start))[1:]
 
         def held(position: int, low: Any, high: Any) -> tuple[int, SoftSummed]:
-            offset, own_reach = offsets[position], self.reaches[position]
-            least = min(-own_reach, reach if high is None else high - offset) if low is None else low - offset
-            most = max(own_reach, least) if high is None else high - offset
-            rule = SoftSum(_SUM, range(least, most + 1), tariff.prices)
-            return position, SoftSummed(rule, [[own_reach]], model, tolls)
+            least, most = (None if limit is None else limit - offsets[position] for limit in (low, high))
+            rule = SoftSum(_SUM, least, most, tariff.prices)
+            return position, SoftSummed(rule, [[self.reaches[position]]], model, tolls)
 
         self.limits = [held(position, tank.limits.low, tank.limits.high) for position in range(len(sequence))]
-        if tank.end is not None and (ends := tank.end.whole_numbers):
-            self.limits.append(held(len(sequence) - 1, ends[0], ends[-1]))
+        if tank.end is not None and (ends := tank.end.whole_limits):
+            self.limits.append(held(len(sequence) - 1, *ends))
         self.dearest = [penalty for _, limit in self.limits for penalty in limit.dearest]
 
     def post(self) -> list[Condition]:

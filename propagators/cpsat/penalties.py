@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from propagators.automata.results import Allowed
+from propagators.automata.results import Listed
 from propagators.automata.semantics import Single
 from propagators.cpsat.results import Condition, Summed
 from propagators.cpsat.variables import Expression, check_extents, tight_extent
@@ -45,10 +45,11 @@ class Tolls:
 
 
 class SoftSum(NamedTuple):
-    """A soft rule on a sum that should lie within a range. It needs no graph of its totals."""
+    """A soft rule on a sum that should lie within limits. It needs no graph of its totals."""
 
     single: Single  # the sum alone
-    wanted: range
+    low: int | None  # `None` is no limit
+    high: int | None
     prices: Prices
 
     @classmethod
@@ -56,10 +57,8 @@ class SoftSum(NamedTuple):
         tariff = single.machine
         if not (isinstance(tariff, ResultTariff) and tariff.prices_a_total and tariff.target is not None):
             return None
-        wanted = tariff.target.whole_numbers
-        return (
-            None if wanted is None else cls(Single(tariff.inner, Allowed(wanted), 0), wanted, tariff.prices)
-        )
+        limits = tariff.target.whole_limits
+        return None if limits is None else cls(Single(tariff.inner, Listed(()), 0), *limits, tariff.prices)
 
 
 class SoftSummed(Summed):
@@ -74,13 +73,14 @@ class SoftSummed(Summed):
         self.tolls = tolls
         self.extents = [tight_extent([-3 * self.reach, 3 * self.reach])]
         check_extents(self.extents)
-        farthest = self.reach + max(rule.wanted[0], -rule.wanted[-1], 1)
+        self.low = -self.reach if rule.low is None else rule.low
+        self.high = self.reach if rule.high is None else rule.high
+        farthest = self.reach + max(self.low, -self.high, 1)
         self.dearest = [price * farthest for price in rule.prices[:2] if price != inf]  # on each side
 
     def of_total(self, total: Expression) -> Condition:
-        wanted, prices = self.rule.wanted, self.rule.prices
-        least = self._charge_below(total, wanted[0], prices.under)
-        most = -self._charge_below(-total, -wanted[-1], prices.over)
+        least = self._charge_below(total, self.low, self.rule.prices.under)
+        most = -self._charge_below(-total, -self.high, self.rule.prices.over)
         return Condition(
             total, cp_model.Domain(least, most) if least <= most else cp_model.Domain.from_values([])
         )

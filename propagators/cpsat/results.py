@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -20,6 +18,7 @@ from propagators.cpsat.variables import (
     tight_extent,
     weighted,
 )
+from propagators.inputs.values import by_decimal
 from propagators.support.limits import TooLargeError, interruptible
 
 _MOST_TOTALS = 1_000_000
@@ -50,9 +49,12 @@ class Summed:
         most = sum(max(map(abs, gap_weights), default=0) for gap_weights in weights)
         self.reach = max(most, 0 if result is None else result.reach)
         self.extents = [] if result is None else [result.negated_extent(self.code)]
+        self.default_code = self.code(single.default)
         if single.allowed is not None:
             check_extents([tight_extent([most + 2])])
-            default = [self.code(single.default)] * (single.default in single.allowed)
+            if single.allows_nothing != (single.default in single.allowed):  # a marker, and no such sum
+                self.default_code = self.reach + 1
+            default = [self.default_code] * single.allows_nothing
             self.allowed = _within(single.allowed, most).union_with(cp_model.Domain.from_values(default))
 
     def code(self, result: Any) -> int:
@@ -64,14 +66,14 @@ class Summed:
     def check_flow(self, weights: list[list[int]]) -> None:
         """Raise if the weights of all the edges, which CP-SAT adds up, are too large."""
         terms = [
-            self.code(self.single.default),
+            self.default_code,
             *(int(weight) for gap_weights in weights for weight in gap_weights),
         ]
         check_extents([*self.extents, *(tight_extent([term]) for term in terms)])
 
     def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
         total = weighted([(edge, int(weight)) for gap in gaps for edge, weight in gap if weight])
-        return self.of_total(total + _if_no_weight(model, gaps, self.code(self.single.default)))
+        return self.of_total(total + _if_no_weight(model, gaps, self.default_code))
 
     def of_total(self, total: Expression) -> Condition:
         if self.result is None:
@@ -89,22 +91,23 @@ class Extreme:
         self.single, self.result = single, result
         distinct = {weight for gap_weights in weights for weight in gap_weights}
         ordered = sorted(distinct, reverse=single.machine.aggregator is Aggregator.MIN)
-        self.codes = {single.default: 1} | {weight: code for code, weight in enumerate(ordered, 2)}
+        self.codes = {weight: code for code, weight in enumerate(ordered, 2)}
 
     def condition(self, model: cp_model.CpModel, gaps: Weighted) -> Condition:
-        codes, allowed = self.codes, self.single.allowed
+        codes, single = self.codes, self.single
         total: Expression = model.new_int_var(1, len(codes) + 1, "")
         steps = [
             weighted([(edge, codes[weight]) for edge, weight in gap]) for gap in interruptible(gaps) if gap
         ]
         model.add_max_equality(total, [1, *steps])
-        total += _if_no_weight(model, gaps, codes[self.single.default] - 1)
-        if self.result is not None:
-            return equals(total, self.result.coded(codes))
-        assert allowed is not None
-        return Condition(
-            total, cp_model.Domain.from_values([codes[weight] for weight in codes if weight in allowed])
-        )
+        if self.result is not None:  # which cannot tell the default from an equal weight
+            default = by_decimal(single.default)
+            by_result = {default: 1} | {by_decimal(weight): code for weight, code in codes.items()}
+            total += _if_no_weight(model, gaps, by_result[default] - 1)
+            return equals(total, self.result.coded(by_result))
+        assert single.allowed is not None
+        allowed = [code for weight, code in codes.items() if weight in single.allowed]
+        return Condition(total, cp_model.Domain.from_values(allowed + [1] * single.allows_nothing))
 
 
 def _if_no_weight(model: cp_model.CpModel, gaps: Weighted, amount: int) -> Expression:
@@ -119,17 +122,9 @@ def _if_no_weight(model: cp_model.CpModel, gaps: Weighted, amount: int) -> Expre
 
 def _within(allowed: Allowed, most: int) -> cp_model.Domain:
     """The whole numbers that are allowed, and no further from 0."""
-    numbers = allowed.numbers
-    if not isinstance(numbers, range):
-        return _listed(numbers[bisect_left(numbers, -most) : bisect_right(numbers, most)])
-    start = max(numbers.start, -most + (numbers.start + most) % numbers.step)
-    near = range(start, min(numbers.stop, most + 1), numbers.step)
-    if near and near.step == 1:
+    near = allowed.wholes(-most, most)
+    if isinstance(near, range) and near and near.step == 1:
         return cp_model.Domain(near[0], near[-1])
-    if len(near) > _MOST_TOTALS:
+    if isinstance(near, range) and len(near) > _MOST_TOTALS:
         raise TooLargeError(f"it allows over {_MOST_TOTALS:,} sums with gaps between them")
-    return _listed(near)
-
-
-def _listed(numbers: Iterable[Any]) -> cp_model.Domain:
-    return cp_model.Domain.from_values([int(number) for number in numbers if is_whole(number)])
+    return cp_model.Domain.from_values(list(near))

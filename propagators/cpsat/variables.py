@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from propagators.inputs.values import Kind, canonical, is_number
+from propagators.inputs.values import Kind, by_decimal, canonical, is_number
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 Literal: TypeAlias = Any
@@ -174,7 +174,7 @@ class Ranked(Variable):
         return codes, not fits([self.extent(codes)] * 64)
 
     def coded(self, codes: dict[Any, int]) -> Expression:
-        return self.whole(lambda value: codes.get(value, 0))
+        return self.whole(lambda value: codes.get(by_decimal(value), 0))
 
 
 class Given(Variable):

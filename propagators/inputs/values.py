@@ -6,7 +6,7 @@ import decimal
 import math
 import numbers
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from difflib import get_close_matches
@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
-from propagators.inputs.narrow import NarrowFloat
+from propagators.inputs.narrow import Float16, Float32, NarrowFloat
 from propagators.support.identity import spelling
 
 MAXINT = 1_000_000
@@ -94,6 +94,11 @@ def _converter(number_type: Any) -> Callable[[Any], Any] | None:
     # Unlike Python's bool, NumPy's is not registered as a number. Its name ended in _ before NumPy 2.
     if issubclass(number_type, numbers.Integral) or _is_numpys(number_type, "bool", "bool_"):
         return int
+    if issubclass(number_type, NarrowFloat):
+        return lambda number: float(repr(number))
+    if _is_numpys(number_type, "float32", "float16"):
+        narrow = Float32 if number_type.__name__ == "float32" else Float16
+        return lambda number: float(repr(narrow(number)))
     if issubclass(number_type, float):
         return float
     if issubclass(number_type, Decimal):
@@ -135,10 +140,7 @@ def as_ratio(number: Any, what: str | Callable[[int], str] = "a number", index: 
         raise (TypeError if plain is None else ValueError)(
             f"{subject} must be a finite number, not {number!r:.60}"
         )
-    if isinstance(plain, float):
-        is_wide = isinstance(number, float) and not isinstance(number, NarrowFloat)
-        plain = Decimal(repr(plain) if is_wide else str(number))
-    ratio: tuple[int, int] = plain.as_integer_ratio()
+    ratio: tuple[int, int] = _printed_ratio(plain) if isinstance(plain, float) else plain.as_integer_ratio()
     return ratio
 
 
@@ -149,6 +151,26 @@ def _printed_ratio(number: float) -> tuple[int, int]:
 
 def exact(number: Any, what: str = "a number") -> int | Fraction:
     return number if type(number) is int else Fraction(*as_ratio(number, what))
+
+
+def by_decimal(value: Any) -> Any:
+    """Return a key that compares and hashes as the decimal that a number prints as, or else the value."""
+    if type(value) is int or not is_number(value):
+        return value
+    if not is_finite(value):
+        return float(value)
+    above, below = as_ratio(value)
+    return above if below == 1 else Fraction(above, below)
+
+
+def same_decimals(number: Any, values: Mapping[Any, Any]) -> list[Any]:
+    """Return those of some values that are a finite number by their decimals. Each value maps to itself."""
+    key = by_decimal(number)
+    forms = [key]
+    with suppress(OverflowError):
+        forms += [near := float(key), Float32(near), Float16(near)]
+    found = (values[form] for form in dict.fromkeys(forms) if form in values)
+    return [value for value in found if by_decimal(value) == key]
 
 
 def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
@@ -168,18 +190,34 @@ def negate(number: Any) -> Any:
     return number.copy_negate() if isinstance(number, Decimal) else -number
 
 
-def difference(high: Any, low: Any) -> Any:
-    """`high - low`: as Python computes it for floats, and exact for all other numbers."""
-    if type(high) is type(low) and not isinstance(high, Decimal):
+def exact_difference(high: Any, low: Any) -> Any:
+    """Return `high - low` with nothing rounded. Floats count as their decimals, and give a Decimal."""
+    if type(high) is type(low) and type(high) in (int, Fraction):
         return high - low
-    pair = high, low
-    if all(isinstance(number, (int, Decimal)) for number in pair):
-        return _UNROUNDED.subtract(high, low)
-    if any(map(_is_infinite, pair)):
+    if _is_infinite(high) or _is_infinite(low):
         return 0 if high == low else math.inf if high > low else -math.inf
-    if all(type(number) is float or (type(number) is int and abs(number) <= 1 << 53) for number in pair):
-        return high - low
-    return Fraction(high) - Fraction(low)
+    if isinstance(high, Fraction) or isinstance(low, Fraction):
+        return exact(high) - exact(low)
+    return _UNROUNDED.subtract(_as_decimal(high), _as_decimal(low))
+
+
+def difference(high: Any, low: Any) -> Any:
+    """Return `high - low` in the type of those. For floats it is the nearest to their decimals' gap."""
+    gap = exact_difference(high, low)
+    if type(high) is not float and type(low) is not float:
+        return gap
+    are_floats = all(type(end) is float or (type(end) is int and abs(end) <= 1 << 53) for end in (high, low))
+    # A huge float is equal to an int other than its decimal, for which a set of results would take it.
+    return float(gap) if are_floats and -(1 << 53) <= gap <= 1 << 53 else by_decimal(gap)
+
+
+def _as_decimal(number: Any) -> Any:
+    return _printed_decimal(number) if type(number) is float else number
+
+
+@lru_cache(1 << 12)
+def _printed_decimal(number: float) -> Decimal:
+    return Decimal(repr(number))
 
 
 def in_order(values: Iterable[Any]) -> list[Any]:

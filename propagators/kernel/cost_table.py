@@ -54,10 +54,15 @@ class Sums:
                 self.priced[index] = span.start
                 continue
             part_weights = {self._parts(weight)[index] or 0 for weight in weights}
-            wanted = part.wanted((results or [])[span]).numbers
-            if any(part_weights) and min(part_weights) >= 0 and wanted and wanted[-1] >= 0:
+            wanted = part.wanted((results or [])[span])
+            if (
+                any(part_weights)
+                and min(part_weights) >= 0
+                and wanted.least is not None
+                and wanted.greatest >= 0
+            ):
                 partial_sums = (
-                    int(min(wanted[-1], max(part_weights) * (length + 1))) // gcd(*part_weights) + 1
+                    int(min(wanted.greatest, max(part_weights) * (length + 1))) // gcd(*part_weights) + 1
                 )
                 # Far more totals than ways to choose the weights would leave most partial sums empty.
                 ways = comb(length + min(len(part_weights), 30), min(len(part_weights), 30) - 1)

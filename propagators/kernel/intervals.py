@@ -42,9 +42,9 @@ class Coding:
     def cap(self, high: int, wanted: Allowed) -> int:
         """The highest code up to `high` worth keeping: a sum past all results may never come back."""
         only_grows = self.sums and min(self.codes.values()) >= 0
-        if not only_grows or not wanted.numbers or wanted.numbers[-1] >= high * self.unit:
+        if not only_grows or wanted.greatest is None or wanted.greatest >= high * self.unit:
             return high
-        return int(max(0, wanted.numbers[-1])) // self.unit
+        return int(max(0, wanted.greatest)) // self.unit
 
     def aggregate(self, code: int) -> Any:
         return code * self.unit if self.sums else self.order[code]

@@ -9,7 +9,7 @@ from functools import cache
 from math import gcd, inf
 from typing import Any
 
-from propagators.automata.results import Allowed
+from propagators.automata.results import Listed
 from propagators.automata.semantics import Semantics, Single
 from propagators.inputs.domains import Domains
 from propagators.inputs.values import Kind, canonical
@@ -61,7 +61,7 @@ def _of_soft_sum(
     memory_limit: int,
 ) -> MDD:
     """The sum stays out of the nodes, as a hard one does, and each total has its penalty."""
-    table = _table(Single(tariff.inner, Allowed(()), 0), domains, True, limits, memory_limit)
+    table = _table(Single(tariff.inner, Listed(()), 0), domains, True, limits, memory_limit)
     layers = unrolled(
         table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges, False
     )

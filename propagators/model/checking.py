@@ -11,7 +11,7 @@ from typing import Any
 
 from constraint import Constraint, Problem
 
-from propagators.automata.results import Allowed
+from propagators.automata.results import Listed
 from propagators.automata.semantics import Single
 from propagators.constraints.host_propagators import HostDomains
 from propagators.constraints.meanings import GUARDED_ERRORS, name_of
@@ -106,7 +106,7 @@ class Check:
         rule, terms = part.given, part.given._terms
         if part.results and isinstance(terms.pieces, Whole):
             free = terms.pieces.rule
-            fixed = Single(free.machine, Allowed([self.values[part.results[0]]]), free.default)
+            fixed = Single(free.machine, Listed([self.values[part.results[0]]]), free.default)
             terms = replace(terms, pieces=Whole(fixed, terms.pieces.noun))
         elif part.results and not self._holds(part):
             yield _whole(rule, repr(rule), part.sequence)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from fractions import Fraction
 from math import inf, lcm
 from typing import Any
 
 from glue import Aggregator
-from propagators.automata.results import Allowed
+from propagators.automata.results import Allowed, Limited, side_of_marker
 from propagators.inputs.costs import Exact
-from propagators.inputs.values import MAXINT, MININT, exact, is_number
+from propagators.inputs.values import by_decimal, exact, is_finite, is_number
 from propagators.pieces.prices import ONE_OVER, Miss, Prices, simplest
-
-_SHOWN = 6
 
 
 class Target(ABC):
@@ -33,12 +30,17 @@ class Target(ABC):
 
     @property
     @abstractmethod
-    def whole_numbers(self) -> range | None:
-        """What it allows, if that is all from one whole number to another, and no marker."""
+    def whole_limits(self) -> tuple[int | None, int | None] | None:
+        """The whole limits between which it allows all whole numbers, if it allows nothing else."""
 
     def miss(self, measure: Any, prices: Prices) -> Miss | None:
         """The cheapest way, and of those the shortest."""
         return min(self.ways(measure), key=lambda way: (prices.of(way), way), default=None)
+
+    @property
+    def when_missing(self) -> Target:
+        """The target for the default, which a sequence gets in which nothing occurs."""
+        return self
 
     @property
     def denominator(self) -> int:
@@ -72,8 +74,8 @@ class Limits(Target):
         return self.high
 
     @property
-    def whole_numbers(self) -> range | None:
-        return range(self.low, self.high + 1) if type(self.low) is int and type(self.high) is int else None
+    def whole_limits(self) -> tuple[Any, Any] | None:
+        return (self.low, self.high) if self.denominator == 1 else None
 
     def __str__(self) -> str:
         low, high = self.given
@@ -86,60 +88,73 @@ NOTHING = Limits(0, 0)
 
 
 class AllowedResults(Target):
-    """The results that a constraint allows.
+    """The results that a constraint allows. A real result pays its distance to the nearest allowed number.
 
-    A marker is a result that measures nothing: an infinity, or the default if that is `MAXINT`, `MININT` or
-    no number. It lies one unit from any other result.
+    A marker measures nothing, and lies one unit from any other result. It is an infinity, or the result
+    of a sequence in which nothing occurs, if that default is `MAXINT`, `MININT` or no number.
     """
 
-    def __init__(self, allowed: Allowed, default: Any, aggregator: Aggregator) -> None:
+    def __init__(
+        self, allowed: Allowed, default: Any, aggregator: Aggregator, can_be_missing: bool = True
+    ) -> None:
+        """Unless the result `can_be_missing` from a sequence with values, the default is just a number."""
         self.allowed = allowed
-        self.markers = {-inf: -2, inf: 2}  # each with its place; the numbers all have place 0
-        if not is_number(default):
-            self.markers[default] = 1 if aggregator is Aggregator.MIN else -1
-        elif default in (MININT, MAXINT):
-            self.markers[default] = 1 if default == MAXINT else -1
-        self.allowed_markers = [marker for marker in self.markers if marker in allowed]
+        self.marker_side = side_of_marker(default, aggregator)
+        self.has_default = allowed.has_default(default, aggregator)
+        is_only_default = is_number(default) and allowed.least == allowed.greatest == default
+        self.asks_for_marker = can_be_missing and is_only_default and self.marker_side != 0
+        # Each allowed marker has a place on the line, where all finite numbers have 0.
+        self.marker_places = [place for place, end in ((-2, -inf), (2, inf)) if end in allowed]
+        self.marker_places += [self.marker_side] * (self.has_default and self.marker_side != 0)
 
     def ways(self, measure: Any) -> list[Miss]:
         if measure in self.allowed:
             return []
-        place = self.markers.get(measure, 0)
-        ways = [Miss(1, place > self.markers[marker]) for marker in self.allowed_markers]
-        near = [other for other in self.allowed.near(0 if place else measure) if other not in self.markers]
-        ways += [Miss(1, place > 0) if place else _way(measure, other) for other in near]
-        return ways or [ONE_OVER]
+        if not is_finite(measure):
+            return self.ways_from_marker(2 if measure > 0 else -2)
+        number = by_decimal(measure)
+        near = [] if self.asks_for_marker else list(filter(is_finite, self.allowed.near(number)))
+        ways = [Miss(simplest(abs(number - other)), number > other) for other in near]
+        return ways or [Miss(1, place < 0) for place in self.marker_places] or [ONE_OVER]
+
+    def ways_from_marker(self, place: int) -> list[Miss]:
+        has_numbers = not self.asks_for_marker and any(map(is_finite, self.allowed.near(0)))
+        others = [*self.marker_places, *[0] * has_numbers]
+        return [Miss(1, place > other) for other in others] or [ONE_OVER]
+
+    @property
+    def when_missing(self) -> Target:
+        return _Missing(self) if self.marker_side else self
 
     @property
     def numbers(self) -> list[Any]:
-        listed = () if isinstance(self.allowed.numbers, range) else self.allowed.numbers
-        return [number for number in listed if number not in self.markers]
+        return list(filter(is_finite, self.allowed.given))
 
     @property
     def greatest(self) -> Exact | None:
-        numbers = self.allowed.numbers
-        return exact(numbers[-1]) if numbers and not self.allowed_markers else None
+        greatest: Exact | None = self.allowed.greatest
+        return greatest if is_finite(greatest) and not self.asks_for_marker else None
 
     @property
-    def whole_numbers(self) -> range | None:
-        numbers = self.allowed.numbers
-        if not numbers or self.allowed_markers or self.denominator > 1:
+    def whole_limits(self) -> tuple[Any, Any] | None:
+        allowed, least, greatest = self.allowed, self.allowed.least, self.allowed.greatest
+        if least is None or self.asks_for_marker or self.denominator > 1:
             return None
-        span = range(int(numbers[0]), int(numbers[-1]) + 1)
-        is_all = numbers == span if isinstance(numbers, range) else len(numbers) == span.stop - span.start
-        return span if is_all else None
+        if isinstance(allowed, Limited):
+            return None if least == -inf else least, None if greatest == inf else greatest
+        return (least, greatest) if is_finite(greatest) and allowed.run_start(greatest) == least else None
 
     def __str__(self) -> str:
-        numbers = self.allowed.numbers
-        if isinstance(numbers, range) and numbers.step == 1 and numbers[2:]:
-            return f"{numbers[0]} to {numbers[-1]}"
-        results = [*map(str, numbers[: _SHOWN + 1]), *sorted(map(repr, self.allowed.others))]
-        if len(results) > _SHOWN:
-            return f"one of {', '.join(results[:_SHOWN])}, ..."
-        return " or ".join(results) or "one of none"
+        return "missing" if self.asks_for_marker else str(self.allowed)
 
 
-def _way(measure: Any, other: Any) -> Miss:
-    # Floats count as the decimals that they print as, unless only their last bits tell them apart.
-    distance: Exact = exact(measure) - exact(other) or Fraction(measure) - Fraction(other)
-    return Miss(simplest(max(distance, -distance)), measure > other)
+class _Missing(Limits):
+    """The same results, as they are measured from the marker for "none"."""
+
+    def __init__(self, results: AllowedResults) -> None:
+        super().__init__(0, 0)
+        self.results = results
+
+    def ways(self, measure: Any) -> list[Miss]:
+        results = self.results
+        return [] if results.has_default else results.ways_from_marker(results.marker_side)

@@ -135,8 +135,12 @@ class ResultTariff(Wrapper, Tariff):
 
     def price_of(self, aggregate: Aggregate) -> Price:
         """What a sequence costs that is accepted with this aggregate."""
-        result = self.default if aggregate is None else aggregate
-        miss = None if self.target is None else self.target.miss(result, self.prices)
+        if self.target is None:
+            return 0
+        target, result = (
+            (self.target.when_missing, self.default) if aggregate is None else (self.target, aggregate)
+        )
+        miss = target.miss(result, self.prices)
         return 0 if miss is None else self.prices.of(miss)
 
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:

@@ -93,6 +93,10 @@ class Terms:
 
 
 def read_history(history: Iterable[Any]) -> list[Any]:
+    if isinstance(history, (str, bytes)):
+        raise TypeError(
+            f"the history must be a list of values, not a string; did you mean [{history!r:.40}]?"
+        )
     return list(ordered(history, "the history"))
 
 

@@ -57,12 +57,15 @@ class Whole(Pieces):
         elif self.target is not None:
             aggregate: Aggregate = reduce(machine.combine, (weight for _, weight in moves), None)
             aggregate = machine.combine(aggregate, last)
-            yield Piece(read, self.rule.default if aggregate is None else aggregate, self.target, len(values))
+            if aggregate is None:
+                yield Piece(read, self.rule.default, self.target.when_missing, len(values))
+            else:
+                yield Piece(read, aggregate, self.target, len(values))
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
-        if piece.target is not self.target:
+        if piece.target in (NOTHING, _REJECTED):
             return BROKEN
-        is_missing = piece.measure == self.rule.default and piece.measure in (MAXINT, MININT)
+        is_missing = piece.target is not self.target and piece.measure in (MAXINT, MININT)
         return Words(
             f"{self.noun} is {'missing' if is_missing else piece.measure}", f"should be {self.target}"
         )

@@ -113,7 +113,7 @@ def test_a_roster_with_its_violations_outlined():
     problem.addVariables([cell for row in rows for cell in row], ["N", "-"])
     problem.addConstraint(StretchCircuitConstraint({"N": (1, 2)}).soft(), rows[0])
     problem.addConstraint(
-        StretchPathConstraint({"N": (2, 2)}, open_ends="end").soft().after("-N"), rows[1][:2]
+        StretchPathConstraint({"N": (2, 2)}, open_ends="end").soft().after(list("-N")), rows[1][:2]
     )
     problem.addConstraint(AmongConstraint(1, values=["N"]), [row[1] for row in rows])
     assignment = {(name, day): shift for name, shifts in plan.items() for day, shift in enumerate(shifts)}

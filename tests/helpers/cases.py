@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, partial
+from math import inf
 
 from checkers import CHECKERS, ORDERED, TOLERANCE, WITHOUT_RESULT, brute_force
 from constraint import Problem
 from everyday_checkers import ARGUMENTS
 from hypothesis import strategies as st
 
-from propagators import SequenceConstraint, by_name
+from propagators import Between, SequenceConstraint, by_name
 
 # The orders share all their code but a comparison, so the slower tests take a spread of them.
 MOST_NAMES = [name for name in CHECKERS if name not in ORDERED] + list(ORDERED)[::7]
@@ -83,6 +84,24 @@ def case_of(make, checker, has_result, random, items):
     if random.random() < 0.5:
         return Case(make(result=results), lambda xs: checker(xs) in results, [], items)
     return Case(make(), lambda values: checker(values[1:]) == values[0], [results], items)
+
+
+def random_between(random, occurring):
+    """Limits at or near some results that occur. Either may be open, or lie between whole numbers."""
+    near = [result for result in occurring if abs(result) < 1000] or [1]
+    ends = sorted(random.choice(near) + random.choice([0, 0, 0, 1, -1, Fraction(1, 2)]) for _ in range(2))
+    return Between(*random.choice([ends, ends, [None, ends[1]], [ends[0], None]]))
+
+
+def between_case(name, random, items, **arguments):
+    """Its fixed results are a `Between`, or a range that may reach beyond all results."""
+    checker = cache(CHECKERS[name])
+    limits = random_between(random, [checker(tuple(map(random.choice, items))) for _ in range(2)])
+    low, high = -inf if limits.low is None else limits.low, inf if limits.high is None else limits.high
+    if random.random() < 0.3:
+        limits = range(int(max(low, -99)), int(min(high, random.choice([len(items), 99]))) + 1)
+        low, high = limits.start, limits.stop - 1
+    return Case(build(name, result=limits, **arguments), lambda xs: low <= checker(xs) <= high, [], items)
 
 
 def cases(name):

@@ -5,12 +5,12 @@ from fractions import Fraction
 from functools import cache
 from math import inf
 
-from cases import Case, random_items
+from cases import Case, random_between, random_items
 from checkers import CHECKERS, TOLERANCE, WITHOUT_RESULT
 from everyday_checkers import ARGUMENTS
 from soft_checkers import faults
 
-from propagators import by_name
+from propagators import Between, by_name
 
 # A spread over the kinds of piece, and over the kinds of result.
 SPREAD = [
@@ -57,7 +57,7 @@ def random_arguments(name, random):
             "low": random.choice([None, -1, edge]),
             "high": random.choice([None, 2, 4]),
             "start": low,
-            "end": random.choice([None, range(1, 4), [0, 3]]),
+            "end": random.choice([None, range(1, 4), [0, 3], Between(2, None)]),
         },
         "transition_cost": {
             "prices": {
@@ -82,7 +82,9 @@ class SoftCase(Case):
         return SoftCase(*vars(both).values(), lambda xs: self.faults(xs) + theirs(xs))
 
 
-def random_soft_case(name, random, items=None, prices="whole", has_history=None, **options):
+def random_soft_case(
+    name, random, items=None, prices="whole", has_history=None, between_share=0.3, **options
+):
     items = items or random_items(random, longest=5, values=VALUES)
     arguments = dict(random_arguments(name, random))
     is_ring = "circ" in name or arguments.get("cyclic")
@@ -91,6 +93,8 @@ def random_soft_case(name, random, items=None, prices="whole", has_history=None,
     if name not in WITHOUT_RESULT:
         occurring = [CHECKERS[name]((*history, *map(random.choice, items))) for _ in range(2)]
         arguments["result"] = random.sample([*occurring, *range(-2, 6)], random.randint(1, 3))
+        if random.random() < between_share:
+            arguments["result"] = random_between(random, occurring)
     if name == "running_sum" and random.random() < 0.6:
         arguments["drift"] = random.choices([-1, 0, 1], k=len(history) + len(items))
     under, over = random.choices(PRICES[prices], k=2)

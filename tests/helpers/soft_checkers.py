@@ -133,12 +133,17 @@ def occurrences_at_fault(order, feature, pattern):
 
 
 def whole_result(measure, results, marker):
-    def way(result):
-        if marker in (measure, result):
-            return 1 if (measure == marker) == (marker == MAXINT) else -1
-        return Fraction(str(measure)) - Fraction(str(result))
-
-    return [] if measure in results else [way(result) for result in results] or [1]
+    """`results` is a collection, or has a `low` and a `high`. The values are small, so none is a marker."""
+    if hasattr(results, "low"):
+        low, high = (end if end is None else Fraction(str(end)) for end in (results.low, results.high))
+        if measure == marker:
+            return [] if (high if marker == MAXINT else low) is None else [1 if marker == MAXINT else -1]
+        return outside(Fraction(str(measure)), -inf if low is None else low, inf if high is None else high)
+    if measure in results:
+        return []
+    if measure == marker or set(results) == {marker}:
+        return [1 if (measure == marker) == (marker == MAXINT) else -1]
+    return [Fraction(str(measure)) - Fraction(str(result)) for result in results] or [1]
 
 
 FINDERS = {

@@ -11,11 +11,13 @@ from ortools.sat.python import cp_model
 
 from propagators import (
     MAXINT,
+    MININT,
     AmongConstraint,
     AmongSeqConstraint,
     Arc,
     Automaton,
     AutomatonConstraint,
+    Between,
     BigValleyConstraint,
     CircularChangeConstraint,
     CpSatSolver,
@@ -50,16 +52,27 @@ UP_TO_TWO = Automaton(
         (RUNS.soft(10), "NNNNNNNN", 30),
         (RUNS.soft(under=7, over=inf), "N-N", 14),
         (RUNS.soft(under=7, over=inf), "NNNNNN", inf),
-        (RUNS.soft().after("NNNNNNN"), "NN-", 2),  # only what it grows
-        (RUNS.soft().after("N-N"), "-", 1),  # the first is forgiven, the second is not
-        (RUNS.after("NNNNNNN"), "-", 0),
-        (RUNS.after("N").after("N").soft(2).soft(3), "NNNN", 3),
+        (RUNS.soft().after(list("NNNNNNN")), "NN-", 2),  # only what it grows
+        (RUNS.soft().after(list("N-N")), "-", 1),  # the first is forgiven, the second is not
+        (RUNS.after(list("NNNNNNN")), "-", 0),
+        (RUNS.after(["N"]).after(["N"]).soft(2).soft(3), "NNNN", 3),
         (NoValleyConstraint().after([2, 0, 1]), [1, 2], 0),
         (NoValleyConstraint().after([2, 0]), [0, 1], inf),
-        (AmongConstraint(1, values=["N"]).soft().after("NNN"), "", 2),  # the whole is not forgiven
+        (AmongConstraint(1, values=["N"]).soft().after(list("NNN")), "", 2),  # the whole is not forgiven
         (AmongConstraint([0, 5], values=[1]).soft(under=1, over=10), [1], 4),  # the cheaper way
         (DeepestValleyConstraint(range(3, 6)).soft(under=2, over=9), [1, 2], 9),  # MAXINT is one over
-        (DeepestValleyConstraint([7, MAXINT]).soft(under=2, over=9), [9, 0, 9], 2),
+        (DeepestValleyConstraint([7, MAXINT]).soft(under=2, over=9), [9, 0, 9], 14),
+        (DeepestValleyConstraint(MAXINT).soft(under=2, over=9), [9, 0, 9], 2),  # a wish for no valley
+        (DeepestValleyConstraint(5).soft(), [MAXINT + 1, MAXINT, MAXINT + 1], MAXINT - 5),
+        (DeepestValleyConstraint(range(50, 10**9)).soft(10), [60, 0, 60], 500),
+        (DeepestValleyConstraint(Between(2 * MAXINT, None)).soft(), [1, 2], 0),
+        (DeepestValleyConstraint(Between(2 * MAXINT, None)).soft(), [MAXINT + 1, MAXINT, MAXINT + 1], MAXINT),
+        (DeepestValleyConstraint(Between(3, None), default="none").soft(), [1, 2], 0),
+        (DeepestValleyConstraint(Between(None, 3), default="none").soft(under=2, over=9), [1, 2], 9),
+        (MaximumConstraint(range(-(10**9), 10)).soft(10), [60], 510),
+        (MaximumConstraint(MININT).soft(), [MININT + 10], 10),
+        (MaximumConstraint(Between(None, 6)).soft(10), [1.5, 6.4], 4.0),
+        (MaximumConstraint(Between(0, 6)).soft(under=2, over=9), [inf], 9.0),
         (SumConstraint(MAXINT).soft(), [MAXINT - 10], 10),  # for a sum it is a number like any other
         (MaximumConstraint(range(MAXINT + 1)).soft(), [MAXINT + 10], 10),
         (MaximumConstraint(0.1).soft(3), [0.3], 0.6),
@@ -84,7 +97,7 @@ def test_penalties(rule, sequence, penalty):
     ("rule", "sequence", "said"),
     [
         (RUNS.soft(30), "-N-", "'N' runs for 1 at position 1, and should for 2 to 5 (costs 30)"),
-        (RUNS.after("N"), "-", "'N' runs for 1 before position 0, and should for 2 to 5"),
+        (RUNS.after(["N"]), "-", "'N' runs for 1 before position 0, and should for 2 to 5"),
         (
             StretchCircuitConstraint({0: (1, 2)}),
             [0, 1, 0, 0],
@@ -108,7 +121,17 @@ def test_penalties(rule, sequence, penalty):
         (
             DeepestValleyConstraint(range(3, 6)),
             [1],
-            "the deepest valley is missing at position 0, and should be 3 to 5",
+            "the deepest valley is missing at position 0, and should be a whole number from 3 to 5",
+        ),
+        (
+            MaximumConstraint(Between(None, 7)),
+            [7.5],
+            "the result is 7.5 at position 0, and should be 7 or less",
+        ),
+        (
+            MaximumConstraint(Between(1, 2.5)),
+            [MININT],
+            "the result is -1000000 at position 0, and should be 1 to 2.5",
         ),
         (
             IncreasingConstraint(),
@@ -136,7 +159,7 @@ def test_what_a_violation_says(rule, sequence, said):
 def test_a_violation_names_the_part_of_a_conjunction():
     rest, order = RUNS.named("rest"), ForbiddenConstraint([["-", "N"]]).soft()
     assert [violation.rule for violation in (rest & order).violations("N-NN")] == [rest, order]
-    derived = (rest & order).after("--").soft(2)
+    derived = (rest & order).after(list("--")).soft(2)
     assert (
         repr(derived)
         == "rest & ForbiddenConstraint(words=[('-', 'N')], cyclic=False).soft(1).after(['-', '-']).soft(2)"

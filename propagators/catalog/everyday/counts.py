@@ -6,13 +6,17 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import Any, ClassVar, Unpack
 
-from glue import Cell
+from glue import Aggregator, Cell
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
+from propagators.automata.semantics import Single
 from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, mapping_of
 from propagators.inputs.values import is_number
+from propagators.pieces.pieces import Pieces
+from propagators.pieces.targets import AllowedResults
+from propagators.pieces.whole import Whole
 
 
 class AmongConstraint(Rule):
@@ -100,6 +104,17 @@ class _Extreme(Rule):
             numbers=True,
         )
         super().__init__(automaton, result, options)
+
+    def _pieces(self) -> Pieces:
+        """Any value gives a result, so an allowed `MAXINT` or `MININT` is no wish for none."""
+        rule = self._semantics
+        assert isinstance(rule, Single)
+        if rule.allowed is None:
+            return super()._pieces()
+        target = AllowedResults(
+            rule.allowed, rule.default, Aggregator(self._aggregator), can_be_missing=False
+        )
+        return Whole(rule, self._noun, target)
 
 
 class MinimumConstraint(_Extreme):

@@ -18,8 +18,7 @@ from propagators.catalog.everyday.rule import (
     number_of_runs,
     one_cell,
 )
-from propagators.catalog.features import distance
-from propagators.catalog.relations import NEXT_SHOULD_BE, read_tolerance
+from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding, read_tolerance
 from propagators.constraints.declared import Options
 from propagators.inputs.values import RELATIONS, one_of
 from propagators.pieces.pieces import CountedPieces, Piece, Pieces, Words
@@ -174,13 +173,13 @@ class SmoothConstraint(Rule):
     """How many neighbours differ by more than `tolerance`."""
 
     def __init__(self, result: Any = None, *, tolerance: Any, **options: Unpack[ResultOptions]) -> None:
-        most = read_tolerance(tolerance)
+        exceeds = exceeding(read_tolerance(tolerance))
         arcs = [
             Arc(
                 "reading",
                 "<>",
                 "reading",
-                guard=lambda x, y: distance(x, y) > most,
+                guard=lambda x, y: exceeds(x, y) if x > y else exceeds(y, x),
                 weight=1,
                 label="far: +1",
             ),

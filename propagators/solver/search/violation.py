@@ -110,8 +110,14 @@ class ViolationMeter:
         """The violation of an aggregate. It grows slowly, so that no one constraint outweighs the others."""
         if self.semantics.machine.aggregator is None:
             return 0
-        if total == INFINITY or not self.allowed.numbers:
-            return 0 if total == INFINITY and self.semantics.default in self.allowed else 3
+        if total == INFINITY:
+            return (
+                0
+                if self.allowed.has_default(self.semantics.default, self.semantics.machine.aggregator)
+                else 3
+            )
+        if self.allowed.least is None:
+            return 3
         # Only a least or a greatest can be no int. It is then one of the weights, and on the values' scale.
         exact = self.exact_weights.get(total)
         gap = self.allowed.distance(round(total) if exact is None else exact)
