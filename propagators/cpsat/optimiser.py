@@ -14,7 +14,7 @@ from propagators.cpsat.variables import Expression
 from propagators.model.pricing import Costs
 from propagators.solver import goals
 from propagators.solver.optimise.optimiser import Announce, FalseBoundError, Optimiser
-from propagators.solver.parameters import Parameters
+from propagators.solver.parameters import Parameters, grown
 from propagators.solver.report import Statistics
 from propagators.support.limits import interruptible
 
@@ -50,7 +50,7 @@ class CpSatOptimiser(Optimiser):
     def advance(self, is_alone: bool) -> None:
         try:
             if (least := self._minimise(inf if is_alone else self.effort)) is None:
-                self.effort *= self.parameters.cpsat_effort_growth
+                self.effort = grown(self.effort, self.parameters.cpsat_effort_growth)
             elif not self.is_closed:
                 self._take_more_bits(least)
         except (FalseBoundError, InvalidModelError):

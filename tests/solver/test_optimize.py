@@ -27,6 +27,7 @@ from propagators import (
 )
 from propagators.solver.api.optimum import Optimum, _standing
 from propagators.solver.optimise.optimiser import Optimiser
+from propagators.solver.parameters import Schedule
 from propagators.support import limits
 
 PIGEONS = range(14)
@@ -277,3 +278,14 @@ def test_every_function_keeps_the_time_limit_of_the_solver(solver):
             with pytest.raises(TimeLimitError):
                 call()
     assert optimize(problem, 0).solution is None and minimize(problem, 0, time_limit=60)[0] == 0
+
+
+def test_allowances_that_grow_stay_within_a_machine_word(tune):
+    """A long search comes to such numbers by itself."""
+    steep = Schedule(share=1, failures=1, growth=1e15)
+    tune(weighted_degree=steep, beliefs=steep, probing=steep, first_step_work=1000)
+    problem = Problem()
+    problem.addVariables(range(7), range(9))
+    for pair in combinations(range(7), 2):
+        problem.addConstraint(ne, pair)
+    assert optimize(problem, dict.fromkeys(range(7), 1)).value == 21

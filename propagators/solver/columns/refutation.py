@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from propagators.solver.columns.starting import relaxation_of
 from propagators.solver.compile.space import Space
+from propagators.solver.parameters import grown
 
 
 class Refutation:
@@ -24,7 +25,7 @@ class Refutation:
         from propagators.solver.columns.subproblem import Subproblem
 
         store = self.space.store
-        last_work, self.work = store.work + self.work, 2 * self.work
+        last_work, self.work = store.work + self.work, grown(self.work, 2)
         try:
             generation = Generation.afresh(Subproblem(relaxation))
             while generation.bound <= 0 and not generation.is_done and store.work < last_work:

@@ -12,6 +12,7 @@ from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.compile.space import Space
 from propagators.solver.enumerate.leaves import Leaf, Solution, paths_of, read_leaf
 from propagators.solver.enumerate.listing import count, leaves
+from propagators.solver.parameters import grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import batch_interruptible, interruptible
 
@@ -40,7 +41,7 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
                 )
             if samples and len(samples) >= k:
                 return samples[:k]
-        work *= 2
+        work = grown(work, 2)
     if not total:
         raise ValueError("there is no solution to sample")
     return samples + _unranked(

@@ -11,6 +11,7 @@ from propagators.solver.columns.arrays import Array
 from propagators.solver.columns.highs import InfeasibleError, LinearProgram
 from propagators.solver.folding.graph import BACK, START, Arc, FoldedGraph
 from propagators.solver.folding.periods import Repeating
+from propagators.solver.parameters import grown
 
 _DUAL_UNIT = 2**40  # duals lie within 1 of 0, and are rounded to such parts
 _SLIGHT = 1e-6
@@ -80,7 +81,7 @@ class Flows:
         failures = 5.0
         while self.work < work:
             flow = self._whole_flow(int(failures), work)
-            failures *= 1.2
+            failures = grown(failures, 1.2)
             if flow is not None:
                 yield [arc.value for arc in self._tour(flow)]
 

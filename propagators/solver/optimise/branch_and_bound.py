@@ -23,6 +23,7 @@ from propagators.solver.optimise.neighbourhoods import Neighbourhoods
 from propagators.solver.optimise.optimiser import Announce, Incumbent, Optimiser
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
+from propagators.solver.parameters import grown
 from propagators.solver.report import Statistics
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
@@ -102,7 +103,7 @@ class BranchAndBound(Optimiser):
         self._improve_incumbent()
         self._try_proofs()
         if 2 * (self.cost - self.bound) > gap:
-            self.step_work += self.step_work // 2
+            self.step_work = int(grown(self.step_work, 1.5))
 
     def add_to(self, statistics: Statistics) -> None:
         self.portfolio.add_to(statistics)
@@ -139,7 +140,7 @@ class BranchAndBound(Optimiser):
             # Whatever the search has ruled out for good had no solution, so this leaf has them all.
             has_all = self.store.depth == 1
         if stop is Stop.PAUSED:
-            self.step_work *= 2
+            self.step_work = grown(self.step_work, 2)
         elif self.incumbent is None:
             self.is_impossible = True
         elif has_all:

@@ -20,7 +20,7 @@ from propagators.model.pricing import Costs
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.penalties import Penalties
-from propagators.solver.parameters import Parameters
+from propagators.solver.parameters import Parameters, grown
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.propagators.mdd_sweep import MddSweep
 from propagators.support import uncompiled as cython
@@ -136,7 +136,7 @@ class LagrangianBound(Propagator):
         self.smoothing *= self.parameters.smoothing_decay
         if self.smoothing < Fraction(min(self.temperatures), self.parameters.least_smoothing_divisor):
             self.smoothing = Fraction(max(self.temperatures))
-            self.rounds *= self.parameters.smoothing_round_growth
+            self.rounds = grown(self.rounds, self.parameters.smoothing_round_growth)
         bound = int(self.diffuse(0))
         return int(-(-bound >> self.doublings) if self.doublings > 0 else bound << -self.doublings)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from propagators.solver.goals import Stop
+from propagators.solver.parameters import grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 
@@ -24,7 +25,7 @@ def solvable_components(portfolio: Portfolio) -> list[list[int]] | None:
                 return None
             if stop is Stop.PAUSED:
                 undecided.append(component)
-        waiting, work = undecided, 2 * work
+        waiting, work = undecided, grown(work, 2)
     return sorted(components, key=lambda component: component not in waiting)
 
 

@@ -14,7 +14,7 @@ from random import Random
 from propagators.solver.columns.refutation import Refutation
 from propagators.solver.compile.space import Space
 from propagators.solver.goals import Stop
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Schedule, grown
 from propagators.solver.report import Statistics
 from propagators.solver.search.annealing import Annealing
 from propagators.solver.search.beliefs import Beliefs
@@ -121,7 +121,7 @@ class Portfolio:
             strategy.work += store.work - started + 1 + strategy.handicap
             if stop is not Stop.PAUSED:
                 return stop
-            strategy.failures *= strategy.schedule.growth
+            strategy.failures = grown(strategy.failures, strategy.schedule.growth)
             store.pop_to(depth)
         return Stop.PAUSED
 
