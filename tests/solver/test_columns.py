@@ -199,3 +199,34 @@ def test_hulls_are_rounded_down_and_by_little(seed):
                 assert not (hull and hull[0][0] <= total <= hull[-1][0])
             else:
                 assert expected - 3 < hulls.cost_at(hull, total) <= expected
+
+
+WITHIN_A_USERS_MIP = """
+import random, highspy
+from propagators import AmongConstraint, Problem, StretchCircuitConstraint
+
+def solve_a_roster(event):
+    problem, days = Problem(), range(63)
+    problem.addVariables(days, [0, 1])
+    problem.addConstraint(StretchCircuitConstraint({0: (2, 4), 1: (4, 6)}), days)
+    for weekday in range(7):
+        problem.addConstraint(AmongConstraint(6, values=[1]), days[weekday::7])
+    assert problem.getSolution()
+    ways.add(problem.getSolver().statistics.report.found_by)
+
+ways, draw, own = set(), random.Random(1), highspy.Highs()
+own.silent()
+own.setOptionValue("threads", 1)
+xs = [own.addBinary() for _ in range(40)]
+for _ in range(6):
+    own.addConstr(sum(draw.randint(10, 99) * x for x in xs) <= 1000)
+own.setObjective(sum(draw.randint(10, 99) * x for x in xs), highspy.ObjSense.kMaximize)
+own.cbMipImprovingSolution.subscribe(solve_a_roster)
+own.run()
+print(round(own.getObjectiveValue()), *ways)
+"""
+
+
+def test_our_lp_leaves_a_users_running_mip_alone():
+    done = subprocess.run([sys.executable, "-c", WITHIN_A_USERS_MIP], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "1377 folding\n")

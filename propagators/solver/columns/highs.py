@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from threading import Thread
 
 import highspy
 import numpy as np
@@ -38,7 +39,6 @@ class LinearProgram:
         self.add_work = add_work
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.is_primal_feasible = False
-        self.has_own_threads = True
         for name, setting in _OPTIONS.items():
             self.highs.setOptionValue(name, setting)
         none = np.zeros(0, np.int32)
@@ -101,13 +101,13 @@ class LinearProgram:
         return cost, values, duals
 
     def _run(self) -> None:
-        """HiGHS keeps one pool of threads, which may be the user's, and refuses to run with another size."""
-        if self.highs.run() == highspy.HighsStatus.kError and self.has_own_threads:
-            self.has_own_threads = False
-            self.highs.setOptionValue("threads", 0)
-            self.highs.run()
-        if self.has_own_threads:
-            highspy.Highs.resetGlobalScheduler(True)
+        """Run on a new thread. HiGHS keeps a pool for each calling thread, and this one may be the user's."""
+        thread = Thread(target=self.highs.run, name="HiGHS")
+        thread.start()
+        try:
+            thread.join()
+        finally:  # after Ctrl-C too, as nothing else may touch the program while it runs
+            thread.join()
 
     def reduced_costs(self) -> Array:
         return np.array(self.highs.getSolution().col_dual)
