@@ -47,7 +47,7 @@ class LinearProgram:
     def add(self, costs: Array, limits: Array, columns: Array, rows: Array, amounts: Array) -> None:
         """Add columns from 0 to their limits. The last three arguments are their entries, numbered from 0."""
         order = np.argsort(columns, kind="stable")
-        starts = np.searchsorted(columns[order], np.arange(len(costs))).astype(np.int32)
+        starts = np.searchsorted(columns[order], np.arange(len(costs), dtype=np.int64)).astype(np.int32)
         entries = len(order), starts, rows[order].astype(np.int32), amounts[order]
         _check(self.highs.addCols(len(costs), costs, np.zeros(len(costs)), limits, *entries))
 
@@ -93,8 +93,8 @@ class LinearProgram:
         solution = highs.getSolution()
         cost, values, duals = (
             highs.getObjectiveValue(),
-            np.array(solution.col_value),
-            np.array(solution.row_dual),
+            np.array(solution.col_value, float),
+            np.array(solution.row_dual, float),
         )
         if not np.isfinite(cost + values.sum() + duals.sum()):
             raise LpError("its answer is not finite")
@@ -110,11 +110,11 @@ class LinearProgram:
             thread.join()
 
     def reduced_costs(self) -> Array:
-        return np.array(self.highs.getSolution().col_dual)
+        return np.array(self.highs.getSolution().col_dual, float)
 
     def basic_columns(self) -> Array:
         """Rows come as negative numbers."""
-        return np.array(self.highs.getBasicVariables()[1])  # type: ignore[attr-defined]
+        return np.array(self.highs.getBasicVariables()[1], np.int64)  # type: ignore[attr-defined]
 
 
 def _check(status: highspy.HighsStatus) -> None:

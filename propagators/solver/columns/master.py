@@ -51,7 +51,7 @@ class Master:
         self.fines = np.flatnonzero(np.isnan(costs))
         costs[self.fines] = self.fine
         self.first_path = len(moves)
-        self.program.add(costs, lengths, np.arange(len(moves)), rows, signs)
+        self.program.add(costs, lengths, np.arange(len(moves), dtype=np.int64), rows, signs)
         subproblem.store.add_work(300_000 + 8000 * len(subproblem.rows))
 
     def _sides_of(self, row: int) -> tuple[tuple[float, float], list[tuple[int, int, float, float]]]:
@@ -82,7 +82,7 @@ class Master:
         self.program.add(
             (paths.totals(subproblem.costs) + paths.penalties) / self.unit,
             np.full(count, np.inf),
-            np.concatenate([owners, np.arange(count)]),
+            np.concatenate([owners, np.arange(count, dtype=np.int64)]),
             np.concatenate([rows, len(subproblem.rows) + np.searchsorted(subproblem.blocks, paths.blocks)]),
             np.concatenate([amounts / self.row_units[rows], np.ones(count)]),
         )

@@ -27,15 +27,17 @@ class DivingLns:
         is_no_result = np.array([variable not in space.results for variable in variables], bool)
         # By position. A flag or a result would hold on to the values that it follows from.
         self.may_keep = in_sequence if 2 * in_sequence.sum() >= is_no_result.sum() else is_no_result
-        self.along = (np.arange(len(blocks)) - relaxation.first_position[blocks]) / relaxation.lengths[blocks]
+        self.along = (
+            np.arange(len(blocks), dtype=np.int64) - relaxation.first_position[blocks]
+        ) / relaxation.lengths[blocks]
 
     def step(self) -> None:
         """With no solution yet, it keeps nothing."""
         top, relaxation = self.top, self.relaxation
         kind, share = self.random.choice(list(self.shares.items()))
-        started, kept = top.store.work, np.zeros(0, int)
+        started, kept = top.store.work, np.zeros(0, np.int64)
         if values := top.seeker.best_values:
-            slots = relaxation.first_slot[:-1] + np.array(values)[relaxation.variables]
+            slots = relaxation.first_slot[:-1] + np.array(values, np.int64)[relaxation.variables]
             kept = slots[self.may_keep & ~kind(share)]
         with top.space.trying():
             if top.seeker.narrow() and top.assign(kept):

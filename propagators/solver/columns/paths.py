@@ -18,7 +18,7 @@ class Paths(NamedTuple):
 
     @staticmethod
     def none() -> Paths:
-        return Paths(np.zeros(0, int), np.zeros(0), np.zeros(0, int), np.zeros(0, int))
+        return Paths(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
 
     @staticmethod
     def chosen(relaxation: Relaxation, blocks: Array) -> Paths:
@@ -38,7 +38,7 @@ class Paths(NamedTuple):
 
     def totals(self, by_slot: Array) -> Array:
         """For each path, the sum over its slots."""
-        return np.add.reduceat(by_slot[self.slots], np.cumsum(self.lengths) - self.lengths)
+        return np.add.reduceat(by_slot[self.slots], np.cumsum(self.lengths, dtype=np.int64) - self.lengths)
 
     def are_alive(self, relaxation: Relaxation) -> Array:
         are_whole: Array = self.totals(relaxation.alive) == self.lengths

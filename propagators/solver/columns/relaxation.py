@@ -37,11 +37,11 @@ class Relaxation:
             if variable not in decomposition.homes:
                 decomposition.add_alone(variable)
         self.layers = [layer for graphs in decomposition.blocks for layer in graphs.mdd.layers]
-        self.variables = np.array([layer.variable for layer in self.layers], int)  # by position
+        self.variables = np.array([layer.variable for layer in self.layers], np.int64)  # by position
         self.homes = {layer.variable: position for position, layer in reversed(list(enumerate(self.layers)))}
-        self.lengths = np.array([len(graphs.mdd.layers) for graphs in decomposition.blocks], int)
+        self.lengths = np.array([len(graphs.mdd.layers) for graphs in decomposition.blocks], np.int64)
         self.first_position = starts_of(self.lengths)
-        self.first_slot = starts_of(np.array([layer.values for layer in self.layers], int))
+        self.first_slot = starts_of(np.array([layer.values for layer in self.layers], np.int64))
         self.position_of = owners_of(self.first_slot)  # by slot
         self.block_at = owners_of(self.first_position)  # by position
         self._make_blocks(decomposition)
@@ -113,8 +113,12 @@ class Relaxation:
                 ]:
                     terms.append((row, position, len(entries)))
                     entries += adding
-        self.term_row, self.term_position, self.first_entry = np.array(terms, int).reshape(-1, 3).T.copy()
-        self.entry_term, self.entry_slot, self.entry_amount = np.array(entries, int).reshape(-1, 3).T.copy()
+        self.term_row, self.term_position, self.first_entry = (
+            np.array(terms, np.int64).reshape(-1, 3).T.copy()
+        )
+        self.entry_term, self.entry_slot, self.entry_amount = (
+            np.array(entries, np.int64).reshape(-1, 3).T.copy()
+        )
         self.store.add_work(3000 * len(terms))
 
     def cheapest(self, block: int, width: int) -> float:

@@ -52,8 +52,8 @@ class Subproblem:
         most = np.maximum.reduceat(relaxation.entry_amount * alive, firsts)
         least = np.minimum.reduceat(np.where(alive, relaxation.entry_amount, most[terms]), firsts)
         least *= np.add.reduceat(alive, firsts) == sizes[relaxation.term_position]  # else some value adds 0
-        starts = np.bincount(relaxation.term_row, least, count).astype(int)
-        spans = np.bincount(relaxation.term_row, most - least, count).astype(int)
+        starts = np.bincount(relaxation.term_row, least, count).astype(np.int64)
+        spans = np.bincount(relaxation.term_row, most - least, count).astype(np.int64)
         slopes, binds = self._take_hulls(starts.tolist(), spans.tolist())
         amounts, rows = (relaxation.entry_amount - least[terms]) * alive, relaxation.term_row[terms]
         self.costs = relaxation.costs + np.bincount(slots, amounts * slopes[rows], len(relaxation.costs))
@@ -61,7 +61,9 @@ class Subproblem:
         self.rows, self.spans = np.flatnonzero(binds), spans[binds]
         entries = np.flatnonzero(binds[rows] & (amounts > 0))
         entries = entries[np.argsort(slots[entries], kind="stable")]
-        self._take_entries(slots[entries], (np.cumsum(binds) - 1)[rows[entries]], amounts[entries])
+        self._take_entries(
+            slots[entries], (np.cumsum(binds, dtype=np.int64) - 1)[rows[entries]], amounts[entries]
+        )
 
     def _take_hulls(self, starts: list[int], spans: list[int]) -> tuple[Array, Array]:
         """For each of the relaxation's rows: the slope if its cost is straight, and whether it may bind."""
@@ -76,7 +78,7 @@ class Subproblem:
             else:
                 binds[row] = True
                 self.hulls.append(hull)
-        self.first_corner = starts_of(np.array(list(map(len, self.hulls)), int))
+        self.first_corner = starts_of(np.array(list(map(len, self.hulls)), np.int64))
         self.corner_row = owners_of(self.first_corner)
         corners = np.array([corner for hull in self.hulls for corner in hull], float).reshape(-1, 2)
         self.corner_total, self.corner_cost = corners.T.copy()
@@ -153,6 +155,6 @@ class Subproblem:
         """What some paths add to the rows: the path, the row and the amount, with no pair twice."""
         counts = self.entry_counts[paths.slots]
         entries = spanned(self.first_entry[paths.slots], counts)
-        owners = np.repeat(np.repeat(np.arange(len(paths.blocks)), paths.lengths), counts)
+        owners = np.repeat(np.repeat(np.arange(len(paths.blocks), dtype=np.int64), paths.lengths), counts)
         pairs, places = np.unique(owners * len(self.rows) + self.entry_row[entries], return_inverse=True)
         return *np.divmod(pairs, len(self.rows)), np.bincount(places, self.entry_amount[entries], len(pairs))

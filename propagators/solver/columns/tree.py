@@ -71,7 +71,7 @@ class PriceTree:
 
     def _follow(self, decisions: tuple[Decision, ...]) -> bool:
         store = self.top.store
-        choices = self.relaxation.choices(np.array([decision.slot for decision in decisions], int))
+        choices = self.relaxation.choices(np.array([decision.slot for decision in decisions], np.int64))
         changes = (store.assign if decision.is_taken else store.remove for decision in decisions)
         return (
             all(change(*choice) for change, choice in zip(changes, choices))

@@ -42,7 +42,7 @@ class Flows:
         self.lower, self.upper = np.zeros(arcs), np.full(arcs, float(length))
         columns, entry_rows, amounts = np.array(self.entries, float).reshape(-1, 3).T
         self.program.add(np.zeros(arcs), self.upper, columns, entry_rows, amounts)
-        misses = np.arange(2 * rows)
+        misses = np.arange(2 * rows, dtype=np.int64)
         self.program.add(
             np.ones(2 * rows), np.full(2 * rows, np.inf), misses, misses // 2, misses % 2 * 2.0 - 1
         )
@@ -95,7 +95,7 @@ class Flows:
                 continue
             parts = flow - np.floor(flow + _SLIGHT)
             if (parts > _SLIGHT).any():
-                chance = np.array([self.random.random() for _ in range(len(flow))])
+                chance = np.array([self.random.random() for _ in range(len(flow))], float)
                 arc = int(np.argmax(np.where(parts > _SLIGHT, parts + 0.3 * chance, -1)))
                 below, above = upper.copy(), lower.copy()
                 below[arc], above[arc] = np.floor(flow[arc]), np.ceil(flow[arc])
@@ -129,7 +129,7 @@ class Flows:
     def _tour(self, flow: Array) -> list[Arc]:
         """An Euler tour of the part of a whole flow in which it starts, by Hierholzer's method."""
         leaving: dict[int, list[Arc]] = {}
-        for arc, times in zip(self.graph.arcs, flow.astype(int).tolist()):
+        for arc, times in zip(self.graph.arcs, flow.astype(np.int64).tolist()):
             if times > 0 and arc.value != BACK:
                 leaving.setdefault(arc.source, []).extend([arc] * times)
         for arcs in leaving.values():
