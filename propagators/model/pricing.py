@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from propagators.inputs.costs import (
@@ -86,15 +87,24 @@ class WholeObjective:
                     by_value[value] += weight * (self.sign * cost - least)
             offset += least
             spread += weight * (max(finite) - least)
-        return _Digit(weight, offset, spread, columns.as_given)
+        return _Digit(weight, offset, spread, columns)
 
     def shown(self, cost: int) -> Any:
         """A total of the costs, as the user's objective has it."""
-        values = []
+        values = [digit.columns.as_given(total) for digit, total in self._totals(cost)]
+        return tuple(values) if self.objective.is_list else values[0]
+
+    def exact(self, cost: int) -> tuple[Any, ...]:
+        """Return each criterion's value with nothing rounded, by which plans of different models compare."""
+        return tuple(
+            digit.columns.as_given(total) if criterion.is_ordinal else Fraction(total, digit.columns.unit)
+            for criterion, (digit, total) in zip(self.objective.criteria, self._totals(cost))
+        )
+
+    def _totals(self, cost: int) -> Iterator[tuple[_Digit, int]]:
         for digit in self.digits:
             units, cost = divmod(cost, digit.weight)
-            values.append(digit.as_given(self.sign * (units + digit.offset)))
-        return tuple(values) if self.objective.is_list else values[0]
+            yield digit, self.sign * (units + digit.offset)
 
     def solution(self, values: list[list[int]]) -> dict[Name, Any]:
         """The user's solution, from the values of each part."""
@@ -124,7 +134,7 @@ class _Digit(NamedTuple):
     weight: int
     offset: int  # what was taken off its total, so that its costs begin at 0
     spread: int  # the most that its values add to the costs
-    as_given: Callable[[int], Any]
+    columns: _Columns
 
 
 def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltyScale) -> ScaledCosts:

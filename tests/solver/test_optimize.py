@@ -289,3 +289,16 @@ def test_allowances_that_grow_stay_within_a_machine_word(tune):
     for pair in combinations(range(7), 2):
         problem.addConstraint(ne, pair)
     assert optimize(problem, dict.fromkeys(range(7), 1)).value == 21
+
+
+@pytest.mark.parametrize("solver", [PropagatingSolver, CpSatSolver])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_start_that_only_looks_as_good_is_beaten(sign, solver):
+    """Both totals of the first rank are shown as 1.3."""
+    problem = Problem(solver())
+    problem.addVariables("ab", [0, 1])
+    problem.addVariable("c", [1])
+    problem.addConstraint(ExactSumConstraint(1), "ab")
+    ranks = [{"a": sign * 0.3, "b": sign * (0.1 + 0.2), "c": sign * 1.0}, {"a": sign * 100}]
+    best = optimize(problem, ranks, maximize=sign < 0, start={"a": 0, "b": 1, "c": 1})
+    assert best[:4] == ({"a": 1, "b": 0, "c": 1}, (sign * 1.3, sign * 100), (sign * 1.3, sign * 100), True)

@@ -173,7 +173,7 @@ class _Optimisation:
             optimiser.add_to(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
         statistics.report = self.statistics.report
-        solution, value = self.stopgap or (None, None)
+        solution, value, exact = self.stopgap or (None, None, ())
         if (objective := self.objective) is None or self.is_impossible:
             return Optimum(solution, value, None, self.is_impossible, statistics)
         bound = sum(optimiser.bound for optimiser in self.optimisers)
@@ -181,9 +181,10 @@ class _Optimisation:
         if len(incumbents) < len(self.optimisers):
             return Optimum(solution, value, objective.shown(bound), False, statistics)
         cost = sum(incumbent.cost for incumbent in incumbents)
-        found = objective.shown(cost)
-        if solution is None or not (found < value if self.maximize else value < found):
-            solution, value = objective.solution([incumbent.values for incumbent in incumbents]), found
+        found = objective.exact(cost)
+        if solution is None or not (found < exact if self.maximize else exact < found):
+            solution = objective.solution([incumbent.values for incumbent in incumbents])
+            value = objective.shown(cost)
         return Optimum(solution, value, objective.shown(bound), bound == cost, statistics)
 
 

@@ -19,6 +19,7 @@ from propagators.support.limits import interruptible
 class Plan(NamedTuple):
     solution: dict[Name, Any]
     value: Any  # as the user's objective has it
+    exact: tuple[Any, ...]  # by criterion
 
 
 class Start:
@@ -61,7 +62,7 @@ def plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
     objective = WholeObjective(
         replace(model, objective=replace(model.objective, lifted=-penalty)), homes, 1, 0
     )
-    return None if any(objective.ruled_out) else Plan(solution, objective.shown(0))
+    return None if any(objective.ruled_out) else Plan(solution, objective.shown(0), objective.exact(0))
 
 
 def _penalty(model: Model, solution: dict[Name, Any]) -> Exact:
