@@ -49,8 +49,7 @@ def narrow_type(container: Any) -> type[NarrowFloat] | None:
         return next((kind for kind in _WIDTHS if kind.code == code), None)
     if (dtype := getattr(container, "dtype", None)) is None:
         return None
-    categories = getattr(dtype, "categories", None)
-    name = str(dtype if categories is None else categories.dtype).lower()
+    name = str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower()
     return next((kind for kind, pattern in _WIDTHS.items() if pattern.search(name)), None)
 
 

@@ -19,6 +19,7 @@ from propagators import (
     NoValleyConstraint,
     PropagatingSolver,
     RegularConstraint,
+    StretchPathConstraint,
     SumConstraint,
     ValleyConstraint,
     optimize,
@@ -148,3 +149,10 @@ def test_series_that_are_mappings_go_by_their_index():
     ]:
         with pytest.raises(ValueError, match="twice in its index"):
             call()
+
+
+def test_a_polars_categorical_is_a_sequence_of_labels():
+    rule, shifts = StretchPathConstraint({"a": (2, 3), "b": (2, 3)}), list("aabbb")
+    column = pl.Series(shifts, dtype=pl.Categorical)
+    assert rule.holds(column) and rule.count([column] * 4) == 2
+    assert list(rule.closest(column, loss="changes")) == shifts

@@ -228,5 +228,4 @@ print(round(own.getObjectiveValue()), *ways)
 
 
 def test_our_lp_leaves_a_users_running_mip_alone():
-    done = subprocess.run([sys.executable, "-c", WITHIN_A_USERS_MIP], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, "1377 folding\n")
+    assert in_a_new_process(WITHIN_A_USERS_MIP) == ["1377", "folding"]
