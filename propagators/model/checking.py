@@ -110,8 +110,9 @@ class Check:
             terms = replace(terms, pieces=Whole(fixed, terms.pieces.noun))
         elif part.results and not self._holds(part):
             yield _whole(rule, repr(rule), part.sequence)
-        for fault in terms.faults(rule, [self.values[name] for name in part.sequence]):
-            yield fault.violation._on(part.sequence)
+        sequence = part.sequence  # one tuple for all the violations
+        for fault in terms.faults(rule, [self.values[name] for name in sequence]):
+            yield fault.violation._on(sequence)
 
     def _holds(self, constraint: ModelConstraint) -> bool:
         if isinstance(constraint, OnSequence):

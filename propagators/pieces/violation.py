@@ -15,7 +15,7 @@ class Violation:
     """A piece of a sequence that breaks a `rule`, by an `amount` of units too few or too many.
 
     `positions` lie within the sequence, so they are empty for a piece that is all in the history. On a ring,
-    `wrapped` has those past the end. `variables` has the names at the `positions`, in a problem.
+    `wrapped` has those past the end.
     """
 
     rule: Any
@@ -23,15 +23,19 @@ class Violation:
     measure: Any
     amount: Any
     penalty: Any
-    variables: tuple[Hashable, ...] = ()
     wrapped: range = range(0)
     _name: str = field(default="", repr=False, compare=False)
     _words: Words = field(default=BROKEN, repr=False, compare=False)
-    _sequence: Sequence[Hashable] | None = field(default=None, repr=False, compare=False)
+    _sequence: Sequence[Hashable] | None = field(default=None, repr=False, hash=False)
+
+    @property
+    def variables(self) -> tuple[Hashable, ...]:
+        """The names at the `positions`, in a problem. Pieces may overlap, so they are not all kept."""
+        return tuple(self._sequence[self.positions.start : self.positions.stop]) if self._sequence else ()
 
     def _on(self, sequence: Sequence[Hashable]) -> Violation:
         """The same, on a sequence of these variables."""
-        return replace(self, variables=tuple(sequence[at] for at in self.positions), _sequence=sequence)
+        return replace(self, _sequence=sequence)
 
     def __str__(self) -> str:
         finding, demand = self._words

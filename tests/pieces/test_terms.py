@@ -1,5 +1,6 @@
 """Prices, histories, names and words, each by an example that was worked out by hand."""
 
+import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
 from math import inf, nan
@@ -7,6 +8,7 @@ from math import inf, nan
 import constraint as host
 import networkx as nx
 import pytest
+from cases import problem_of
 from ortools.sat.python import cp_model
 
 from propagators import (
@@ -331,3 +333,16 @@ def test_a_price_too_large_for_cpsat_leaves_the_model_alone():
     with pytest.raises(OverflowError, match="a penalty can reach"):
         add_to_cpsat(model, IncreasingConstraint() & NoValleyConstraint().soft(2**70), levels)
     assert str(model.proto) == before and add_to_cpsat(model, IncreasingConstraint(), levels) is None
+
+
+def test_the_violations_of_a_running_sum_take_memory_in_proportion_to_the_length():
+    def peak(length):
+        problem = problem_of(by_name("running_sum", low=0, high=2).soft(), [[0, 1]] * length)
+        tracemalloc.start()
+        found = violations(problem, dict.fromkeys(range(length), 1))
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert len(found) == length - 2 and found[-1].variables == tuple(range(length))
+        return size
+
+    assert peak(2000) < 5 * peak(500)
