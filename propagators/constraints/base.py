@@ -411,6 +411,11 @@ class SequenceConstraint(Constraint):
         return self._priced is not None or not all(part._terms.prices.is_hard for part in self._parts)
 
     @property
+    def _has_penalty(self) -> bool:
+        """Whether it has prices, or `soft` was called on a part of it with infinite ones."""
+        return self._priced is not None or any(part._terms.prices.are_given for part in self._parts)
+
+    @property
     def _priced(self) -> Semantics | None:
         """Its semantics with the penalties, if it has any."""
         return None if self._priced_engines is self._engines else self._priced_engine.semantics

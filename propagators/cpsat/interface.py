@@ -78,19 +78,19 @@ def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iter
 
     from propagators.cpsat.sequences import Sequences
     from propagators.cpsat.translation import naming
-    from propagators.cpsat.variables import LARGEST, Given
+    from propagators.cpsat.variables import Given
 
     if not isinstance(model, CpModel):
         raise TypeError(f"expected an OR-Tools CpModel, not {model!r:.60}")
     if not is_ours(constraint):
         raise TypeError(f"expected a constraint of this library, not {constraint!r:.60}")
     scope = in_scope_order(variables, constraint.result_variables, f"the scope of {constraint}")
-    sequences = Sequences(model, is_priced=True, dearest=LARGEST)
+    sequences = Sequences(model, is_priced=True, is_for_user=True)
     with naming(constraint, scope):
         sequences.add(
             constraint, [Given(model, variable, position) for position, variable in enumerate(scope)]
         )
-    return sequences.tolls.total() if constraint._is_soft else None
+    return sequences.tolls.total() if constraint._has_penalty else None
 
 
 def _require(name: str) -> None:

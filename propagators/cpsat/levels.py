@@ -59,7 +59,7 @@ class Levels:
         self.limits = [held(position, tank.limits.low, tank.limits.high) for position in range(len(sequence))]
         if tank.end is not None and (ends := tank.end.whole_limits):
             self.limits.append(held(len(sequence) - 1, *ends))
-        self.dearest = [penalty for _, limit in self.limits for penalty in limit.dearest]
+        self.charges = [charge for _, limit in self.limits for charge in limit.charges]
 
     def post(self) -> list[Condition]:
         totals: list[Expression] = [0]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
-from typing import NamedTuple
+from statistics import median_low
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
@@ -15,6 +17,8 @@ from propagators.cpsat.variables import Expression, check_extents, tight_extent
 from propagators.inputs.costs import Exact
 from propagators.pieces.prices import Price, Prices
 from propagators.pieces.tariffs import ResultTariff
+
+_DROWNS = "where CP-SAT's objective would lose the small costs; take a lower price, or use optimize"
 
 
 class Toll(NamedTuple):
@@ -42,6 +46,28 @@ class Tolls:
         """For a user's own objective, in which fractions are floats."""
         amounts = [int(amount) if amount.denominator == 1 else float(amount) for amount in self._times]
         return cp_model.LinearExpr.weighted_sum([toll.times for toll in self], amounts)
+
+
+class Charge(NamedTuple):
+    """Some amounts, of which one may be due up to so many times."""
+
+    amounts: list[Any]  # exact
+    most_times: int
+
+
+def check_charges(charges: list[Charge]) -> None:
+    """Refuse penalties beside which CP-SAT would lose small costs in a user's objective, without a word.
+
+    It compares a solution with its bound in floats, and it scales an objective with fractions to 53 bits.
+    """
+    if sum(max(map(abs, amounts)) * times for amounts, times in charges) >= 2**53:
+        raise OverflowError(f"its penalty can reach 2 ** 53, {_DROWNS}")
+    distinct = sorted({0, *(amount for amounts, _ in charges for amount in amounts)})
+    if any(amount.denominator > 1 for amount in distinct):
+        finest = min(1, *(higher - lower for lower, higher in pairwise(distinct)))
+        typical = min(1, median_low([abs(amount) for amount in distinct if amount]), finest * len(distinct))
+        if sum(sum(map(abs, amounts)) * times for amounts, times in charges) > 2**48 * typical:
+            raise OverflowError(f"it has prices with fractions beside ones that are far greater, {_DROWNS}")
 
 
 class SoftSum(NamedTuple):
@@ -75,8 +101,12 @@ class SoftSummed(Summed):
         check_extents(self.extents)
         self.low = -self.reach if rule.low is None else rule.low
         self.high = self.reach if rule.high is None else rule.high
-        farthest = self.reach + max(self.low, -self.high, 1)
-        self.dearest = [price * farthest for price in rule.prices[:2] if price != inf]  # on each side
+        sides = (rule.prices.under, self.reach + self.low), (rule.prices.over, self.reach - self.high)
+        self.charges = [
+            Charge([price], farthest)
+            for price, farthest in sides
+            if farthest > 0 and not isinstance(price, float)
+        ]
 
     def of_total(self, total: Expression) -> Condition:
         least = self._charge_below(total, self.low, self.rule.prices.under)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import chain
-from math import inf
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -17,7 +16,7 @@ from propagators.constraints.base import SequenceConstraint
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
 from propagators.cpsat.levels import levels_of
-from propagators.cpsat.penalties import SoftSum, SoftSummed, Tolls
+from propagators.cpsat.penalties import Charge, SoftSum, SoftSummed, Tolls, check_charges
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
 from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
 from propagators.support.budget import problem_memory
@@ -30,11 +29,12 @@ Part = Callable[[], list[Condition]]
 class Sequences:
     """Constraints with the same meaning and the same domains share a graph."""
 
-    def __init__(self, model: cp_model.CpModel, is_priced: bool, dearest: float = inf) -> None:
-        """If it `is_priced`, it collects the penalties in `tolls`. None may reach `dearest`."""
+    def __init__(self, model: cp_model.CpModel, is_priced: bool, is_for_user: bool = False) -> None:
+        """If it `is_priced`, it collects the penalties in `tolls`, maybe for an objective of the user's."""
         self.model = model
         self.is_priced = is_priced
-        self.dearest = dearest
+        self.is_for_user = is_for_user
+        self.charges: list[Charge] = []
         self.graphs: dict[Any, Graph] = {}
         self.tolls = Tolls()
         self._soft_sum = cache(SoftSum.of)  # so that its uses share a graph
@@ -42,7 +42,11 @@ class Sequences:
     def add(self, constraint: SequenceConstraint, variables: Sequence[Variable]) -> None:
         """Add a constraint. All that can go wrong does so before the model changes."""
         semantics = (self.is_priced and constraint._priced) or constraint._semantics
-        for part in interruptible(self._parts(semantics, variables, constraint.memory_limit, False)):
+        parts = self._parts(semantics, variables, constraint.memory_limit, False)
+        if self.is_for_user:
+            check_charges(self.charges)
+        self.charges.clear()
+        for part in interruptible(parts):
             for condition in part():
                 condition.add_to(self.model)
 
@@ -67,7 +71,7 @@ class Sequences:
         else:
             assert isinstance(semantics, Single)
             if not may_fail and (levels := levels_of(semantics.machine, sequence, self.model, self.tolls)):
-                self._check_penalties(levels.dearest)
+                self.charges += levels.charges
                 return [levels.post]
             return [self._single(semantics, results[0] if results else None, sequence, limit, may_fail)]
         return [part for piece in interruptible(pieces) for part in self._parts(*piece, limit, may_fail)]
@@ -93,11 +97,11 @@ class Sequences:
         aggregate: Summed | Extreme | None = None
         if soft_sum:
             aggregate = SoftSummed(soft_sum, weights, self.model, self.tolls)
-            self._check_penalties(aggregate.dearest)
+            self.charges += aggregate.charges
         elif aggregator is not None:
             aggregate = (Summed if aggregator is Aggregator.SUM else Extreme)(single, weights, result)
         elif single.machine.penalties is not None:
-            self._check_penalties([penalty for gap in weights for penalty in gap])
+            self.charges += [Charge(gap, 1) for gap in weights if gap]
         sizes = [len(variable.numbers) for variable in sequence]
         if isinstance(aggregate, Summed) and not may_fail and (amounts := graph.own_weights(sizes)):
             # A plain sum needs no flow, which would take a literal for each value.
@@ -127,10 +131,6 @@ class Sequences:
             return conditions
 
         return post
-
-    def _check_penalties(self, penalties: list[Any]) -> None:
-        if max(map(abs, penalties), default=0) >= self.dearest:
-            raise OverflowError("a penalty can reach 2 ** 62, the limit of CP-SAT's 64 bits")
 
     def _graph(self, single: Single, sequence: Sequence[Variable], limit: int, may_fail: bool) -> Graph:
         domains = single.read(

@@ -26,6 +26,7 @@ class Prices(NamedTuple):
     under: Price
     over: Price
     types: frozenset[type] = frozenset()  # of the finite ones, as the user gave them
+    are_given: bool = False  # by `soft`
 
     @property
     def is_hard(self) -> bool:
@@ -58,7 +59,7 @@ def read_prices(price: Any, under: Any, over: Any) -> Prices:
     given = {"under": price if under is None else under, "over": price if over is None else over}
     read = {side: _read_price(number, side) for side, number in given.items()}
     types = frozenset(type(given[side]) for side in given if read[side] != inf)
-    return Prices(read["under"], read["over"], types)
+    return Prices(read["under"], read["over"], types, are_given=True)
 
 
 def _read_price(number: Any, what: str) -> Price:

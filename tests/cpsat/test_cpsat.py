@@ -8,6 +8,7 @@ import threading
 from fractions import Fraction
 from itertools import combinations, islice, pairwise, product
 from math import prod
+from operator import mul
 from random import Random
 
 import constraint as host
@@ -508,3 +509,35 @@ def test_without_or_tools_the_error_names_the_extra():
 def test_bad_settings(options):
     with pytest.raises((TypeError, ValueError), match=next(iter(options))):
         CpSatSolver(**options)
+
+
+@pytest.mark.parametrize("derive", [lambda rule: rule, lambda rule: rule.named("sum") & ValleyConstraint(0)])
+def test_a_wish_with_an_infinite_price_has_the_penalty_0(derive):
+    model, cp_solver = cp_model.CpModel(), cp_model.CpSolver()
+    xs = [model.new_int_var(0, 3, "") for _ in range(3)]
+    penalty = add_to_cpsat(model, derive(SumConstraint(range(2, 5)).soft(float("inf"))), xs)
+    model.minimize(penalty + sum(xs))
+    assert cp_solver.solve(model) == cp_model.OPTIMAL
+    assert (cp_solver.value(penalty), cp_solver.objective_value) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("huge", "small", "cause"),
+    [(10**15, 3, None), (10**11, 0.3, None), (10**17, 3, r"reach 2 \*\* 53"), (10**15, 0.3, "fractions")],
+)
+def test_a_huge_penalty_drowns_no_small_cost_or_is_refused(huge, small, cause):
+    rule, random = ValleyConstraint(4).soft(huge) & NoValleyConstraint().soft(small), Random(0)
+    for _ in range(5):
+        model, cp_solver = cp_model.CpModel(), cp_model.CpSolver()
+        xs, prices = [model.new_int_var(0, 3, "") for _ in range(6)], random.sample(range(-5, 6), 6)
+        if cause:
+            with pytest.raises(OverflowError, match=cause):
+                add_to_cpsat(model, rule, xs)
+            assert not model.proto.constraints
+            continue
+        model.minimize(add_to_cpsat(model, rule, xs) + sum(map(mul, prices, xs)))
+        assert cp_solver.solve(model) == cp_model.OPTIMAL
+        found = list(map(cp_solver.value, xs))
+        best = [row for row in product(range(4), repeat=6) if CHECKERS["valley"](row) == 2]
+        assert tuple(found) in best
+        assert sum(map(mul, prices, found)) == min(sum(map(mul, prices, row)) for row in best)
