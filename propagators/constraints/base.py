@@ -215,7 +215,7 @@ class SequenceConstraint(Constraint):
     ) -> list[dict[Any, float]]:
         """For each variable, the chance of each of its values in a `sample`."""
         temperature = read_temperature(temperature)
-        return self._costing(domains, costs).chances(temperature).marginals()
+        return self._costing(domains, costs).marginals(temperature)
 
     def cheapest(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Costed | None:
         """The solution of least cost, with its penalties, or `None`.

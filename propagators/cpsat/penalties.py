@@ -61,7 +61,7 @@ def check_charges(charges: list[Charge]) -> None:
     It compares a solution with its bound in floats, and it scales an objective with fractions to 53 bits.
     """
     if sum(max(map(abs, amounts)) * times for amounts, times in charges) >= 2**53:
-        raise OverflowError(f"its penalty can reach 2 ** 53, {_DROWNS}")
+        raise OverflowError(f"a penalty can reach 2 ** 53, {_DROWNS}")
     distinct = sorted({0, *(amount for amounts, _ in charges for amount in amounts)})
     if any(amount.denominator > 1 for amount in distinct):
         finest = min(1, *(higher - lower for lower, higher in pairwise(distinct)))

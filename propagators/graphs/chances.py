@@ -48,6 +48,10 @@ class GraphChances:
                 )
         return onward
 
+    @property
+    def drawn_cost(self) -> float:
+        return self.onward[SOURCE]
+
     def chances(self) -> tuple[list[dict[Any, float]], list[Any]] | None:
         if (whole := self.onward[SOURCE]) == inf:
             return None

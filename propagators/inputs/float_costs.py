@@ -1,4 +1,4 @@
-"""Costs as machine floats: for chances, and for arrays that are too large to read exactly."""
+"""Costs as machine floats: for chances, and for tables that are quicker to add up so than exactly."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from propagators.inputs.ranking import once_each
 from propagators.inputs.sequences import is_a
 from propagators.inputs.values import exact, is_number
 
-_MOST_EXACT_ENTRIES = 10_000  # reading more floats as the decimals that they print as takes over 20 ms
-_DEAREST = 10**290  # so that no total of a long sequence overflows
+MOST_EXACT_ENTRIES = 10_000  # reading more floats as the decimals that they print as takes over 20 ms
+_FEWEST_ENTRIES = 40  # a list of rows with fewer is not worth loading NumPy for
+DEAREST = 10**290  # so that no total of a long sequence overflows
 
 
 class FloatCosts:
@@ -33,24 +34,28 @@ class FloatCosts:
         self.temperature = temperature
 
     @classmethod
-    def of_array(cls, costs: Any, domains: list[Values], temperature: Exact = 1) -> FloatCosts:
-        """From one that `is_large_array`."""
-        import numpy as np  # the user has, to make the array
+    def of_table(cls, costs: Any, domains: list[Values], temperature: Exact | None = None) -> FloatCosts:
+        """From a `float_table`. For chances at a temperature, each row's least cost is taken off."""
+        import numpy as np  # it is loaded, as there is an array
 
         rows, width = costs.shape
         check_cost_count(rows, len(domains))
-        if not (costs > -inf).all():
+        if not costs.min() > -inf:
             row, column = (int(places[0]) for places in (~(costs > -inf)).nonzero())
             raise ValueError(
                 f"the cost of {column} for variable {row} must be a finite number or math.inf, "
                 f"not {costs[row, column]}"
             )
-        flat = array("d")
         costs = costs.astype(float, order="C", copy=False)
-        flat.frombytes(memoryview(costs if temperature == 1 else costs / float(temperature)).cast("B"))
+        if temperature is not None:
+            with np.errstate(all="ignore"):
+                above_least = (costs - costs.min(axis=1, keepdims=True)) / in_floats(temperature, 1)
+                costs = np.where(costs == inf, inf, np.minimum(above_least, float(DEAREST)))
+        flat = array("d")
+        flat.frombytes(memoryview(costs).cast("B"))
         columns = once_each(lambda row: array("q", columns_of(domains[row], width, row)), domains, domains)
         starts = array("q", np.arange(0, rows * width, width, dtype="q").tobytes())
-        return cls(flat, starts, columns, temperature)
+        return cls(flat, starts, columns, temperature or 1)
 
     @classmethod
     def of_scaled(cls, scaled: ScaledCosts, temperature: Exact) -> FloatCosts:
@@ -60,7 +65,7 @@ class FloatCosts:
         def row(variable: int) -> tuple[int, array[int]]:
             start, wholes = len(flat), scaled.of(variable)
             least = min((whole for whole in wholes if whole is not None), default=0)
-            flat.extend([inf if whole is None else _quotient(whole - least, divisor) for whole in wholes])
+            flat.extend([inf if whole is None else in_floats(whole - least, divisor) for whole in wholes])
             return start, ranges.setdefault(len(wholes), array("q", range(len(wholes))))
 
         ranges: dict[int, array[int]] = {}
@@ -76,17 +81,39 @@ class FloatCosts:
 
     def whole(self, penalty: Exact) -> Any:
         """A penalty in the same unit."""
-        return _quotient(penalty, Fraction(self.temperature))
+        return in_floats(penalty, self.temperature)
 
     def as_given(self, total: Any) -> float:
         return float(total)
 
 
-def is_large_array(costs: Any) -> bool:
-    """Whether it is a plain NumPy table of floats, with too many to read one by one."""
+def float_table(costs: Any) -> Any:
+    """Return costs that are a plain table of floats as a NumPy array, and `None` for any others.
+
+    A small one must have 64 bits, since narrower floats lie far from their decimals.
+    """
+    if (
+        type(costs) is list
+        and costs
+        and all(type(row) is list or is_a(row, "numpy", "ndarray") for row in costs)
+    ):
+        return _joined_rows(costs)
     if not is_a(costs, "numpy", "ndarray") or is_a(costs, "numpy.ma", "MaskedArray"):
-        return False
-    return bool(costs.ndim == 2 and costs.dtype.kind == "f" and costs.size > _MOST_EXACT_ENTRIES)
+        return None
+    is_table = costs.ndim == 2 and costs.dtype.kind == "f" and costs.size
+    return costs if is_table and (costs.size > MOST_EXACT_ENTRIES or costs.itemsize == 8) else None
+
+
+def _joined_rows(rows: list[Any]) -> Any:
+    if not all(getattr(row, "ndim", 1) == 1 for row in rows) or len(set(map(len, rows))) > 1:
+        return None
+    if not _FEWEST_ENTRIES <= len(rows) * len(rows[0]) <= MOST_EXACT_ENTRIES:
+        return None
+    import numpy as np
+
+    return (
+        np.array(rows, float) if {type(cost) for row in rows for cost in row} <= {float, np.float64} else None
+    )
 
 
 def read_temperature(temperature: Any) -> Exact:
@@ -103,6 +130,7 @@ def soft_minimum(costs: Iterable[float]) -> float:
     return least if least == inf else least - log(fsum(exp(least - cost) for cost in listed))
 
 
-def _quotient(amount: Exact, divisor: Fraction) -> float:
+def in_floats(amount: Exact, divisor: Exact) -> float:
+    """Return the quotient of two exact numbers, cut off where a sum of such might overflow."""
     above, below = amount.numerator * divisor.denominator, amount.denominator * divisor.numerator
-    return max(-_DEAREST * below, min(above, _DEAREST * below)) / below
+    return max(-DEAREST * below, min(above, DEAREST * below)) / below

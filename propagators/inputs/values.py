@@ -12,7 +12,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from enum import IntEnum
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 from propagators.inputs.narrow import Float16, Float32, NarrowFloat
@@ -209,6 +209,11 @@ def difference(high: Any, low: Any) -> Any:
     are_floats = all(type(end) is float or (type(end) is int and abs(end) <= 1 << 53) for end in (high, low))
     # A huge float is equal to an int other than its decimal, for which a set of results would take it.
     return float(gap) if are_floats and -(1 << 53) <= gap <= 1 << 53 else by_decimal(gap)
+
+
+def exact_sum(floats: Iterable[float]) -> Fraction:
+    """Add up the decimals of some finite floats, several times as fast as `exact` would."""
+    return Fraction(reduce(_UNROUNDED.add, map(Decimal, map(repr, floats)), Decimal(0)))
 
 
 def _as_decimal(number: Any) -> Any:

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Collection
+from copy import copy
+from functools import cached_property
 from math import comb, gcd
 from typing import Any
 
@@ -15,6 +17,7 @@ from propagators.automata.outcomes import Aggregate, by_part
 from propagators.automata.results import Reducer
 from propagators.automata.semantics import Conjunction, ResultDomains, Semantics, Single
 from propagators.inputs.domains import Domains
+from propagators.inputs.float_costs import in_floats
 from propagators.kernel.edges import Edges
 from propagators.kernel.table import Table
 from propagators.kernel.transitions import Transitions
@@ -133,3 +136,22 @@ class CostTable(Table):
         self.shifts = array("q", [weight[0] if weight else 0 for weight in kinds])
         self.penalties = [weight[1] if weight else 0 for weight in kinds]
         self.amounts = [weight[2:] if weight else () for weight in kinds]  # of each `priced` result variable
+
+    @cached_property
+    def float_penalties(self) -> array[float]:
+        return array("d", [in_floats(penalty, 1) for penalty in self.penalties])
+
+    def serves_any_length(self, semantics: Semantics) -> bool:
+        """Tell whether `for_length` gives a table as good as one that is built anew for the semantics."""
+        is_general = (
+            self.uniform and not self.by_type and self.partial_sums == 1 and self.transitions.is_closed
+        )
+        return is_general and self.semantics is semantics
+
+    def for_length(self, length: int) -> CostTable:
+        table = copy(self)
+        table.transitions = self.transitions.for_length(length)
+        table.length, table.ranks = length, self.ranks[:1] * length
+        table.schedule = array("q", table.transitions.schedule)
+        table.edges = self.edges.with_schedule(table.schedule)
+        return table

@@ -61,6 +61,11 @@ class TablePaths:
     end: Index
     low: Index
     high: Index
+    # Of the latest `cheapest`, if costs are rounded: how much dearer any other move was, at the least, and
+    # how often it took each kind of edge.
+    closest_call: Real
+    uses: array[int]
+    first_cost: Real  # of a first move in the latest `draw`
 
     def __init__(
         self,
@@ -94,7 +99,7 @@ class TablePaths:
         return bool(self.pricing.rounds)
 
     def option(self, position: Index, place: int, after: Option | None) -> Option | None:
-        least = self.choose(position, place, after)
+        least = self.choose(position, place, after, False)
         if self.moves.best < 0 or (cost := self.pricing.cost(least)) is None:
             return None
         rank = self.moves.ranks[self.moves.targets[self.moves.best]]
@@ -107,17 +112,39 @@ class TablePaths:
         cell: Index = self.origin
         moves = self.moves
         values = []
-        for position in range(len(self.values)):
-            self.choose(position, cell, None)
-            values.append(self.values[position][moves.ranks[moves.targets[moves.best]]])
+        rounds: Flag = self.pricing.rounds
+        self.closest_call, self.uses = INFINITY, zeros(len(self.prices), "q")
+        for position in range(len(self.values) + 1):
+            self.choose(position, cell, None, rounds)
+            as_ints(self.uses)[moves.kinds[moves.best]] += 1
+            if position < len(self.values):
+                values.append(self.values[position][moves.ranks[moves.targets[moves.best]]])
             cell = self.onward(cell)
             if position & 1023 == 0:
                 check_deadline()
-        self.choose(len(self.values), cell, None)
-        return first[0], values, self.onward(cell)
+        return first[0], values, cell
+
+    @property
+    def margin(self) -> Any:
+        """By how much the latest cheapest path beat every other, in rounded costs."""
+        return INFINITY if self.closest_call == INFINITY else self.pricing.cost(self.closest_call)
+
+    @property
+    def edge_prices(self) -> Any:
+        return self.pricing.edge_prices
+
+    @property
+    def penalty_paid(self) -> Any:
+        """The exact penalty of the latest cheapest path."""
+        return sum([penalty * uses for penalty, uses in zip(self.table.penalties, self.uses) if uses])
+
+    @property
+    def drawn_cost(self) -> float:
+        """About what all paths cost together, after a `draw`."""
+        return self.first_cost
 
     @cython.cfunc
-    def choose(self, position: Index, cell: Index, after: Any) -> Any:
+    def choose(self, position: Index, cell: Index, after: Any, minds_margin: Flag) -> Any:
         """Set the moves' `best` to the cheapest from a cell that comes `after` an option; return its cost."""
         moves = self.moves
         moves.gather(position, cell // self.partial_sums)
@@ -126,9 +153,14 @@ class TablePaths:
         )
         partial_sums: Index = len(layer) // moves.nodes
         room: Index = cell % self.partial_sums - (self.low if partial_sums < self.partial_sums else 0)
-        if self.in_floats:
-            return _best(moves, as_reals(layer), as_reals(self.prices), partial_sums, room, after)
-        return _best(moves, as_objects(layer), as_objects(self.prices), partial_sums, room, after)
+        if not self.in_floats:
+            return _best(moves, as_objects(layer), as_objects(self.prices), partial_sums, room, after)
+        least: Real = _best(moves, as_reals(layer), as_reals(self.prices), partial_sums, room, after)
+        for index in range(moves.count if minds_margin else 0):
+            cost: Real = _cost_of(moves, index, as_reals(layer), as_reals(self.prices), partial_sums, room)
+            if index != moves.best and cost - least < self.closest_call:
+                self.closest_call = cost - least
+        return least
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -152,6 +184,15 @@ class TablePaths:
                     moves, as_reals(layer), prices, self.partial_sums, cell % self.partial_sums, random()
                 ):
                     return None
+                if position == 0:
+                    self.first_cost = _cost_of(
+                        moves,
+                        moves.best,
+                        as_reals(layer),
+                        prices,
+                        self.partial_sums,
+                        cell % self.partial_sums,
+                    )
                 if count:
                     as_ints(cells)[walker] = self.onward(cell)
                 if count and position < len(self.values):

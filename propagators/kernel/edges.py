@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_left
+from copy import copy
 from typing import Any
 
 from propagators.kernel.flow import Flow
@@ -54,6 +55,15 @@ class Edges:
             slots = wiring.wire(block, number == 0, number == len(transitions.blocks) - 1)
             self.slots = max(self.slots, slots)
             self.offsets.append(len(self.sources))
+
+    def with_schedule(self, schedule: array[int]) -> Edges:
+        """Return the same blocks for a sequence of another length."""
+        edges = copy(self)
+        edges.schedule = schedule
+        edges._flows = {backward: copy(flow) for backward, flow in self._flows.items()}
+        for flow in edges._flows.values():
+            flow.schedule = schedule
+        return edges
 
     def flow(self, backward: bool) -> Flow:
         if backward not in self._flows:

@@ -78,7 +78,8 @@ def shared_transitions(
             settled = layer == previous
     else:
         explorer.end(layer)
-    return states.finish(allowed=None if explorer.knows_all_after(None) else allowed)
+    knows_all = explorer.knows_all_after(None)
+    return states.finish(allowed=None if knows_all else allowed, is_closed=knows_all and explorer.is_closed)
 
 
 def nondeterministic_transitions(
@@ -118,6 +119,7 @@ class _Explorer:
     states: Any
     relations: list[tuple[int, int]]
     careful: Flag  # whether the machine calls a user's functions
+    is_closed: Flag  # whether the latest `knows_all_after` ran out of new nodes
     forbidden: Any  # the calls that must not be made now
     asked: dict[Any, int]
     leaving: dict[int, dict[tuple[int, int, int], int]]  # by state, the ys for each (xs, relation, target)
@@ -160,6 +162,7 @@ class _Explorer:
                 if not frontier:
                     break
             self.end(seen)
+            self.is_closed = not frontier
         except _UnaskedError:
             return False
         finally:

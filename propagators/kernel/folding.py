@@ -53,6 +53,7 @@ def fold(
         follow(*discovery)
     folded = states.finish(transitions.deterministic, transitions.allowed)
     folded.unfolded = transitions
+    folded.is_closed &= transitions.is_closed
     return folded
 
 

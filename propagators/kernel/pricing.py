@@ -58,7 +58,7 @@ class Pricing:
         self.of_ranks = _remembering(
             self._of_ranks, once_each(int, values, scaled_costs.costs[self.arity :]), tick
         )
-        prices = [
+        self.edge_prices = prices = [
             scaled_costs.whole(penalty) + sum(map(mul, amounts, map(scaled_costs.price, table.priced)))
             for penalty, amounts in zip(table.penalties, table.amounts)
         ]
@@ -141,12 +141,17 @@ class FloatPricing:
 
     in_floats = rounds = True
     most = sys.float_info.max
+    scale = 1
 
     def __init__(
         self, table: CostTable, values: list[dict[int, Any]], costs: FloatCosts, is_soft: bool
     ) -> None:
         self.is_soft = is_soft
-        self.of_edges = array("d", map(costs.whole, table.penalties))
+        is_unscaled = costs.temperature == 1
+        self.of_edges = (
+            table.float_penalties if is_unscaled else array("d", map(costs.whole, table.penalties))
+        )
+        self.edge_prices = self.of_edges
         self.nowhere = array("d", [inf]) * table.width
         ranks = once_each(lambda position: array("q", values[position]), values, values)
         self.of_ranks = _Rows(costs, ranks, self.nowhere).of_ranks

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from sys import getsizeof
@@ -43,7 +43,13 @@ class Transitions:
     size: int  # estimated bytes
     allowed: list[int] | None  # by position: the ranks that they are right for, if not all
     deterministic: bool  # if not, a sequence can have several paths, so they serve only to filter
+    is_closed: bool = False  # whether a longer sequence would meet no other state or move
     unfolded: Transitions | None = None  # those that they were folded from
+
+    def for_length(self, length: int) -> Transitions:
+        """Return shared transitions for another length, which must be shorter unless they are closed."""
+        schedule = [0, *[1] * (length - 1), 2]
+        return replace(self, values=self.values[:1] * length, schedule=schedule, unfolded=None)
 
     @cached_property
     def width(self) -> int:
@@ -177,7 +183,10 @@ class States:
         for state, xs in enumerate(self.reach) if self.shared else self.frontier.items():
             yield length, state, self.keys[state], xs
 
-    def finish(self, deterministic: bool = True, allowed: list[int] | None = None) -> Transitions:
+    def finish(
+        self, deterministic: bool = True, allowed: list[int] | None = None, is_closed: bool = False
+    ) -> Transitions:
+        """Shared transitions are closed if their `discoveries` ran out, or if the caller knows it."""
         self.pay()
         self.budget.cause = lambda: "the rules"  # and no longer keeps the states alive
         blocks, weights = [], set()
@@ -203,6 +212,7 @@ class States:
             size,
             allowed,
             deterministic,
+            is_closed or (self.shared and not self.frontier),
         )
 
 

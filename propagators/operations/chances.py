@@ -23,6 +23,10 @@ from propagators.support.limits import interruptible
 class WeightedPaths(Protocol):
     """An engine's graph with chances on it. Both methods give `None` if there is no solution."""
 
+    @property
+    def drawn_cost(self) -> float:
+        """About what all paths cost together, once some have been drawn."""
+
     def chances(self) -> tuple[list[dict[Any, float]], list[Any]] | None:
         """Each value's chance at each position, and what the sequences with each outcome cost together."""
 
@@ -30,11 +34,18 @@ class WeightedPaths(Protocol):
         """Sequences, each with its outcome's number."""
 
 
+class DrownedError(ArithmeticError):
+    """The costs of the likely solutions are so large that floats lose the differences between them."""
+
+
 class Chances:
+    """Works them out in floats, or raises `DrownedError`."""
+
     def __init__(self, engine: GraphEngine, domains: Domains, costs: FloatCosts) -> None:
         graph = cost_graph(engine, domains)
         self.domains = domains
         self.memory_limit = engine.memory_limit
+        self.greatest_gain = max(0, -costs.whole(min(graph.penalties, default=0)))  # on one step
         self.endings = endings_of(
             engine.semantics, graph.outcomes, domains.results, costs, engine.memory_limit
         )
@@ -58,6 +69,7 @@ class Chances:
             for cost, _, _, results in options
         ]
         total = soft_minimum(cost for cost, _ in wholes)
+        self._check_size(total)
         chances = [dict.fromkeys(values.values(), 0.0) for values in self.domains.results]
         for cost, results in wholes:
             for by_result, result in zip(chances, results):
@@ -69,9 +81,16 @@ class Chances:
         Budget(self.memory_limit, advice="fewer at once").take(k * size, f"{k} samples")
         if self.domains.has_empty or (drawn := self.paths.draw(k, random.random)) is None:
             raise ValueError("there is no solution to sample")
+        self._check_size(self.paths.drawn_cost)
         samples = []
         for sequence, outcome in interruptible(drawn):
             options = self.endings[outcome]
             chosen = draw_by_cost([option[0] for option in options], random.random) if len(options) > 1 else 0
             samples.append((*options[chosen][3], *sequence))
         return samples
+
+    def _check_size(self, total: float) -> None:
+        """A long sequence has a large total anyway, and may lose some more digits."""
+        steps = len(self.domains.lists) + 1
+        if abs(total) + 2 * steps * self.greatest_gain > min(1e6 + 1e5 * steps, 1e10 + 1e3 * steps):
+            raise DrownedError

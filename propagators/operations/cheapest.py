@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Set
+from functools import cached_property, lru_cache, partial
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -19,6 +19,7 @@ from propagators.kernel.cost_walk import TablePaths
 from propagators.kernel.planning import Purpose
 from propagators.kernel.pricing import FloatPricing, Pricing
 from propagators.operations.engines import GraphEngine
+from propagators.operations.rounding import scaled_have_drowned
 from propagators.support.budget import Budget
 from propagators.support.limits import batch_interruptible, check_deadline, interruptible
 
@@ -100,15 +101,28 @@ class Ranking:
             make_pricing = partial(Pricing, scaled_costs=scaled_costs, may_round=may_round, tick=tick)
             self.paths = TablePaths(graph, domains, make_pricing, finals)
 
+    @cached_property
     def cheapest(self) -> Costed | None:
-        if (found := self.paths.cheapest()) is None:
+        if self._cheapest_path is None:
             return None
-        total, sequence, outcome = found
+        total, sequence, outcome = self._cheapest_path
         return Costed((*self.endings[outcome][0][3], *sequence), self.scaled_costs.as_given(total))
+
+    def has_drowned(self, ties: Set[int] = frozenset()) -> bool:
+        """Tell whether scaled costs were rounded so that a huge one may have hidden small ones."""
+        paths, costs = self.paths, self.scaled_costs
+        if not paths.rounds or self._cheapest_path is None:
+            return False
+        assert isinstance(paths, TablePaths) and isinstance(costs, ScaledCosts)
+        return scaled_have_drowned(costs, paths.edge_prices, self._cheapest_path[0], paths.margin, ties)
+
+    @cached_property
+    def _cheapest_path(self) -> tuple[Any, list[Any], int] | None:
+        return self.paths.cheapest()
 
     def __iter__(self) -> Iterator[Costed]:
         """The solutions by cost. Each later one leaves an earlier one at some step, by its next option."""
-        option = lru_cache(1 << 16)(self._option)
+        option = lru_cache(1 << 16)(self.option)
         budget = Budget(self.memory_limit, advice="fewer solutions")
         first, order = option(0, self.paths.origin, None), count()
         waiting: list[tuple[int, int, list[Option], int, Option]] = []
@@ -158,7 +172,7 @@ class Ranking:
             {value: as_given(cost) for value, cost in by_value.items()} for by_value in interruptible(least)
         ]
 
-    def _option(self, position: int, place: Any, after: Option | None) -> Option | None:
+    def option(self, position: int, place: Any, after: Option | None) -> Option | None:
         """An option at one step. There is a step for each position, for the outcome and for the results."""
         if position <= self.length:
             return self.paths.option(position, place, after)

@@ -2,81 +2,130 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Any, TypeVar
 
-from propagators.inputs.costs import Exact, ScaledCosts, cost_entries, read_costs
+from propagators.inputs.costs import Cost, Exact, ScaledCosts, cost_entries, read_costs
 from propagators.inputs.domains import RepeatedDomains
-from propagators.inputs.float_costs import FloatCosts, is_large_array
+from propagators.inputs.float_costs import MOST_EXACT_ENTRIES, FloatCosts, float_table
+from propagators.inputs.values import exact_sum
 from propagators.kernel.cost_table import CostTable
-from propagators.operations.chances import Chances
+from propagators.kernel.cost_walk import TablePaths
+from propagators.operations.chances import Chances, DrownedError
 from propagators.operations.cheapest import Costed, Ranking, cost_graph, penalty_scale
 from propagators.operations.engines import GraphEngine
 from propagators.operations.free_sums import FreeSums
+from propagators.operations.rounding import table_has_drowned, table_is_certain
+from propagators.operations.steep_chances import SteepChances
+
+_T = TypeVar("_T")
+
+_STEEPEST_ROW = 1e7  # in temperatures. A float of that size is within a billionth of its decimal
 
 
 class Costing:
-    """`engine` has the penalties."""
+    """`engine` has the penalties. Floats are tried first where they are quicker, and then judged."""
 
     def __init__(self, engine: GraphEngine, lists: list[list[Any]], costs: Any) -> None:
         self.engine = engine
         self.lists = lists
         self.domains = RepeatedDomains(lists, engine.semantics.arity, engine.semantics.machine.kind)
         self.variables = [*self.domains.results, *self.domains.items]
-        self.is_array = is_large_array(costs)
-        self.costs = costs if self.is_array else cost_entries(costs, len(lists))
+        self.table = float_table(costs)
+        self.is_large = self.table is not None and self.table.size > MOST_EXACT_ENTRIES
+        self.costs = costs if self.is_large else cost_entries(costs, len(lists))
 
     def cheapest(self, may_round: bool = True) -> Costed | None:
         """If the best with any totals has totals that are allowed, it is the best."""
         if free := self._free_sums(must_cover=False):
-            if (best := _without(free).ranking(may_round).cheapest()) is None:
+            if (best := _without(free).cheapest(may_round)) is None:
                 return None
             if (values := free.restored(best.values)) is not None:
                 return Costed(values, best.cost)
-        return self.ranking(may_round).cheapest()
+        if self.table is not None and not self.is_large and (best := self._certain_in_floats()):
+            return best
+        return (self._judged() if may_round else self._ranking(may_round=False)).cheapest
 
     def ranked(self) -> Iterator[Costed]:
         if not (free := self._free_sums(must_cover=True)):
-            return iter(self.ranking(may_round=False))
-        ranking = _without(free).ranking(may_round=False)
+            return iter(self._ranking(may_round=False))
+        ranking = _without(free)._ranking(may_round=False)
         return (Costed(free.restored(values) or (), cost) for values, cost in ranking)
 
     def least_costs(self) -> list[dict[Any, Any]]:
         """A free sum's own totals still need a cell each, but in one sweep that keeps no layers."""
-        ranking = self.ranking(may_round=True)
+        ranking = self._judged()
         if not (free := self._free_sums(must_cover=True)):
             return ranking.least_costs()
-        through = _without(free).ranking(may_round=True).least_costs()
+        through = _without(free)._judged().least_costs()
         return [*ranking.least_result_costs(), *through[free.engine.semantics.arity :]]
+
+    def marginals(self, temperature: Exact) -> list[dict[Any, float]]:
+        return self._by_chance(lambda chances: chances.marginals(), temperature)
 
     def sample(self, k: int, random: Random, temperature: Exact) -> list[tuple[Any, ...]]:
         if not (free := self._free_sums(must_cover=True)):
-            return self.chances(temperature).sample(k, random)
-        drawn = _without(free).chances(temperature).sample(k, random)
-        return [free.restored(values) or () for values in drawn]
+            return self._by_chance(lambda chances: chances.sample(k, random), temperature)
+        return [free.restored(values) or () for values in _without(free).sample(k, random, temperature)]
 
-    def chances(self, temperature: Exact) -> Chances:
-        if self.is_array:
-            costs = FloatCosts.of_array(self.costs, self.variables, temperature)
+    def _by_chance(self, ask: Callable[[Chances | SteepChances], _T], temperature: Exact) -> _T:
+        table = self.table
+        if self.is_large or (
+            table is not None and abs(table.min(axis=1)).max() < _STEEPEST_ROW * min(temperature, 1)
+        ):
+            costs = FloatCosts.of_table(table, self.variables, temperature)
         else:
-            scaled = ScaledCosts(read_costs(self.costs, self.variables, self.engine.memory_limit))
-            costs = FloatCosts.of_scaled(scaled, temperature)
-        return Chances(self.engine, self.domains, costs)
+            costs = FloatCosts.of_scaled(ScaledCosts(self._exact_costs), temperature)
+        try:
+            return ask(Chances(self.engine, self.domains, costs))
+        except DrownedError:
+            return ask(SteepChances(self._ranking(may_round=False), self.variables, temperature))
 
-    def ranking(self, may_round: bool) -> Ranking:
-        engine, domains = self.engine, self.domains
-        if self.is_array and may_round and engine.name == "kernel" and not domains.has_empty:
-            costs = FloatCosts.of_array(self.costs, self.variables)
-            if isinstance(table := cost_graph(engine, domains), CostTable):
-                return Ranking(engine, table, domains, costs, True)
-        by_variable = read_costs(self.costs, self.variables, engine.memory_limit)
+    def _certain_in_floats(self) -> Costed | None:
+        """Return the cheapest by a small table, with its exact total, if it wins by more than rounding."""
+        if self.engine.semantics.arity or (ranking := self._float_ranking()) is None:
+            return None
+        best, paths = ranking.cheapest, ranking.paths
+        assert isinstance(paths, TablePaths)
+        if best is None or not table_is_certain(self.table, paths.edge_prices, best.cost, paths.margin):
+            return None
+        chosen = self.table[range(len(best.values)), list(map(int, best.values))].tolist()
+        return Costed(best.values, float(exact_sum(chosen) + paths.penalty_paid))
+
+    def _judged(self) -> Ranking:
+        """Return the quickest ranking in which no huge cost drowns small ones."""
+        if self.is_large and (ranking := self._float_ranking()) is not None:
+            paths = ranking.paths
+            assert isinstance(paths, TablePaths)
+            total = None if ranking.cheapest is None else ranking.cheapest.cost
+            has_drowned = table_has_drowned(self.table, paths.edge_prices, total, paths.margin)
+        else:
+            has_drowned = (ranking := self._ranking(may_round=True)).has_drowned()
+        return self._ranking(may_round=False) if has_drowned else ranking
+
+    def _float_ranking(self) -> Ranking | None:
+        if self.engine.name != "kernel" or self.domains.has_empty:
+            return None
+        costs = FloatCosts.of_table(self.table, self.variables)
+        graph = cost_graph(self.engine, self.domains)
+        return (
+            Ranking(self.engine, graph, self.domains, costs, True) if isinstance(graph, CostTable) else None
+        )
+
+    def _ranking(self, may_round: bool) -> Ranking:
+        engine, domains, by_variable = self.engine, self.domains, self._exact_costs
         graph = cost_graph(engine, domains)
         scaled_costs = ScaledCosts(by_variable, penalty_scale(engine, graph, domains))
         return Ranking(engine, graph, domains, scaled_costs, may_round and float in scaled_costs.types)
 
+    @cached_property
+    def _exact_costs(self) -> list[Cost]:
+        return read_costs(self.costs, self.variables, self.engine.memory_limit)
+
     def _free_sums(self, must_cover: bool) -> FreeSums | None:
-        if self.is_array or not self.engine.semantics.arity or self.domains.has_empty:
+        if self.is_large or not self.engine.semantics.arity or self.domains.has_empty:
             return None
         return FreeSums(self.engine, self.lists, self.costs, must_cover)
 

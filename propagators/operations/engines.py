@@ -9,6 +9,7 @@ from typing import Any, Literal, overload
 from propagators.automata.semantics import Conjunction, Semantics
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains
+from propagators.kernel.cost_table import CostTable
 from propagators.kernel.filter_tables import FilterTable, ValueTable
 from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.planning import Purpose, build, is_snug
@@ -92,6 +93,11 @@ class GraphEngine:
     def _build(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         if self.name == "networkx":
             return LayeredGraph(self.semantics, domains, self.memory_limit)
+        for (own_purpose, _), table in reversed(self._graphs.items()):
+            is_general = isinstance(table, CostTable) and table.serves_any_length(self.semantics)
+            if own_purpose is purpose and is_general and table.covers(domains) and is_snug(table, domains):
+                assert isinstance(table, CostTable)
+                return table.for_length(len(domains.lists))
         earlier = [table for (_, length), table in self._graphs.items() if length == len(domains.lists)]
         return build(self.semantics, purpose, domains, self.memory_limit, earlier)
 

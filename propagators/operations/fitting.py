@@ -116,12 +116,12 @@ class _Fit:
             for values, penalty in zip(domains.results, self.penalties)
         ]
         scale = penalty_scale(engine, graph, domains)
-        scaled_costs = ScaledCosts(
-            _breaking_ties([*penalties, *costs], {semantics.arity + position for position in ties}, scale),
-            scale,
-        )
+        tied = {semantics.arity + position for position in ties}
+        scaled_costs = ScaledCosts(_breaking_ties([*penalties, *costs], tied, scale), scale)
         ranking = Ranking(engine, graph, domains, scaled_costs, True, tick)
-        if (best := ranking.cheapest()) is None:
+        if ranking.has_drowned(tied if len(ties) < len(lists) - aims.count(None) else frozenset()):
+            ranking = Ranking(engine, graph, domains, scaled_costs, False)
+        if (best := ranking.cheapest) is None:
             raise NoSolutionError("the constraint has no solution within these values; try wider `values`")
         return list(best.values[semantics.arity :]), ranking.paths.rounds
 

@@ -32,7 +32,7 @@ def has_every_total(engine: GraphEngine, totals: Collection[int], lists: list[li
         priced = engine.derived(sign, partial(_priced, engine.semantics, sign))
         domains = RepeatedDomains(lists, 0, engine.semantics.machine.kind)
         costs = ScaledCosts(read_costs(None, domains.items, engine.memory_limit))
-        if (best := Ranking(priced, cost_graph(priced, domains), domains, costs, False).cheapest()) is None:
+        if (best := Ranking(priced, cost_graph(priced, domains), domains, costs, False).cheapest) is None:
             return True
         ends.append(sign * best.cost)
     return has_all_between(totals, *ends)

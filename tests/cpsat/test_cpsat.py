@@ -41,6 +41,7 @@ from propagators import (
     SumConstraint,
     TimeLimitError,
     TooLargeError,
+    ValleyConstraint,
     add_to_cpsat,
     maximize,
     minimize,

@@ -42,11 +42,6 @@ class Case:
     def penalty(self, values):
         return 0
 
-    @property
-    def has_modest_penalties(self):
-        """Chances are worked out in floats, beside which a huge penalty would drown the costs."""
-        return all(self.penalty(solution) < 10**4 for solution in self.solutions)
-
     def __and__(self, other):
         mine, theirs = len(self.heads), len(other.heads)
 

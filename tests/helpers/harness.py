@@ -101,7 +101,7 @@ def chances_of(case, total, temperature):
 
 
 def check_marginals(case, random):
-    costs, total = random_costs(random, case.domains, random.choice(["small", "fraction"]))
+    costs, total = random_costs(random, case.domains, random.choice(["small", "small", "fraction", "huge"]))
     temperature = random.choice([1, 0.5, 7, Fraction(1, 64)])
     if not (chances := chances_of(case, total, temperature)):
         with pytest.raises(ValueError, match="no solution"):
@@ -152,8 +152,7 @@ def check_everything(case, random, kind=None):
     check_graph(case)
     check_costs(case, random, kind)
     check_solvers(case)
-    if case.has_modest_penalties:
-        check_marginals(case, random)
+    check_marginals(case, random)
 
 
 def check_every_solver(case):
