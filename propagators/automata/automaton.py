@@ -47,6 +47,8 @@ class Automaton(HoldsFunctions):
     _symbols = SYMBOLS
     _guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
     _adds_no_less: Callable[[Any], bool] | None = None  # on values that pass it, no weight is negative
+    # If its counters only add up positions, and no guard reads them: how often a result can count each one.
+    _counts_positions = 0
     _opening_matters: Callable[[tuple[Any, ...]], bool] | None = None  # if not, a ring need not read so far
 
     def __init__(
@@ -311,6 +313,11 @@ class BuiltIn(Automaton):
 
     defined_everywhere = True
     _symbols = GUESSING_SYMBOLS
+
+    def counting_positions(self, times: int = 1) -> BuiltIn:
+        """Declare that its counters are sizes, which only add up to a result, each position so many times."""
+        self._counts_positions = times
+        return self
 
 
 def _first_position() -> int:

@@ -21,7 +21,7 @@ class _After(Wrapper):
         super().__init__(inner)
         self.aggregator = inner.aggregator
         self.is_total = inner.is_total
-        self.history = history
+        self.history, self.forgives = history, forgives
         self.history_types = frozenset(map(type, history))
         if Calls.STEP in inner.calls:
             self.calls |= Calls.FIRST
@@ -62,3 +62,10 @@ class _After(Wrapper):
 
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
         return self.inner.only_grows([self.history, *domains])
+
+    def greatest_result(self, values: Sequence[Any], length: int) -> int | None:
+        return self.inner.greatest_result([*self.history, *values], len(self.history) + length)
+
+    def with_sizes_up_to(self, cap: int) -> Machine:
+        capped = self.inner.with_sizes_up_to(cap)
+        return self if capped is self.inner else _After(capped, self.history, self.forgives)

@@ -106,6 +106,17 @@ class Machine(ABC):
         """A machine that does the same on sequences of these values, maybe with fewer configurations."""
         return self
 
+    def greatest_result(self, values: Sequence[Any], length: int) -> int | None:
+        """Return a number that no result on so many of these values is above, if it knows one."""
+        return None
+
+    def with_sizes_up_to(self, cap: int) -> Machine:
+        """Return a machine whose results are the same below the cap, and else lie from there to the true one.
+
+        It has fewer configurations, as its counters of positions stop there. With none, it is this machine.
+        """
+        return self
+
     def phase(self, position: int) -> Hashable:
         """What is the same for all the positions whose values it reads alike."""
         return None

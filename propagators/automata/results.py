@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from math import ceil, floor, inf
 from typing import Any
@@ -34,6 +35,8 @@ class Allowed(ABC):
     least: Any  # of its numbers, exact or infinite; `None` if it has none
     greatest: Any
     given: Sequence[Any]  # its numbers or limits in the user's own types, unless it is a range
+    all_from: Any = None  # the number from which on every result that can occur is allowed
+    are_whole = False  # whether every result that can occur is a whole number
 
     @abstractmethod
     def least_from(self, number: Any) -> Any:
@@ -59,14 +62,23 @@ class Allowed(ABC):
         """Tell whether it allows a sequence that emits no weight, and so has the default for its result."""
         return default in self
 
-    def first_alike(self, aggregate: Any) -> Any:
-        """Return the same for all allowed aggregates that have no result between them that is not allowed."""
-        return aggregate
+    def first_alike(self, number: Any) -> Any:
+        """Return the start of the run of allowed results in which one lies: none between is forbidden."""
+        return self.run_start(number) if self.are_whole else number
 
-    @property
-    def all_from(self) -> Any:
-        """The number from which on every result is allowed, or `None`."""
-        return None
+    def for_whole_results(self, most: int | None) -> Allowed:
+        """Return the same for results that are whole numbers, and no greater than `most` if that is known."""
+        narrowed = copy(self)
+        narrowed.are_whole = True
+        if most is not None and most in self:
+            narrowed.all_from = narrowed.first_alike(most)
+        return narrowed
+
+    def alike_from(self, most: int) -> int:
+        """Return a count from which on, up to `most`, all are allowed or none is."""
+        if self.enough is not None:
+            return self.enough
+        return next((count + 1 for count in self.wholes(0, most)[-1:]), 0)
 
     def distance(self, number: Any) -> Any:
         """Return how far it is to the nearest allowed number, of which there is one."""
@@ -211,6 +223,7 @@ class Limited(Allowed):
     def __init__(self, between: Between) -> None:
         self.between = between
         self.least, self.greatest = between.ends
+        self.all_from = self.least if self.greatest == inf else None
         self.given = [canonical(end, Kind.REAL) for end in (between.low, between.high) if is_finite(end)]
 
     def least_from(self, number: Any) -> Any:
@@ -229,12 +242,8 @@ class Limited(Allowed):
         side = side_of_marker(default, aggregator)
         return default in self or (side > 0 and self.greatest == inf) or (side < 0 and self.least == -inf)
 
-    def first_alike(self, aggregate: Any) -> Any:
+    def first_alike(self, number: Any) -> Any:
         return self.least
-
-    @property
-    def all_from(self) -> Any:
-        return self.least if self.greatest == inf else None
 
     def __repr__(self) -> str:
         return repr(self.between)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, product
 from math import prod
+from operator import is_
 from typing import Any, NamedTuple
 
 from glue import REJECTED, Aggregator, Interval
@@ -82,6 +83,10 @@ class Semantics(ABC):
         matches = self.matches(outcome, domains)
         return [tuple(values[result] for values, result in zip(domains, match)) for match in matches]
 
+    def within(self, domains: Domains) -> Semantics:
+        """Return one that means the same on these domains or narrower ones, and may need fewer states."""
+        return self
+
     def most_matches(self, domains: ResultDomains) -> int:
         """How many `matches` can give for one outcome."""
         return 1
@@ -132,6 +137,16 @@ class Single(Semantics):
     def allows_nothing(self) -> bool:
         """Whether its fixed results allow a sequence that emits no weight."""
         return self.allowed is not None and self.allowed.has_default(self.default, self.machine.aggregator)
+
+    def within(self, domains: Domains) -> Semantics:
+        if self.allowed is None:
+            return self
+        machine, allowed = told_apart(self.machine, self.allowed, domains)
+        return (
+            self
+            if machine is self.machine and allowed is self.allowed
+            else Single(machine, allowed, self.default)
+        )
 
     @property
     def is_plain_sum(self) -> bool:
@@ -195,6 +210,10 @@ class Conjunction(Semantics):
             for (part, span), part_outcome in zip(self.spans(), self._split(outcome))
         ]
         return [tuple(chain(*results)) for results in batch_interruptible(product(*choices))]
+
+    def within(self, domains: Domains) -> Semantics:
+        parts = [part.within(domains) for part in self.parts]
+        return self if all(map(is_, parts, self.parts)) else Conjunction(parts)
 
     def most_matches(self, domains: ResultDomains) -> int:
         return prod(part.most_matches(domains[span]) for part, span in self.spans())
@@ -260,6 +279,10 @@ class Reified(Semantics):
         )
         return failing + ([(1, *results) for results in good] if 1 in flags else [])
 
+    def within(self, domains: Domains) -> Semantics:
+        inner = self.inner.within(domains)
+        return self if inner is self.inner else Reified(inner)
+
     def most_matches(self, domains: ResultDomains) -> int:
         return prod(map(len, domains)) if 0 in domains[0] else self.inner.most_matches(domains[1:])
 
@@ -287,6 +310,21 @@ class Reified(Semantics):
             return Caught(reduced) if may_fail or reduced is not REJECTED else REJECTED
 
         return reduce
+
+
+def told_apart(machine: Machine, allowed: Allowed, domains: Domains) -> tuple[Machine, Allowed]:
+    """Return a machine and allowed results that tell no more results apart than these domains call for."""
+    if allowed.least is None:
+        return machine, allowed
+    most = machine.greatest_result(domains.values, len(domains.lists))
+    if most is None:
+        are_whole = machine.is_built_in and domains.types | machine.history_types <= {int}
+        is_extreme = machine.aggregator is not Aggregator.SUM
+        return machine, allowed.for_whole_results(None) if are_whole and is_extreme else allowed
+    narrowed = allowed.for_whole_results(most)
+    capped = machine.with_sizes_up_to(narrowed.alike_from(most))
+    is_same = machine.aggregator is Aggregator.SUM and narrowed.all_from == allowed.all_from
+    return capped, allowed if is_same else narrowed
 
 
 def _component(weights: Collection[Any], index: int) -> set[Aggregate]:

@@ -10,6 +10,7 @@ from typing import Any
 from glue import REJECTED, Aggregator, GlueMatrix, Half
 from propagators.automata.arcs import Arc, written
 from propagators.automata.automaton import POSITION, Automaton
+from propagators.automata.capping import CappedSizes
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
 from propagators.automata.outcomes import Aggregate, Outcome
@@ -224,10 +225,28 @@ class Stepper(Machine):
         return self.automaton.is_total
 
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
+        if self.automaton._counts_positions:
+            return True
         if (passes := self.automaton._adds_no_less) is not None:
             return all(all(map(passes, values)) for values in {id(each): each for each in domains}.values())
         weights: set[Any] = self.sample_weights()
         return min(weights, default=0) >= 0
+
+    def greatest_result(self, values: Sequence[Any], length: int) -> int | None:
+        automaton = self.automaton
+        if automaton._counts_positions:
+            return automaton._counts_positions * length
+        if not (self._sums and self.is_built_in):
+            return None
+        on_arcs = [_greatest(arc.weight, values) for arc in automaton.arcs if arc.weight]
+        at_end = [_greatest(weight, values) for weight in automaton.final.values()]
+        if None in on_arcs or None in at_end:
+            return None
+        return int((length - self.compares) * max(on_arcs, default=0) + max(at_end, default=0))
+
+    def with_sizes_up_to(self, cap: int) -> Machine:
+        has_sizes = self.automaton._counts_positions and any(self.automaton.live.values())
+        return CappedSizes(self, cap) if has_sizes else self
 
     def phase(self, position: int) -> Hashable:
         return position if self.is_timed else None
@@ -305,6 +324,15 @@ class ValueStepper(Stepper):
 
 def stepper_of(automaton: Automaton, needs_values: bool = False) -> Stepper:
     return (ValueStepper if automaton.over_values else Stepper)(automaton, needs_values)
+
+
+def _greatest(weight: Formula, values: Sequence[Any]) -> Any:
+    """Return the most that a weight can add, from 0 on, or `None` if it reads more than one value."""
+    if not weight.reads:
+        return max(weight.function() or 0, 0)
+    if tuple(weight.reads) != ("x",):
+        return None
+    return max(max([weight.function(value) or 0 for value in values]), 0)
 
 
 def _ordered(symbols: Any) -> str:

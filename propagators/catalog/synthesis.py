@@ -55,6 +55,8 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
             **keywords,
         )
         made._adds_no_less = lambda x: feature_name in ("width", "range") or x >= 0
+        if feature_name == "width":  # neighbouring occurrences may share positions
+            made.counting_positions(2 if aggregator is Aggregator.SUM else 1)
         return made
 
     if not pattern.reversible:

@@ -43,7 +43,7 @@ from propagators.operations.explanations import Explanation, explain_removal
 from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
-from propagators.operations.solutions import Solutions, distribution, solutions
+from propagators.operations.solutions import Solutions, counted_solutions, distribution, solutions
 from propagators.pieces.pieces import Pieces
 from propagators.pieces.prices import read_prices
 from propagators.pieces.terms import Fault, Terms, read_history, total_of
@@ -173,7 +173,7 @@ class SequenceConstraint(Constraint):
 
     def count(self, domains: DomainList) -> int:
         """The exact number of solutions."""
-        return self._solutions(domains).count
+        return self._counted(domains).count
 
     def distribution(self, sequence_domains: DomainList) -> dict[Any, int]:
         """For each result that `evaluate` can give, the number of sequences that give it."""
@@ -182,7 +182,7 @@ class SequenceConstraint(Constraint):
 
     def value_counts(self, domains: DomainList) -> list[dict[Any, int]]:
         """For each variable, the number of solutions through each of its values."""
-        return self._solutions(domains).through_values()
+        return self._counted(domains).through_values()
 
     def solutions(
         self, domains: DomainList, *, start: int = 0, stop: int | None = None
@@ -206,9 +206,9 @@ class SequenceConstraint(Constraint):
         With no costs and no penalties they are exactly uniform.
         """
         k, random, temperature = natural(k, "k"), seeded(seed), read_temperature(temperature)
-        if costs is None and self._priced is None:
-            return self._solutions(domains).sample(k, random)
-        return self._costing(domains, costs).sample(k, random, temperature)
+        costing = self._costing(domains, costs)
+        is_uniform = costs is None and self._priced is None
+        return costing.sample_uniformly(k, random) if is_uniform else costing.sample(k, random, temperature)
 
     def marginals(
         self, domains: DomainList, costs: Iterable[Any] | None = None, *, temperature: Any = 1
@@ -481,6 +481,9 @@ class SequenceConstraint(Constraint):
 
     def _solutions(self, domains: DomainList) -> Solutions:
         return solutions(self._engine, self._read(domains))
+
+    def _counted(self, domains: DomainList) -> Solutions:
+        return counted_solutions(self._engine, self._read(domains))
 
     def _costing(self, domains: DomainList, costs: Iterable[Any] | None) -> Costing:
         check_aligned({"the domains": domains, "the costs": costs})

@@ -27,6 +27,8 @@ from propagators.support.limits import batch_interruptible
 # With fewer, folding is as quick.
 _FEWEST_PARTIAL_SUMS = 3
 _MOST_PARTIAL_SUMS = 1 << 20
+# A count that is folded can stop once it is enough, but each of its totals takes so many times as long.
+_FOLDING_EFFORT = 8
 
 
 class Sums:
@@ -70,6 +72,10 @@ class Sums:
                 # Far more totals than ways to choose the weights would leave most partial sums empty.
                 ways = comb(length + min(len(part_weights), 30), min(len(part_weights), 30) - 1)
                 most = max(4 * (length + 1) * len(part_weights), min(ways // 4, _MOST_PARTIAL_SUMS))
+                if wanted.enough is not None and wanted.enough * _FOLDING_EFFORT < partial_sums * gcd(
+                    *part_weights
+                ):
+                    continue
                 if max(_FEWEST_PARTIAL_SUMS, self.partial_sums + 1) <= partial_sums <= most:
                     self.counted = index
                     self.partial_sums = partial_sums

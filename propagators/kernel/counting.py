@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from math import log2
 from typing import Any
@@ -17,6 +17,9 @@ from propagators.kernel.sweep import Sweep
 from propagators.kernel.table import Table
 from propagators.support.bitsets import all_below, bit, bits, spread
 from propagators.support.limits import batch_interruptible, interruptible
+
+Place = tuple[int, ...]
+"""Where a path stands: a rank and a state, and whatever more a subclass needs."""
 
 
 class TableCounts:
@@ -39,7 +42,7 @@ class TableCounts:
     @cached_property
     def results(self) -> list[list[Results]]:
         """The matches of each outcome, by its number."""
-        return list(map(self.matches, interruptible(self.table.transitions.outcomes)))
+        return list(map(self.matches, interruptible(self._outcomes)))
 
     @cached_property
     def by_outcome(self) -> dict[Aggregate, int]:
@@ -47,11 +50,11 @@ class TableCounts:
 
     def through_values(self) -> list[dict[Any, int]]:
         counts = []
-        suffixes = self.sweep.suffixes(list(map(len, self.results)))
+        suffixes = self.sweep.suffixes(self._finals())
         for values, before, after in zip(self.values, self.sweep.prefixes([1]), suffixes):
             by_rank = [0] * self.table.width
-            for rank, prefix, suffix in zip(self.table.edges.ranks, before, after):
-                by_rank[rank] += prefix * suffix
+            for rank, count in zip(self.table.edges.ranks, map(self._paths_through, before, after)):
+                by_rank[rank] += count
             counts.append({value: by_rank[rank] for rank, value in values.items()})
         return counts
 
@@ -65,30 +68,49 @@ class TableCounts:
         """For each solution's number: the ranks of its sequence, its outcome, and which of the matches."""
         remainders = list(numbers)
         ranks: list[list[int]] = [[] for _ in batch_interruptible(numbers)]
-        places = [(0, 0)] * len(numbers)  # (rank, state)
-        for gap, suffixes in enumerate(self.sweep.suffixes(list(map(len, self.results)))):
-            choices: dict[tuple[int, int], list[tuple[tuple[int, int], int]]] = {}
+        places = [self._origin] * len(numbers)
+        for gap, suffixes in enumerate(self.sweep.suffixes(self._finals())):
+            count_from = self._counter(suffixes)
+            choices: dict[Place, list[tuple[Place, int]]] = {}
             for index, place in interruptible(enumerate(places)):
                 if place not in choices:
-                    onward = self._successors(gap, *place)
-                    choices[place] = [
-                        ((y, state), suffixes[self.table.edges.node(state, y)]) for y, state in onward
-                    ]
+                    choices[place] = [(onward, count_from(onward)) for onward in self._successors(gap, place)]
                 for places[index], count in choices[place]:
                     if remainders[index] < count:
                         break
                     remainders[index] -= count
                 ranks[index].append(places[index][0])
-        outcomes = {
-            place: self._successors(self.table.length, *place)[0][1]
-            for place in batch_interruptible(set(places))
-        }
+        outcomes = {place: self._outcome_of(place) for place in batch_interruptible(set(places))}
         return [
             (path, outcomes[place], match)
             for path, place, match in batch_interruptible(zip(ranks, places, remainders))
         ]
 
-    def _successors(self, gap: int, x: int, state: int) -> list[tuple[int, int]]:
+    @property
+    def _outcomes(self) -> list[Aggregate]:
+        return self.table.transitions.outcomes
+
+    @property
+    def _origin(self) -> Place:
+        return 0, 0
+
+    def _finals(self) -> list[int]:
+        """Return the last layer of suffixes: how many solutions a path to each outcome stands for."""
+        return list(map(len, self.results))
+
+    def _paths_through(self, prefixes: int, suffixes: int) -> int:
+        return prefixes * suffixes
+
+    def _counter(self, suffixes: list[int]) -> Callable[[Place], int]:
+        """Return the function that tells from a layer of suffixes how many solutions go on from a place."""
+        node = self.table.edges.node
+        return lambda place: suffixes[node(place[1], place[0])]
+
+    def _outcome_of(self, place: Place) -> int:
+        return self._successors(self.table.length, place)[0][1]
+
+    def _successors(self, gap: int, place: Place) -> list[Place]:
+        x, state = place
         table, full = self.table, all_below(self.table.width)
         assert isinstance(table, ValueTable)
         source = table.schedule[gap] * table.states + state

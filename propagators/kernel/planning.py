@@ -54,6 +54,7 @@ def build(
 
     For domains with a sequence and none empty. `others` are earlier tables as long, to reuse.
     """
+    semantics = semantics.within(domains)
     machine = semantics.machine
     earlier = [other for other in others if isinstance(other, Table)]
     if purpose in (Purpose.COSTS, Purpose.PENALTIES):
@@ -144,6 +145,7 @@ def weighted_transitions(semantics: Semantics, domains: Domains, limit: int) -> 
 def _with_paths(
     semantics: Semantics, domains: Domains, keeps_weights: bool
 ) -> tuple[Callable[[Budget], Table], Callable[[Budget], Table]]:
+    semantics = semantics.within(domains)
     machine = semantics.machine
 
     def shared(budget: Budget) -> Table:
@@ -261,6 +263,8 @@ def _aggregate_table(
         apart = len(set(map(wanted.reducer(aggregator, semantics.default, ()), coding.order)))
     elif semantics.default != 0 or codes > 64 * (length + 1) * len(coding.order) or not coding.fits_a_word:
         return None  # a sum's bitset cannot tell "no weight" from 0, and a wide one is mostly holes
+    elif wanted.enough is not None and min(coding.codes.values()) >= 0:
+        apart = min(apart, 1 + wanted.enough // coding.unit)
 
     def fits(codes: int) -> bool:
         size = 8 * words_for(codes) * ((length + 6) * nodes + 3 * length + codes) + 500 * nodes

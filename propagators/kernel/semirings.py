@@ -10,7 +10,8 @@ from typing import Any
 from propagators.kernel.crossing import Crossing, Semiring
 from propagators.kernel.edges import Edges
 from propagators.support import uncompiled as cython
-from propagators.support.bitsets import zeros
+from propagators.support.bitsets import all_below, zeros
+from propagators.support.limits import check_deadline
 from propagators.support.native import FAR, Flag, Index, Int, Ints, as_ints
 
 
@@ -50,6 +51,69 @@ class CountSemiring(Semiring):
                         total = count if total is self.zero else total + count
                 self.slots[at.slot + step] = total
         return True
+
+    @cython.cfunc
+    def reached(self, nodes: Index, chains: Index) -> Any:
+        return self.slots[nodes + chains :]
+
+
+@cython.final
+@cython.cclass
+class PackedCountSemiring(Semiring):
+    """The number of paths for each partial sum of a cost table, side by side in one integer.
+
+    Each count has `bits` bits, so a weight on an edge is a shift, and one addition joins all the counts.
+    """
+
+    table: Any
+    slots: list[Any]
+    shifted: dict[Any, Any]  # by source and shift, since many edges from one node weigh the same
+    present: bytes
+    kinds: Ints
+    shifts: list[Any]  # by kind, in bits
+    mask: Any
+
+    def __init__(self, table: Any, bits: int) -> None:
+        self.table = table
+        self.kinds = as_ints(table.kinds)
+        self.shifts = [min(shift, table.partial_sums) * bits for shift in table.shifts]
+        self.mask = all_below(table.partial_sums * bits)
+
+    def slot_bytes(self) -> int:
+        return 80 + int(self.mask.bit_length()) // 6
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
+    def load(self, layer: Any, nodes: Index, chains: Index, present: Any) -> Flag:
+        self.slots = layer + [0] * (2 * nodes + chains - len(layer))
+        self.shifted = {}
+        self.present = present or b""
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def gather(self, at: Crossing) -> Flag:
+        total: Any
+        for step in range(at.count):
+            if _is_present(at, step, self.present):
+                total = 0
+                for edge in range(at.start + step * at.degree, at.start + (step + 1) * at.degree):
+                    if counts := self.along(at.sources[edge], at.weighted[edge]):
+                        total = total + counts if total else counts
+                self.slots[at.slot + step] = total
+                check_deadline()
+        return True
+
+    @cython.cfunc
+    def along(self, source: Index, weighted_edge: Index) -> Any:
+        counts = self.slots[source]
+        if weighted_edge < 0 or not counts:
+            return counts
+        key = source, self.shifts[self.kinds[weighted_edge]]
+        if key not in self.shifted:
+            self.shifted[key] = (counts << key[1]) & self.mask
+        return self.shifted[key]
 
     @cython.cfunc
     def reached(self, nodes: Index, chains: Index) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from random import Random
 from typing import Any, TypeVar
@@ -18,7 +19,9 @@ from propagators.operations.cheapest import Costed, Ranking, cost_graph, penalty
 from propagators.operations.engines import GraphEngine
 from propagators.operations.free_sums import FreeSums
 from propagators.operations.rounding import table_has_drowned, table_is_certain
+from propagators.operations.solutions import counted_solutions, has_many_totals
 from propagators.operations.steep_chances import SteepChances
+from propagators.support.limits import TooLargeError
 
 _T = TypeVar("_T")
 
@@ -69,6 +72,20 @@ class Costing:
         if not (free := self._free_sums(must_cover=True)):
             return self._by_chance(lambda chances: chances.sample(k, random), temperature)
         return [free.restored(values) or () for values in _without(free).sample(k, random, temperature)]
+
+    def sample_uniformly(self, k: int, random: Random) -> list[tuple[Any, ...]]:
+        """Draw by exact counts, where there are no costs. If those are too long to fit, floats must do."""
+        if free := self._free_sums(must_cover=True):
+            return [free.restored(values) or () for values in _without(free).sample_uniformly(k, random)]
+        try:
+            counted = counted_solutions(self.engine, self.domains)
+        except TooLargeError:
+            if self.engine.name == "networkx" or has_many_totals(self.engine.semantics, self.domains):
+                raise  # chances would need the very same graph
+            return self.sample(k, random, 1)
+        with suppress(TooLargeError):
+            return counted.sample(k, random)
+        return self.sample(k, random, 1)
 
     def _by_chance(self, ask: Callable[[Chances | SteepChances], _T], temperature: Exact) -> _T:
         table = self.table

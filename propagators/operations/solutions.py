@@ -9,14 +9,18 @@ from math import log2, prod
 from random import Random
 from typing import Any, Protocol, TypeVar
 
+from glue import Aggregator
+from propagators.automata.semantics import Conjunction, Semantics, Single
 from propagators.graphs.counting import GraphCounts
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains
 from propagators.inputs.values import in_order
+from propagators.kernel.cost_table import CostTable
 from propagators.kernel.counting import TableCounts
 from propagators.kernel.filter import Filter
 from propagators.kernel.filter_tables import ValueTable
 from propagators.kernel.planning import Purpose
+from propagators.kernel.summed_counting import SummedCounts
 from propagators.kernel.table import Table
 from propagators.kernel.walk import Walk
 from propagators.operations.engines import GraphEngine
@@ -28,6 +32,8 @@ Solution = tuple[Any, ...]
 
 # Values in a batch of solutions: enough to hide its overhead, and few enough to stay in the cache.
 BATCH_VALUES = 8192
+# With fewer, a table with a state for each total is soon built, and serves listing too.
+_MANY_TOTALS = 32
 
 
 class Paths(Protocol):
@@ -58,6 +64,30 @@ def solutions(engine: GraphEngine, domains: Domains) -> Solutions:
     return Solutions(graph, domains) if isinstance(graph, LayeredGraph) else _TableSolutions(graph, domains)
 
 
+def counted_solutions(engine: GraphEngine, domains: Domains) -> Solutions:
+    """Return the same solutions in the form that is the quickest to count and to sample, but not to list."""
+    if engine.name == "networkx" or not has_many_totals(engine.semantics, domains):
+        return solutions(engine, domains)
+    table = engine.graph(Purpose.COSTS, domains)
+    assert isinstance(table, CostTable)
+    return Solutions(table, domains)
+
+
+def has_many_totals(part: Semantics, domains: Domains) -> bool:
+    """Tell whether a rule, or a part of it, is a sum that is better counted beside its graph than in it."""
+    if domains.has_empty or not domains.lists:
+        return False
+    if isinstance(part, Conjunction):
+        return any(has_many_totals(each, domains.with_results(span)) for each, span in part.spans())
+    if not isinstance(part, Single) or part.machine.aggregator is not Aggregator.SUM:
+        return False
+    ends = (
+        part.wanted(domains.results).greatest or 0,
+        part.machine.greatest_result(domains.values, len(domains.lists)),
+    )
+    return min(end for end in ends if end is not None) >= _MANY_TOTALS
+
+
 def distribution(engine: GraphEngine, sequence: Domains) -> dict[Any, int]:
     """How many sequences give each result. The engine is an evaluator, and the domains have no results."""
     semantics, counts = engine.semantics, dict[Any, int]()
@@ -72,7 +102,7 @@ def distribution(engine: GraphEngine, sequence: Domains) -> dict[Any, int]:
 class Solutions:
     """The `Paths` of a constraint, in lexicographic order of the sequence and then of the results."""
 
-    def __init__(self, graph: LayeredGraph | ValueTable, domains: Domains) -> None:
+    def __init__(self, graph: LayeredGraph | Table, domains: Domains) -> None:
         self.graph = graph
         self.domains = domains
         self.items = domains.items
@@ -168,4 +198,6 @@ class _TableSolutions(Solutions):
 
 
 def _counts(graph: LayeredGraph | Table, domains: Domains) -> GraphCounts | TableCounts:
-    return GraphCounts(graph, domains) if isinstance(graph, LayeredGraph) else TableCounts(graph, domains)
+    if isinstance(graph, LayeredGraph):
+        return GraphCounts(graph, domains)
+    return (SummedCounts if isinstance(graph, CostTable) else TableCounts)(graph, domains)

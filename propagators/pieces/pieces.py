@@ -13,9 +13,10 @@ from propagators.automata.machine import Machine
 from propagators.automata.outcomes import Outcome
 from propagators.automata.ring import machine_of
 from propagators.automata.semantics import Implied, Semantics, Single
+from propagators.inputs.domains import Domains
 from propagators.pieces.prices import Prices
 from propagators.pieces.targets import NOTHING, Target
-from propagators.pieces.tariffs import Gauge, GaugeTariff
+from propagators.pieces.tariffs import Gauge, GaugeTariff, ResultTariff
 
 
 class Piece(NamedTuple):
@@ -45,6 +46,11 @@ class Relaxed(Single):
     def __init__(self, machine: Machine, measuring: Semantics | None = None) -> None:
         super().__init__(machine, None, None)
         self.measuring = measuring
+
+    def within(self, domains: Domains) -> Semantics:
+        machine = self.machine
+        narrowed = machine.told_apart(domains) if isinstance(machine, ResultTariff) else machine
+        return self if narrowed is machine else Relaxed(narrowed, self.measuring)
 
     def evaluator(self) -> Semantics:
         return self.measuring or self

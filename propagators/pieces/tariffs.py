@@ -14,12 +14,14 @@ from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.history import after
 from propagators.automata.machine import Machine, Move, ProductMachine, Sketch, Wrapper
 from propagators.automata.outcomes import Aggregate, Outcome, by_part
+from propagators.automata.results import Allowed
 from propagators.automata.ring import machine_of
-from propagators.automata.semantics import Single
+from propagators.automata.semantics import Single, told_apart
 from propagators.inputs.costs import Exact, PenaltyForm
-from propagators.inputs.values import exact, is_number
+from propagators.inputs.domains import Domains
+from propagators.inputs.values import by_decimal, exact, is_number
 from propagators.pieces.prices import ONE_OVER, Miss, Price, Prices, simplest
-from propagators.pieces.targets import Target
+from propagators.pieces.targets import AllowedResults, Target
 
 _READS_ANYTHING = BuiltIn(["reading"], [Arc("reading", ..., "reading")])
 
@@ -109,6 +111,7 @@ class ResultTariff(Wrapper, Tariff):
         self.prices = prices
         self.is_plain_sum = Single(inner, None, default).is_plain_sum
         self.cap: int | None = None
+        self.alike: Allowed | None = None  # if its allowed aggregates need not all be told apart
         if prices.are_paid:
             self.penalties = self._form()
 
@@ -154,6 +157,20 @@ class ResultTariff(Wrapper, Tariff):
         capped.cap = max(ceil(greatest), 0)
         return capped
 
+    def told_apart(self, domains: Domains) -> ResultTariff:
+        """Return a tariff that charges the same on these domains, and keeps no result that makes no odds."""
+        if not isinstance(self.target, AllowedResults):
+            return self
+        inner, allowed = told_apart(self.inner, self.target.allowed, domains)
+        is_sum = self.inner.aggregator is Aggregator.SUM
+        if is_sum and (allowed.all_from is None or not self.inner.only_grows([domains.values])):
+            return self
+        narrowed = copy(self)
+        narrowed.alike = allowed
+        if allowed.all_from is not None:  # or else each position more has its price
+            narrowed.inner = inner
+        return narrowed
+
     def first(self, y: Any) -> Move | None:
         return self._followed(self.inner.first(y), 0 if self.is_plain_sum else None)
 
@@ -184,9 +201,16 @@ class ResultTariff(Wrapper, Tariff):
         if move is None:
             return priced_move((), self.prices.of(ONE_OVER))
         aggregate = self.inner.combine(aggregate, move[1])
+        if self.alike is not None and aggregate is not None:
+            aggregate = self._first_alike(self.alike, aggregate)
         if self.cap is None or aggregate is None or aggregate <= self.cap:
             return (move[0], aggregate), None
         return priced_move((move[0], self.cap), self.prices.of(Miss(aggregate - self.cap, True)))
+
+    def _first_alike(self, allowed: Allowed, aggregate: Any) -> Any:
+        if self.inner.aggregator is Aggregator.SUM:
+            return aggregate if allowed.enough is None else min(aggregate, allowed.enough)
+        return allowed.first_alike(by_decimal(aggregate)) if aggregate in allowed else aggregate
 
     def _ended(self, outcome: Outcome, aggregate: Aggregate) -> Outcome:
         if outcome is REJECTED:

@@ -71,7 +71,7 @@ def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
         final={"inside": ends},
         default=0,
         glue=joined_sizes(aggregator),
-    )
+    ).counting_positions()
 
 
 class GlobalContiguityConstraint(Rule):

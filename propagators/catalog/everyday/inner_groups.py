@@ -39,7 +39,9 @@ def _full_runs(measure: str, within: Any, others: Any) -> Automaton:
         weight=lambda prefix, x, suffix: 1 if counts else prefix.size + suffix.size - 1,
     )
     glue = GlueMatrix(states, states, {("inside", "inside"): joined}, Cell(f"{aggregator}(C, C')"))
-    return BuiltIn(states, arcs, counters={"size": 0}, aggregator=aggregator, default=0, glue=glue)
+    return BuiltIn(
+        states, arcs, counters={"size": 0}, aggregator=aggregator, default=0, glue=glue
+    ).counting_positions()
 
 
 class GroupSkipIsolatedItemConstraint(OnGroups):
@@ -87,4 +89,4 @@ def _longer_runs(measure: str, values: list[Any]) -> Automaton:
         final={"inside": at_end} if at_end else {},
         default=0,
         glue=GlueMatrix(states, states, cells, Cell(f"{aggregator}(C, C')")),
-    )
+    ).counting_positions()

@@ -78,7 +78,9 @@ def _longest(taken: str, others: str, **gluing: Any) -> Automaton:
         Arc("inside", taken, "inside", update={"size": _longer}, weight=_longer, label="emit size + 1"),
         *(Arc(state, others, "outside") for state in RUN_STATES),
     ]
-    return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing)
+    return BuiltIn(
+        RUN_STATES, arcs, counters={"size": 0}, aggregator="max", default=0, **gluing
+    ).counting_positions()
 
 
 def _shortest(taken: str, others: str, **gluing: Any) -> Automaton:
@@ -89,7 +91,9 @@ def _shortest(taken: str, others: str, **gluing: Any) -> Automaton:
         Arc("outside", others, "outside"),
     ]
     final = {"inside": lambda size: size}
-    return BuiltIn(RUN_STATES, arcs, counters={"size": 0}, aggregator="min", final=final, default=0, **gluing)
+    return BuiltIn(
+        RUN_STATES, arcs, counters={"size": 0}, aggregator="min", final=final, default=0, **gluing
+    ).counting_positions()
 
 
 _ENDED_SIZES = {
@@ -142,7 +146,7 @@ def _last_run(**gluing: Any) -> Automaton:
     arcs = [Arc("last", "=", "last", update={"size": _longer}), Arc("last", "<>", "last", update={"size": 1})]
     return BuiltIn(
         ["last"], arcs, counters={"size": 1}, aggregator="sum", final={"last": lambda size: size}, **gluing
-    )
+    ).counting_positions()
 
 
 class LengthFirstSequenceConstraint(Rule):
