@@ -129,6 +129,11 @@ class Machine(ABC):
         """Raise a `ValueError` if it was made for sequences of another length."""
         return
 
+    @property
+    def takes_any_number(self) -> bool:
+        """Whether a number between two values will do as well: it looks none up, nor calls a user's code."""
+        return not self.calls and (self.compares or self.kind > Kind.LABEL)
+
     def minds_types(self, domains: Domains) -> bool:
         """Whether it may treat equal values of the domains' types differently."""
         if len(domains.types) < 2 or self.kind is Kind.INTEGER or not self.computes:
@@ -242,6 +247,10 @@ class ProductMachine(Machine):
         weights = by_part(weight, len(self.parts))
         return sum(part.penalty(part_weight) for part, part_weight in zip(self.parts, weights))
 
+    @property
+    def takes_any_number(self) -> bool:
+        return all(part.takes_any_number for part in self.parts)
+
     def within(self, domains: Sequence[Collection[Any]]) -> Machine:
         parts = [part.within(domains) for part in self.parts]
         return self if all(map(is_, parts, self.parts)) else ProductMachine(parts)
@@ -297,6 +306,10 @@ class Wrapper(Machine):
         self.is_timed = inner.is_timed
         self.is_built_in = inner.is_built_in
         self.history_types = inner.history_types
+
+    @property
+    def takes_any_number(self) -> bool:
+        return self.inner.takes_any_number
 
     def reads(self, configuration: Any, symbol: int) -> int:
         return self.inner.reads(configuration, symbol)

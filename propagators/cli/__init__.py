@@ -15,6 +15,12 @@ NO_SOLUTION = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+_IN_OPTIONS = {
+    "fewer `values`": "a greater --step, a narrower --domain",
+    "consistency='bounds'": "--consistency bounds",
+    "memory_limit": "--memory-limit",
+}
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # counts can be longer than Python's default allows
@@ -29,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except (ValueError, TooLargeError, ImportError, OSError) as error:
-        print(f"propagators: {' '.join(str(error).split())}", file=sys.stderr)
+        message = " ".join(str(error).split())
+        for keyword, option in _IN_OPTIONS.items() if isinstance(error, TooLargeError) else ():
+            message = message.replace(keyword, option)
+        print(f"propagators: {message}", file=sys.stderr)
         return BAD_INPUT
     return SOLVED if solved else NO_SOLUTION

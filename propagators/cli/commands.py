@@ -22,10 +22,10 @@ from propagators.cli.rules import catalog_name, constraint_of, memory_limit, tak
 from propagators.cli.series import column_of, readings_of, values_of
 from propagators.cli.show import show
 from propagators.constraints.base import SequenceConstraint
-from propagators.inputs.grids import across_gaps
+from propagators.inputs.gaps import across_gaps
 from propagators.inputs.sequences import size_of
 from propagators.inputs.values import natural
-from propagators.operations.fitting import NoSolutionError
+from propagators.operations.fit import NoSolutionError
 
 
 def _sequence_domains(arguments: Namespace, constraint: SequenceConstraint) -> list[Sequence[Any]]:

@@ -50,8 +50,8 @@ from propagators.pieces.terms import Fault, Terms, read_history, total_of
 from propagators.pieces.turns import Occurrence, TurnFinder, located
 from propagators.pieces.violation import Violation
 from propagators.pieces.whole import NoPieces, Whole
-from propagators.support.budget import DEFAULT_MEMORY_LIMIT
-from propagators.support.limits import TooLargeError, WeakerFilteringWarning, interruptible
+from propagators.support.budget import ADVICE, DEFAULT_MEMORY_LIMIT
+from propagators.support.limits import TooLargeError, WeakerFilteringWarning, advising, interruptible
 from propagators.support.progress import Progress
 
 if TYPE_CHECKING:
@@ -160,7 +160,12 @@ class SequenceConstraint(Constraint):
         )
         chosen = self._engines[self.engine if engine is None else one_of(engine, ENGINES, "engine")]
         lists = as_lists(domains, self._semantics.arity, chosen.memory_limit)
-        return filter_domains(chosen, self._semantics.read(lists), consistency)
+        try:
+            return filter_domains(chosen, self._semantics.read(lists), consistency)
+        except TooLargeError:
+            has_bounds = consistency == "domain" and (chosen.parts or self._semantics.machine.aggregator)
+            with advising(f"{ADVICE} consistency='bounds'," if has_bounds else ADVICE):
+                raise
 
     def graph(self, domains: DomainList, *, pruned: bool = True, plain: bool = False) -> Graph:
         """The unrolled graph, whose paths from source to sink are the solutions, one to one.

@@ -63,9 +63,8 @@ class GraphChances:
                 paid[before] + self._cost(before, node) for before in self.graph.pred[node]
             )
             if node.layer < len(self.items):
-                through[node.layer][self.items[node.layer][node.value]] += exp(
-                    whole - paid[node] - self.onward[node]
-                )
+                share = min(whole - paid[node] - self.onward[node], 0)  # above 0 only by rounding
+                through[node.layer][self.items[node.layer][node.value]] += exp(share)
             elif paid[node] < inf:
                 by_outcome[node.value] = paid[node]
         return through, by_outcome

@@ -1,19 +1,23 @@
-"""What a series says of the values that it lacks: the grid that it lies on, and the lines across its gaps."""
+"""The grid from which a fit takes its values when the user gives none."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import count, pairwise
-from math import gcd, inf
+from math import ceil, floor, gcd
+from statistics import median_low
 from typing import Any
 
 from propagators.inputs.costs import Numbers
-from propagators.inputs.values import Kind, arithmetic_of, exact, in_arithmetic, is_number
+from propagators.inputs.values import arithmetic_of, as_ratio, in_arithmetic
 from propagators.support.limits import batch_interruptible
 
-MOST_POINTS = 2000
-_FEW_POINTS = 100  # the graph of a constraint that remembers a value grows with their square, or faster
+MOST_POINTS = 2000  # that are taken whole without a look at the graph that they make
+FEW_POINTS = 100  # a grid with fewer is made finer, unless it is that of the whole numbers
+_FINE_POINTS = 500  # with so many, the loss of an isotonic fit is within 0.01% of that over all reals
+_POINTS_OFF_GRID = 10**6  # across the bulk of readings that lie on no grid
 _WITNESSES = 6
 _FINEST = 10**9  # points. On any finer grid, every float would seem to lie
 
@@ -21,43 +25,112 @@ _FINEST = 10**9  # points. On any finer grid, every float would seem to lie
 _LEEWAY = 10**6
 
 
-def default_values(readings: list[Any], kind: Kind, remembers_values: bool) -> list[Any]:
-    """The grid of some distinct readings, with each of them for its point. With no grid, just them.
+class Grid:
+    """Evenly spaced points from the least reading to the greatest. A place is the number of one, from 0.
 
-    Of a grid with too many points it takes every so many, and fewer for a constraint that `remembers_values`.
+    A reading stands for the point that it is nearest to. Every `stride`-th point is on the grid that the
+    readings lie on, and `stride` is `None` if they lie on none.
     """
-    if not all(map(is_number, batch_interruptible(readings))):
-        return readings
-    numbers = Numbers(readings, str)
-    wholes = numbers.wholes
-    unit = numbers.unit
-    (low, high) = numbers.ends
-    most = _FEW_POINTS if remembers_values else MOST_POINTS
-    if kind is Kind.INTEGER and unit > 1:
-        if high - low < unit * MOST_POINTS:
-            return list(range(low // unit, -(-high // unit) + 1))
-        taken = {_nearest(whole, unit) for whole in wholes}
-        return [*taken, *_between(taken, 1, most)]
-    decimal = _on_decimal_grid(numbers)
-    if decimal is not None and (high - low) * decimal[1] < unit * MOST_POINTS:
-        return _with_points(readings, _between(decimal[0], 1, inf), decimal[1])
-    step = gcd(*(whole - low for whole in wholes))  # hundreds, quarters, thirds
+
+    def __init__(self, readings: list[Any], needs_integers: bool, may_be_finer: bool) -> None:
+        """Take the distinct readings, which are numbers."""
+        numbers = Numbers(readings, str)
+        self.types = {int} if needs_integers else set(numbers.types)
+        self.kinds = set(map(arithmetic_of, self.types))
+        low, high = (Fraction(end, numbers.unit) for end in numbers.ends)
+        self.stride: int | None = 1
+        if needs_integers and numbers.unit > 1:
+            readings, self.low, self.step = [], Fraction(floor(low)), Fraction(1)
+            high = Fraction(ceil(high))
+        elif (own := _own_grid(numbers)) is None:
+            self.step, self.stride = _step_off_grid(numbers), None
+            self.low = _nearest(*(low / self.step).as_integer_ratio()) * self.step
+        else:
+            self.low, self.step = own
+            if may_be_finer and 0 < high - low < (FEW_POINTS - 1) * self.step:
+                self.stride = self._subdivision(round((high - low) / self.step))
+                self.step /= self.stride
+        self.size = self.place_of(high) + 1
+        self.standing: dict[int, list[Any]] = {}  # the readings, by their places
+        places = [self._nearest_place(whole, numbers.unit) for whole in batch_interruptible(numbers.wholes)]
+        for place, reading in batch_interruptible(zip(places, readings)):
+            self.standing.setdefault(place, []).append(reading)
+        self.taken = sorted(set(places))
+
+    @property
+    def own_size(self) -> int | None:
+        """The number of points of the grid that the readings lie on."""
+        return None if self.stride is None else (self.size - 1) // self.stride + 1
+
+    def place_of(self, number: Any) -> int:
+        return self._nearest_place(*as_ratio(number))
+
+    def own_places(self) -> range:
+        assert self.stride is not None
+        return range(0, self.size, self.stride)
+
+    def spread(self, most: int) -> list[int]:
+        """Return about so many places. Up to half follow the readings, and the others are evenly spaced."""
+        if self.size <= most:
+            return list(range(self.size))
+        taken = self.taken
+        if 4 * len(taken) > 3 * most:
+            picks = max(most // 2, 2)
+            taken = [taken[pick * (len(taken) - 1) // (picks - 1)] for pick in range(picks)]
+        stride = next(
+            stride for stride in _round_numbers() if self.size // stride < max(most - len(taken), 1)
+        )
+        return sorted({*taken, *range(0, self.size, stride), self.size - 1})
+
+    def values(self, places: Iterable[int]) -> list[Any]:
+        """Return the readings or the points at some places. Points are numbers of the readings' type."""
+        return [
+            value
+            for place in batch_interruptible(sorted(set(places)))
+            for value in self.standing.get(place) or [self._point(place)]
+        ]
+
+    def _point(self, place: int) -> Any:
+        low, step, unit = self._in_wholes
+        point = in_arithmetic(low + place * step, unit, self.kinds)
+        return next(iter(self.types))(point) if self.kinds == {float} and len(self.types) == 1 else point
+
+    def _nearest_place(self, above: int, below: int) -> int:
+        low, step, unit = self._in_wholes
+        return _nearest(above * unit - low * below, step * below)
+
+    @cached_property
+    def _in_wholes(self) -> tuple[int, int, int]:
+        """The first point and the step, as multiples of one over the third number."""
+        unit = self.low.denominator * self.step.denominator
+        return int(self.low * unit), int(self.step * unit), unit
+
+    def _subdivision(self, steps: int) -> int:
+        """Return into how many parts each of some steps is cut. Whole numbers stay whole."""
+        parts = next(parts for parts in _round_numbers() if steps * parts >= _FINE_POINTS)
+        return parts if self.kinds != {int} or self.step % parts == 0 else int(self.step)
+
+
+def _own_grid(numbers: Numbers) -> tuple[Fraction, Fraction] | None:
+    """Return the first point and the step of the grid that some numbers lie on, if there is one."""
+    low, high = numbers.ends
+    decimal = _decimal_grid(numbers)
+    if decimal is not None and high - low < decimal[1] * numbers.unit * MOST_POINTS:
+        return decimal
+    step = gcd(*(whole - low for whole in numbers.wholes))  # hundreds, quarters, thirds
     # Any two readings lie on a grid of two points, so a coarse one needs several to be believed.
-    is_believed = decimal is None or len(readings) >= _WITNESSES or high - low >= step * _FEW_POINTS
-    if high - low < step * MOST_POINTS and is_believed:
-        return _with_points(readings, _between(wholes, step, inf), unit)
-    if decimal is not None:
-        return _with_points(readings, _between(decimal[0], 1, most), decimal[1])
+    is_believed = decimal is None or len(numbers.wholes) >= _WITNESSES or high - low >= step * FEW_POINTS
     # Floats with all their digits were computed, not read off a scale. Other numbers are as written.
-    is_computed = float in set(map(arithmetic_of, numbers.types))
-    return readings if is_computed or not step else _with_points(readings, _between(wholes, step, most), unit)
+    is_as_written = decimal is None and float not in set(map(arithmetic_of, numbers.types))
+    if not step or (high - low < step * MOST_POINTS and is_believed) or is_as_written:
+        return Fraction(low, numbers.unit), Fraction(step or 1, numbers.unit)
+    return decimal
 
 
-def _on_decimal_grid(numbers: Numbers) -> tuple[list[int], int] | None:
-    """The numbers in whole numbers, tenths or hundredths and so on, with how many of those make 1."""
-    wholes = numbers.wholes
-    unit = numbers.unit
-    (low, high) = numbers.ends
+def _decimal_grid(numbers: Numbers) -> tuple[Fraction, Fraction] | None:
+    """Return the same for whole numbers, tenths, hundredths and so on."""
+    wholes, unit = numbers.wholes, numbers.unit
+    low, high = numbers.ends
     scale = 1
     while 0 < (high - low) * scale < unit * _FINEST:
         errors = (
@@ -65,44 +138,21 @@ def _on_decimal_grid(numbers: Numbers) -> tuple[list[int], int] | None:
         )
         is_apart = _nearest(low * scale, unit) < _nearest(high * scale, unit)
         if is_apart and all(error * _LEEWAY <= unit for error in errors):
-            return [_nearest(whole * scale, unit) for whole in wholes], scale
+            return Fraction(_nearest(low * scale, unit), scale), Fraction(1, scale)
         scale *= 10
     return None
 
 
-def _between(taken: Collection[int], step: int, most: float) -> list[int]:
-    """At most so many evenly spaced points of a grid, but for those that a taken one is nearest to."""
-    low, high = min(taken), max(taken)
-    strides = (step * factor * 10**power for power in count() for factor in (1, 2, 5))
-    stride = next(candidate for candidate in strides if (high - low) // candidate < most)
-    near = {low + stride * _nearest(point - low, stride) for point in batch_interruptible(taken)}
-    return [point for point in range(low, high, stride) if point not in near]
+def _step_off_grid(numbers: Numbers) -> Fraction:
+    """Return a power of ten that is fine beside the bulk of the numbers, whatever their outliers."""
+    gaps = [high - low for low, high in pairwise(sorted(set(numbers.wholes)))]
+    widest = Fraction(median_low(gaps) * len(gaps), numbers.unit * _POINTS_OFF_GRID)
+    return Fraction(10) ** (len(str(widest.numerator)) - len(str(widest.denominator)) - 1)
 
 
-def across_gaps(readings: list[Any], are_numbers: bool) -> dict[int, Any]:
-    """For each gap: the straight line, level at the ends; for labels, the nearest reading."""
-    known = [position for position, reading in enumerate(readings) if reading is not None]
-    if len(known) in (0, len(readings)):
-        return {}
-    line = dict.fromkeys(range(known[0]), readings[known[0]])
-    for before, after in batch_interruptible(pairwise(known)):
-        gaps = range(before + 1, after)
-        if gaps and are_numbers:
-            start = exact(readings[before])
-            slope = Fraction(exact(readings[after]) - start, after - before)
-            line |= {gap: start + slope * (gap - before) for gap in batch_interruptible(gaps)}
-        elif gaps:
-            line |= {gap: readings[before if gap - before <= after - gap else after] for gap in gaps}
-    return line | dict.fromkeys(range(known[-1] + 1, len(readings)), readings[known[-1]])
+def _round_numbers() -> Iterator[int]:
+    return (factor * 10**power for power in count() for factor in (1, 2, 5))
 
 
 def _nearest(whole: int, unit: int) -> int:
     return (2 * whole + unit) // (2 * unit)
-
-
-def _with_points(readings: list[Any], points: Collection[int], unit: int) -> list[Any]:
-    """The points, in multiples of 1 / `unit`, become numbers of the readings' type."""
-    types = set(map(type, readings))
-    kinds = set(map(arithmetic_of, types))
-    numbers = [in_arithmetic(point, unit, kinds) for point in points]
-    return readings + (list(map(types.pop(), numbers)) if kinds == {float} and len(types) == 1 else numbers)

@@ -9,6 +9,7 @@ from array import array
 from collections.abc import Collection
 from copy import copy
 from functools import cached_property
+from itertools import pairwise
 from math import comb, gcd
 from typing import Any
 
@@ -142,6 +143,12 @@ class CostTable(Table):
         self.shifts = array("q", [weight[0] if weight else 0 for weight in kinds])
         self.penalties = [weight[1] if weight else 0 for weight in kinds]
         self.amounts = [weight[2:] if weight else () for weight in kinds]  # of each `priced` result variable
+
+    @property
+    def steps(self) -> int:
+        """The cells that one sweep takes along an edge."""
+        sizes = [stop - start for start, stop in pairwise(self.edges.offsets)]
+        return self.partial_sums * sum(map(sizes.__getitem__, self.schedule))
 
     @cached_property
     def float_penalties(self) -> array[float]:

@@ -41,6 +41,7 @@ class Purpose(IntEnum):
     DISTRIBUTION = auto()  # every result stays apart
     COSTS = auto()
     PENALTIES = auto()  # costs, where the result variables have a price and no domain
+    NEARBY = auto()  # the same, where each position has a few values of its own
 
 
 def build(
@@ -57,7 +58,7 @@ def build(
     semantics = semantics.within(domains)
     machine = semantics.machine
     earlier = [other for other in others if isinstance(other, Table)]
-    if purpose in (Purpose.COSTS, Purpose.PENALTIES):
+    if purpose in (Purpose.COSTS, Purpose.PENALTIES, Purpose.NEARBY):
         return _cost_table(semantics, purpose, domains, limit, earlier)
     for other in earlier if purpose is Purpose.SOLUTIONS else ():
         if other.has_paths and is_snug(other, domains) and other.covers(domains):
@@ -93,7 +94,7 @@ def _cost_table(
     semantics: Semantics, purpose: Purpose, domains: Domains, limit: int, earlier: list[Table]
 ) -> CostTable:
     machine, length = semantics.machine, len(domains.lists)
-    results = None if purpose is Purpose.PENALTIES else domains.results
+    results = domains.results if purpose is Purpose.COSTS else None
 
     def shared(budget: Budget) -> CostTable:
         transitions = _shared_transitions(semantics, purpose, domains, earlier, budget)
@@ -114,6 +115,8 @@ def _cost_table(
         )
         return CostTable(sums, transitions, domains, budget)
 
+    if purpose is Purpose.NEARBY:
+        return separate(Budget(limit))
     # Shared transitions may be few, but a sweep takes all their ranks at every position, even a fixed one.
     if _MOVE_IN_RANKS * _pairs(domains) < length * len(domains.values) and (
         made := estimate(separate, limit).made

@@ -6,7 +6,6 @@ from __future__ import annotations
 import sys
 from array import array
 from collections.abc import Callable
-from itertools import pairwise
 from math import inf
 from operator import mul
 from typing import Any
@@ -63,9 +62,7 @@ class Pricing:
             for penalty, amounts in zip(table.penalties, table.amounts)
         ]
         bound = scaled_costs.bound + (table.length + 1) * max(max(prices), -min(prices))
-        sizes = [stop - start for start, stop in pairwise(table.edges.offsets)]
-        steps = table.partial_sums * sum(map(sizes.__getitem__, table.schedule))
-        self.rounds = may_round and bound >= _EXACT_IN_FLOATS and steps > _FEW_STEPS
+        self.rounds = may_round and bound >= _EXACT_IN_FLOATS and table.steps > _FEW_STEPS
         self.in_floats = self.rounds or bound < _EXACT_IN_FLOATS
         self.scale = 1 << max(0, bound.bit_length() - _FLOAT_BITS) if self.rounds else 1
         self.never: Any = inf if self.in_floats else 2 * bound + 1

@@ -1,63 +1,54 @@
-"""The sequence closest to a series, and a series with its gaps filled: both are cheapest paths."""
+"""The sequence closest to a series, and a series with its gaps filled: reading what the user asks for."""
 
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable, Set
-from fractions import Fraction
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from propagators.inputs.costs import Cost, Numbers, PenaltyScale, ScaledCosts, listed
-from propagators.inputs.domains import RepeatedDomains, read_results
-from propagators.inputs.grids import across_gaps, default_values
-from propagators.inputs.losses import Aim, Losses, read_loss
+from propagators.inputs.gaps import across_gaps
+from propagators.inputs.grids import MOST_POINTS, Grid
+from propagators.inputs.losses import Aim, Loss, read_loss
 from propagators.inputs.sequences import as_lists, check_aligned, collection, in_scope_order
 from propagators.inputs.series import like, read_beside, read_series
 from propagators.inputs.values import Kind, as_ratio, canonical, exact, is_number
-from propagators.kernel.planning import Purpose
-from propagators.operations.cheapest import Ranking, cost_graph, penalty_scale
 from propagators.operations.engines import GraphEngine
-from propagators.support.limits import batch_interruptible
+from propagators.operations.filtering import holds
+from propagators.operations.fit import Allowed, Fit
+from propagators.operations.own_values import OwnValues
+from propagators.support.limits import TooLargeError, advising, batch_interruptible
 from propagators.support.progress import Progress, ticking
 
-
-class NoSolutionError(ValueError):
-    pass
+_ADVICE = "fewer `values`, a shorter series,"
 
 
 def closest(
     engine: GraphEngine, series: Any, values: Any, loss: Any, weights: Any, penalty: Any, progress: Progress
 ) -> Any:
-    fit = _Fit(engine, series, values, penalty)
-    check_aligned(fit.by_position | {"weights": weights})
-    loss, readings = read_loss(loss), fit.readings
+    task = _Task(engine, series, values, penalty)
+    check_aligned(task.by_position | {"weights": weights})
+    loss, readings = read_loss(loss), task.readings
     rates = [1] * len(readings) if weights is None else _read_weights(series, weights, readings)
     counted = [reading if rate else None for reading, rate in zip(readings, rates)]
     aim = cache(lambda reading, rate: None if reading is None else (reading, loss, rate))
     aims: list[Aim | None] = list(map(aim, counted, rates))
-    gaps = {
-        position: (guess, "squared" if fit.are_numbers else "changes", 1)
-        for position, guess in across_gaps(counted, fit.are_numbers).items()
-    }
-    for position, guessed in gaps.items():
-        aims[position] = guessed
-    with ticking(progress, len(readings) * (4 if gaps else 2)) as tick:
-        found, rounded = fit.solve(fit.allowed, aims, gaps.keys(), tick)
-        if gaps and rounded:  # beside the whole loss, the ties may have been lost
-            kept = [None if position in gaps else value for position, value in enumerate(found)]
-            found, _ = fit.solve(fit.keeping(kept), list(map(gaps.get, range(len(kept)))), gaps.keys(), tick)
-    return like(series, found)
+    guesses = across_gaps(counted, task.are_numbers)
+    for position, guess in guesses.items():
+        aims[position] = guess, "squared" if task.are_numbers else "changes", 1
+    fit = Fit(aims, [None] * len(readings), guesses.keys(), task.penalties)
+    return like(series, task.solve(fit, loss, progress))
 
 
 def fill(
     engine: GraphEngine, series: Any, values: Any, guess: Any, loss: Any, penalty: Any, progress: Progress
 ) -> Any:
-    fit = _Fit(engine, series, values, penalty)
-    check_aligned(fit.by_position | {"guess": guess})
-    loss, readings = read_loss(loss), fit.readings
-    loss = "changes" if loss == "squared" and not fit.are_numbers else loss
-    guesses = across_gaps(readings, fit.are_numbers)
+    task = _Task(engine, series, values, penalty)
+    check_aligned(task.by_position | {"guess": guess})
+    loss, readings = read_loss(loss), task.readings
+    loss = "changes" if loss == "squared" and not task.are_numbers else loss
+    guesses = across_gaps(readings, task.are_numbers)
     if guess is not None:
         given = zip(readings, read_beside(series, guess, len(readings), "guess"))
         guesses |= {
@@ -65,74 +56,57 @@ def fill(
             for position, (reading, guessed) in enumerate(given)
             if reading is None and guessed is not None
         }
-    aims = [
+    aims: list[Aim | None] = [
         (guesses[position], loss, 1) if position in guesses else None for position in range(len(readings))
     ]
-    with ticking(progress, 2 * len(readings)) as tick:
-        return like(series, fit.solve(fit.keeping(readings), aims, frozenset(), tick)[0])
+    return like(series, task.solve(Fit(aims, readings, frozenset(), task.penalties), loss, progress))
 
 
-class _Fit:
+class _Task:
+    """The arguments that `closest` and `fill` share."""
+
     def __init__(self, engine: GraphEngine, series: Any, values: Any, penalty: Any) -> None:
         self.engine = engine
-        self.kind = engine.semantics.machine.kind
         self.penalties = _read_penalties(engine, penalty)
         self.readings = read_series(series, "the series")
         self.by_position = {"the series": series}  # the arguments with an item for each
-        distinct = _distinct(self.readings, self.kind)
-        self.allowed = self._read_values(values, distinct)
-        lists = dict(zip(map(id, self.allowed), self.allowed)).values()
+        self.distinct = _distinct(self.readings, engine.semantics.machine.kind)
+        if values is None and self.readings and not self.distinct:
+            raise ValueError("the series has only gaps, so give `values`")
+        self.allowed = None if values is None else self._read_values(values)
+        lists = {id(values): values for values in self.allowed or ()}.values()
         self.are_numbers = all(
-            all(map(is_number, batch_interruptible(listed))) for listed in (distinct, *lists)
+            all(map(is_number, batch_interruptible(listed))) for listed in (self.distinct, *lists)
         )
 
-    def keeping(self, readings: list[Any]) -> list[list[Any]]:
-        """The allowed values at the gaps, and each reading by itself."""
-        alone: dict[tuple[type, Any], list[Any]] = {}
-        return [
-            allowed if reading is None else alone.setdefault((type(reading), reading), [reading])
-            for reading, allowed in batch_interruptible(zip(readings, self.allowed))
-        ]
+    def solve(self, fit: Fit, loss: Loss, progress: Progress) -> list[Any]:
+        engine, length = self.engine, len(self.readings)
+        with advising(_ADVICE), ticking(progress, length * (4 if fit.ties else 2)) as tick:
+            if self.allowed is not None or not (self.are_numbers and length):
+                return fit.solve(
+                    engine, [self.distinct] * length if self.allowed is None else self.allowed, tick
+                )
+            machine = engine.semantics.machine
+            may_be_finer = machine.takes_any_number and loss != "changes"
+            grid = Grid(self.distinct, machine.kind is Kind.INTEGER, may_be_finer)
+            if grid.size > MOST_POINTS and not callable(loss) and self._is_its_own_fit(fit):
+                return self.readings
+            if grid.stride is None and not machine.takes_any_number:
+                with suppress(TooLargeError):
+                    return fit.solve(engine, [self.distinct] * length, tick)
+            return OwnValues(fit, engine, grid).solve(tick)
 
-    def solve(
-        self, lists: list[list[Any]], aims: list[Any], ties: Set[int], tick: Callable[[], Any]
-    ) -> tuple[list[Any], bool]:
-        """The best sequence, and whether costs were rounded. The aims at `ties` only break ties."""
-        engine, semantics = self.engine, self.engine.semantics
-        domains = RepeatedDomains(lists, 0, self.kind)
-        costs = Losses(engine.memory_limit).costs(aims, domains.items)
-        graph = cost_graph(engine, domains, Purpose.PENALTIES)
-        results = [
-            determined
-            for determined in map(semantics.results, batch_interruptible(graph.outcomes))
-            if determined is not None
-        ]
-        domains.results = [
-            read_results([determined[index] for determined in results], index)
-            for index in range(semantics.arity)
-        ]
-        penalties = [
-            listed(Numbers(list(values), lambda index: "a result with a penalty"), penalty)
-            for values, penalty in zip(domains.results, self.penalties)
-        ]
-        scale = penalty_scale(engine, graph, domains)
-        tied = {semantics.arity + position for position in ties}
-        scaled_costs = ScaledCosts(_breaking_ties([*penalties, *costs], tied, scale), scale)
-        ranking = Ranking(engine, graph, domains, scaled_costs, True, tick)
-        if ranking.has_drowned(tied if len(ties) < len(lists) - aims.count(None) else frozenset()):
-            ranking = Ranking(engine, graph, domains, scaled_costs, False)
-        if (best := ranking.cheapest) is None:
-            raise NoSolutionError("the constraint has no solution within these values; try wider `values`")
-        return list(best.values[semantics.arity :]), ranking.paths.rounds
+    def _is_its_own_fit(self, fit: Fit) -> bool:
+        """Tell whether the series holds as it is, for nothing. A coarse grid would only come near it."""
+        semantics = self.engine.semantics
+        if semantics.arity or semantics.machine.penalties is not None or fit.ties or None in self.readings:
+            return False
+        are_taken = semantics.machine.kind is not Kind.INTEGER or all(type(x) is int for x in self.distinct)
+        return are_taken and holds(semantics, self.readings)
 
-    def _read_values(self, values: Any, distinct: list[Any]) -> list[list[Any]]:
+    def _read_values(self, values: Any) -> Allowed:
         """One collection for all positions, or a list with one for each."""
         length, limit = len(self.readings), self.engine.memory_limit
-        if values is None:
-            if length and not distinct:
-                raise ValueError("the series has only gaps, so give `values`")
-            remembers_values = self.engine.semantics.machine.computes
-            return [default_values(distinct, self.kind, remembers_values)] * length if length else []
         (given,) = as_lists([collection(values, "values")], 0, limit)
         if not given or not all(
             isinstance(entry, (list, range, set, array)) or getattr(entry, "shape", ()) for entry in given
@@ -190,16 +164,3 @@ def _read_penalties(engine: GraphEngine, penalty: Any) -> list[Any]:
     for price in penalties:
         exact(price, "penalty")
     return penalties
-
-
-def _breaking_ties(costs: list[Cost], ties: Set[int], scale: PenaltyScale) -> list[Cost]:
-    """The costs at some positions made so small that together they weigh less than any other difference."""
-    if not ties:
-        return costs
-    others = ScaledCosts([cost for position, cost in enumerate(costs) if position not in ties], scale)
-    gap_costs = ScaledCosts([costs[position] for position in ties])
-    shrink = Fraction(gap_costs.unit, others.unit * (gap_costs.bound + 1))
-    return [
-        cost._replace(rate=cost.rate * shrink) if position in ties else cost
-        for position, cost in enumerate(costs)
-    ]

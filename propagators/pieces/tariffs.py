@@ -82,6 +82,10 @@ class GaugeTariff(Wrapper, Tariff):
             self.rule.empty()  # raises if the rule needs values
         return priced_outcome(self._price(self.inner.empty()))
 
+    @property
+    def takes_any_number(self) -> bool:
+        return self.rule.takes_any_number
+
     def sketch(self) -> Sketch:
         return self.rule.sketch()
 

@@ -20,7 +20,7 @@ DEFAULT_MEMORY_LIMIT = 1 << 30
 # Items built before a forecast may refuse the work: about half a second's worth.
 _PATIENCE = 300_000
 
-_ADVICE = "fewer distinct values or results, a shorter sequence, consistency='bounds' to filter sums,"
+ADVICE = "fewer distinct values or results, a shorter sequence,"
 
 
 class HasSize(Protocol):
@@ -107,7 +107,7 @@ class Budget:
     refused when its growth so far points past the limit.
     """
 
-    def __init__(self, limit: int, used: int = 0, advice: str = _ADVICE) -> None:
+    def __init__(self, limit: int, used: int = 0, advice: str = ADVICE) -> None:
         self.limit = limit
         self.used = used
         self.problem = problem_memory()

@@ -16,6 +16,16 @@ class TooLargeError(RuntimeError):
     """The work would take more memory than `memory_limit` allows."""
 
 
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Make a `TooLargeError` advise what this caller can do, in its words, in place of what it advised."""
+    try:
+        yield
+    except TooLargeError as error:
+        error.args = (f"{str(error).partition('; try ')[0]}; try {advice} or a higher memory_limit",)
+        raise
+
+
 class WeakerFilteringWarning(RuntimeWarning):
     """A constraint in a `Problem` does not fit its memory limit. The solutions stay the same."""
 

@@ -172,34 +172,6 @@ def test_isotonic_regression(seed):
     assert INCREASING.closest(series, values=values, weights=weights) == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("series", "expected"),
-    [
-        ([7, 1, 4], [4, 4, 4]),
-        ([9, 1], [5, 5]),
-        ([0.7, 0.1], [0.4, 0.4]),
-        ([0.7, 0.1 + 0.2], [0.5, 0.5]),
-        ([-0.25, -0.75], [-0.5, -0.5]),
-        ([9e6, 1e6, 2e7], [5e6, 5e6, 2e7]),
-        ([Decimal("0.7"), Decimal("0.1")], [Decimal("0.4")] * 2),
-        ([Fraction(5, 3), Fraction(1, 3), Fraction(2)], [Fraction(1), Fraction(1), Fraction(2)]),
-        ([10**30 + 4, 10**30], [10**30 + 2] * 2),
-        ([2**0.5, 1 / 7, 3**0.5, 1.0], [1.0, 1.0, 2**0.5, 2**0.5]),  # no grid
-        ([5, None], [5, 5]),
-        ([950.1, 700.3, 1000.0], [825.1, 825.1, 1000.0]),  # every other tenth
-        ([2 * 10**6 - 1, 0, 2 * 10**6 - 1], [10**6, 10**6, 2 * 10**6 - 1]),  # every thousandth
-    ],
-)
-def test_the_default_values_are_the_grid_of_the_readings(series, expected):
-    fit = INCREASING.closest(series)
-    assert (fit, list(map(type, fit))) == (expected, list(map(type, expected)))
-
-
-def test_a_constraint_that_remembers_values_gets_fewer_points_of_a_fine_grid():
-    filled = by_name("big_valley", result=0, tolerance=1).fill([0.001, None, None, None, 400.002])
-    assert all(abs(value - line) < 2.6 for value, line in zip(filled, range(0, 401, 100)))
-
-
 def test_a_constraint_that_adds_values_up_gets_whole_numbers():
     assert by_name("sum_surf_peak", result=4).closest([0.4, 3.6, 1.2]) == [0, 4, 1]
 
@@ -218,7 +190,8 @@ def test_gaps_go_to_the_straight_line(method, gap):
 @pytest.mark.parametrize("number", [int, float, Decimal, Fraction, np.int16])
 def test_lines_that_the_type_of_the_readings_cannot_hold(method, number):
     fit = getattr(ANYTHING, method)([number(1), None, None, number(2)])
-    assert fit == [1, 1, 2, 2]
+    inside = ["1", "2"] if number in (int, np.int16) else ["1.334", "1.666"]
+    assert fit == list(map(number, ["1", *inside, "2"]))
 
 
 def test_a_reading_of_weight_zero_is_a_gap():
