@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from propagators.automata.arcs import SWAP_SYMBOLS
-from propagators.automata.ring import machine_of
 from propagators.automata.semantics import Semantics
-from propagators.catalog.relations import NEXT_SHOULD_BE
-from propagators.catalog.valleys import big_valley, upside_down, valleys_out_of_order
-from propagators.inputs.values import negate
+from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding
+from propagators.catalog.turn_scan import scan
+from propagators.catalog.valleys import upside_down, valleys_out_of_order
 from propagators.pieces.pieces import CountedPieces, Piece, Words
 from propagators.pieces.turns import Turn
 
@@ -24,24 +23,14 @@ class Turns:
     tolerance: Any = 0
 
     def __call__(self, values: list[Any]) -> list[Turn]:
-        valleys = self._valleys(values, False) if self.valleys else []
-        peaks = self._valleys(list(map(negate, values)), True) if self.peaks else []
-        return sorted(valleys + peaks, key=lambda turn: turn.apex.start)
-
-    def _valleys(self, values: list[Any], is_peak: bool) -> list[Turn]:
-        """One ends where the automaton counts it, and has its lowest values since that last went down."""
-        turns, bottom = [], None
-        for position, ((state, *_), weight) in enumerate(
-            machine_of(big_valley(self.tolerance)).moves(values)
-        ):
-            if weight:
-                assert bottom is not None
-                stop = next(later for later in range(bottom, position + 1) if values[later] != values[bottom])
-                turns.append(Turn(range(bottom, stop), position, is_peak))
-                bottom = None
-            elif state == "down" and (bottom is None or values[position] < values[bottom]):
-                bottom = position
-        return turns
+        exceeds = exceeding(self.tolerance)
+        valleys = scan(values, exceeds, False) if self.valleys else []
+        peaks = scan(values, exceeds, True) if self.peaks else []
+        return (
+            sorted(valleys + peaks, key=lambda turn: turn.apex.start)
+            if valleys and peaks
+            else valleys + peaks
+        )
 
 
 VALLEYS = Turns(valleys=True, peaks=False)

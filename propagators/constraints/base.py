@@ -145,6 +145,8 @@ class SequenceConstraint(Constraint):
         ]
         if not found:
             raise ValueError(f"{self} is no rule on valleys or peaks; for other patterns, use occurrences()")
+        if len(found) == 1:
+            return found[0]
         distinct = dict.fromkeys(occurrence for of_part in found for occurrence in of_part)
         return sorted(distinct, key=lambda occurrence: occurrence.apex.start)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from itertools import compress, count
+from operator import eq
 from typing import Any, NamedTuple
 
 from propagators.inputs.narrow import narrowed
@@ -25,7 +27,7 @@ class Readings(NamedTuple):
     """What is left of a series when its gaps are passed over."""
 
     values: list[Any]  # canonical
-    positions: list[int]  # of each, in the series
+    positions: Sequence[int]  # of each, in the series
 
     def span(self, start: int, stop: int) -> range:
         """The positions of a slice of the values, with the gaps between them."""
@@ -36,12 +38,30 @@ class Readings(NamedTuple):
 def read_past_gaps(series: Any, kind: Kind, what: str) -> Readings:
     """The values that a rule of this kind reads."""
     _check_flat(series, what)
-    readings = Readings([], [])
+    if kind is Kind.REAL and (numbers := _plain_numbers(series)) is not None:
+        total = sum(numbers)  # NaN if there is a gap
+        if total == total:
+            return Readings(numbers, range(len(numbers)))
+        known = list(map(eq, numbers, numbers))
+        return Readings(list(compress(numbers, known)), list(compress(count(), known)))
+    values, positions = [], []
     for position, item in enumerate(batch_interruptible(ordered(series, what))):
         if not is_unreadable_gap(item, kind):
-            readings.values.append(canonical(item, kind, position))
-            readings.positions.append(position)
-    return readings
+            values.append(canonical(item, kind, position))
+            positions.append(position)
+    return Readings(values, positions)
+
+
+def _plain_numbers(series: Any) -> list[Any] | None:
+    """Return the items of a series that has only floats or only ints, which need no look one by one."""
+    if type(series) in (list, tuple):
+        return list(series) if set(map(type, series)) in ({float}, {int}) else None
+    dtype = getattr(series, "dtype", None)
+    if type(series).__name__ not in ("ndarray", "Series") or not is_a(dtype, "numpy", "dtype"):
+        return None
+    if series.dtype in ("float16", "float32"):  # by their decimals
+        series = sys.modules["numpy"].asarray(series).astype(str).astype(float)
+    return series.tolist() if series.dtype.kind in "iu" or series.dtype == "float64" else None
 
 
 def reusable(series: Any, what: str) -> Any:

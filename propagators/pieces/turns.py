@@ -49,7 +49,7 @@ TurnFinder = Callable[[list[Any]], list[Turn]]
 def located(finder: TurnFinder, history: Sequence[Any], series: Any) -> list[Occurrence]:
     """The turns of `history + series` that the series shows."""
     readings = read_past_gaps(series, Kind.REAL, "the series")
-    values, known = [*history, *readings.values], len(history)
+    values, known = [*history, *readings.values] if history else readings.values, len(history)
     labels = series.index if is_a(series, "pandas", "Series") else None
     found: list[Occurrence] = []
     for apex, shown_at, is_peak in finder(values):

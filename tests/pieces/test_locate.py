@@ -93,3 +93,13 @@ def test_none_stays_a_label_where_labels_will_do():
     assert ChangeConstraint().evaluate(["day", None, "day"]) == 2
     assert ChangeConstraint().evaluate(["day", nan, "day"]) == 0
     assert StretchPathConstraint({None: (2, 2)}).soft(5).penalty(["day", None, "day"]) == 5
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32", "float16", ">f8", "longdouble", "object"])
+@pytest.mark.parametrize("container", [np.array, pd.Series])
+def test_a_whole_array_is_read_as_its_items_are(container, dtype):
+    series = container(
+        np.array(["0.4", "nan", "0.1", "0.4", "0.6", "0.2", "0.2", "inf"], float).astype(dtype)
+    )
+    rule = BigValleyConstraint(tolerance=0.35)
+    assert rule.locate(series) == rule.locate(iter(np.asarray(series))) != []
