@@ -119,6 +119,7 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     if command in ("evaluate", "check", "locate", "fit", "fill"):
         add("--column", help="its name, or its number from 1; needed if several columns hold numbers")
         add("--decimal", choices=MARKS, metavar="MARK", help=". or , if the file leaves it in doubt")
+        add("--encoding", metavar="NAME", help="such as cp1251 or shift-jis, if the file is not in UTF")
         add("--labels", action="store_true", help="the column holds labels, though some are numbers")
         add(
             "--header",

@@ -71,7 +71,7 @@ def _evaluate(arguments: Namespace) -> bool:
     if bool(arguments.sequence) == (arguments.file is not None):
         raise ValueError("give the values of the sequence, or else --file")
     of_files = arguments.column, arguments.decimal, arguments.labels, arguments.gap, arguments.newest_first
-    if arguments.file is None and (any(of_files) or arguments.header is not None):
+    if arguments.file is None and (any(of_files) or arguments.encoding or arguments.header is not None):
         raise ValueError("--column, --decimal, --labels, --gap and the other options of files go with --file")
     limit = memory_limit(arguments)
     labels = takes_labels(constraint)

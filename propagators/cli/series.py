@@ -27,7 +27,7 @@ def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
         if takes_labels(constraint)
         else None
     )
-    hints = Hints(arguments.gap, arguments.header, arguments.newest_first)
+    hints = Hints(arguments.gap, arguments.header, arguments.newest_first, arguments.encoding)
     path = arguments.file.removeprefix(" ")  # which `parse` puts before what looks like a negative number
     where = "standard input" if path == "-" else path
     try:

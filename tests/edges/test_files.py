@@ -55,7 +55,7 @@ def as_saved(random, readings):
     encoding = random.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850", "mac-roman"])
     wanted = [
         str(names.index("Température") + 1),
-        *["TEMPÉRATURE"] * has_header,
+        *["TEMPÉRATURE"] * (has_header and encoding not in ("cp850", "mac-roman")),
         *[None] * ("wind" not in names),
     ]
     return (end.join(lines) + random.choice([end, ""])).encode(encoding), random.choice(wanted)
@@ -101,8 +101,12 @@ def test_any_mixture_of_ways_to_save(saved, seed):
         ("a,b\nm,kg\n1,2\n3,4\n", "b", "2 4"),
         ("Temp Max ,Temp Min\n3,1\n4,2\n", "temp_min", "1 2"),
         ('x,note\n1,"two\nlines, of text"\n2,\n3\n', "x", "1 2 3"),
-        ("день;темп\n1;5\n2;6\n".encode("cp1251"), "Темп", "5 6"),
-        ("日,気温\n1,5\n2,6\n".encode("cp932"), "気温", "5 6"),
+        ("день;темп\n1;5\n2;6\n".encode("cp1251"), "2", "5 6"),
+        ("день;темп\n1;5\n2;6\n", "Темп", "5 6"),
+        ("x\n" + "\u22121\n1\xa0234\n" * 30, "x", "-1 1234 " * 30),
+        ("x\n5 €\n6 €\n".encode("cp1252"), "x", "5 6"),
+        ('"x"\n1\n2\n'.encode("utf-8-sig"), "x", "1 2"),
+        ("日,気温\n1,5\n2,6\n".encode("cp932"), "2", "5 6"),
         ("x\n1\n2\n".encode("utf-32"), "x", "1 2"),
         ("date,x\n" + "2010-01-01,\n" * 1200 + "2010-01-02,1\n", None, "NA " * 1200 + "1"),
         (pd.Series([1.5, None, 3, None], name="x").to_csv(index=False), None, "1.5 NA 3 NA"),
@@ -202,6 +206,17 @@ def test_bad_files_get_one_line(run, content, options, cause):
     assert cause in error
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("темп", "cp1251"), ("気温", "shift-jis"), ("Größe", "cp850")]
+)
+def test_an_option_names_the_encoding(run, name, encoding):
+    content, line = f"n,{name}\n1,5\n2,6\n".encode(encoding), f"fill increasing FILE --column {name}"
+    assert run(f"{line} --encoding {encoding}", content) == (0, "5\n6\n", "")
+    assert "--encoding names another" in run(line, content)[2]
+    assert "line 1 is not in utf-8" in run(f"{line} --encoding utf-8", content)[2]
+    assert "'utf-9' is no encoding" in run(f"{line} --encoding utf-9", content)[2]
+
+
 @pytest.mark.parametrize(("limit", "cause"), [("MOST_BYTES", "MiB"), ("MOST_ROWS", "limit of 9 rows")])
 def test_size_limits(run, monkeypatch, limit, cause):
     monkeypatch.setattr(text, limit, 9)
@@ -214,8 +229,8 @@ def test_size_limits(run, monkeypatch, limit, cause):
     ("line", "readings", "output"),
     [
         ("fit no_valley FILE", "0.0 3 1 3.00 0", "0 2 2 3 0"),
-        ("fit no_valley FILE", "0 0.4 0.1 0.5 0", "0 0.2 0.2 0.5 0"),
-        ("fit no_valley FILE --step 0.05", "0 0.4 0.1 0.5 0", "0 0.25 0.25 0.5 0"),
+        ("fit no_valley FILE", "0 0.4 0.1 0.5 0", "0 0.25 0.25 0.5 0"),
+        ("fit no_valley FILE --step 0.1", "0 0.4 0.1 0.5 0", "0 0.2 0.2 0.5 0"),
         ("fit no_valley FILE --step 100", "-120 NA 290", "-100 100 300"),
         ("fit no_valley FILE --loss absolute", "0 9 9 1 9 9", "0 9 9 9 9 9"),
         ("fit peak FILE --result 1 --domain 0..9", "4 4 4", "4 5 4"),

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from propagators.cli.files.dates import is_date
+from propagators.cli.files.dates import is_date, names_a_month
 from propagators.cli.files.summaries import may_be_summary
 
 MARKS = ".", ","
@@ -23,7 +23,7 @@ _GAP_MARKS = re.compile(
 )
 _LIKE_A_FORMULA = re.compile("[-=+@\t\r\uff0d\uff1d\uff0b\uff20]")  # the last four are their wide forms
 _ONES = bytes.maketrans(b"23456789", b"11111111")
-_INVISIBLE = "\0\x1a\ufeff\u200b\u200e\u200f"
+_INVISIBLE = "\x1a\ufeff\u200b\u200e\u200f"
 _PLAIN = str.maketrans(
     "\u2212\u2013\uff0d\uff0e\uff0c\xa0\u202f\u2009\u2019",  # minus signs, wide marks, thin spaces, a quote
     "---.,   '",
@@ -64,8 +64,8 @@ def all_trimmed(cells: Collection[str]) -> list[str]:
 
 def patterns_of(cells: list[str]) -> list[str]:
     """A few cells that between them have the `content` of all these, none of which has several lines."""
-    text = "\n".join(cells).encode(errors="surrogatepass").translate(_ONES)
-    return [pattern.decode(errors="surrogatepass") for pattern in set(text.split(b"\n"))]
+    text = "\n".join(cells).encode().translate(_ONES)
+    return [pattern.decode() for pattern in set(text.split(b"\n"))]
 
 
 def is_gap(cell: str) -> bool:
@@ -88,12 +88,19 @@ def content(cell: str) -> Content:
 
 @lru_cache(1 << 14)
 def _content(pattern: bytes) -> Content:
-    cell = pattern.decode(errors="surrogatepass")
+    cell = pattern.decode()
     if is_gap(cell) or is_gap_mark(cell):
         return Content.GAP
-    if is_date(trimmed(cell)) and not may_be_summary(cell):
+    may_be_date = not may_be_summary(cell) and (names_a_month(cell) or not may_be_number(cell))
+    if may_be_date and is_date(trimmed(cell)):
         return Content.DATE
-    return Content.NUMBER if any(reading(cell, mark) for mark in MARKS) else Content.TEXT
+    return Content.NUMBER if may_be_number(cell) else Content.TEXT
+
+
+@lru_cache(1 << 14)
+def may_be_number(cell: str) -> bool:
+    """Tell whether it is a number with either decimal mark. 1 May is, with a unit."""
+    return any(reading(cell, mark) for mark in MARKS)
 
 
 def reading(cell: str, mark: str) -> Reading | None:

@@ -53,6 +53,7 @@ class Hints(NamedTuple):
     gaps: Sequence[str] = ()
     header: bool | None = None
     newest_first: bool = False
+    encoding: str | None = None
 
 
 def read_column(
@@ -60,7 +61,16 @@ def read_column(
 ) -> Column:
     """`wanted` is a column's name or number, and `mark` the decimal mark. The file may show both."""
     hints, wanted = hints or Hints(), wanted and wanted.strip()
-    text = Text(path, [gap for gap in hints.gaps if content(gap) is not Content.NUMBER])
+    text = Text(path, [gap for gap in hints.gaps if content(gap) is not Content.NUMBER], hints.encoding)
+    try:
+        return _read(text, wanted, mark, labels, hints)
+    except ValueError as error:
+        if text.guessed_code_page is None or str(error).isascii():
+            raise
+        raise ValueError(f"{error} (read as {text.guessed_code_page}; --encoding names another)") from None
+
+
+def _read(text: Text, wanted: str | None, mark: str | None, labels: Labels | None, hints: Hints) -> Column:
     has_columns = bool(wanted and wanted.isdecimal() and int(wanted) > 1)
     separator = text.separator(mark, has_columns)
     if labels is None:
@@ -124,8 +134,10 @@ class _Reader(Records):
         for cell in cells:
             if header and trimmed(cell) == trimmed(header.cell(self.column)):
                 raise self._fault(cell, f"is also taken for the column's name, in row {header.number}")
-        if self.layout.text.is_legacy and not all(map(str.isascii, cells)):
-            self.notes.append("the file is not UTF-8, so its labels were read as Western European (cp1252)")
+        if (page := self.layout.text.guessed_code_page) and not all(map(str.isascii, cells)):
+            self.notes.append(
+                f"the file is not UTF-8, so its labels were read as {page}; --encoding names another"
+            )
         written = {cell: as_written(cell) for cell in cells}
         spellings = Spellings(dict.fromkeys(written.values()), given.options, given.expression)
         self._note_odd_labels(Counter(filter(None, map(written.get, self.cells))), spellings)

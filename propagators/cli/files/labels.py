@@ -11,8 +11,8 @@ from propagators.cli.files.text import Row, Text
 
 class LabelLayout(Layout):
     def __init__(self, text: Text, separator: str) -> None:
-        super().__init__(text, separator)
         self.column, self._labels = 0, Counter[str]()
+        super().__init__(text, separator)
         # Without the first row that is as wide as the table, which may hold names of any kind.
         body = [row for row in self.sample if 2 * len(row.cells) > self.width][1:] or self.sample
         self._found = Counter((_content(cell), place) for row in body for place, cell in enumerate(row.cells))
@@ -70,12 +70,20 @@ class LabelLayout(Layout):
         return not is_first and super().is_total(Row(row.number, cells))
 
     def is_footer(self, row: Row, column: int) -> bool:
-        beside = self.numeric if self.dates is None else [self.dates] if self.is_keyless(row) else []
+        is_undated = self.is_keyless(row) and not self._is_oddly_dated(row)
+        beside = self.numeric if self.dates is None else [self.dates] if is_undated else []
         return (
             len(row.cells) < self.width
             or self.is_total(row)
             or any(content(row.cell(place)) is Content.TEXT for place in beside)
         )
+
+    def _is_record(self, row: Row) -> bool:
+        return super()._is_record(row) or self._is_oddly_dated(row)
+
+    def _is_oddly_dated(self, row: Row) -> bool:
+        label = trimmed(row.cell(self.column))
+        return self.may_have_date(row) and bool(label) and label in self._labels
 
 
 def _content(cell: str) -> Content:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, pairwise, takewhile
 
-from propagators.cli.files.cells import Content, content, is_gap, patterns_of, trimmed
+from propagators.cli.files.cells import Content, content, is_gap, may_be_number, patterns_of, trimmed
 from propagators.cli.files.dates import is_month
 from propagators.cli.files.summaries import is_total, may_be_summary
 from propagators.cli.files.text import Block, Row, Text
@@ -28,13 +28,13 @@ class Layout:
         if not self.sample:
             raise ValueError("the file is empty")
         found = Counter((content(cell), place) for row in self.sample for place, cell in enumerate(row.cells))
-        numeric = [place for kind, place in found if kind is Content.NUMBER]
+        dates = [place for _, place in found if 2 * found[Content.DATE, place] >= len(self.sample)]
+        self.dates = min(dates, default=None)
+        numeric = [place for kind, place in found if kind is Content.NUMBER and place != self.dates]
         others = {place: found[Content.TEXT, place] + found[Content.DATE, place] for place in numeric}
         self.numeric = [
             place for place in numeric if 2 * found[Content.NUMBER, place] >= others[place]
         ] or numeric
-        dates = [place for _, place in found if 2 * found[Content.DATE, place] >= len(self.sample)]
-        self.dates = min(dates, default=None)
         self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
         self._first_wide = next(
             place for place, row in enumerate(self.sample) if 2 * len(row.cells) > self.width
@@ -125,6 +125,11 @@ class Layout:
             return False
         return not self.has_usual_shape(cell) or may_be_summary(cell)
 
+    def may_have_date(self, row: Row) -> bool:
+        """Tell whether what stands for its date may be one, though in a form that cannot be read."""
+        cell = "" if self.dates is None else row.cell(self.dates)
+        return bool(re.search(r"\d", cell)) and not may_be_summary(cell)
+
     def has_usual_shape(self, cell: str) -> bool:
         """Whether it has its digits and its words where the column's dates have theirs."""
         return _shape(cell) in self._date_shapes
@@ -141,7 +146,7 @@ class Layout:
 
     @cached_property
     def _date_shapes(self) -> set[str]:
-        """By these, a date is known even where its month is in a language that we do not know."""
+        """The shapes of the dates, by which one is known even where it cannot be read."""
         cells = [] if self.dates is None else [row.cell(self.dates) for row in self.sample]
         shapes = Counter(_shape(cell) for cell in cells if content(cell) is Content.DATE)
         return {shape for shape, count in shapes.items() if 4 * count > shapes.total()}
@@ -192,7 +197,10 @@ class Layout:
             return False  # pandas numbers the columns that have no name
         held = self._held(row)
         if self.dates is not None and not is_gap(row.cell(self.dates)):
-            return not self.is_keyless(row) and set(held) != {None}
+            if not self.is_keyless(row):
+                return set(held) != {None}
+            if not self.may_have_date(row):
+                return False
         return held.count(Content.NUMBER) >= max(1, held.count(Content.TEXT), held.count(None) + 1)
 
     def _is_flawless(self, row: Row) -> bool:
@@ -211,8 +219,7 @@ class Layout:
             for index, row in enumerate(self.sample):
                 if (index > self._first_wide and self._is_record(row)) or not (name := simplify(wanted)):
                     continue
-                spellings = enumerate(map(self.text.spellings, row.cells))
-                places = [place for place, spelt in spellings if name in map(simplify, spelt)]
+                places = [place for place, cell in enumerate(row.cells) if simplify(cell) == name]
                 if len(places) > 1:
                     numbers = " and ".join(str(place + 1) for place in places)
                     raise ValueError(
@@ -225,20 +232,23 @@ class Layout:
                     return places[0]
         raise ValueError(f"there is no column {wanted!r}; the columns are {self._list(range(self.width))}")
 
-    def _may_have_numbers(self, block: Block, beside: set[int]) -> bool:
+    def _may_have_numbers(self, block: Block, beside: set[int | None]) -> bool:
         if len(block.cells) < 2 or set(map(len, block.cells)) != {self.width}:
             return True
         others = (place for place in range(self.width) if place not in beside)
-        return any(Content.NUMBER in map(content, patterns_of(block.column(place))) for place in others)
+        return any(any(map(may_be_number, patterns_of(block.column(place)))) for place in others)
 
     def _only_numbers(self) -> int:
         places: set[int] = set()
-        blocks = (block for block in self.blocks() if self._may_have_numbers(block, places))
+        blocks = (block for block in self.blocks() if self._may_have_numbers(block, {*places, self.dates}))
         for row in (row for block in blocks for row in block.rows()):
             places.update(
                 place
                 for place, cell in enumerate(row.cells)
-                if place not in places and content(cell) is Content.NUMBER and not self.is_footer(row, place)
+                if place not in places
+                and place != self.dates
+                and content(cell) is Content.NUMBER
+                and not self.is_footer(row, place)
             )
             if len(places) > 1:
                 columns = self._list(sorted(places))
@@ -256,7 +266,8 @@ def _words(row: Row) -> int:
 
 
 def _shape(cell: str) -> str:
-    return re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "9", trimmed(cell)))
+    """Return a 9 for each word that has a digit, and an a for each other."""
+    return "".join("9" if re.search(r"\d", word) else "a" for word in re.findall(r"[^\W_]+", trimmed(cell)))
 
 
 def _folded(name: str) -> str:

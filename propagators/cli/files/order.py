@@ -63,5 +63,6 @@ class _Steps:
             at for at, (before, after) in enumerate(pairwise(self.line)) if holds(round(after - before, 6))
         )
 
-    def irregularity(self) -> tuple[int, int]:
-        return min(self.count(lambda step: step < 0), self.count(lambda step: step > 0)), len(self.counts)
+    def irregularity(self) -> tuple[int, int, float]:
+        against = min(self.count(lambda step: step < 0), self.count(lambda step: step > 0))
+        return against, len(self.counts), max(map(abs, self.counts))

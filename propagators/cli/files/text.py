@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
 import sys
 from collections.abc import Collection, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from itertools import chain, dropwhile, islice
+from math import inf
 from operator import itemgetter
 from typing import Literal, NamedTuple
+
+from charset_normalizer import from_bytes
 
 from propagators.cli.files.cells import Content, content, trimmed
 
@@ -19,17 +21,10 @@ MOST_BYTES, MOST_ROWS = 256 << 20, 5_000_000
 SAMPLED_ROWS = 1000
 _BLOCK_ROWS = 250  # so few lists at a time do not set off the garbage collector
 
-_MARKED = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _NOT_TEXT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1\x15", b"%PDF-"
-# Code pages agree on digits and separators, so one reads the numbers of all. Only names need the right one.
-_LEGACY = "cp1252"
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)]
+# The first that fits is taken: by its looks alone, short text in UTF-8 may pass for another encoding.
+# Code pages agree on digits and separators, so the last reads the numbers of any.
+_ENCODINGS = ["utf_8", "utf_32", "utf_16", "cp1252", "latin_1"]
 
 
 class Row(NamedTuple):
@@ -63,24 +58,30 @@ class Block(NamedTuple):
 
 
 class Text:
-    def __init__(self, path: str, gaps: Collection[str] = ()) -> None:
+    def __init__(self, path: str, gaps: Collection[str] = (), encoding: str | None = None) -> None:
         """A cell that is one of the `gaps`, in any letter case, is read as NA."""
         self.gaps = {trimmed(gap).casefold() for gap in gaps}
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-            self.data = file.read(MOST_BYTES + 1)
-        if len(self.data) > MOST_BYTES:
+            data = file.read(MOST_BYTES + 1)
+        if len(data) > MOST_BYTES:
             raise ValueError(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB")
-        if self.data.startswith(_NOT_TEXT):
+        if data.startswith(_NOT_TEXT):
             raise ValueError("this is a workbook or another packed file; save it as CSV")
-        self.encoding = _encoding(self.data)
-        self.is_legacy = self.encoding == _LEGACY
+        self.guessed_code_page = None
+        if encoding is None:
+            matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False)
+            encoding = min((match.encoding for match in matches), key=_ENCODINGS.index)
+            self.guessed_code_page = None if encoding.startswith("utf") else encoding
+        self.data = (
+            _decoded(data, encoding).replace("\0", "").encode()
+        )  # UTF-16 with no mark is full of those
 
     def rows(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Row]:
         return (row for block in self.blocks(separator, quoting) for row in block.rows())
 
     def blocks(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Block]:
         """Many rows in each where each line is a row, and elsewhere one."""
-        file = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _errors(self.encoding))
+        file = io.TextIOWrapper(io.BytesIO(self.data), "utf-8-sig")
         done = 0
         while lines := list(islice(file, _BLOCK_ROWS)):
             cells = _row_of_each(lines, separator, quoting)
@@ -113,31 +114,15 @@ class Text:
         except ValueError:
             return self.sample(separator, csv.QUOTE_NONE)
 
-    def spellings(self, cell: str) -> Iterator[str]:
-        """What a cell may have been meant to say."""
-        yield cell
-        if self.is_legacy and not cell.isascii():
-            for page in *_CODE_PAGES, "mac-roman", "utf-8":
-                with suppress(UnicodeError):
-                    yield cell.encode(_LEGACY, _errors(_LEGACY)).decode(page)
 
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKED.items():
-        if data.startswith(mark):
-            return encoding
-    for start, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
-        if 2 * (high_bytes := data[start:2000:2]).count(0) > len(high_bytes):
-            return encoding
+def _decoded(data: bytes, encoding: str) -> str:
     try:
-        data.isascii() or data.decode()
-    except UnicodeError:
-        return _LEGACY
-    return "utf-8"
-
-
-def _errors(encoding: str) -> str:
-    return "surrogateescape" if encoding == _LEGACY else "replace"
+        return data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"--encoding: {encoding!r} is no encoding of text") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not in {encoding}; give another --encoding, or none") from None
 
 
 def _row_of_each(lines: list[str], separator: str, quoting: Literal[0, 3]) -> list[list[str]] | None:
