@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -21,6 +22,9 @@ from propagators.inputs.values import in_arithmetic
 def column_of(arguments: Namespace, constraint: SequenceConstraint) -> Column:
     if arguments.labels and not takes_labels(constraint):
         raise ValueError("--labels goes with a constraint that needs no order and no arithmetic")
+    for text in *naming_values(arguments), *arguments.gap, arguments.expression or "":
+        if re.search(r"[\udc80-\udcff]", text):  # it would match no cell
+            raise ValueError(f"{text!r} has letters that this locale cannot read; set PYTHONUTF8=1")
     certain = arguments.labels or names_labels(arguments)
     labels = (
         Labels(certain, naming_values(arguments), arguments.expression or "")

@@ -185,7 +185,12 @@ def test_what_is_skipped_in_the_column_gets_a_note(run, content, note):
         (
             "a,x\nb,39,4\nc,39,2\n",
             "--column x",
-            "row 2, column 3: the row has more cells than the 2 of the header",
+            "row 1: the header has 2 names and the rows have 3 cells; give --column a number",
+        ),
+        (
+            "a,x\nb,39,4\nc,39,2\nd,40\n",
+            "--column 2",
+            "row 2, column 3: the row has more cells than the 2 of",
         ),
         ("a,x\nb,1\nc;2\nd,3\n", "", "row 3, column 2 (x): the row ends before it"),
         ("a,x\nb,1\nTotal,1\nd,3\n", "", "row 3, column 2 (x): a total"),
@@ -217,6 +222,101 @@ def test_an_option_names_the_encoding(run, name, encoding):
     assert "'utf-9' is no encoding" in run(f"{line} --encoding utf-9", content)[2]
 
 
+@pytest.mark.parametrize(
+    ("content", "options", "readings"),
+    [
+        ("when,t,level\nMon,1,5,0\nTue,1,6,0\n", "--column 3", "5 6"),
+        ("when,level\n2031-05-01,5,ok\n2031-05-02,6,ok\n", "", "5 6"),
+        ("when,level\n2031-05-01,5,ok\n2031-05-02,6,ok\nSource: us\n", "--column level", "5 6"),
+        ("level\nMon,5\nTue,6\n", "--column level", "5 6"),
+        ("flag,level\nMon,ok,5\nTue,ok,6\n", "--column level", "5 6"),
+        ("shift\n1,day\n2,off\n3,off\n", "--column shift --labels", "day off off"),
+    ],
+)
+def test_a_short_header_gets_a_note(run, content, options, readings):
+    rule = "change FILE --penalty 0" if "--labels" in options else "increasing FILE"
+    status, output, error = run(f"fill {rule} {options}", content)
+    assert (status, output.split()) == (
+        0,
+        readings.split(),
+    ) and "more cells than the header in row 1" in error
+
+
+def test_with_no_header_no_message_speaks_of_one(run):
+    content = "when,level\nMon,5,0\nTue,6,0\n"
+    assert run("fill increasing FILE --column 2 --no-header", content)[:2] == (0, "5\n6\n")
+    assert (
+        "the 3 of the others"
+        in run("fill increasing FILE --column 2 --no-header", content + "Wed,7,0,0\n")[2]
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "labels", "status", "said"),
+    [
+        ("stretch_path --limits night=1..2", "Night Night Night Off", 1, "'Night' is taken for 'night'"),
+        ("stretch_path --limits NIGHT=1..2", "night Night night Off", 1, "is taken for 'NIGHT'"),
+        ("stretch_path --limits n=1..2", "N N N O", 1, "'N' is taken for 'n'"),
+        ("stretch_path --limits früh=1..2", "FRÜH fru\u0308h früh Off", 1, "is taken for 'früh'"),
+        ("forbidden --words night,day", "Night Day", 1, "is taken for"),
+        ("regex --expression 'night+ off'", "Night Night Off", 0, "is taken for"),
+        ("stretch_path --limits n=1..2", "N n N O", 2, "'N' and 'n' differ only in letter case"),
+        ("stretch_path --limits fr\udcc3\udcbch=2..", "früh off", 2, "this locale cannot read"),
+        ("among --values Off,OFF --result 0", "off off", 2, "differ only in letter case"),
+        ("stretch_path --limits \"'n'=1..2\"", "N n N N N", 0, "different labels"),
+        ("stretch_path --limits 'n=1..1 N=1..3'", "N n N N N", 0, "different labels"),
+        ("stretch_path --limits nights=1..2", "night night night", 0, "such as 'nights', is in the column"),
+    ],
+)
+def test_a_label_in_another_letter_case_than_the_rule(run, rule, labels, status, said):
+    found, _, error = run(f"check {rule} FILE --column shift", "\n".join(["shift", *labels.split()]))
+    assert found == status and said in error
+
+
+def test_a_fit_prints_labels_in_the_letter_case_of_the_file(run):
+    line = "fit stretch_path --limits night=1..2 FILE --column shift"
+    assert run(line, "shift\nOff\nNight\nNight\nNight\nNight\nNight\n")[1].split() == [
+        "Off",
+        "Night",
+        "Night",
+        "Off",
+        "Night",
+        "Night",
+    ]
+
+
+PREAMBLES = {
+    "prose": lambda line, separator: f"# The data{', as of 2024' * (line % 3)}{'; see below' * (line % 2)}",
+    "facts": lambda line, separator: f"fact {line}{separator}{line if line % 4 else 'none known'}",
+    "padded": lambda line, separator: f"fact{separator}{line if line % 4 else 'x'}{separator * 2}",
+    "glossary": lambda line, separator: f"{['shift', 'level'][line % 2]}{separator}what it means",
+}
+
+
+@pytest.mark.parametrize(
+    "length", [60, *(pytest.param(length, marks=pytest.mark.exhaustive) for length in (3, 1500))]
+)
+@pytest.mark.parametrize("separator", ",;")
+@pytest.mark.parametrize("first", ["2031-05-0{}", "{}", "day {}"])
+@pytest.mark.parametrize("kind", PREAMBLES)
+def test_a_preamble_may_be_longer_than_the_table(run, kind, first, separator, length):
+    levels, shifts = ["5.5", "6.5", "7.25", "8", "9", "9.5"], ["day", "day", "night", "off", "day", "off"]
+    rows = [(first.format(day + 1), "x", *own) for day, own in enumerate(zip(levels, shifts))]
+    lines = [PREAMBLES[kind](line, separator) for line in range(length)]
+    content = "\n".join([*lines, *map(separator.join, [("when", "flag", "level", "shift"), *rows])])
+    for option in "--column level", "--column 3", *[""] * (first != "{}"):
+        assert run(f"fill increasing FILE {option}", content)[1].split() == levels
+    assert run("fill change FILE --penalty 0 --column shift", content)[1].split() == shifts
+
+
+@pytest.mark.parametrize("header", ["", "level\n"])
+def test_one_column_below_much_prose(run, header):
+    prose = "".join(PREAMBLES["prose"](line, "") + "\n" for line in range(40))
+    assert run("fill increasing FILE", f"{prose}{header}1.5\n2.5\n3\n")[:2] == (0, "1.5\n2.5\n3\n")
+    labels = run("fill change FILE --penalty 0 --column shift", f"{prose}shift\nday\noff\nday\n")
+    assert labels[:2] == (0, "day\noff\nday\n")
+
+
 @pytest.mark.parametrize(("limit", "cause"), [("MOST_BYTES", "MiB"), ("MOST_ROWS", "limit of 9 rows")])
 def test_size_limits(run, monkeypatch, limit, cause):
     monkeypatch.setattr(text, limit, 9)
@@ -240,6 +340,10 @@ def test_size_limits(run, monkeypatch, limit, cause):
         ("fit big_valley FILE --result 0 --tolerance 2", "0 3 1 3 0", "0 3 1 3 0"),
         ("fill no_valley FILE", "1.0 NA NA 1.3 NA", "1 1.1 1.2 1.3 1.3"),
         ("fill valley FILE --result 1 --step 2 --domain 0..9", "5 NA 5.5", "5 4 5.5"),
+        ("fit maximum FILE --result 0..7", "1.5 6.5 8.5", "1.5 6.5 7"),
+        ("fit minimum FILE --result 50..", "49.5 50.5 1000000", "50 50.5 1000000"),
+        ("fit deepest_valley FILE --result 50..", "1.5 2.5 3.5", "1.5 2.5 3.5"),
+        ("fit max_increasing_slope FILE --result ..0.1", "0.1 0.2 0.3 0.4", "0.1 0.2 0.3 0.4"),
         ("evaluate deepest_valley --file FILE", "3 1.50 2", "1.5"),
         ("evaluate sum_surf_peak --file FILE", "0.0 2.0 3.0 1.0", "5"),
     ],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 from enum import Enum, auto
@@ -55,6 +56,11 @@ class Reading(NamedTuple):
 
 def trimmed(cell: str) -> str:
     return (cell if cell.isascii() and cell.isprintable() else cell.translate(_PLAIN)).strip()
+
+
+def folded(name: str) -> str:
+    """Return a name in one letter case, and with its accents stored in one way."""
+    return unicodedata.normalize("NFKC", trimmed(name)).casefold()
 
 
 def all_trimmed(cells: Collection[str]) -> list[str]:

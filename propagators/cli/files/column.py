@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from propagators.cli.files.cells import (
@@ -145,11 +146,18 @@ class _Reader(Records):
 
     def _note_odd_labels(self, counts: Counter[str], spellings: Spellings) -> None:
         """Any text is a label, so a slip or a remark can only be pointed at."""
+        for label, word in islice(spellings.recased.items(), 1):
+            self.notes.append(f"{label!r:.40} is taken for {word!r:.40}")
+        if counts and spellings.named and spellings.named.isdisjoint(spellings.values.values()):
+            named, found = min(spellings.named), next(iter(counts))
+            self.notes.append(
+                f"no label of the options, such as {named!r:.40}, is in the column, which has {found!r:.40}"
+            )
         alike: dict[int | Decimal | str, str] = {}
         for label in counts:
             value = number_or_label(trimmed(label))
             gist = letters(label) or label if isinstance(value, str) else value
-            if (other := alike.setdefault(gist, label)) != label:
+            if spellings.values[other := alike.setdefault(gist, label)] != spellings.values[label]:
                 self.notes.append(f"{other!r:.40} and {label!r:.40} are taken for different labels")
                 break
         texts = [label for label in counts if isinstance(spellings.values[label], str)]

@@ -6,15 +6,19 @@ from collections import Counter
 
 from propagators.cli.files.cells import Content, content, is_gap_mark, trimmed
 from propagators.cli.files.layout import Layout
+from propagators.cli.files.runs import first_of_labels
 from propagators.cli.files.text import Row, Text
 
 
 class LabelLayout(Layout):
+    _find_typical = staticmethod(first_of_labels)
+
     def __init__(self, text: Text, separator: str) -> None:
         self.column, self._labels = 0, Counter[str]()
         super().__init__(text, separator)
         # Without the first row that is as wide as the table, which may hold names of any kind.
-        body = [row for row in self.sample if 2 * len(row.cells) > self.width][1:] or self.sample
+        below = self.sample[max(self._first_wide + 1, self._first_typical) :]
+        body = [row for row in below if 2 * len(row.cells) > self.width] or self.sample
         self._found = Counter((_content(cell), place) for row in body for place, cell in enumerate(row.cells))
         self.numeric = [place for place in self.numeric if 2 * self._found[Content.NUMBER, place] > len(body)]
 
@@ -45,11 +49,12 @@ class LabelLayout(Layout):
         self._labels = Counter(trimmed(row.cell(column)) for row in self.sample)
         self.key = self.dates
         header = self.header if is_named else self.sample[self._first_wide] if has_header else None
+        above = sum(row.number <= header.number for row in self.sample) if header else 0
         if self.dates is not None or self.numeric:
-            self._start_below(self.sample.index(header) + 1 if header else 0)
+            self._start_below(above)
             self.header = header or self.header
         elif header:
-            self.preamble = self.sample[: self.sample.index(header) + 1]
+            self.preamble = self.sample[:above]
             self.header = header
         else:
             first = self._first_wide
@@ -77,6 +82,9 @@ class LabelLayout(Layout):
             or self.is_total(row)
             or any(content(row.cell(place)) is Content.TEXT for place in beside)
         )
+
+    def _may_hold_readings(self, place: int) -> bool:
+        return place != self.dates and not self._counts(place)
 
     def _is_record(self, row: Row) -> bool:
         return super()._is_record(row) or self._is_oddly_dated(row)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, pairwise, takewhile
 
-from propagators.cli.files.cells import Content, content, is_gap, may_be_number, patterns_of, trimmed
+from propagators.cli.files.cells import Content, content, folded, is_gap, may_be_number, patterns_of, trimmed
 from propagators.cli.files.dates import is_month
+from propagators.cli.files.runs import first_of_numbers
 from propagators.cli.files.summaries import is_total, may_be_summary
 from propagators.cli.files.text import Block, Row, Text
 
@@ -21,24 +21,29 @@ _SPOILT = re.compile(r"[\W\d_]+|#\S+[!?]|[-+]?inf(inity)?|[-+]?\d.*|(.*\s)[-+]?\
 class Layout:
     """Judged from the first rows. `preamble` has the rows above the first record: titles, names and units."""
 
+    _find_typical = staticmethod(first_of_numbers)
+
     def __init__(self, text: Text, separator: str) -> None:
         self.text = text
         self.separator = separator
         self.sample = text.sample(separator)
         if not self.sample:
             raise ValueError("the file is empty")
-        found = Counter((content(cell), place) for row in self.sample for place, cell in enumerate(row.cells))
-        dates = [place for _, place in found if 2 * found[Content.DATE, place] >= len(self.sample)]
+        self._first_typical = self._find_typical([row.cells for row in self.sample])
+        body = self.sample[self._first_typical :]
+        found = Counter((content(cell), place) for row in body for place, cell in enumerate(row.cells))
+        dates = [place for _, place in found if 2 * found[Content.DATE, place] >= len(body)]
         self.dates = min(dates, default=None)
         numeric = [place for kind, place in found if kind is Content.NUMBER and place != self.dates]
         others = {place: found[Content.TEXT, place] + found[Content.DATE, place] for place in numeric}
         self.numeric = [
             place for place in numeric if 2 * found[Content.NUMBER, place] >= others[place]
         ] or numeric
-        self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
-        self._first_wide = next(
-            place for place, row in enumerate(self.sample) if 2 * len(row.cells) > self.width
-        )
+        self.width = Counter(len(row.cells) for row in body[::-1]).most_common(1)[0][0]
+        wide = [2 * len(row.cells) > self.width for row in self.sample]
+        self._first_wide = wide.index(True, self._first_typical)  # of those that lead up to the records
+        while self._first_wide and wide[self._first_wide - 1]:
+            self._first_wide -= 1
         self.key = self.dates  # the column that names the rows: dates, or else numbers that count up or down
         self.months: int | None = None  # with no key, a column of months' names, which shows only the order
         self.preamble: list[Row] = []
@@ -71,8 +76,10 @@ class Layout:
             above = trimmed(self.preamble[-1].cell(column)) if self.preamble and not header else ""
             if self._is_lone and _SPOILT.fullmatch(above):
                 self.preamble.pop()
-        if self.header in self.preamble and self.dates is None:  # a number below the header is a reading
-            below = self.preamble[self.preamble.index(self.header) + 1 :]
+            if header is False:
+                self.header = None
+        if self.header and self.dates is None:  # a number below the header is a reading
+            below = [row for row in self.preamble if row.number > self.header.number]
             units = takewhile(lambda row: content(row.cell(column)) is not Content.NUMBER, below)
             self.preamble = self.preamble[: len(self.preamble) - len(below)] + list(units)
         self.find_key(column)
@@ -97,7 +104,16 @@ class Layout:
 
     @property
     def columns(self) -> int:
-        return len(self.header.cells) if self.header else self.width
+        """The number of cells that a record may have."""
+        return len(self.header.cells) if self.header and not self.has_short_header else self.width
+
+    @cached_property
+    def has_short_header(self) -> bool:
+        """Whether every record has more cells than the header. If only some have, a cell was split."""
+        records = [row for row in self.sample[len(self.preamble) :] if not self.is_footer(row, 0)]
+        names = len(self.header.cells) if self.header else self.width
+        is_even = names < self.width and all(len(row.cells) == self.width for row in records)
+        return is_even and any(trimmed(cell) for row in records for cell in row.cells[names:])
 
     def is_plain(self, block: Block, column: int) -> bool:
         """Whether it has many rows, all whole records with their keys. Most blocks do."""
@@ -183,14 +199,23 @@ class Layout:
 
     def _start_below(self, start: int) -> None:
         """From the first flawless record, back over those above it that have gaps or spoilt cells."""
-        records = [index for index, row in enumerate(self.sample) if index >= start and self._is_record(row)]
-        flawless = (index for index in records if self._is_flawless(self.sample[index]))
-        first = next(flawless, records[0] if records else len(self.sample))
-        while first > start and (first - 1 in records or self._has_only_gaps(self.sample[first - 1])):
+        rows = self.sample
+        records = (
+            at for at in range(max(start, self._first_typical), len(rows)) if self._is_record(rows[at])
+        )
+        first = next(records, len(rows))
+        if first < len(rows):
+            first = next((at for at in chain([first], records) if self._is_flawless(rows[at])), first)
+        while first > start and (self._is_record(rows[first - 1]) or self._has_only_gaps(rows[first - 1])):
             first -= 1
-        self.preamble = self.sample[:first]
-        headers = [row for row in self.preamble if 2 * len(row.cells) > self.width]
-        self.header = max(headers[::-1], key=_words, default=None)
+        self.preamble = rows[:first]
+        headers = [row for row in self.preamble[::-1] if 2 * len(row.cells) > self.width]
+        near = rows[self._first_wide].number
+        self.header = max(
+            headers,
+            key=lambda row: (row.number >= near, len(row.cells) == self.width, _words(row)),
+            default=None,
+        )
 
     def _is_record(self, row: Row) -> bool:
         if row.cells == ["", *map(str, range(max(1, len(row.cells) - 1)))] and row is self.sample[0]:
@@ -215,8 +240,12 @@ class Layout:
         return [content(row.cells[place]) if place < len(row.cells) else None for place in places]
 
     def _named(self, wanted: str) -> int:
-        for simplify in _folded, letters:
-            for index, row in enumerate(self.sample):
+        for simplify in folded, letters:
+            for index in (
+                *range(self._first_typical, -1, -1),
+                *range(self._first_typical + 1, len(self.sample)),
+            ):
+                row = self.sample[index]
                 if (index > self._first_wide and self._is_record(row)) or not (name := simplify(wanted)):
                     continue
                 places = [place for place, cell in enumerate(row.cells) if simplify(cell) == name]
@@ -229,8 +258,26 @@ class Layout:
                     self._start_below(index + 1)
                     self.header = row
                     self.preamble = self.preamble[: index + 1] if self._is_lone else self.preamble
-                    return places[0]
+                    return self._under(places[0])
         raise ValueError(f"there is no column {wanted!r}; the columns are {self._list(range(self.width))}")
+
+    def _under(self, place: int) -> int:
+        """Return the column of the name at a place. A short header may lack names at either end."""
+        assert self.header is not None
+        lacking = self.columns - len(self.header.cells)
+        places = [
+            own for own in range(place, place + lacking + 1) if not lacking or self._may_hold_readings(own)
+        ]
+        if len(places) != 1:
+            raise ValueError(
+                f"row {self.header.number}: the header has {len(self.header.cells)} names and the rows have "
+                f"{self.width} cells; give --column a number, or quote any cell that holds {self.separator!r}"
+            )
+        self.header = Row(self.header.number, [""] * (places[0] - place) + self.header.cells)
+        return places[0]
+
+    def _may_hold_readings(self, place: int) -> bool:
+        return place in self.numeric
 
     def _may_have_numbers(self, block: Block, beside: set[int | None]) -> bool:
         if len(block.cells) < 2 or set(map(len, block.cells)) != {self.width}:
@@ -270,10 +317,6 @@ def _shape(cell: str) -> str:
     return "".join("9" if re.search(r"\d", word) else "a" for word in re.findall(r"[^\W_]+", trimmed(cell)))
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", trimmed(name)).casefold()
-
-
 def letters(name: str) -> str:
     """The same for temp_max and Temp Max."""
-    return re.sub(r"[\W_]", "", _folded(name))
+    return re.sub(r"[\W_]", "", folded(name))

@@ -30,7 +30,12 @@ class Records:
         self.latest: deque[Row] = deque(maxlen=_SUMMARY_ROWS)
         self.first_rows: dict[str, int] = {}  # of each distinct cell
         self.notes: list[str] = []
-        self._skip([row for row in layout.preamble if row is not layout.header], "above the readings")
+        header = layout.header.number if layout.header else 0
+        self._skip([row for row in layout.preamble if row.number != header], "above the readings")
+        if layout.has_short_header:
+            self.notes.append(
+                f"the rows have more cells than the header in row {header}; read column {column + 1}"
+            )
         self._read()
         if not self.cells:
             raise ValueError(f"column {layout.name(column)} has no readings")

@@ -16,9 +16,11 @@ from typing import Literal, NamedTuple
 from charset_normalizer import from_bytes
 
 from propagators.cli.files.cells import Content, content, trimmed
+from propagators.cli.files.runs import figures, most_separators
 
 MOST_BYTES, MOST_ROWS = 256 << 20, 5_000_000
-SAMPLED_ROWS = 1000
+_SAMPLED_ROWS = 1000
+_MOST_SAMPLED_ROWS = 10_000
 _BLOCK_ROWS = 250  # so few lists at a time do not set off the garbage collector
 
 _NOT_TEXT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1\x15", b"%PDF-"
@@ -99,12 +101,19 @@ class Text:
         return block
 
     def sample(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> list[Row]:
-        return list(islice((row for row in self.rows(separator, quoting) if not row.is_blank), SAMPLED_ROWS))
+        """Return the first rows that are not blank, and more for as long as they may be a preamble."""
+        rows, sample = (row for row in self.rows(separator, quoting) if not row.is_blank), list[Row]()
+        while len(sample) < _MOST_SAMPLED_ROWS and (more := list(islice(rows, _SAMPLED_ROWS))):
+            sample += more
+            if all(figures(row.cells) for row in more[-100:]):
+                break
+        return sample
 
     def separator(self, mark: str | None, has_columns: bool) -> str:
         """The one that leaves the most digits in cells that are numbers; a wrong one glues them to others."""
         samples = {separator: self._trial(separator) for separator in "\t;,"}
-        best = max(samples, key=lambda separator: _fitness(samples[separator]))
+        length = min(map(len, samples.values()))
+        best = max(samples, key=lambda separator: _fitness(samples[separator][:length]))
         return "\t" if best == "," and not has_columns and _is_one_column(samples[","], mark) else best
 
     def _trial(self, separator: str) -> list[Row]:
@@ -174,7 +183,7 @@ def _refuse_swallowed_rows(row: Row, separator: str, ran_to_the_end: bool) -> No
 
 def _fitness(rows: list[Row]) -> tuple[int, int]:
     numbers = "".join(cell for row in rows for cell in row.cells if content(cell) is Content.NUMBER)
-    return len(re.findall(r"\d", numbers)), sum(len(row.cells) > 1 for row in rows)
+    return len(re.findall(r"\d", numbers)), most_separators([row.cells for row in rows])
 
 
 def _is_one_column(rows: list[Row], mark: str | None) -> bool:
