@@ -2,14 +2,16 @@
 
 import sys
 
-from constraint import ExactSumConstraint, MaxSumConstraint, Problem
+from constraint import ExactSumConstraint, MaxSumConstraint
 from matplotlib import pyplot
 
 from propagators import (
+    Between,
     MaxDecreasingSlopeConstraint,
     MaxIncreasingSlopeConstraint,
     NoValleyConstraint,
     PeakConstraint,
+    Problem,
     optimize,
 )
 
@@ -34,10 +36,10 @@ def model():
         problem.addVariables(day, levels)
         costs |= dict.fromkeys(day, price)
         # A boiler heats up once and cools down once; the dam may peak twice.
-        shape = PeakConstraint(range(3)) if station == "hydro" else NoValleyConstraint()
+        shape = PeakConstraint(Between(0, 2)) if station == "hydro" else NoValleyConstraint()
         problem.addConstraint(shape, day)
-        problem.addConstraint(MaxIncreasingSlopeConstraint(range(ramp + 1)), day)
-        problem.addConstraint(MaxDecreasingSlopeConstraint(range(ramp + 1)), day)
+        problem.addConstraint(MaxIncreasingSlopeConstraint(Between(0, ramp)), day)
+        problem.addConstraint(MaxDecreasingSlopeConstraint(Between(0, ramp)), day)
     problem.addConstraint(MaxSumConstraint(WATER), [("hydro", hour) for hour in HOURS])
     for hour, demand in enumerate(DEMAND):
         problem.addConstraint(ExactSumConstraint(demand), [(station, hour) for station in STATIONS])

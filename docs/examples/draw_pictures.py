@@ -14,6 +14,7 @@ from seattle import SENSOR, WEEK
 
 from propagators import (
     AllEqualValleyConstraint,
+    Between,
     MaxDecreasingSlopeConstraint,
     MaxIncreasingSlopeConstraint,
     ValleyConstraint,
@@ -72,7 +73,9 @@ def core(name):
 def gaps():
     """The first 36 hours of the week, with two gaps and the same limits on the slopes."""
     two_nights = (
-        ValleyConstraint(2) & MaxIncreasingSlopeConstraint(range(4)) & MaxDecreasingSlopeConstraint(range(5))
+        ValleyConstraint(2)
+        & MaxIncreasingSlopeConstraint(Between(0, 3))
+        & MaxDecreasingSlopeConstraint(Between(0, 4))
     )
     domains = [range(55, 73) if reading is None else [reading] for reading in READINGS[:36]]
     return plot_domains(two_nights, domains).figure

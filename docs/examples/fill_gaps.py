@@ -7,17 +7,23 @@ from statistics import mean
 from seattle import WEEK
 
 import propagators
-from propagators import MaxDecreasingSlopeConstraint, MaxIncreasingSlopeConstraint, ValleyConstraint, by_name
+from propagators import (
+    Between,
+    MaxDecreasingSlopeConstraint,
+    MaxIncreasingSlopeConstraint,
+    ValleyConstraint,
+    by_name,
+)
 
 GAPS = [range(8, 14), range(26, 33), range(62, 68), range(91, 96), range(121, 129)]
 READINGS = [None if any(hour in gap for gap in GAPS) else degrees for hour, degrees in enumerate(WEEK)]
 
 FACTS = {
     "there are 7 valleys": ValleyConstraint(7),
-    "every valley goes down to 56 or less": by_name("max_min_valley", result=range(57)),
-    "every peak goes up to 71 or more": by_name("min_max_peak", result=range(71, 100)),
-    "no hour rises by over 3": MaxIncreasingSlopeConstraint(range(4)),
-    "no hour falls by over 4": MaxDecreasingSlopeConstraint(range(5)),
+    "every valley goes down to 56 or less": by_name("max_min_valley", result=Between(None, 56)),
+    "every peak goes up to 71 or more": by_name("min_max_peak", result=Between(71, None)),
+    "no hour rises by over 3": MaxIncreasingSlopeConstraint(Between(0, 3)),
+    "no hour falls by over 4": MaxDecreasingSlopeConstraint(Between(0, 4)),
 }
 
 

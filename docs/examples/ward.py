@@ -3,11 +3,11 @@
 import sys
 from math import inf
 
-from constraint import Problem
-
 from propagators import (
     AmongConstraint,
+    Between,
     ForbiddenConstraint,
+    Problem,
     StretchPathConstraint,
     conflict,
     optimize,
@@ -41,7 +41,7 @@ def ward(away=()):
         problem.addVariables(row, ["day", "night", "off"])
         for rule in RULES:
             problem.addConstraint(rule.after(LAST_WEEK[nurse]), row)
-        problem.addConstraint(AmongConstraint(range(9, 11), values=WORK).soft(20).named("contract"), row)
+        problem.addConstraint(AmongConstraint(Between(9, 10), values=WORK).soft(20).named("contract"), row)
     for day in DAYS:
         column = [(nurse, day) for nurse in ROWS]
         problem.addConstraint(AmongConstraint(1, values=["night"]).named("night cover"), column)
