@@ -54,7 +54,9 @@ class Grid:
         self.standing: dict[int, list[Any]] = {}  # the readings, by their places
         places = [self._nearest_place(whole, numbers.unit) for whole in batch_interruptible(numbers.wholes)]
         for place, reading in batch_interruptible(zip(places, readings)):
-            self.standing.setdefault(place, []).append(reading)
+            # Off a grid, one reading stands for a place: values all but equal would call for exact sums.
+            if self.stride or place not in self.standing:
+                self.standing.setdefault(place, []).append(reading)
         self.taken = sorted(set(places))
 
     @property

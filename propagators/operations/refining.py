@@ -18,6 +18,7 @@ from propagators.support.limits import TooLargeError, batch_interruptible
 _MOST_PASSES = 100
 _MOST_EFFORT = 6  # of all passes together, and of the memory of one, in comfortable graphs
 _POSITIONS_AN_EFFORT = 40_000  # that a pass goes through, whatever their values
+_BYTES_A_POSITION = 3000  # that a graph takes at the least, if each has values of its own
 _LONG = 2000  # positions, from which on each gets fewer values of its own
 _NEGLIGIBLE_GAIN = 10**5  # a gain that is so many times smaller than the loss
 
@@ -71,6 +72,8 @@ class _Refinement:
     def improve(self) -> bool:
         """Make one pass. Return false if a further one would do the same."""
         is_shared = 5 * len(self.radii) <= self.width and not self.adds_values
+        if not is_shared and len(self.found) * _BYTES_A_POSITION > self.engine.memory_limit:
+            return False
         reach = self.width // (2 * len(self.radii) + 1) if is_shared else 1 if len(self.chosen) > _LONG else 2
         parts = max(reach, 2)  # into which a pass cuts each radius
         radii = dict.fromkeys(self.radii, max(self.radii.values())) if self.adds_values else self.radii

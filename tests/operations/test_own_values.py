@@ -24,6 +24,7 @@ from propagators import (
     by_name,
 )
 from propagators.cli import main
+from propagators.operations.cheapest import Ranking
 
 INCREASING = IncreasingConstraint()
 SMALL = 4 << 20  # a memory limit under which short series are as hard as long ones
@@ -171,3 +172,13 @@ def test_only_filtering_advises_a_weaker_consistency():
         rule.filter(domains)
     with pytest.raises(TooLargeError, match=r"^(?!.*consistency)"):
         rule.count(domains)
+
+
+def test_readings_that_are_all_but_equal_do_not_send_a_fit_into_exact_sums(monkeypatch):
+    series = waves(2000)
+    series[1:1400:2] = series[:1400:2] + 1e-9
+    answers, judge = [], Ranking.has_drowned
+    monkeypatch.setattr(Ranking, "has_drowned", lambda *given: answers.append(judge(*given)) or False)
+    NoValleyConstraint().closest(series)
+    assert answers
+    assert not any(answers)
