@@ -1,10 +1,11 @@
-"""Prints what the solver does on seeded instances: nodes, failures, counted work, and a digest of the answer.
+"""Prints what the solver does on generated problems: its counted work, by strategy, and a digest of the answer.
 
 None of it depends on the clock. So a change that should only reorganise the code leaves the output as it is.
 """
 
-import argparse
 import sys
+from collections import Counter
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from zlib import crc32
@@ -13,46 +14,62 @@ import plain
 from constraint import Problem
 from families import FAMILIES
 
-from propagators import PropagatingSolver, count_solutions, optimize, sample_solutions
-from propagators.solver.search.portfolio import Portfolio
+from propagators import (
+    PropagatingSolver,
+    TimeLimitError,
+    conflict,
+    count_solutions,
+    optimize,
+    sample_solutions,
+)
+from propagators.solver.compile import space
+from propagators.solver.engine import store
 
 sys.path.append(str(Path(__file__).parents[1] / "helpers"))
+import hard_problems as hard
 from grid_problems import GridProblem
 from mixed_problems import MixedProblem
 
+_MOST_WORK = 10**9  # after which a run is stopped
 _INSTANCES = {
     "dispatch": ["6/1", "24/2"],
     "terrain": ["15/1", "30/2"],
     "tariff": ["48/1", "96/2"],
-    "lookalike": ["3/0", "5/1", "10/1"],
-    "nonograms": [3, 20, 30],
-    "rotating": ["Example1", "Example2", "Example9"],
-    "cars": [4, 40],
-    "nurses": ["Instance1", "Instance2", "Instance4"],
+    "commitment": ["10 units, 24 hours/1"],
+    "fairness": ["12 people, 28 days/0"],
 }
-_IMPROVEMENTS = 25  # after which an optimisation is stopped
+_WITHOUT_COSTS = {
+    "nonogram": partial(hard.nonogram, 0, 30),
+    "lookalike": partial(hard.lookalike, 2),
+    "cars": partial(hard.cars, 0),
+    "rotation": partial(hard.rotation, 30, [22, 22, 21, 22, 20, 15, 15]),
+    "overworked fortnight": hard.overworked_fortnight,
+    "overstretched ward": hard.overstretched_ward,
+}
+_WITH_COSTS = {
+    "ward": partial(hard.ward, 0),
+    "ward of wishes": lambda: (hard.ward_of_wishes(0), {}),
+    "capped ward": partial(hard.capped_ward, 1, 20, 28),
+    "stations": partial(hard.stations, 0, 8, 20),
+    "heat pump": partial(hard.heat_pump, 96),
+}
 
 
-def solve(family, instance):
-    problem, objective = family.ours(instance)
-    problem.setSolver(PropagatingSolver())
+def solve(make):
+    """Return the solution of a problem, or each improvement if it has an objective, and who did the work."""
+    problem, objective = make()
+    problem.setSolver(solver := PropagatingSolver())
     if objective is None:
-        return problem.getSolution()
+        return problem.getSolution(), solver.statistics.report.work
     improvements = []
-
-    def note(optimum):
-        improvements.append((optimum.solution, optimum.value, optimum.bound))
-        if len(improvements) == _IMPROVEMENTS:
-            raise KeyboardInterrupt
-
-    optimize(problem, objective, progress=note)
-    return improvements
+    best = optimize(problem, objective, progress=lambda optimum: improvements.append(optimum[:3]))
+    return improvements, best.statistics.report.work
 
 
 def list_all(add_constraints):
-    problem = Problem(PropagatingSolver())
+    problem = Problem(solver := PropagatingSolver())
     add_constraints(problem, toy=False)
-    return problem.getSolutions()
+    return problem.getSolutions(), solver.statistics.report.work
 
 
 def ask_everything(make_case):
@@ -61,17 +78,20 @@ def ask_everything(make_case):
         problem = make_case(seed).build(PropagatingSolver(seed=seed))
         count = count_solutions(problem)
         best = optimize(problem, next(iter(make_case(seed).domains)))
-        answers.append((count, best.solution, count and sample_solutions(problem, 3, seed=seed)))
-    return answers
+        more = sample_solutions(problem, 3, seed=seed) if count else len(conflict(problem).constraints)
+        answers.append((count, best.solution, more))
+    return answers, Counter()
 
 
-def runs(folder):
-    for family_name, names in _INSTANCES.items():
-        family = FAMILIES[family_name]
-        instances = family.instances(False, folder)
+def runs():
+    for family, names in _INSTANCES.items():
+        instances = FAMILIES[family].instances(False, None)
         for name in names:
-            name = name if isinstance(name, str) else list(instances)[name]
-            yield f"{family_name} {name}", partial(solve, family, instances[name])
+            yield f"{family} {name}", partial(solve, partial(FAMILIES[family].ours, instances[name]))
+    for name, make in _WITHOUT_COSTS.items():
+        yield name, partial(solve, lambda make=make: (make(), None))
+    for name, make in _WITH_COSTS.items():
+        yield name, partial(solve, make)
     for add_constraints in plain.queens, plain.coins, plain.sudoku:
         yield add_constraints.__name__, partial(list_all, add_constraints)
     for make_case in GridProblem, MixedProblem:
@@ -79,24 +99,24 @@ def runs(folder):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", metavar="FOLDER", help="with the public data that the benchmark page lists")
-    folder = parser.parse_args().data
-    searches, start = [], Portfolio.__init__
+    stores = []
 
-    def watched(self, *arguments):
-        start(self, *arguments)
-        searches.append(self)
+    def recorded(values):
+        stores.append(store.Store(values))
+        return stores[-1]
 
-    Portfolio.__init__ = watched
-    Portfolio.add_to = lambda self, statistics: None  # it would set the counters back
-    for name, run in runs(folder):
-        digest = crc32(repr(run()).encode())
-        nodes = sum(search.search.nodes for search in searches)
-        failures = sum(search.space.engine.failures for search in searches)
-        work = sum(search.store.work for search in searches)
-        print(f"{name}: {nodes} nodes, {failures} failures, work {work}, answer {digest:08x}", flush=True)
-        searches.clear()
+    def check_work():
+        if stores and stores[-1].work > _MOST_WORK:
+            raise TimeLimitError
+
+    space.Store, store.check_deadline = recorded, check_work
+    for name, run in runs():
+        answer, by_strategy = "stopped", Counter()
+        with suppress(TimeLimitError):
+            answer, by_strategy = run()
+        work, digest = sum(each.work for each in stores), crc32(repr(answer).encode())
+        print(f"{name}: work {work}, answer {digest:08x}, {dict(sorted(by_strategy.items()))}", flush=True)
+        stores.clear()
 
 
 if __name__ == "__main__":
