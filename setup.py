@@ -25,7 +25,7 @@ TIGHT_LOOPS = {
     "propagators.kernel.table",
     "propagators.kernel.value_filter",
     "propagators.inputs.ranking",
-    "propagators.solver.columns.block",
+    "propagators.solver.column_generation.block",
     "propagators.solver.search.beliefs",
     "propagators.solver.propagators.mdd",
     "propagators.solver.propagators.mdd_sweep",

@@ -82,23 +82,23 @@ from propagators.constraints.declared import (
 from propagators.constraints.verification import verify_glue
 from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments import compare, random_domains
+from propagators.host.problem import Problem
 from propagators.inputs.between import Between
 from propagators.inputs.values import MAXINT, MININT
 from propagators.kernel.filter import COMPILED
-from propagators.model.checking import violations
 from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
 from propagators.parallel import map_problem, map_solutions
-from propagators.pieces.turns import Occurrence
-from propagators.pieces.violation import Violation
 from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_roster, plot_series
-from propagators.solver.api.conflicts import Conflict, conflict
-from propagators.solver.api.counting import count_solutions, sample_solutions
-from propagators.solver.api.optimum import Optimum, maximize, minimize, optimize
-from propagators.solver.api.problem import Problem
-from propagators.solver.api.propagating import PropagatingSolver
-from propagators.solver.report import Statistics
+from propagators.problems.checking import violations
+from propagators.problems.questions.conflicts import Conflict, conflict
+from propagators.problems.questions.counting import count_solutions, sample_solutions
+from propagators.problems.questions.optimum import Optimum, maximize, minimize, optimize
+from propagators.problems.report import Statistics
+from propagators.soft.turns import Occurrence
+from propagators.soft.violation import Violation
+from propagators.solver.interface import PropagatingSolver
 from propagators.support.limits import TimeLimitError, TooLargeError, WeakerFilteringWarning
 
 __all__ = [

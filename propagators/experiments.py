@@ -10,19 +10,19 @@ from random import Random
 from time import perf_counter
 from typing import Any
 
-from propagators.constraints.arithmetic import DomainValues
 from propagators.constraints.base import DomainList, SequenceConstraint, seeded
+from propagators.host.reading.problems import model_of
+from propagators.host.stand_ins.arithmetic import DomainValues
 from propagators.inputs.sequences import as_lists, collection
 from propagators.inputs.values import check_seconds, natural, one_of
-from propagators.model.presolve import AFTER_THE_HOST, presolve
-from propagators.model.reading import model_of
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES, graphs_used
-from propagators.solver import goals
+from propagators.presolve.passes import AFTER_THE_HOST, presolve
+from propagators.problems import goals
+from propagators.problems.report import Statistics
 from propagators.solver.compile.compiler import compile_model
 from propagators.solver.enumerate.listing import leaves
 from propagators.solver.parameters import Parameters
-from propagators.solver.report import Statistics
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import TimeLimitError, time_limited
 

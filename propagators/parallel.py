@@ -13,17 +13,17 @@ from typing import Any, TypeVar
 from constraint import Problem
 
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.reading.problems import read_problem
 from propagators.inputs.values import natural
-from propagators.model.presolve import presolve
-from propagators.model.reading import read_problem
 from propagators.operations.solutions import Solutions
-from propagators.solver import goals
-from propagators.solver.api.base import OurSolver, time_limit_of
-from propagators.solver.api.propagating import portfolio_of
-from propagators.solver.enumerate.leaves import Solution
+from propagators.presolve.passes import presolve
+from propagators.problems import goals
+from propagators.problems.back_end import OurSolver, time_limit_of
+from propagators.problems.goals import Solution
+from propagators.problems.report import Statistics
 from propagators.solver.enumerate.parallel_mapping import map_part, split
 from propagators.solver.enumerate.worker import job_of
-from propagators.solver.report import Statistics
+from propagators.solver.interface import portfolio_of
 from propagators.solver.search.components import may_have_solution
 from propagators.support.executors import check_executor, in_order
 from propagators.support.jobs import Job, Work

@@ -9,7 +9,7 @@ from checkers import ORDERED, TIME_SERIES
 from hypothesis import HealthCheck, settings
 
 from propagators.cli import main
-from propagators.solver.api.base import OurSolver
+from propagators.problems.back_end import OurSolver
 
 pytest.register_assert_rewrite("differential", "harness")
 

@@ -17,7 +17,7 @@ from propagators.catalog.valleys import (
     upside_down,
 )
 from propagators.constraints.declared import AutomatonConstraint, Options
-from propagators.pieces.pieces import Pieces
+from propagators.soft.pieces import Pieces
 
 
 class _Condition(AutomatonConstraint):

@@ -20,7 +20,7 @@ from propagators.catalog.turns import BY_PATTERN, TurnPieces
 from propagators.catalog.valleys import deepest_valley, upside_down
 from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.inputs.values import one_of
-from propagators.pieces.pieces import CountedPieces, Piece, Pieces, Words
+from propagators.soft.pieces import CountedPieces, Piece, Pieces, Words
 
 ORDERS = {"all_equal": "==", "increasing": "<=", "decreasing": ">="}
 AGGREGATORS = ("min", "max", "sum", *ORDERS)

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from propagators.pieces.turns import Turn
+from propagators.soft.turns import Turn
 from propagators.support.native import Index
 
 

@@ -10,8 +10,8 @@ from propagators.automata.semantics import Semantics
 from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding
 from propagators.catalog.turn_scan import scan
 from propagators.catalog.valleys import upside_down, valleys_out_of_order
-from propagators.pieces.pieces import CountedPieces, Piece, Words
-from propagators.pieces.turns import Turn
+from propagators.soft.pieces import CountedPieces, Piece, Words
+from propagators.soft.turns import Turn
 
 
 @dataclass(frozen=True)

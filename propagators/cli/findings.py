@@ -9,7 +9,7 @@ from typing import NamedTuple
 from propagators.cli.output import as_json
 from propagators.cli.rules import constraint_of
 from propagators.cli.series import readings_of
-from propagators.pieces.turns import Peak
+from propagators.soft.turns import Peak
 
 
 class _Row(NamedTuple):

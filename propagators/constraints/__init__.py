@@ -1,1 +1,1 @@
-"""The constraint classes, and answering python-constraint's calls."""
+"""`SequenceConstraint`, the rule that it wraps, and the classes for users' own automata."""

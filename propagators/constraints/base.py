@@ -16,8 +16,11 @@ from glue import GlueMatrix, Half
 from propagators.automata.halves import half_of
 from propagators.automata.semantics import Conjunction, Reified, Semantics, Single
 from propagators.automata.stepper import run
-from propagators.constraints.clock import only_prunes
-from propagators.constraints.host_propagators import (
+from propagators.graphs.layers import solution_graph
+from propagators.graphs.plain import plain_graph
+from propagators.host.calls.clock import only_prunes
+from propagators.host.calls.pruning import prune
+from propagators.host.calls.revising import (
     Assignments,
     HostDomains,
     HostPropagator,
@@ -25,10 +28,7 @@ from propagators.constraints.host_propagators import (
     Refiltering,
     post,
 )
-from propagators.constraints.preprocessing import join
-from propagators.constraints.pruning import prune
-from propagators.graphs.layers import solution_graph
-from propagators.graphs.plain import plain_graph
+from propagators.host.stand_ins.joining import join
 from propagators.inputs.costs import Exact
 from propagators.inputs.domains import Domains
 from propagators.inputs.float_costs import read_temperature
@@ -44,12 +44,12 @@ from propagators.operations.filtering import CONSISTENCIES, filter_domains, hold
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
 from propagators.operations.solutions import Solutions, counted_solutions, distribution, solutions
-from propagators.pieces.pieces import Pieces
-from propagators.pieces.prices import read_prices
-from propagators.pieces.terms import Fault, Terms, read_history, total_of
-from propagators.pieces.turns import Occurrence, TurnFinder, located
-from propagators.pieces.violation import Violation
-from propagators.pieces.whole import NoPieces, Whole
+from propagators.soft.pieces import Pieces
+from propagators.soft.prices import read_prices
+from propagators.soft.terms import Fault, Terms, read_history, total_of
+from propagators.soft.turns import Occurrence, TurnFinder, located
+from propagators.soft.violation import Violation
+from propagators.soft.whole import NoPieces, Whole
 from propagators.support.budget import ADVICE, DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import TooLargeError, WeakerFilteringWarning, advising, interruptible
 from propagators.support.progress import Progress

@@ -12,11 +12,11 @@ from propagators.inputs.sequences import in_scope_order
 from propagators.inputs.values import natural
 from propagators.model.live import AllValues
 from propagators.model.model import Model
-from propagators.solver import goals
-from propagators.solver.api.base import Batches, OurSolver
-from propagators.solver.goals import Attempt, Goal
-from propagators.solver.optimise.optimiser import Prepared
-from propagators.solver.report import Report, Statistics
+from propagators.problems import goals
+from propagators.problems.back_end import Batches, OurSolver
+from propagators.problems.goals import Attempt, Goal
+from propagators.problems.optimiser import Prepared
+from propagators.problems.report import Report, Statistics
 from propagators.support.budget import ProblemMemory
 
 if TYPE_CHECKING:

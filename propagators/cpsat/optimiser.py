@@ -12,10 +12,10 @@ from propagators.cpsat.running import InvalidModelError, Run
 from propagators.cpsat.translation import Translation
 from propagators.cpsat.variables import Expression
 from propagators.model.pricing import Costs
-from propagators.solver import goals
-from propagators.solver.optimise.optimiser import Announce, FalseBoundError, Optimiser
+from propagators.problems import goals
+from propagators.problems.optimiser import Announce, FalseBoundError, Optimiser
+from propagators.problems.report import Statistics
 from propagators.solver.parameters import Parameters, grown
-from propagators.solver.report import Statistics
 from propagators.support.limits import interruptible
 
 _BITS = 36  # of one search's objective, which CP-SAT reports as a float

@@ -15,8 +15,8 @@ from propagators.automata.semantics import Single
 from propagators.cpsat.results import Condition, Summed
 from propagators.cpsat.variables import Expression, check_extents, tight_extent
 from propagators.inputs.costs import Exact
-from propagators.pieces.prices import Price, Prices
-from propagators.pieces.tariffs import ResultTariff
+from propagators.soft.prices import Price, Prices
+from propagators.soft.tariffs import ResultTariff
 
 _DROWNS = "where CP-SAT's objective would lose the small costs; take a lower price, or use optimize"
 

@@ -14,8 +14,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from propagators.cpsat.translation import Translation
-from propagators.solver.goals import Goal
-from propagators.solver.report import Statistics
+from propagators.problems.goals import Goal
+from propagators.problems.report import Statistics
 from propagators.support.limits import check_deadline
 
 _AHEAD = 256  # solutions that wait for their consumer

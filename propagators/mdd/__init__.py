@@ -1,1 +1,1 @@
-"""Multi-valued decision MDDs: building, reducing and intersecting them."""
+"""Multi-valued decision diagrams (MDDs): building, reducing and intersecting them."""

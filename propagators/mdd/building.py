@@ -22,7 +22,7 @@ from propagators.mdd.size_limits import SizeLimits
 from propagators.mdd.unrolling import unrolled
 from propagators.model.live import LiveValues
 from propagators.model.model import Moves
-from propagators.pieces.tariffs import ResultTariff, Tariff
+from propagators.soft.tariffs import ResultTariff, Tariff
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 

@@ -12,10 +12,10 @@ from typing import Any, TypeAlias, TypeVar
 
 from constraint import Constraint, Domain
 
-from propagators.constraints.arithmetic import Arithmetic, Term
 from propagators.constraints.base import SequenceConstraint
-from propagators.constraints.hiding import whole_copy
-from propagators.constraints.meanings import AllDifferentCheck, AllEqualCheck, name_of
+from propagators.host.calls.domains import whole_copy
+from propagators.host.stand_ins.arithmetic import Arithmetic, Term
+from propagators.host.stand_ins.meanings import AllDifferentCheck, AllEqualCheck, name_of
 from propagators.inputs.costs import Exact
 from propagators.inputs.ranking import once_each
 from propagators.support.budget import ProblemMemory

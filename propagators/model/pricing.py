@@ -17,7 +17,7 @@ from propagators.inputs.costs import (
 )
 from propagators.model.live import LiveValues
 from propagators.model.model import Criterion, Model, Name
-from propagators.model.wishes import most_penalty, penalty_scale
+from propagators.model.penalties import most_penalty, penalty_scale
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import interruptible
 

@@ -9,7 +9,7 @@ from math import ceil, floor, gcd, inf, lcm
 from operator import add
 from typing import Any, NamedTuple
 
-from propagators.constraints.arithmetic import Arithmetic, Term
+from propagators.host.stand_ins.arithmetic import Arithmetic, Term
 from propagators.model.model import Name
 from propagators.support.limits import interruptible
 

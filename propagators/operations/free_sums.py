@@ -13,8 +13,8 @@ from propagators.inputs.domains import RepeatedDomains
 from propagators.inputs.values import as_ratio, is_number
 from propagators.operations.cheapest import Ranking, cost_graph
 from propagators.operations.engines import GraphEngine
-from propagators.pieces.pieces import Relaxed
-from propagators.pieces.tariffs import LinearTariff
+from propagators.soft.pieces import Relaxed
+from propagators.soft.tariffs import LinearTariff
 
 _FEWEST_TOTALS = 17  # with fewer, a state for each is about as quick, and serves any prices
 

@@ -10,9 +10,9 @@ from constraint import Problem
 
 from propagators.inputs.sequences import collection, ordered
 from propagators.inputs.values import in_order
-from propagators.model.checking import read_assignment, violations
-from propagators.pieces.violation import Violation
 from propagators.plots.canvas import RED, axes_or_new, refuse_beyond
+from propagators.problems.checking import read_assignment, violations
+from propagators.soft.violation import Violation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

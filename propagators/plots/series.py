@@ -11,9 +11,9 @@ from propagators.catalog.patterns import occurrences
 from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.series import read_beside, read_series
 from propagators.inputs.values import Kind, canonical, is_number
-from propagators.pieces.turns import Occurrence, Peak, Valley
-from propagators.pieces.violation import Violation
 from propagators.plots.canvas import BLUE, ORANGE, RED, axes_or_new
+from propagators.soft.turns import Occurrence, Peak, Valley
+from propagators.soft.violation import Violation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

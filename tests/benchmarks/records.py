@@ -1,4 +1,4 @@
-"""Prints what the solver does on generated problems: its counted work, by strategy, and a digest of the answer.
+"""Prints what the solver does on generated problems: its work, by strategy, and a digest of the answer.
 
 None of it depends on the clock. So a change that should only reorganise the code leaves the output as it is.
 """

@@ -50,7 +50,7 @@ from propagators import (
 )
 from propagators.cpsat.running import Run
 from propagators.cpsat.translation import Translation
-from propagators.model.reading import model_of
+from propagators.host.reading.problems import model_of
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from propagators.solver.columns.highs import LinearProgram, LpError
+from propagators.lp.highs import LinearProgram, LpError
 
 
 def wrong_solve(seed):

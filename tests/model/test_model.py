@@ -9,10 +9,10 @@ import pytest
 from mixed_problems import on
 
 from propagators import CpSatSolver, NoValleyConstraint, PropagatingSolver, Statistics
+from propagators.host.reading.problems import read_problem, users_constraints
 from propagators.model.objective import with_objective
-from propagators.model.presolve import ALL_PASSES, presolve
-from propagators.model.reading import read_problem, users_constraints
-from propagators.solver import goals
+from propagators.presolve.passes import ALL_PASSES, presolve
+from propagators.problems import goals
 
 
 class IsEven(host.Constraint):

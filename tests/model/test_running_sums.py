@@ -21,9 +21,9 @@ from propagators import (
     optimize,
     sample_solutions,
 )
+from propagators.host.reading.problems import read_problem
 from propagators.model.model import RunningSum
 from propagators.model.objective import with_objective
-from propagators.model.reading import read_problem
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 300))
 BATCH = 50

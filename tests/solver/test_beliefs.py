@@ -11,10 +11,10 @@ from constraint import ExactSumConstraint, Problem
 from mixed_problems import on
 
 from propagators import NoValleyConstraint, ValleyConstraint
+from propagators.host.reading.problems import read_problem
 from propagators.mdd.size_limits import SizeLimits
-from propagators.model.presolve import presolve
-from propagators.model.reading import read_problem
-from propagators.solver import goals
+from propagators.presolve.passes import presolve
+from propagators.problems import goals
 from propagators.solver.compile.compiler import compile_model
 from propagators.solver.parameters import Parameters
 from propagators.solver.search.beliefs import Beliefs

@@ -10,9 +10,9 @@ import pytest
 from hard_problems import overstretched_ward, stations, ward
 
 from propagators import CpSatSolver, PropagatingSolver, TimeLimitError, conflict, optimize
+from propagators.lp.highs import LinearProgram, LpError
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.columns import hulls
-from propagators.solver.columns.highs import LinearProgram, LpError
+from propagators.solver.column_generation import hulls
 from propagators.solver.parameters import Parameters
 
 ITS_WAYS = {"bargaining", "column generation", "LNS by dives", "branch and price"}
@@ -85,7 +85,7 @@ def test_a_long_lp_comes_back_to_look_at_the_clock(eager, monkeypatch):
         pivots.append(program.highs.getInfo().simplex_iteration_count)
 
     monkeypatch.setattr(LinearProgram, "_run", watched)
-    monkeypatch.setattr("propagators.solver.columns.highs._STRETCH_WORK", 0)
+    monkeypatch.setattr("propagators.lp.highs._STRETCH_WORK", 0)
     assert optimize(*ward(0)).value == WARD_0
     assert max(pivots) == 50
 

@@ -13,9 +13,9 @@ from grid_problems import GridProblem
 from wrong_lp import wrong_solve
 
 from propagators import PropagatingSolver, RegexConstraint, optimize
+from propagators.lp.highs import LinearProgram
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.columns.highs import LinearProgram
-from propagators.solver.columns.refutation import Refutation
+from propagators.solver.column_generation.refutation import Refutation
 from propagators.solver.parameters import Schedule
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 200))

@@ -24,7 +24,7 @@ from propagators import (
     conflict,
     optimize,
 )
-from propagators.solver.columns.highs import LinearProgram, LpError
+from propagators.lp.highs import LinearProgram, LpError
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 200))
 BATCH = 100

@@ -32,8 +32,8 @@ from hard_problems import (
 
 from propagators import PropagatingSolver, TimeLimitError, count_solutions, optimize, sample_solutions
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.columns.master import Master
-from propagators.solver.columns.tree import PriceTree
+from propagators.solver.column_generation.master import Master
+from propagators.solver.column_generation.tree import PriceTree
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.branch_and_bound import BranchAndBound
 from propagators.solver.parameters import Parameters, Schedule

@@ -25,8 +25,8 @@ from propagators import (
     optimize,
     sample_solutions,
 )
-from propagators.solver.api.optimum import Optimum, _standing
-from propagators.solver.optimise.optimiser import Optimiser
+from propagators.problems.optimiser import Optimiser
+from propagators.problems.questions.optimum import Optimum, _standing
 from propagators.solver.parameters import Schedule
 from propagators.support import limits
 

@@ -19,11 +19,11 @@ from propagators import (
     count_solutions,
     sample_solutions,
 )
-from propagators.model.presolve import presolve
-from propagators.model.reading import read_problem
-from propagators.solver import goals
-from propagators.solver.api.propagating import portfolio_of
-from propagators.solver.goals import Stop
+from propagators.host.reading.problems import read_problem
+from propagators.presolve.passes import presolve
+from propagators.problems import goals
+from propagators.problems.goals import Stop
+from propagators.solver.interface import portfolio_of
 from propagators.solver.parameters import Schedule
 
 

@@ -30,7 +30,7 @@ from propagators import (
     minimize,
     sample_solutions,
 )
-from propagators.model import merging
+from propagators.presolve import merging
 
 LINES_A_SECOND = 1_000_000
 

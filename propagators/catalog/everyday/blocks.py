@@ -13,10 +13,10 @@ from propagators.catalog.everyday.runs import runs_of
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import natural
-from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.targets import Limits
-from propagators.pieces.tariffs import Gauge
-from propagators.pieces.terms import Terms
+from propagators.soft.pieces import Piece, Pieces, Words
+from propagators.soft.targets import Limits
+from propagators.soft.tariffs import Gauge
+from propagators.soft.terms import Terms
 
 _STATES = "between", "block"
 

@@ -14,9 +14,9 @@ from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, mapping_of
 from propagators.inputs.values import is_number
-from propagators.pieces.pieces import Pieces
-from propagators.pieces.targets import AllowedResults
-from propagators.pieces.whole import Whole
+from propagators.soft.pieces import Pieces
+from propagators.soft.targets import AllowedResults
+from propagators.soft.whole import Whole
 
 
 class AmongConstraint(Rule):

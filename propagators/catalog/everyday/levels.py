@@ -19,11 +19,11 @@ from propagators.constraints.declared import MachineConstraint, Options
 from propagators.inputs.costs import PenaltyForm
 from propagators.inputs.sequences import ordered
 from propagators.inputs.values import Kind, exact, is_number
-from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
-from propagators.pieces.prices import HARD, Price, Prices
-from propagators.pieces.targets import AllowedResults, Limits, Target
-from propagators.pieces.tariffs import Tariff, priced_move, priced_outcome
-from propagators.pieces.terms import Terms
+from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
+from propagators.soft.prices import HARD, Price, Prices
+from propagators.soft.targets import AllowedResults, Limits, Target
+from propagators.soft.tariffs import Tariff, priced_move, priced_outcome
+from propagators.soft.terms import Terms
 
 
 class RunningSumConstraint(MachineConstraint):

@@ -21,7 +21,7 @@ from propagators.catalog.everyday.rule import (
 from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding, read_tolerance
 from propagators.constraints.declared import Options
 from propagators.inputs.values import RELATIONS, one_of
-from propagators.pieces.pieces import CountedPieces, Piece, Pieces, Words
+from propagators.soft.pieces import CountedPieces, Piece, Pieces, Words
 
 _STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
 

@@ -12,9 +12,9 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import BuiltIn
 from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import listing
-from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.targets import Limits
-from propagators.pieces.tariffs import Gauge
+from propagators.soft.pieces import Piece, Pieces, Words
+from propagators.soft.targets import Limits
+from propagators.soft.tariffs import Gauge
 
 
 class Key(NamedTuple):

@@ -16,11 +16,11 @@ from propagators.constraints.declared import MachineConstraint, Options
 from propagators.inputs.costs import PenaltyForm
 from propagators.inputs.step_prices import StepPrices, read_step_prices
 from propagators.inputs.values import Kind, exact
-from propagators.pieces.pieces import Piece, Pieces, Relaxed, Words
-from propagators.pieces.prices import HARD, Price, Prices
-from propagators.pieces.targets import NOTHING
-from propagators.pieces.tariffs import Tariff, priced_move
-from propagators.pieces.terms import Terms
+from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
+from propagators.soft.prices import HARD, Price, Prices
+from propagators.soft.targets import NOTHING
+from propagators.soft.tariffs import Tariff, priced_move
+from propagators.soft.terms import Terms
 
 
 class TransitionCostConstraint(MachineConstraint):

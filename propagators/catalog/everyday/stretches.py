@@ -16,8 +16,8 @@ from propagators.catalog.everyday.runs import Ends, Key, Runs
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import flag, natural
-from propagators.pieces.prices import HARD, Prices
-from propagators.pieces.terms import Terms
+from propagators.soft.prices import HARD, Prices
+from propagators.soft.terms import Terms
 
 Limits = Mapping[Any, tuple[int, "int | float | None"]]
 _Lengths = tuple[Any, ...]

@@ -17,12 +17,12 @@ from propagators.catalog.everyday.rule import Rule, listing
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import exact, natural
-from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.prices import HARD, Prices
-from propagators.pieces.targets import Limits
-from propagators.pieces.tariffs import Gauge
-from propagators.pieces.terms import Terms
-from propagators.pieces.whole import Whole
+from propagators.soft.pieces import Piece, Pieces, Words
+from propagators.soft.prices import HARD, Prices
+from propagators.soft.targets import Limits
+from propagators.soft.tariffs import Gauge
+from propagators.soft.terms import Terms
+from propagators.soft.whole import Whole
 
 _COUNTDOWN = {"unread": lambda unread: max(unread - 1, 0)}
 

@@ -14,10 +14,10 @@ from propagators.catalog.everyday.rule import Rule
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import collection, labels, ordered
 from propagators.inputs.values import flag
-from propagators.pieces.pieces import Piece, Pieces, Words
-from propagators.pieces.targets import NOTHING
-from propagators.pieces.tariffs import Gauge
-from propagators.pieces.terms import Terms
+from propagators.soft.pieces import Piece, Pieces, Words
+from propagators.soft.targets import NOTHING
+from propagators.soft.tariffs import Gauge
+from propagators.soft.terms import Terms
 
 _Word = tuple[Any, ...]
 

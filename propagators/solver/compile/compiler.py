@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from propagators.model.merging import merge_sequences
 from propagators.model.model import Model
-from propagators.model.running_sums import find_running_sums
+from propagators.presolve.merging import merge_sequences
+from propagators.presolve.running_sums import find_running_sums
+from propagators.problems.goals import Goal
+from propagators.problems.report import Report
 from propagators.solver.compile.conjoining import conjoin_components, conjoin_overlapping
 from propagators.solver.compile.implied_counts import imply_counts
 from propagators.solver.compile.posting import Poster
 from propagators.solver.compile.space import Space
-from propagators.solver.goals import Goal
 from propagators.solver.parameters import Parameters
-from propagators.solver.report import Report
 from propagators.support.budget import ProblemMemory
 
 STRENGTHENING = imply_counts, conjoin_overlapping, conjoin_components

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import permutations
 
-from propagators.model.duplicates import are_distinct
+from propagators.model.values import are_distinct
 from propagators.solver.compile.count_groups import Count
 from propagators.solver.engine.store import Store
 from propagators.support.limits import interruptible

@@ -11,7 +11,6 @@ from propagators.automata.semantics import Semantics
 from propagators.kernel.planning import Purpose
 from propagators.mdd.building import of_moves, of_sequence, of_sum, of_table
 from propagators.mdd.diagram import MDD
-from propagators.model.duplicates import are_distinct
 from propagators.model.model import (
     AllDifferent,
     Linear,
@@ -23,14 +22,15 @@ from propagators.model.model import (
     RunningSum,
 )
 from propagators.model.sums import WholeSum, whole_sum
+from propagators.model.values import are_distinct
 from propagators.operations.filtering import holds
+from propagators.problems.report import GraphRecord
 from propagators.solver.compile.space import BoundedSum, OnKernel, Space, Unpriced
 from propagators.solver.compile.tabulating import NoTableError, tabulated
 from propagators.solver.propagators.all_different import AllDifferentPropagator
 from propagators.solver.propagators.forward_checking import PredicatePropagator
 from propagators.solver.propagators.hosted import HostedPropagator, HostView
 from propagators.solver.propagators.linear import LinearPropagator
-from propagators.solver.report import GraphRecord
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import TooLargeError, interruptible
 

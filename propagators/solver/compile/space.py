@@ -12,13 +12,13 @@ from propagators.constraints.base import SequenceConstraint
 from propagators.mdd.diagram import MDD
 from propagators.model.model import Model, ModelConstraint, Origins
 from propagators.operations.engines import ScopeEngine
+from propagators.problems.goals import Goal
+from propagators.problems.report import Fallback, GraphRecord, Report
 from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
-from propagators.solver.goals import Goal
 from propagators.solver.parameters import Parameters
 from propagators.solver.propagators.mdd import MddPropagator
-from propagators.solver.report import Fallback, GraphRecord, Report
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT, ProblemMemory
 from propagators.support.limits import interruptible
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from math import prod
 from typing import Any
 
-from propagators.constraints.meanings import GUARDED_ERRORS
+from propagators.host.guards import GUARDED_ERRORS
 from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.propagators.hosted import HostedPropagator
 from propagators.support.limits import check_deadline

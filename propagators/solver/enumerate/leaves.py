@@ -10,13 +10,12 @@ from math import prod
 from typing import Any
 
 from propagators.operations.solutions import BATCH_VALUES, Paths, solutions
+from propagators.problems.goals import Solution
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
 from propagators.solver.enumerate.mdd_paths import MddPaths
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.limits import TooLargeError, batch_interruptible, check_deadline, interruptible
-
-Solution = dict[Any, Any]
 
 Choice = tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]
 """Some variables, and what lists their combinations of values."""

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from propagators.operations.solutions import BATCH_VALUES
+from propagators.problems.goals import Solution, Stop
 from propagators.solver.engine.store import Store
-from propagators.solver.enumerate.leaves import Leaf, Solution, read_leaf
-from propagators.solver.goals import Stop
+from propagators.solver.enumerate.leaves import Leaf, read_leaf
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support import uncompiled as cython
 from propagators.support.native import FAR, Index, Int

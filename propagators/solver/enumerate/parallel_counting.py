@@ -10,9 +10,9 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import NamedTuple
 
+from propagators.problems.goals import Stop
 from propagators.solver.enumerate.listing import count, count_from
 from propagators.solver.enumerate.worker import check_component, unpacked
-from propagators.solver.goals import Stop
 from propagators.solver.search.portfolio import Portfolio
 from propagators.solver.search.tree import Step, forked
 from propagators.support.executors import as_they_end

@@ -11,9 +11,8 @@ from itertools import chain
 from typing import Any
 
 from propagators.model.model import Model, OnSequence
+from propagators.problems.goals import Goal, Solution
 from propagators.solver.compile.compiler import compile_model
-from propagators.solver.enumerate.leaves import Solution
-from propagators.solver.goals import Goal
 from propagators.solver.parameters import Parameters
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.jobs import Job, Work

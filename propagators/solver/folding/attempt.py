@@ -7,13 +7,13 @@ from itertools import cycle, islice
 from random import Random
 from typing import Any
 
-from propagators.constraints.meanings import GUARDED_ERRORS
+from propagators.host.guards import GUARDED_ERRORS
 from propagators.model.model import Model, Name
+from propagators.problems.goals import Attempt
+from propagators.problems.report import Fallback, Report
 from propagators.solver.folding.graph import folded
 from propagators.solver.folding.periods import repeating_part
-from propagators.solver.goals import Attempt
 from propagators.solver.parameters import Parameters
-from propagators.solver.report import Fallback, Report
 from propagators.support.limits import TooLargeError
 
 NAME = "folding"
@@ -35,7 +35,7 @@ def attempt_folding(
     except (TooLargeError, *GUARDED_ERRORS) as error:  # a function may fail on a move that no solution makes
         report.fallbacks.append(Fallback(origins, "search", str(error)))
         return undecided
-    from propagators.solver.columns.highs import LpError
+    from propagators.lp.highs import LpError
     from propagators.solver.folding.flows import Flows
 
     flows = None

@@ -7,8 +7,8 @@ from random import Random
 
 import numpy as np
 
-from propagators.solver.columns.arrays import Array
-from propagators.solver.columns.highs import InfeasibleError, LinearProgram
+from propagators.lp.arrays import Array
+from propagators.lp.highs import InfeasibleError, LinearProgram
 from propagators.solver.folding.graph import BACK, START, Arc, FoldedGraph
 from propagators.solver.folding.periods import Repeating
 from propagators.solver.parameters import grown

@@ -7,7 +7,7 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from propagators.model.model import Model, Name, OnSequence
-from propagators.model.tallies import Tally, may_be_tally, tally_of
+from propagators.presolve.tallies import Tally, may_be_tally, tally_of
 from propagators.solver.parameters import Parameters
 from propagators.support.limits import interruptible
 

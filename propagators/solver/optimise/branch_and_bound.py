@@ -13,24 +13,24 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from propagators.model.pricing import Costs
-from propagators.solver.columns.starting import relaxation_of
-from propagators.solver.goals import Stop
+from propagators.problems.goals import Stop
+from propagators.problems.optimiser import Announce, Incumbent, Optimiser
+from propagators.problems.report import Statistics
+from propagators.solver.column_generation.starting import relaxation_of
 from propagators.solver.optimise.bounds import LowerBound, SumBound
 from propagators.solver.optimise.column_turns import ColumnTurns
 from propagators.solver.optimise.lagrangian import LagrangianBound
 from propagators.solver.optimise.leaf_pricing import LeafPricing
 from propagators.solver.optimise.neighbourhoods import Neighbourhoods
-from propagators.solver.optimise.optimiser import Announce, Incumbent, Optimiser
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
 from propagators.solver.parameters import grown
-from propagators.solver.report import Statistics
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 from propagators.support.native import FAR
 
 if TYPE_CHECKING:
-    from propagators.solver.columns.bound import ColumnBound
+    from propagators.solver.column_generation.bound import ColumnBound
 
 
 class BranchAndBound(Optimiser):
@@ -71,7 +71,7 @@ class BranchAndBound(Optimiser):
     def _column_bound(self) -> ColumnBound | None:
         if (relaxation := relaxation_of(self.space, self.costs, self.penalty_unit)) is None:
             return None
-        from propagators.solver.columns.bound import ColumnBound
+        from propagators.solver.column_generation.bound import ColumnBound
 
         return ColumnBound(relaxation, self, self.random, self.temperatures[0])
 

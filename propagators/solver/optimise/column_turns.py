@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from propagators.solver.compile.space import Space
 
 if TYPE_CHECKING:
-    from propagators.solver.columns.bound import ColumnBound
+    from propagators.solver.column_generation.bound import ColumnBound
 
 
 class ColumnTurns:

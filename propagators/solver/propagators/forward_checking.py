@@ -8,7 +8,7 @@ from functools import partial
 from operator import itemgetter
 from typing import Any
 
-from propagators.constraints.meanings import GUARDED_ERRORS
+from propagators.host.guards import GUARDED_ERRORS
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.support import uncompiled as cython
 from propagators.support.limits import check_deadline

@@ -7,8 +7,8 @@ from typing import Any
 
 from constraint import Domain
 
-from propagators.constraints.hiding import among, hide_unless
-from propagators.constraints.host_propagators import Assignments, HostDomains, Revise
+from propagators.host.calls.domains import among, hide_unless
+from propagators.host.calls.revising import Assignments, HostDomains, Revise
 from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.engine.store import Store
 from propagators.solver.propagators.forward_checking import ForwardChecking

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from propagators.solver.goals import Stop
+from propagators.problems.goals import Stop
 from propagators.solver.parameters import grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible

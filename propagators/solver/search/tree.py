@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from propagators.problems.goals import Stop
 from propagators.solver.engine.propagation import PropagationEngine
-from propagators.solver.goals import Stop
 from propagators.support.native import FAR, Flag, Index, Int
 
 Step = tuple[int, int, int]

@@ -1,0 +1,1 @@
+"""Answering the calls that python-constraint's solvers make to a constraint."""

@@ -1,0 +1,8 @@
+"""A constraint may guard a later one, as `y != 0` guards `x / y > 1`.
+
+Propagation tries values that the host's search would never reach. So what a function raises there is held
+back, and reaches the user only if all the other constraints hold.
+"""
+
+GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
+"""What a user's function raises on values that it expects another constraint to rule out."""

@@ -1,0 +1,1 @@
+"""Reading a python-constraint problem into a `Model`."""

@@ -1,0 +1,138 @@
+"""Reading a `Model`: from a `Problem`, which stays as it is, or from what the host hands to a solver.
+
+Only here are the host's constraints told apart.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from operator import is_
+from typing import Any
+
+from constraint import Constraint, Domain, Problem
+
+from propagators.constraints.base import SequenceConstraint, is_ours
+from propagators.host.calls.domains import whole_copy, whole_list
+from propagators.host.calls.revising import Entry, HostDomains, PostedScope
+from propagators.host.reading.leftovers import without_parsed_strings
+from propagators.host.reading.strings import read_string
+from propagators.host.stand_ins.arithmetic import Arithmetic, DomainValues
+from propagators.host.stand_ins.meanings import (
+    OnOneVariable,
+    function_of,
+    host_class,
+    is_hosts,
+    membership_count,
+    membership_test,
+    sound_arithmetic,
+)
+from propagators.model.model import (
+    AllDifferent,
+    AllEqual,
+    Linear,
+    Model,
+    ModelConstraint,
+    Name,
+    OnSequence,
+    Opaque,
+    Origins,
+    Predicate,
+    Product,
+)
+from propagators.support.limits import interruptible
+
+Traced = tuple[Constraint, Sequence[Name], Origins]
+"""A constraint of python-constraint's kind, its scope, and where it came from."""
+
+
+def users_constraints(problem: Problem) -> list[Entry]:
+    """Each constraint with its variables, as the user added it. The host's `Problem` puts strings last."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a python-constraint Problem, not {problem!r}")
+    strings = getattr(problem, "_str_constraints", [])
+    added = without_parsed_strings(problem._constraints, strings, problem._variables)
+    return [*added, *((text, None) for text in strings)]
+
+
+def read_problem(problem: Problem) -> Model:
+    """The model of a problem, not yet preprocessed.
+
+    The host would hand it to a solver only after parsing and pruning that can lose solutions, so this reads
+    its private lists.
+    """
+    entries = users_constraints(problem)
+    domains = {name: whole_copy(domain) for name, domain in interruptible(problem._variables.items())}
+    return model_of(domains, _traced(entries, domains))
+
+
+def read_call(domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, list[Entry]]) -> Model:
+    """The model that a solver is called with. The host has preprocessed it, and ids count what is left."""
+    entries = enumerate(entries_to_enforce(constraints, vconstraints))
+    return model_of(domains, ((constraint, scope, (number,)) for number, (constraint, scope) in entries))
+
+
+def entries_to_enforce(constraints: list[Entry], vconstraints: dict[Any, list[Entry]]) -> list[Entry]:
+    """What preprocessing has left. The host's solvers read only `vconstraints`, so it may add just there."""
+    listed = {(id(constraint), id(scope)) for constraint, scope in constraints}
+    added = {
+        key: entry
+        for entries in vconstraints.values()
+        for entry in entries
+        if (key := (id(entry[0]), id(entry[1]))) not in listed and type(entry[1]) is not PostedScope
+    }
+    return list(filter(is_left_for_search, (*constraints, *added.values())))
+
+
+def is_left_for_search(entry: Entry) -> bool:
+    return not (isinstance(entry[0], OnOneVariable) and entry[0].is_done)
+
+
+def model_of(domains: DomainValues, constraints: Iterable[Traced]) -> Model:
+    """The model of some constraints on the host's domains, with the values that a search has hidden."""
+    values: dict[Name, tuple[Any, ...]] = {}
+    custom_domains: dict[Name, Domain] = {}
+    latest: tuple[Any, ...] = ()
+    for name, domain in interruptible(domains.items()):
+        if type(domain) is not Domain and isinstance(domain, Domain):
+            custom_domains[name] = domain = whole_copy(domain)
+        listed = whole_list(domain) if type(domain) is Domain else list(domain)
+        if len(listed) != len(latest) or not all(map(is_, listed, latest)):
+            latest = tuple(listed)
+        values[name] = latest
+    typed = tuple([_typed(*constraint, values) for constraint in interruptible(constraints)])
+    return Model(values, typed, custom_domains=custom_domains)
+
+
+def _traced(entries: list[Entry], domains: HostDomains) -> Iterator[Traced]:
+    """The user's constraints, with strings and tests of membership taken apart."""
+    for number, (constraint, scope) in enumerate(entries):
+        if isinstance(constraint, str):
+            yield from ((*entry, (number,)) for entry in read_string(constraint, domains))
+        elif (test := membership_test(constraint)) is not None:
+            yield from ((test, [name], (number,)) for name in scope or domains)
+        else:
+            yield constraint, scope or list(domains), (number,)
+
+
+def _typed(
+    constraint: Constraint, scope: Sequence[Name], origins: Origins, domains: DomainValues
+) -> ModelConstraint:
+    if (function := function_of(constraint)) is not None:
+        return Predicate(tuple(scope), origins, constraint, function)
+    if isinstance(constraint, SequenceConstraint):
+        scope = constraint._scope(scope)
+        if is_ours(constraint):
+            return OnSequence(tuple(scope), origins, constraint)
+    arithmetic = (
+        constraint if isinstance(constraint, Arithmetic) else sound_arithmetic(constraint, scope, domains)
+    )
+    if arithmetic is not None:
+        kind = Product if arithmetic.multiplies else Linear
+        return kind(tuple(arithmetic.scope), origins, arithmetic, arithmetic)
+    if (count := membership_count(constraint, scope, domains)) is not None:
+        return Linear(tuple(scope), origins, constraint, count)
+    if host_class(constraint) == "AllDifferentConstraint":
+        return AllDifferent(tuple(scope), origins, constraint)
+    if host_class(constraint) == "AllEqualConstraint":
+        return AllEqual(tuple(scope), origins, constraint)
+    return Opaque(tuple(scope), origins, constraint, is_hosts(constraint))

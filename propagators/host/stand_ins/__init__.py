@@ -1,0 +1,1 @@
+"""Sound stand-ins for python-constraint's own sums, products and counts."""

@@ -1,0 +1,1 @@
+"""Rewriting a model into one that has the same solutions and is easier to solve."""

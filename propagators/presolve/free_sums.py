@@ -1,0 +1,76 @@
+"""The presolve pass that puts the price of a free sum onto its arcs, so that its totals need no place."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+from operator import and_
+from typing import Any
+
+from propagators.inputs.values import arithmetic_of, as_ratio, in_arithmetic, is_number
+from propagators.model.model import Model, ModelConstraint, Name, OnSequence
+from propagators.operations.free_sums import has_every_total, may_go_onto_arcs
+from propagators.soft.terms import Terms
+from propagators.soft.whole import PricedSum
+from propagators.support.limits import TooLargeError, interruptible
+
+
+def price_free_sums(model: Model) -> Model:
+    """For results with a price in the last criterion, in no other, and in no other constraint."""
+    objective = model.objective
+    if objective is None or objective.criteria[-1].is_ordinal:
+        return model
+    *earlier, last = objective.criteria
+    uses = Counter(name for constraint in model.constraints for name in constraint.scope)
+    uses.update(name for criterion in earlier for name in criterion.prices)
+    uses.update(term.variable for criterion in objective.criteria for term, _ in criterion.priced_terms)
+    prices, free_sums = dict(last.prices), dict(objective.free_sums)
+    constraints: list[ModelConstraint] = []
+    for constraint in interruptible(model.constraints):
+        if isinstance(constraint, OnSequence) and not prices.keys().isdisjoint(constraint.results):
+            parts = constraint.parts()
+            for place, part in enumerate(parts):
+                if (
+                    len(part.results) == 1
+                    and uses[name := part.results[0]] == 1
+                    and _is_free(part, prices, model)
+                ):
+                    pieces = PricedSum(
+                        part.given._semantics.machine, _signed(prices.pop(name), objective.maximize)
+                    )
+                    free_sums[name] = pieces.total, part.sequence
+                    parts[place] = replace(
+                        part, scope=part.sequence, given=part.given._on_terms(Terms(pieces), repr(part.given))
+                    )
+            if not free_sums.keys().isdisjoint(constraint.results):
+                scope = (*(name for part in parts for name in part.results), *constraint.sequence)
+                constraint = OnSequence(
+                    scope, constraint.origins, reduce(and_, (part.given for part in parts))
+                )
+        constraints.append(constraint)
+    if not free_sums:
+        return model
+    return replace(
+        model.with_stand_ins(free_sums),
+        constraints=tuple(constraints),
+        objective=replace(objective, criteria=(*earlier, replace(last, prices=prices)), free_sums=free_sums),
+    )
+
+
+def _is_free(part: OnSequence, prices: dict[Name, Any], model: Model) -> bool:
+    (name,) = part.results
+    if not is_number(prices.get(name)) or not part.sequence or not model.twins.isdisjoint(part.scope):
+        return False
+    if may_go_onto_arcs(part.given._semantics, model.domains[name]):
+        with suppress(TooLargeError):
+            lists = [list(model.domains[variable]) for variable in part.sequence]
+            return has_every_total(part.given._engine, model.domains[name], lists)
+    return False
+
+
+def _signed(price: Any, maximize: bool) -> Any:
+    """Penalties are taken off what is maximised."""
+    above, below = as_ratio(price, "the price of a result")
+    return in_arithmetic(-above, below, {arithmetic_of(type(price))}) if maximize else price

@@ -1,0 +1,37 @@
+"""Presolve: a list of passes, each from a model to one with the same solutions.
+
+A back end may add passes of its own, as our solver does with `merging.merge_sequences`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from propagators.host.reading.preprocessing import run_preprocessing
+from propagators.model.model import Model
+from propagators.presolve.definitions import substitute_definitions
+from propagators.presolve.duplicates import drop_duplicate_values
+from propagators.presolve.free_sums import price_free_sums
+from propagators.presolve.wishes import drop_wishes, lift_penalties
+
+Pass = Callable[[Model], Model]
+
+AFTER_THE_HOST: tuple[Pass, ...] = (
+    drop_wishes,
+    substitute_definitions,
+    drop_duplicate_values,
+    price_free_sums,
+    lift_penalties,
+)
+"""For a model that the host has handed to a solver, and so has preprocessed."""
+
+ALL_PASSES: tuple[Pass, ...] = (run_preprocessing, *AFTER_THE_HOST)
+
+
+def presolve(model: Model, passes: Iterable[Pass] = ALL_PASSES) -> Model:
+    """Run the passes in order, until the model `is_empty`."""
+    for rewrite in passes:
+        if model.is_empty:
+            break
+        model = rewrite(model)
+    return model

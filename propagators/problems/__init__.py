@@ -1,0 +1,1 @@
+"""What both back ends share: goals, the report, the base classes of solvers and optimisers, and plans."""

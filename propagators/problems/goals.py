@@ -1,0 +1,46 @@
+"""What a search is for, and why it stops."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+Solution = dict[Any, Any]
+
+
+class Goal(NamedTuple):
+    """What a search is for, as the options that follow from that. The usual ones are named below."""
+
+    wants_one: bool = False  # then a graph or a constraint is worth adding only if it speeds the search
+    has_costs: bool = False
+    counts: bool = False  # the graphs that are read off must count their solutions
+    unranks: bool = False  # and give each by its number
+    tabulates_all: bool = False  # small functions become tables even where they touch no sequence
+    reads_graphs: bool = True  # or else none is built or read off, so that strengths can be compared
+
+    @property
+    def stops_at_first(self) -> bool:
+        return self.wants_one and not self.has_costs
+
+
+FIRST = Goal(wants_one=True)
+BEST = Goal(wants_one=True, has_costs=True, tabulates_all=True)
+LIST = Goal()
+COUNT = Goal(counts=True, tabulates_all=True)
+SAMPLE = Goal(counts=True, unranks=True, tabulates_all=True)
+BRANCH = Goal(reads_graphs=False)
+
+
+class Stop(Enum):
+    """Why a search has stopped."""
+
+    LEAF = auto()  # no variable is shared any more
+    PAUSED = auto()
+    EXHAUSTED = auto()
+
+
+class Attempt(NamedTuple):
+    """What has come of a search for one solution that may give up."""
+
+    solution: Solution | None
+    is_decided: bool  # then with no solution, there is none

@@ -1,0 +1,202 @@
+"""`conflict`: a few of a problem's constraints that cannot hold together.
+
+It keeps a set that is proved to have no solution, and takes halves, quarters and so on out of it, wherever
+the rest still has none. So it can stop at any time.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from constraint import FunctionConstraint, Problem
+
+from propagators.host.calls.revising import Entry
+from propagators.host.guards import GUARDED_ERRORS
+from propagators.host.reading.problems import read_problem, users_constraints
+from propagators.host.stand_ins.meanings import name_of
+from propagators.model.model import Model, Name, Opaque, Predicate
+from propagators.presolve.passes import presolve
+from propagators.presolve.wishes import drop_wishes
+from propagators.problems import goals
+from propagators.problems.back_end import OurSolver, first_solution, time_limit_of
+from propagators.problems.report import Statistics
+from propagators.solver.interface import back_end_of
+from propagators.support.limits import TimeLimitError, check_deadline, time_limited
+
+_SHOWN_VARIABLES = 4
+
+
+class Conflict(NamedTuple):
+    """(constraint, variables) pairs with no solution. If it is `minimal`, any fewer of them have one."""
+
+    constraints: list[Entry]
+    minimal: bool
+
+    def __str__(self) -> str:
+        return "\n".join(name_of(rule) + _on(scope) for rule, scope in self.constraints)
+
+
+def _on(scope: Any) -> str:
+    names = [repr(name) for name in scope or ()]
+    if len(names) > _SHOWN_VARIABLES:
+        return f" on {names[0]}, {names[1]}, ..., {names[-1]} ({len(names)} variables)"
+    return f" on {', '.join(names)}" if names else ""
+
+
+def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict | None:
+    """Constraints of a problem that have no solution together, or `None` if it has one.
+
+    At the time limit, which defaults to that of the problem's solver, it returns what it has narrowed them
+    down to. If it does not yet know whether there is a solution, it raises `TimeLimitError`.
+    """
+    entries = users_constraints(problem)
+    with time_limited(time_limit_of(problem, time_limit)):
+        narrowing = _Narrowing(drop_wishes(read_problem(problem)), back_end_of(problem))
+        if narrowing.has_solution():
+            return None
+        is_minimal = False
+        with suppress(TimeLimitError, KeyboardInterrupt):
+            narrowing.narrow()
+            is_minimal = True
+    return Conflict([entries[number] for number in narrowing.kept], is_minimal)
+
+
+class _Narrowing:
+    """`kept` has the ids of constraints that have no solution together."""
+
+    def __init__(self, model: Model, solver: OurSolver) -> None:
+        self.model = model
+        self.solver = solver
+        self.everything = sorted(
+            {origin for constraint in model.constraints for origin in constraint.origins}
+        )
+        self.kept = self.everything
+        self.work = solver.parameters.least_conflict_work  # of a first try at each question
+        self.trouble: set[Name] = set()  # the variables at which the whole problem failed
+        self.guarded: list[Predicate] = []  # the functions that are known to need their guards
+
+    def has_solution(self) -> bool:
+        model = presolve(self.model)
+        if model.is_empty:
+            self.trouble = {name for name, values in model.domains.items() if not values}
+            return False
+        statistics = Statistics()
+        has_solution = self._search(model, statistics)
+        self.work += 2 * statistics.report.work.total()
+        suspects = self.model.subset(statistics.report.suspects).constraints
+        self.trouble = {name for constraint in suspects for name in constraint.scope}
+        return has_solution
+
+    def narrow(self) -> None:
+        """Few functions need a guard, so only those that end up in the conflict are asked."""
+        if self.solver.parameters.looks_near_failure:
+            self._keep_surroundings()
+        self._take_out_all()
+        while exposed := [
+            function
+            for function in self.model.subset(self.kept).constraints
+            if isinstance(function, Predicate)
+            and self._may_raise(function, self.kept)
+            and not self._may_raise(function, self.everything)
+            and function not in self.guarded
+        ]:
+            self.guarded += exposed
+            self.kept = self.everything
+            self._take_out_all()
+
+    def _keep_surroundings(self) -> None:
+        """A clash is often local. Try the constraints that are mostly on the trouble, and then all on it."""
+        for least_share in 0.5, 0:
+            near = {
+                origin
+                for constraint in self.model.constraints
+                if len(scope := constraint.scope) == 1
+                or len(self.trouble.intersection(scope)) > least_share * len(scope)
+                for origin in constraint.origins
+            }
+            far = [number for number in self.kept if number not in near]
+            if not far or self._take_out(far, self.work):
+                return
+
+    def _take_out_all(self) -> None:
+        """Easy questions come first: what they take out may make the hard ones easy, or spare them."""
+        chunks, doubtful = deque(_halves(self.kept)), []
+        while chunks:
+            chunk = chunks.popleft()
+            verdict = self._take_out(chunk, self.work)
+            if not verdict and len(chunk) > 1:
+                chunks += _halves(chunk)
+            elif verdict is None:
+                doubtful += chunk
+        while True:  # a guard is free to go once its function has gone
+            verdicts = {number: self._take_out([number], None) for number in doubtful}
+            doubtful = [number for number, verdict in verdicts.items() if verdict is None]
+            if not any(verdicts.values()):
+                return
+
+    def _take_out(self, chunk: list[int], work: int | None) -> bool | None:
+        """Take some out if the rest has no solution. `None` if they stay for want of work, or as guards."""
+        left_out = set(chunk)
+        rest = [number for number in self.kept if number not in left_out]
+        if any(function.origins[0] in rest and self._may_raise(function, rest) for function in self.guarded):
+            return None
+        try:
+            has_solution = self._solve(self.model.subset(rest), work)
+        except GUARDED_ERRORS:
+            return None
+        if has_solution is False:
+            self.kept = rest
+        return None if has_solution is None else not has_solution
+
+    def _may_raise(self, function: Predicate, ids: Sequence[int]) -> bool:
+        """Whether values are found on which it raises, and which pass those of these that come before it."""
+        earlier = self.model.subset([number for number in ids if number < function.origins[0]])
+        raises = _raising(function.function)
+        probe = replace(function, given=FunctionConstraint(raises), function=raises)
+        try:
+            return bool(self._solve(replace(earlier, constraints=(*earlier.constraints, probe)), self.work))
+        except GUARDED_ERRORS:
+            return True
+
+    def _solve(self, model: Model, work: int | None) -> bool | None:
+        check_deadline()
+        if not model.constraints:
+            return all(model.domains.values())
+        if (model := presolve(_without_idle_variables(model))).is_empty:
+            return False
+        if work is not None:
+            solution, is_decided = self.solver._attempt(model, work)
+            return solution is not None if is_decided else None
+        return self._search(model, Statistics())
+
+    def _search(self, model: Model, statistics: Statistics) -> bool:
+        return first_solution(self.solver._solve(model, goals.FIRST, statistics)) is not None
+
+
+def _halves(ids: list[int]) -> list[list[int]]:
+    """The later one first, as a rule that was added late is the likelier to need an earlier one."""
+    return [half for half in (ids[len(ids) // 2 :], ids[: len(ids) // 2]) if half]
+
+
+def _raising(function: Callable[..., object]) -> Callable[..., bool]:
+    def raises(*values: Any) -> bool:
+        try:
+            function(*values)
+        except GUARDED_ERRORS:
+            return True
+        return False
+
+    return raises
+
+
+def _without_idle_variables(model: Model) -> Model:
+    if any(isinstance(constraint, Opaque) and not constraint.is_local for constraint in model.constraints):
+        return model
+    used = {name for constraint in model.constraints for name in constraint.scope}
+    return replace(
+        model, domains={name: values for name, values in model.domains.items() if name in used or not values}
+    )

@@ -1,0 +1,73 @@
+"""An earlier plan to start from. It may be partial, or no longer hold."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from propagators.inputs.costs import Exact
+from propagators.model.live import AllValues, LiveValues
+from propagators.model.model import Model, Name
+from propagators.model.penalties import soft_rules
+from propagators.model.pricing import Home, WholeObjective
+from propagators.model.values import place_of
+from propagators.problems.checking import Check, read_assignment
+from propagators.problems.optimiser import Optimiser
+from propagators.support.limits import interruptible
+
+
+class Plan(NamedTuple):
+    solution: dict[Name, Any]
+    value: Any  # as the user's objective has it
+    exact: tuple[Any, ...]  # by criterion
+
+
+class Start:
+    """Its `plan` is `None` unless it is a solution of the `model`."""
+
+    def __init__(self, model: Model, given: Any) -> None:
+        """Names that the model lacks are passed over, as someone may have left."""
+        earlier = read_assignment(given, "start")
+        self.model = model
+        self.values = {name: value for name, value in earlier.items() if name in model.domains}
+        if earlier and not self.values:
+            raise ValueError(
+                f"start has none of the problem's variables, but names such as {next(iter(earlier))!r}"
+            )
+        self.plan: Plan | None = None
+        is_whole = model.domains and len(self.values) == len(model.domains)
+        if is_whole and (check := Check(model, self.values)).is_solution:
+            self.values = check.values
+            self.plan = plan_of(model, check.values)
+
+    def give_to(self, optimiser: Optimiser, part: Model, live: LiveValues, defined: Container[Name]) -> None:
+        """Tell the optimiser of one part. A variable that is `defined` has only a stand-in value there."""
+        for number, name in interruptible(enumerate(part.domains)):
+            place = place_of(self.values[name], live.values[number]) if name in self.values else None
+            if place is not None or name in defined:
+                optimiser.start[number] = place or 0
+        if self.plan is not None and len(optimiser.start) == len(part.domains):
+            values = list(optimiser.start.values())
+            penalty = int(_penalty(part, self.values) * optimiser.penalty_unit)
+            optimiser.start_from(optimiser.cost_of(values) + penalty, values)
+
+
+def plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
+    """A solution of a model that has not been presolved, with its value, unless that is infinite."""
+    model = replace(model, domains={name: (value,) for name, value in solution.items()})
+    live = AllValues([[value] for value in solution.values()])
+    homes = {name: Home(0, live, number) for number, name in enumerate(solution)}
+    penalty = _penalty(model, solution)
+    assert model.objective is not None
+    objective = WholeObjective(
+        replace(model, objective=replace(model.objective, lifted=-penalty)), homes, 1, 0
+    )
+    return None if any(objective.ruled_out) else Plan(solution, objective.shown(0), objective.exact(0))
+
+
+def _penalty(model: Model, solution: dict[Name, Any]) -> Exact:
+    return sum(
+        rule.given._exact_penalty([solution[name] for name in rule.sequence])
+        for rule in interruptible(soft_rules(model))
+    )

@@ -1,1 +1,0 @@
-"""What users call: the solver, and the functions on whole problems."""

@@ -1,0 +1,136 @@
+"""The relaxation of a space as arrays: its blocks, the costs of their slots, and what slots add to rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from propagators.lp.arrays import Array, owners_of, starts_of
+from propagators.model.pricing import Costs
+from propagators.solver.column_generation.block import Block, Sheet, Tolls
+from propagators.solver.column_generation.decomposition import Decomposition
+from propagators.solver.column_generation.hulls import Hull
+from propagators.solver.column_generation.resources import Beam, Resource
+from propagators.solver.column_generation.rows import Rows
+from propagators.solver.column_generation.scale import Scale
+from propagators.support.limits import interruptible
+
+_MOST_RENT = 2.0**49  # of all resources together
+
+_Term = tuple[int, dict[int, int]]  # a position, and what each of its values adds
+
+
+class Relaxation:
+    """It holds for the domains under which it was made, and all narrower ones.
+
+    A term is what one position adds to one row, and has an entry for each slot that adds more than 0.
+    """
+
+    def __init__(self, decomposition: Decomposition, costs: Costs, penalty_unit: int) -> None:
+        self.space = space = decomposition.space
+        self.store = space.store
+        self.parameters = space.parameters
+        self.scale = Scale(space, costs, penalty_unit)
+        rows = Rows(decomposition, costs, self.scale)
+        for variable in interruptible(sorted(set(rows.costs).union(*(row.amounts for row in rows.rows)))):
+            if variable not in decomposition.homes:
+                decomposition.add_alone(variable)
+        self.layers = [layer for graphs in decomposition.blocks for layer in graphs.mdd.layers]
+        self.variables = np.array([layer.variable for layer in self.layers], np.int64)  # by position
+        self.homes = {layer.variable: position for position, layer in reversed(list(enumerate(self.layers)))}
+        self.lengths = np.array([len(graphs.mdd.layers) for graphs in decomposition.blocks], np.int64)
+        self.first_position = starts_of(self.lengths)
+        self.first_slot = starts_of(np.array([layer.values for layer in self.layers], np.int64))
+        self.position_of = owners_of(self.first_slot)  # by slot
+        self.block_at = owners_of(self.first_position)  # by position
+        self._make_blocks(decomposition)
+        self.constant = rows.constant
+        self.costs = np.zeros(len(self.position_of))
+        for variable, by_value in interruptible(rows.costs.items()):
+            self.costs[self.first_slot[self.homes[variable]] + list(by_value)] = list(by_value.values())
+        sums = [
+            ([(self.homes[variable], by_value) for variable, by_value in row.amounts.items()], row.hull)
+            for row in interruptible(rows.rows)
+        ]
+        self._make_rows([*sums, *self._links()])
+
+    def _make_blocks(self, decomposition: Decomposition) -> None:
+        graphs, of_penalty = decomposition.blocks, self.scale.of_penalty
+        self.space.memory.take(sum(each.mdd.size for each in graphs) // 2, "its blocks")
+        most_cells = max((each.mdd.cells for each in graphs), default=0)
+        sheet = Sheet(len(self.position_of), len(self.variables), most_cells + 1)
+        self.prices, self.through = np.frombuffer(sheet.price_buffer), np.frombuffer(sheet.through_buffer)
+        self.alive = np.frombuffer(sheet.alive_buffer, np.int64)
+        self.chosen = np.frombuffer(sheet.chosen_buffer, np.int64)
+        self.blocks = [
+            Block(self.store, mdd, Tolls(mdd, of_penalty), sheet, self.first_slot[position], position)
+            for (mdd, _), position in interruptible(zip(graphs, self.first_position.tolist()))
+        ]
+        most_paid = _MOST_RENT / (1 + sum(len(each.resources) for each in graphs))
+        self.resources = [
+            [
+                Resource(resource, Tolls(resource, of_penalty), mdd.variables, most_paid)
+                for resource in resources
+            ]
+            for mdd, resources in interruptible(graphs)
+        ]
+        mdds = [each.mdd for each in graphs if each.resources]
+        self.beam = Beam(
+            self.parameters.beam_widths[-1],
+            max(map(len, self.resources), default=0),
+            max((len(mdd.layers) for mdd in mdds), default=0),
+            max((layer.values for mdd in mdds for layer in mdd.layers), default=0),
+            self.parameters.rent_step,
+            self.scale.dearest / 10,
+        )
+
+    def _links(self) -> Iterator[tuple[list[_Term], Hull]]:
+        """Rows which say that a copy has a label just as often as its home has."""
+        room = self.parameters.most_links
+        for position, layer in interruptible(enumerate(self.layers)):
+            if (home := self.homes[layer.variable]) != position:
+                values = self.store.domain(layer.variable)
+                labels = dict(zip(values, layer.labels_of(values)))
+                for label in sorted(set(labels.values()))[1 : 1 + room]:
+                    at_home = {value: int(own == label) for value, own in labels.items()}
+                    yield (
+                        [(home, at_home), (position, {value: 1 - has for value, has in at_home.items()})],
+                        [(1, 0)],
+                    )
+                    room -= 1
+
+    def _make_rows(self, rows: list[tuple[list[_Term], Hull]]) -> None:
+        self.hulls = [hull for _, hull in rows]
+        terms: list[tuple[int, int, int]] = []
+        entries: list[tuple[int, int, int]] = []
+        first_slot = self.first_slot.tolist()
+        for row, (own, _) in interruptible(enumerate(rows)):
+            for position, by_value in own:
+                first = first_slot[position]
+                if adding := [
+                    (len(terms), first + value, amount) for value, amount in by_value.items() if amount
+                ]:
+                    terms.append((row, position, len(entries)))
+                    entries += adding
+        self.term_row, self.term_position, self.first_entry = (
+            np.array(terms, np.int64).reshape(-1, 3).T.copy()
+        )
+        self.entry_term, self.entry_slot, self.entry_amount = (
+            np.array(entries, np.int64).reshape(-1, 3).T.copy()
+        )
+        self.store.add_work(3000 * len(terms))
+
+    def cheapest(self, block: int, width: int) -> float:
+        """Have a block choose a path at the present `prices`, and return a cost that none is below."""
+        if not (resources := self.resources[block]):
+            return self.blocks[block].cheapest()
+        least = self.beam.cheapest(self.blocks[block], resources, width)
+        if not self.beam.has_found:  # so that the path is used only for want of another
+            self.blocks[block].penalty += self.scale.spread + self.scale.dearest
+        return least
+
+    def choices(self, slots: Array) -> list[tuple[int, int]]:
+        """The variable and the value of each."""
+        positions = self.position_of[slots]
+        return list(zip(self.variables[positions].tolist(), (slots - self.first_slot[positions]).tolist()))

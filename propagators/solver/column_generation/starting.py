@@ -1,0 +1,30 @@
+"""Making the relaxation of a space, where it has one. NumPy and HiGHS are first imported then."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from propagators.model.pricing import Costs
+from propagators.solver.column_generation.decomposition import Decomposition
+from propagators.solver.compile.space import Space
+from propagators.support.limits import TooLargeError
+
+if TYPE_CHECKING:
+    from propagators.solver.column_generation.relaxation import Relaxation
+
+
+def relaxation_of(space: Space, costs: Costs, penalty_unit: int) -> Relaxation | None:
+    """That under the present domains, or `None` if it would have no row, or be too large."""
+    try:
+        if sum(map(len, space.store.values)) > space.parameters.most_slots:
+            raise TooLargeError("an LP would have too many values to mix")
+        with space.memory.charged():
+            decomposition = Decomposition(space)
+            if not (decomposition.sums or decomposition.links or space.bounded_sums):
+                return None
+            from propagators.solver.column_generation.relaxation import Relaxation
+
+            return Relaxation(decomposition, costs, penalty_unit)
+    except TooLargeError as error:
+        space.fall_back((), "search", error)
+        return None
