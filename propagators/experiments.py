@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 from random import Random
 from time import perf_counter
 from typing import Any
 
-from propagators.constraints.base import DomainList, SequenceConstraint, seeded
+from propagators.constraints.base import SequenceConstraint, seeded, wrapped
+from propagators.host.protocol import rule_of
 from propagators.host.reading.problems import model_of
 from propagators.host.stand_ins.arithmetic import DomainValues
 from propagators.inputs.sequences import as_lists, collection
@@ -20,6 +20,7 @@ from propagators.operations.filtering import CONSISTENCIES, graphs_used
 from propagators.presolve.passes import AFTER_THE_HOST, presolve
 from propagators.problems import goals
 from propagators.problems.report import Statistics
+from propagators.rules.rule import DomainList
 from propagators.solver.compile.compiler import compile_model
 from propagators.solver.enumerate.listing import leaves
 from propagators.solver.parameters import Parameters
@@ -88,8 +89,7 @@ def compare(
         lists = as_lists(domains(random), 0, limit) if callable(domains) else fixed or []
         for label, constraint in labelled:
             for strength, engine in product(strengths, [constraint.engine] if engines is None else engines):
-                variant = copy.copy(constraint)
-                variant.consistency, variant.engine = strength, engine
+                variant = wrapped(replace(rule_of(constraint), consistency=strength, engine_name=engine))
                 row = {"instance": instance, "constraint": label, "consistency": strength}
                 with time_limited(None if time_limit is None else time_limit + _GRACE):
                     filtering, graph = _filter_once(variant, lists)
@@ -108,7 +108,9 @@ def _filter_once(
         started = perf_counter()
         filtered = constraint.filter(lists)
         elapsed = perf_counter() - started
-        graphs = graphs_used(constraint._engine, constraint._read(lists), constraint.consistency)
+        graphs = graphs_used(
+            rule_of(constraint).engine, rule_of(constraint).read(lists), constraint.consistency
+        )
     except TimeLimitError:
         unknown = dict.fromkeys(["graph", "graph_nodes", "graph_bytes"])
         return {"values": values, "removed": None, "filter_time": None}, unknown

@@ -13,9 +13,10 @@ from typing import Any, TypeVar
 from constraint import Problem
 
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.host.reading.problems import read_problem
 from propagators.inputs.values import natural
-from propagators.operations.solutions import Solutions
+from propagators.operations.solutions import Solutions, solutions
 from propagators.presolve.passes import presolve
 from propagators.problems import goals
 from propagators.problems.back_end import OurSolver, time_limit_of
@@ -50,7 +51,7 @@ def map_solutions(
     """
     if not isinstance(constraint, SequenceConstraint):
         raise TypeError(f"expected a constraint of this library, not {constraint!r:.60}")
-    lists = [list(domain) for domain in constraint._lists(domains)]
+    lists = [list(domain) for domain in rule_of(constraint).lists(domains)]
     _check_arguments(executor, chunk_size, max_in_flight)
     tqdm = bar_class() if progress else None
     total = constraint.count(lists)
@@ -121,7 +122,7 @@ class _Listing:
 
     @cached_property
     def solutions(self) -> Solutions:
-        return self.constraint._solutions(self.lists)
+        return solutions((rule := rule_of(self.constraint)).engine, rule.read(self.lists))
 
 
 def _map_chunk(size: int, work: Work, start: int) -> list[Any]:

@@ -45,11 +45,11 @@ class Automaton(HoldsFunctions):
 
     defined_everywhere = False
     _symbols = SYMBOLS
-    _guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
-    _adds_no_less: Callable[[Any], bool] | None = None  # on values that pass it, no weight is negative
+    make_guessing: Callable[[], Automaton] | None = None  # makes the automaton of `Machine.guessing`
+    adds_no_less: Callable[[Any], bool] | None = None  # on values that pass it, no weight is negative
     # If its counters only add up positions, and no guard reads them: how often a result can count each one.
-    _counts_positions = 0
-    _opening_matters: Callable[[tuple[Any, ...]], bool] | None = None  # if not, a ring need not read so far
+    counts_positions = 0
+    opening_matters: Callable[[tuple[Any, ...]], bool] | None = None  # if not, a ring need not read so far
 
     def __init__(
         self,
@@ -316,7 +316,7 @@ class BuiltIn(Automaton):
 
     def counting_positions(self, times: int = 1) -> BuiltIn:
         """Declare that its counters are sizes, which only add up to a result, each position so many times."""
-        self._counts_positions = times
+        self.counts_positions = times
         return self
 
 

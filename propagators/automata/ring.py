@@ -94,5 +94,5 @@ class Ring(Machine):
         return (move[0], opening, grows and len(opening) < self.automaton.ring, types), move[1]
 
     def _is_needed(self, opening: Opening) -> bool:
-        matters = self.automaton._opening_matters
+        matters = self.automaton.opening_matters
         return len(opening) <= self.automaton.ring and (matters is None or matters(opening))

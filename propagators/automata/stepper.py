@@ -225,17 +225,17 @@ class Stepper(Machine):
         return self.automaton.is_total
 
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
-        if self.automaton._counts_positions:
+        if self.automaton.counts_positions:
             return True
-        if (passes := self.automaton._adds_no_less) is not None:
+        if (passes := self.automaton.adds_no_less) is not None:
             return all(all(map(passes, values)) for values in {id(each): each for each in domains}.values())
         weights: set[Any] = self.sample_weights()
         return min(weights, default=0) >= 0
 
     def greatest_result(self, values: Sequence[Any], length: int) -> int | None:
         automaton = self.automaton
-        if automaton._counts_positions:
-            return automaton._counts_positions * length
+        if automaton.counts_positions:
+            return automaton.counts_positions * length
         if not (self._sums and self.is_built_in):
             return None
         on_arcs = [_greatest(arc.weight, values) for arc in automaton.arcs if arc.weight]
@@ -245,7 +245,7 @@ class Stepper(Machine):
         return int((length - self.compares) * max(on_arcs, default=0) + max(at_end, default=0))
 
     def with_sizes_up_to(self, cap: int) -> Machine:
-        has_sizes = self.automaton._counts_positions and any(self.automaton.live.values())
+        has_sizes = self.automaton.counts_positions and any(self.automaton.live.values())
         return CappedSizes(self, cap) if has_sizes else self
 
     def phase(self, position: int) -> Hashable:
@@ -267,7 +267,7 @@ class Stepper(Machine):
 
     @cached_property
     def guessing(self) -> Machine | None:
-        return None if self.automaton._guessing is None else Stepper(self.automaton._guessing())
+        return None if self.automaton.make_guessing is None else Stepper(self.automaton.make_guessing())
 
     @property
     def glue(self) -> GlueMatrix | None:

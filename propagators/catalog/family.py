@@ -17,7 +17,12 @@ from propagators.catalog.valleys import (
     upside_down,
 )
 from propagators.constraints.declared import AutomatonConstraint, Options
-from propagators.soft.pieces import Pieces
+
+_NO_VALLEY = no_valley()
+_ALL_EQUAL_VALLEY = ordered_valleys("==")
+_INCREASING_VALLEY = ordered_valleys("<=")
+_DECREASING_VALLEY = ordered_valleys(">=")
+_ALL_EQUAL_VALLEY_MIN = all_equal_valley_min()
 
 
 class _Condition(AutomatonConstraint):
@@ -35,8 +40,9 @@ class _OnEachTurn(_Condition):
 
     _order: ClassVar[str | None]
 
-    def _pieces(self) -> Pieces:
-        return TurnPieces(self._semantics, self._find_turns == PEAKS, self._order)
+    def __init__(self, **options: Unpack[Options]) -> None:
+        super().__init__(**options)
+        self._declare(TurnPieces(self._semantics, self._find_turns == PEAKS, self._order))
 
 
 class _Big(AutomatonConstraint):
@@ -75,7 +81,7 @@ class _Alias(TimeSeriesConstraint):
 class NoValleyConstraint(_OnEachTurn):
     """There is no valley."""
 
-    _declared = no_valley()
+    _declared = _NO_VALLEY
     _find_turns = VALLEYS
     _order = None
 
@@ -83,7 +89,7 @@ class NoValleyConstraint(_OnEachTurn):
 class NoPeakConstraint(_OnEachTurn):
     """There is no peak."""
 
-    _declared = upside_down(NoValleyConstraint._declared)
+    _declared = upside_down(_NO_VALLEY)
     _find_turns = PEAKS
     _order = None
 
@@ -91,7 +97,7 @@ class NoPeakConstraint(_OnEachTurn):
 class AllEqualValleyConstraint(_OnEachTurn):
     """All valleys have one value."""
 
-    _declared = ordered_valleys("==")
+    _declared = _ALL_EQUAL_VALLEY
     _find_turns = VALLEYS
     _order = "=="
 
@@ -99,7 +105,7 @@ class AllEqualValleyConstraint(_OnEachTurn):
 class AllEqualPeakConstraint(_OnEachTurn):
     """All peaks have one value."""
 
-    _declared = upside_down(AllEqualValleyConstraint._declared)
+    _declared = upside_down(_ALL_EQUAL_VALLEY)
     _find_turns = PEAKS
     _order = "=="
 
@@ -107,7 +113,7 @@ class AllEqualPeakConstraint(_OnEachTurn):
 class IncreasingValleyConstraint(_OnEachTurn):
     """No valley is lower than the valley before it."""
 
-    _declared = ordered_valleys("<=")
+    _declared = _INCREASING_VALLEY
     _find_turns = VALLEYS
     _order = "<="
 
@@ -115,7 +121,7 @@ class IncreasingValleyConstraint(_OnEachTurn):
 class DecreasingPeakConstraint(_OnEachTurn):
     """No peak is higher than the peak before it."""
 
-    _declared = upside_down(IncreasingValleyConstraint._declared)
+    _declared = upside_down(_INCREASING_VALLEY)
     _find_turns = PEAKS
     _order = ">="
 
@@ -123,7 +129,7 @@ class DecreasingPeakConstraint(_OnEachTurn):
 class DecreasingValleyConstraint(_OnEachTurn):
     """No valley is higher than the valley before it."""
 
-    _declared = ordered_valleys(">=")
+    _declared = _DECREASING_VALLEY
     _find_turns = VALLEYS
     _order = ">="
 
@@ -131,7 +137,7 @@ class DecreasingValleyConstraint(_OnEachTurn):
 class IncreasingPeakConstraint(_OnEachTurn):
     """No peak is lower than the peak before it."""
 
-    _declared = upside_down(DecreasingValleyConstraint._declared)
+    _declared = upside_down(_DECREASING_VALLEY)
     _find_turns = PEAKS
     _order = "<="
 
@@ -139,14 +145,14 @@ class IncreasingPeakConstraint(_OnEachTurn):
 class AllEqualValleyMinConstraint(_Condition):
     """Every valley equals the minimum of the whole sequence."""
 
-    _declared = all_equal_valley_min()
+    _declared = _ALL_EQUAL_VALLEY_MIN
     _find_turns = VALLEYS
 
 
 class AllEqualPeakMaxConstraint(_Condition):
     """Every peak equals the maximum of the whole sequence."""
 
-    _declared = upside_down(AllEqualValleyMinConstraint._declared)
+    _declared = upside_down(_ALL_EQUAL_VALLEY_MIN)
     _find_turns = PEAKS
 
 

@@ -54,7 +54,7 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
             **common,
             **keywords,
         )
-        made._adds_no_less = lambda x: feature_name in ("width", "range") or x >= 0
+        made.adds_no_less = lambda x: feature_name in ("width", "range") or x >= 0
         if feature_name == "width":  # neighbouring occurrences may share positions
             made.counting_positions(2 if aggregator is Aggregator.SUM else 1)
         return made
@@ -64,7 +64,7 @@ def feature_automaton(aggregator_name: str, feature_name: str, name: str) -> Aut
     reverse = None if pattern.reverse == name else automaton(PATTERNS[pattern.reverse])
     made = automaton(pattern, glue=feature_glue(pattern, feature_name, aggregator), reverse=reverse)
     if pattern.guessing and feature.aggregator not in (aggregator, None):  # both counters live
-        made._guessing = partial(automaton, pattern.guessing)
+        made.make_guessing = partial(automaton, pattern.guessing)
     return made
 
 
@@ -97,7 +97,7 @@ def order_automaton(relation: str, feature_name: str, name: str) -> Automaton:
     reverse = automaton(PATTERNS[pattern.reverse], relation.translate(SWAP_SYMBOLS))
     made = automaton(pattern, relation, glue=order_glue(pattern, feature_name, relation), reverse=reverse)
     if pattern.guessing and feature.aggregator is not None:
-        made._guessing = partial(automaton, pattern.guessing, relation)
+        made.make_guessing = partial(automaton, pattern.guessing, relation)
     return made
 
 

@@ -20,7 +20,7 @@ from propagators.catalog.turns import BY_PATTERN, TurnPieces
 from propagators.catalog.valleys import deepest_valley, upside_down
 from propagators.constraints.declared import AutomatonConstraint, Options
 from propagators.inputs.values import one_of
-from propagators.soft.pieces import CountedPieces, Piece, Pieces, Words
+from propagators.soft.pieces import CountedPieces, Piece, Words
 
 ORDERS = {"all_equal": "==", "increasing": "<=", "decreasing": ">="}
 AGGREGATORS = ("min", "max", "sum", *ORDERS)
@@ -79,15 +79,14 @@ class TimeSeriesConstraint(AutomatonConstraint):
             automaton = order_automaton(ORDERS[self.aggregator], self.feature, pattern)
         else:
             automaton = _DECLARED.get(key) or feature_automaton(*key)
-        super().__init__(automaton, result, default=default, **options)
         self._find_turns = BY_PATTERN.get(pattern)
-
-    def _pieces(self) -> Pieces:
+        super().__init__(automaton, result, default=default, **options)
         if (order := ORDERS.get(self.aggregator)) is None:
-            return super()._pieces()
-        if (self.feature, self.pattern) in (("min", "valley"), ("max", "peak")):
-            return TurnPieces(self._semantics, self.pattern == "peak", order)
-        return _OutOfLine(self._semantics, order, self.feature, self.pattern)
+            return
+        if (self.feature, pattern) in (("min", "valley"), ("max", "peak")):
+            self._declare(TurnPieces(self._semantics, pattern == "peak", order))
+        else:
+            self._declare(_OutOfLine(self._semantics, order, self.feature, pattern))
 
     def _arguments(self) -> list[str]:
         return list(map(repr, (self.aggregator, self.feature, self.pattern)))
@@ -101,10 +100,13 @@ class _OutOfLine(CountedPieces):
     """The occurrences whose feature is out of order with that of the one before."""
 
     def __init__(self, rule: Semantics, order: str, feature: str, pattern: str) -> None:
-        super().__init__(rule, disorder_automaton(order, feature, pattern))
+        super().__init__(rule)
         self.order = order
         self.feature = feature
         self.pattern = pattern
+
+    def make_counter(self) -> Automaton:
+        return disorder_automaton(self.order, self.feature, self.pattern)
 
     def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
         return occurrences(self.pattern, values)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from propagators.automata.arcs import SWAP_SYMBOLS
+from propagators.automata.automaton import Automaton
 from propagators.automata.semantics import Semantics
 from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding
 from propagators.catalog.turn_scan import scan
@@ -45,13 +46,14 @@ class TurnPieces(CountedPieces):
     """
 
     def __init__(self, rule: Semantics, is_peak: bool, order: str | None) -> None:
-        if is_peak:
-            counter = upside_down(valleys_out_of_order(order and order.translate(SWAP_SYMBOLS)))
-        else:
-            counter = valleys_out_of_order(order)
-        super().__init__(rule, counter)
+        super().__init__(rule)
         self.shape = "peak" if is_peak else "valley"
         self.order = order
+
+    def make_counter(self) -> Automaton:
+        if self.shape == "valley":
+            return valleys_out_of_order(self.order)
+        return upside_down(valleys_out_of_order(self.order and self.order.translate(SWAP_SYMBOLS)))
 
     def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
         starts = (

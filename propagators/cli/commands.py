@@ -22,6 +22,7 @@ from propagators.cli.rules import catalog_name, constraint_of, memory_limit, tak
 from propagators.cli.series import column_of, readings_of, values_of
 from propagators.cli.show import show
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.inputs.gaps import across_gaps
 from propagators.inputs.sequences import size_of
 from propagators.inputs.values import natural
@@ -100,7 +101,7 @@ def _count(arguments: Namespace) -> bool:
         if arguments.by_result or constraint.result_variables:
             counts = constraint.distribution(domains)
             if arguments.result is not None:
-                rule = constraint._terms.pieces.rule
+                rule = rule_of(constraint).terms.pieces.rule
                 assert isinstance(rule, Single)
                 counts = {
                     result: count

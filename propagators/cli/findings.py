@@ -38,7 +38,7 @@ def check(arguments: Namespace) -> bool:
         print(as_json(records))
     elif found:
         names = list(map(_Row, rows))
-        print("\n".join(str(violation._on(names)) for violation in found))
+        print("\n".join(str(violation.placed_on(names)) for violation in found))
     return not found
 
 

@@ -13,6 +13,7 @@ from propagators.catalog.everyday.groups import MEASURES
 from propagators.catalog.lookup import by_name, names, parameters
 from propagators.cli.notation import lengths, number, pairs, results, values
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.inputs.values import RELATIONS, Kind, natural, one_of
 
 WHICH_ENDS = "--which-ends"
@@ -204,7 +205,7 @@ def _price_of(arguments: Namespace, option: str) -> Any:
 
 
 def takes_labels(constraint: SequenceConstraint) -> bool:
-    return constraint._semantics.machine.kind <= Kind.LABEL
+    return rule_of(constraint).semantics.machine.kind <= Kind.LABEL
 
 
 def naming_values(arguments: Namespace) -> list[str]:

@@ -10,6 +10,7 @@ from propagators.catalog.time_series import TIME_SERIES, meaning_of
 from propagators.cli.output import as_json
 from propagators.cli.rules import catalog_name, constraint_of, flag_of, missing_options
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 
 
 def show(arguments: Namespace) -> bool:
@@ -30,7 +31,7 @@ def show(arguments: Namespace) -> bool:
 
 
 def _automaton(constraint: SequenceConstraint) -> dict[str, Any]:
-    machine = constraint._semantics.machine
+    machine = rule_of(constraint).semantics.machine
     automaton = getattr(constraint, "automaton", None)
     sketch = machine.sketch()
     return {

@@ -12,6 +12,7 @@ from propagators.automata.automaton import Automaton
 from propagators.automata.halves import glued_steppers, half_after
 from propagators.automata.stepper import Stepper, run, stepper_of
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import collection
 from propagators.inputs.values import canonical, natural
 
@@ -25,7 +26,9 @@ def verify_glue(
     """
     if not isinstance(automaton, (Automaton, SequenceConstraint)):
         raise TypeError(f"expected an Automaton or a constraint of this library, not {automaton!r:.60}")
-    machine = stepper_of(automaton) if isinstance(automaton, Automaton) else automaton._semantics.machine
+    machine = (
+        stepper_of(automaton) if isinstance(automaton, Automaton) else rule_of(automaton).semantics.machine
+    )
     if not (steppers := glued_steppers(machine)):
         raise ValueError("the automaton has no glue matrix to verify")
     values = [canonical(value, machine.kind, "values") for value in collection(values, "values")]

@@ -7,7 +7,8 @@ from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from propagators.constraints.base import SequenceConstraint, is_ours
+from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import is_ours, rule_of
 from propagators.inputs.sequences import in_scope_order
 from propagators.inputs.values import natural
 from propagators.model.live import AllValues
@@ -88,9 +89,9 @@ def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iter
     sequences = Sequences(model, is_priced=True, is_for_user=True)
     with naming(constraint, scope):
         sequences.add(
-            constraint, [Given(model, variable, position) for position, variable in enumerate(scope)]
+            rule_of(constraint), [Given(model, variable, position) for position, variable in enumerate(scope)]
         )
-    return sequences.tolls.total() if constraint._has_penalty else None
+    return sequences.tolls.total() if rule_of(constraint).has_penalty else None
 
 
 def _require(name: str) -> None:

@@ -12,13 +12,13 @@ from ortools.sat.python import cp_model
 from glue import REJECTED, Aggregator
 from propagators.automata.outcomes import uncaught
 from propagators.automata.semantics import Conjunction, Reified, Semantics, Single
-from propagators.constraints.base import SequenceConstraint
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
 from propagators.cpsat.levels import levels_of
 from propagators.cpsat.penalties import Charge, SoftSum, SoftSummed, Tolls, check_charges
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
 from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
+from propagators.rules.rule import Rule
 from propagators.support.budget import problem_memory
 from propagators.support.limits import interruptible
 
@@ -39,10 +39,10 @@ class Sequences:
         self.tolls = Tolls()
         self._soft_sum = cache(SoftSum.of)  # so that its uses share a graph
 
-    def add(self, constraint: SequenceConstraint, variables: Sequence[Variable]) -> None:
+    def add(self, rule: Rule, variables: Sequence[Variable]) -> None:
         """Add a constraint. All that can go wrong does so before the model changes."""
-        semantics = (self.is_priced and constraint._priced) or constraint._semantics
-        parts = self._parts(semantics, variables, constraint.memory_limit, False)
+        semantics = (self.is_priced and rule.priced) or rule.semantics
+        parts = self._parts(semantics, variables, rule.memory_limit, False)
         if self.is_for_user:
             check_charges(self.charges)
         self.charges.clear()

@@ -97,12 +97,12 @@ class Translation:
         return True
 
     def _sequence(self, constraint: OnSequence, variables: list[Ranked]) -> bool:
-        semantics = constraint.given._semantics
+        semantics = constraint.rule.semantics
         domains = semantics.read([self.values[name] for name in constraint.scope], constraint.scope)
         # A graph takes equal values of one domain for one.
         if not self.source.twins.isdisjoint(constraint.scope) and semantics.machine.minds_types(domains):
             return False
-        self.sequences.add(constraint.given, variables)
+        self.sequences.add(constraint.rule, variables)
         return True
 
     def _sum(self, constraint: Arithmetic) -> bool:

@@ -49,7 +49,7 @@ class Edges:
         self.targets = array("q")
         self.slots = 2 * self.nodes
         self.weights: list[Any] = []
-        self._flows: dict[bool, Flow] = {}
+        self.flows: dict[bool, Flow] = {}
         wiring = _Wiring(self, transitions, budget)
         for number, block in enumerate(transitions.blocks):
             slots = wiring.wire(block, number == 0, number == len(transitions.blocks) - 1)
@@ -60,15 +60,15 @@ class Edges:
         """Return the same blocks for a sequence of another length."""
         edges = copy(self)
         edges.schedule = schedule
-        edges._flows = {backward: copy(flow) for backward, flow in self._flows.items()}
-        for flow in edges._flows.values():
+        edges.flows = {backward: copy(flow) for backward, flow in self.flows.items()}
+        for flow in edges.flows.values():
             flow.schedule = schedule
         return edges
 
     def flow(self, backward: bool) -> Flow:
-        if backward not in self._flows:
-            self._flows[backward] = Flow(self, backward)
-        return self._flows[backward]
+        if backward not in self.flows:
+            self.flows[backward] = Flow(self, backward)
+        return self.flows[backward]
 
     def node(self, state: int, rank: int) -> int:
         return bisect_left(self.ranks, rank, self.first_node[state], self.first_node[state + 1])

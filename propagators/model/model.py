@@ -5,19 +5,21 @@ Its constraints stand in the user's order, since one may guard the next, as `y !
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
 from constraint import Constraint, Domain
 
-from propagators.constraints.base import SequenceConstraint
+from propagators.constraints.base import SequenceConstraint, parts_of, wrapped
 from propagators.host.calls.domains import whole_copy
+from propagators.host.protocol import rule_of
 from propagators.host.stand_ins.arithmetic import Arithmetic, Term
 from propagators.host.stand_ins.meanings import AllDifferentCheck, AllEqualCheck, name_of
 from propagators.inputs.costs import Exact
 from propagators.inputs.ranking import once_each
+from propagators.rules.rule import Rule
 from propagators.support.budget import ProblemMemory
 
 _T = TypeVar("_T")
@@ -53,26 +55,34 @@ class OnSequence(ModelConstraint):
     """One of ours. Its scope is its result variables, and then the sequence."""
 
     given: SequenceConstraint
+    rule: Rule
+
+    @staticmethod
+    def derived(scope: Iterable[Name], origins: Origins, rule: Rule) -> OnSequence:
+        """Return one for a rule that presolve has made."""
+        return OnSequence(tuple(scope), origins, wrapped(rule), rule)
 
     @property
     def results(self) -> tuple[Name, ...]:
-        return self.scope[: self.given.result_variables]
+        return self.scope[: self.rule.semantics.arity]
 
     @property
     def sequence(self) -> tuple[Name, ...]:
-        return self.scope[self.given.result_variables :]
+        return self.scope[self.rule.semantics.arity :]
 
     @property
     def is_exact_on_kernel(self) -> bool:
         """Whether it asks for the default filtering, so that any exact graph may take its place."""
-        return (self.given.consistency, self.given.engine) == ("domain", "kernel")
+        return (self.rule.consistency, self.rule.engine_name) == ("domain", "kernel")
 
     def parts(self) -> list[OnSequence]:
         """One for each part of an `&`."""
         results = iter(self.results)
         return [
-            OnSequence((*islice(results, part.result_variables), *self.sequence), self.origins, part)
-            for part in self.given._parts
+            OnSequence(
+                (*islice(results, part.result_variables), *self.sequence), self.origins, part, rule_of(part)
+            )
+            for part in parts_of(self.given)
         ]
 
 

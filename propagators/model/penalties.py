@@ -19,23 +19,25 @@ def soft_rules(model: Model) -> list[OnSequence]:
     return [
         part
         for constraint in interruptible(model.constraints)
-        if isinstance(constraint, OnSequence) and constraint.given._priced is not None
+        if isinstance(constraint, OnSequence) and constraint.rule.priced is not None
         for part in constraint.parts()
-        if part.given._priced is not None
+        if part.rule.priced is not None
     ]
 
 
 def penalty_scale(model: Model) -> PenaltyScale:
     """A unit for all the penalties. Only one that measures fractional values needs a graph to tell."""
     unit, types = 1, frozenset[type]()
-    for rule in interruptible(soft_rules(model)):
-        machine = rule.given._priced_engine.semantics.machine
+    for constraint in interruptible(soft_rules(model)):
+        machine = constraint.rule.priced_engine.semantics.machine
         form = machine.penalties
         assert form is not None
-        read = rule.sequence if form.follows_values else ()
+        read = constraint.sequence if form.follows_values else ()
         value_types = frozenset(type(value) for name in read for value in model.domains[name])
         is_open = form.may_be_any or not value_types <= {int}
-        steps = [step for _, steps in penalties_on_arcs(rule, model) for step in steps] if is_open else []
+        steps = (
+            [step for _, steps in penalties_on_arcs(constraint, model) for step in steps] if is_open else []
+        )
         scale = PenaltyScale.of(machine.penalties, steps, value_types)  # it may have learnt of more types
         unit, types = lcm(unit, scale.unit), types | scale.types
     return PenaltyScale(unit, types)
@@ -43,11 +45,15 @@ def penalty_scale(model: Model) -> PenaltyScale:
 
 def most_penalty(model: Model) -> Exact:
     """No solution pays more."""
-    graphs = (graph for rule in interruptible(soft_rules(model)) for graph in penalties_on_arcs(rule, model))
+    graphs = (
+        graph
+        for constraint in interruptible(soft_rules(model))
+        for graph in penalties_on_arcs(constraint, model)
+    )
     return sum((length + 1) * max([0, *steps]) for length, steps in graphs)
 
 
-def penalties_on_arcs(rule: OnSequence, model: Model) -> Iterator[tuple[int, set[Exact]]]:
+def penalties_on_arcs(constraint: OnSequence, model: Model) -> Iterator[tuple[int, set[Exact]]]:
     """For each graph that makes up a soft rule, its length and the penalties on its arcs."""
 
     def steps(semantics: Semantics, lists: list[list[Any]]) -> Iterator[tuple[int, set[Exact]]]:
@@ -57,12 +63,14 @@ def penalties_on_arcs(rule: OnSequence, model: Model) -> Iterator[tuple[int, set
         if not lists and (ending := semantics.machine.empty()) is not REJECTED:
             yield 0, {semantics.machine.penalty(ending)}
         elif lists and not semantics.implied:
-            table = weighted_transitions(semantics, semantics.read(lists), rule.given.memory_limit)
+            table = weighted_transitions(semantics, semantics.read(lists), constraint.rule.memory_limit)
             yield len(lists), table.transitions.weights
 
     try:
         yield from steps(
-            rule.given._priced_engine.semantics, [list(model.domains[name]) for name in rule.scope]
+            constraint.rule.priced_engine.semantics, [list(model.domains[name]) for name in constraint.scope]
         )
     except TooLargeError as error:
-        raise TooLargeError(f"{rule.name} is too large to tell what its penalties can be: {error}") from None
+        raise TooLargeError(
+            f"{constraint.name} is too large to tell what its penalties can be: {error}"
+        ) from None

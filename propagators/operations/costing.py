@@ -49,20 +49,20 @@ class Costing:
                 return Costed(values, best.cost)
         if self.table is not None and not self.is_large and (best := self._certain_in_floats()):
             return best
-        return (self._judged() if may_round else self._ranking(may_round=False)).cheapest
+        return (self.judged_ranking() if may_round else self.ranking(may_round=False)).cheapest
 
     def ranked(self) -> Iterator[Costed]:
         if not (free := self._free_sums(must_cover=True)):
-            return iter(self._ranking(may_round=False))
-        ranking = _without(free)._ranking(may_round=False)
+            return iter(self.ranking(may_round=False))
+        ranking = _without(free).ranking(may_round=False)
         return (Costed(free.restored(values) or (), cost) for values, cost in ranking)
 
     def least_costs(self) -> list[dict[Any, Any]]:
         """A free sum's own totals still need a cell each, but in one sweep that keeps no layers."""
-        ranking = self._judged()
+        ranking = self.judged_ranking()
         if not (free := self._free_sums(must_cover=True)):
             return ranking.least_costs()
-        through = _without(free)._judged().least_costs()
+        through = _without(free).judged_ranking().least_costs()
         return [*ranking.least_result_costs(), *through[free.engine.semantics.arity :]]
 
     def marginals(self, temperature: Exact) -> list[dict[Any, float]]:
@@ -98,7 +98,7 @@ class Costing:
         try:
             return ask(Chances(self.engine, self.domains, costs))
         except DrownedError:
-            return ask(SteepChances(self._ranking(may_round=False), self.variables, temperature))
+            return ask(SteepChances(self.ranking(may_round=False), self.variables, temperature))
 
     def _certain_in_floats(self) -> Costed | None:
         """Return the cheapest by a small table, with its exact total, if it wins by more than rounding."""
@@ -111,7 +111,7 @@ class Costing:
         chosen = self.table[range(len(best.values)), list(map(int, best.values))].tolist()
         return Costed(best.values, float(exact_sum(chosen) + paths.penalty_paid))
 
-    def _judged(self) -> Ranking:
+    def judged_ranking(self) -> Ranking:
         """Return the quickest ranking in which no huge cost drowns small ones."""
         if self.is_large and (ranking := self._float_ranking()) is not None:
             paths = ranking.paths
@@ -119,8 +119,8 @@ class Costing:
             total = None if ranking.cheapest is None else ranking.cheapest.cost
             has_drowned = table_has_drowned(self.table, paths.edge_prices, total, paths.margin)
         else:
-            has_drowned = (ranking := self._ranking(may_round=True)).has_drowned()
-        return self._ranking(may_round=False) if has_drowned else ranking
+            has_drowned = (ranking := self.ranking(may_round=True)).has_drowned()
+        return self.ranking(may_round=False) if has_drowned else ranking
 
     def _float_ranking(self) -> Ranking | None:
         if self.engine.name != "kernel" or self.domains.has_empty:
@@ -131,7 +131,7 @@ class Costing:
             Ranking(self.engine, graph, self.domains, costs, True) if isinstance(graph, CostTable) else None
         )
 
-    def _ranking(self, may_round: bool) -> Ranking:
+    def ranking(self, may_round: bool) -> Ranking:
         engine, domains, by_variable = self.engine, self.domains, self._exact_costs
         graph = cost_graph(engine, domains)
         scaled_costs = ScaledCosts(by_variable, penalty_scale(engine, graph, domains))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from propagators.automata.automaton import Automaton
 from propagators.automata.stepper import stepper_of
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.plots.canvas import BLUE, PALE_BLUE, axes_or_new, refuse_beyond
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ Box = tuple[complex, float, float]  # centre, half width, half height
 def plot_automaton(automaton: Automaton | SequenceConstraint, *, ax: Axes | None = None) -> Axes:
     """The states and arcs. The start state is shaded, and accepting states have a double ring."""
     sketch = (
-        stepper_of(automaton) if isinstance(automaton, Automaton) else automaton._semantics.machine
+        stepper_of(automaton) if isinstance(automaton, Automaton) else rule_of(automaton).semantics.machine
     ).sketch()
     labels: dict[tuple[Hashable, Hashable], list[str]] = {}
     for source, label, target in sketch.arcs:

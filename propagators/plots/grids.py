@@ -6,10 +6,12 @@ from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from propagators.constraints.base import DomainList, SequenceConstraint
+from propagators.constraints.base import SequenceConstraint
 from propagators.graphs.layers import solution_graph
+from propagators.host.protocol import rule_of
 from propagators.inputs.values import in_order
 from propagators.plots.canvas import BLUE, GREY, PALE_BLUE, RED, axes_or_new, refuse_beyond
+from propagators.rules.rule import DomainList
 from propagators.support.limits import TooLargeError
 
 if TYPE_CHECKING:
@@ -20,8 +22,8 @@ _GRAPH_BYTES = 1 << 23
 
 def plot_domains(constraint: SequenceConstraint, domains: DomainList, *, ax: Axes | None = None) -> Axes:
     """A cell for each value of the sequence: crossed out, or shaded by the share of solutions through it."""
-    lists = constraint._lists(domains)
-    read = constraint._read(lists)
+    lists = rule_of(constraint).lists(domains)
+    read = rule_of(constraint).read(lists)
     values = in_order({value for domain in read.items for value in domain})
     length = len(read.items)
     refuse_beyond(length * len(values), 50_000, "cells", "draw fewer positions or values")
@@ -88,11 +90,11 @@ def _rounded(count: int) -> str:
 
 def plot_graph(constraint: SequenceConstraint, domains: DomainList, *, ax: Axes | None = None) -> Axes:
     """The unrolled graph, with a band for each configuration, and what lies on no solution in grey."""
-    read = constraint._read(domains)
+    read = rule_of(constraint).read(domains)
     advice = "draw fewer positions or values"
     refuse_beyond(len(read.items), 24, "positions", advice)
     try:
-        graph = solution_graph(constraint._semantics, read, _GRAPH_BYTES, pruned=False)
+        graph = solution_graph(rule_of(constraint).semantics, read, _GRAPH_BYTES, pruned=False)
     except TooLargeError:
         raise ValueError(f"too large to draw: the graph has thousands of edges; {advice}") from None
     nodes = {node: data for node, data in graph.nodes.items() if data["kind"] == "value"}

@@ -108,7 +108,7 @@ def _outline(ax: Axes, found: list[Violation], cells: dict[Hashable, Cell]) -> N
 
 def _boxes(violation: Violation, cells: dict[Hashable, Cell]) -> Iterator[tuple[float, float, float, float]]:
     """(left, top, width, height) round each stretch of its cells: down a column, or else along the rows."""
-    sequence = violation._sequence or ()
+    sequence = violation.sequence or ()
     if not violation.positions and sequence and sequence[0] in cells:  # it is all in the history
         row, column = cells[sequence[0]]
         yield column - 0.5, row - 0.42, 0.1, 0.84

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from propagators.catalog.patterns import occurrences
 from propagators.constraints.base import SequenceConstraint
+from propagators.host.protocol import rule_of
 from propagators.inputs.series import read_beside, read_series
 from propagators.inputs.values import Kind, canonical, is_number
 from propagators.plots.canvas import BLUE, ORANGE, RED, axes_or_new
@@ -34,7 +35,7 @@ def plot_series(
     readings = [nan if value is None else value for value in values]
     for rule in [mark for mark in marks if isinstance(mark, SequenceConstraint)]:
         marks += rule.violations(readings)
-        marks += rule.locate(readings) if any(part._find_turns for part in rule._parts) else []
+        marks += rule.locate(readings) if any(part.find_turns for part in rule_of(rule).parts) else []
     heights = [
         nan if value is None else float(canonical(value, Kind.REAL, at)) for at, value in enumerate(values)
     ]

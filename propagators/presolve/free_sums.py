@@ -6,12 +6,12 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from operator import and_
 from typing import Any
 
 from propagators.inputs.values import arithmetic_of, as_ratio, in_arithmetic, is_number
 from propagators.model.model import Model, ModelConstraint, Name, OnSequence
 from propagators.operations.free_sums import has_every_total, may_go_onto_arcs
+from propagators.rules.combining import conjunction, on_terms
 from propagators.soft.terms import Terms
 from propagators.soft.whole import PricedSum
 from propagators.support.limits import TooLargeError, interruptible
@@ -38,16 +38,16 @@ def price_free_sums(model: Model) -> Model:
                     and _is_free(part, prices, model)
                 ):
                     pieces = PricedSum(
-                        part.given._semantics.machine, _signed(prices.pop(name), objective.maximize)
+                        part.rule.semantics.machine, _signed(prices.pop(name), objective.maximize)
                     )
                     free_sums[name] = pieces.total, part.sequence
-                    parts[place] = replace(
-                        part, scope=part.sequence, given=part.given._on_terms(Terms(pieces), repr(part.given))
+                    parts[place] = OnSequence.derived(
+                        part.sequence, part.origins, on_terms(part.rule, Terms(pieces), part.rule.label)
                     )
             if not free_sums.keys().isdisjoint(constraint.results):
                 scope = (*(name for part in parts for name in part.results), *constraint.sequence)
-                constraint = OnSequence(
-                    scope, constraint.origins, reduce(and_, (part.given for part in parts))
+                constraint = OnSequence.derived(
+                    scope, constraint.origins, reduce(conjunction, (part.rule for part in parts))
                 )
         constraints.append(constraint)
     if not free_sums:
@@ -63,10 +63,10 @@ def _is_free(part: OnSequence, prices: dict[Name, Any], model: Model) -> bool:
     (name,) = part.results
     if not is_number(prices.get(name)) or not part.sequence or not model.twins.isdisjoint(part.scope):
         return False
-    if may_go_onto_arcs(part.given._semantics, model.domains[name]):
+    if may_go_onto_arcs(part.rule.semantics, model.domains[name]):
         with suppress(TooLargeError):
             lists = [list(model.domains[variable]) for variable in part.sequence]
-            return has_every_total(part.given._engine, model.domains[name], lists)
+            return has_every_total(part.rule.engine, model.domains[name], lists)
     return False
 
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
-from operator import and_
 
-from propagators.constraints.base import SequenceConstraint
 from propagators.kernel.planning import Purpose
 from propagators.model.model import Model, Name, OnSequence, Origins
+from propagators.rules.combining import conjunction
 from propagators.support.limits import TooLargeError, interruptible
 
 OnRefusal = Callable[[Origins, TooLargeError], None]
@@ -49,21 +48,21 @@ def merge_sequences(model: Model, least_moves: int, on_refusal: OnRefusal) -> Mo
 
 def _moves(constraint: OnSequence, model: Model) -> int:
     """The moves from each of its states: one for each value, or for each pair if it compares neighbours."""
-    power = 2 if constraint.given._semantics.machine.compares else 1
+    power = 2 if constraint.rule.semantics.machine.compares else 1
     return int(sum(len(model.domains[name]) ** power for name in constraint.sequence))
 
 
 def _conjunction(group: list[OnSequence], model: Model, on_refusal: OnRefusal) -> OnSequence | None:
     """The conjunction of some constraints on one sequence, if the kernel's table for it fits."""
-    joined: SequenceConstraint = reduce(and_, (constraint.given for constraint in interruptible(group)))
+    joined = reduce(conjunction, (constraint.rule for constraint in interruptible(group)))
     scope = [name for constraint in group for name in constraint.results] + [*group[0].sequence]
-    domains = joined._semantics.read([list(model.domains[name]) for name in scope], scope)
+    domains = joined.semantics.read([list(model.domains[name]) for name in scope], scope)
     if not domains.lists or domains.has_empty:
         return None
     origins = tuple(origin for constraint in group for origin in constraint.origins)
     try:
-        joined._engine.graph(Purpose.FILTER, domains)
+        joined.engine.graph(Purpose.FILTER, domains)
     except TooLargeError as error:
         on_refusal(origins, error)
         return None
-    return OnSequence(tuple(scope), origins, joined)
+    return OnSequence.derived(scope, origins, joined)

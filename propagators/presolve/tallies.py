@@ -24,8 +24,8 @@ def may_be_tally(constraint: ModelConstraint) -> bool:
     """A quick test, which looks at no domain."""
     if not isinstance(constraint, OnSequence):
         return isinstance(constraint, Linear)
-    rule, semantics = constraint.given, constraint.given._semantics
-    is_hard_sum = rule._priced is None and isinstance(semantics, Single) and semantics.is_plain_sum
+    rule, semantics = constraint.rule, constraint.rule.semantics
+    is_hard_sum = rule.priced is None and isinstance(semantics, Single) and semantics.is_plain_sum
     return is_hard_sum and not constraint.results and constraint.is_exact_on_kernel
 
 
@@ -42,16 +42,16 @@ def tally_of(constraint: ModelConstraint, model: Model) -> Tally | None:
     return whole and Tally(whole.amounts, range(whole.least, whole.most + 1))
 
 
-def _of_rule(rule: OnSequence, model: Model) -> Tally | None:
+def _of_rule(constraint: OnSequence, model: Model) -> Tally | None:
     """Its automaton must stay in one configuration, and weigh each value by that alone."""
-    semantics = rule.given._semantics
+    semantics = constraint.rule.semantics
     assert isinstance(semantics, Single) and semantics.allowed is not None
     machine = semantics.machine
     if machine.compares or machine.is_timed:
         return None
     by_domain: dict[int, list[int]] = {}
     configurations = set[Any]()
-    for name in interruptible(rule.scope):
+    for name in interruptible(constraint.scope):
         if id(domain := model.domains[name]) in by_domain:
             continue
         amounts = by_domain[id(domain)] = []
@@ -65,4 +65,4 @@ def _of_rule(rule: OnSequence, model: Model) -> Tally | None:
             amounts.append(amount)
     if len(configurations) > 1:
         return None
-    return Tally({name: by_domain[id(model.domains[name])] for name in rule.scope}, semantics.allowed)
+    return Tally({name: by_domain[id(model.domains[name])] for name in constraint.scope}, semantics.allowed)

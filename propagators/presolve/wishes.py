@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import reduce
-from operator import and_
 
-from propagators.constraints.base import SequenceConstraint
 from propagators.inputs.costs import PenaltyForm, PenaltyScale
 from propagators.model.model import Model, ModelConstraint, OnSequence
 from propagators.model.penalties import penalties_on_arcs
+from propagators.rules.combining import conjunction
+from propagators.rules.rule import Rule
 from propagators.soft.pieces import Relaxed
 from propagators.soft.tariffs import LinearTariff, Tariff
 from propagators.support.limits import interruptible
@@ -19,7 +19,7 @@ def drop_wishes(model: Model) -> Model:
     """With no objective, leave out the rules that forbid nothing."""
 
     def forbids_nothing(constraint: OnSequence) -> bool:
-        machines = (part._semantics.machine for part in constraint.given._parts)
+        machines = (part.semantics.machine for part in constraint.rule.parts)
         return all(isinstance(machine, Tariff) and machine.is_total for machine in machines)
 
     if model.objective is not None:
@@ -36,29 +36,25 @@ def lift_penalties(model: Model) -> Model:
         return model
     constraints, lifted = list[ModelConstraint](), objective.lifted
     for constraint in interruptible(model.constraints):
-        if isinstance(constraint, OnSequence) and _may_be_negative(constraint.given):
+        if isinstance(constraint, OnSequence) and _may_be_negative(constraint.rule):
             parts = [_lifted(part, model) for part in constraint.parts()]
-            lifted += sum(part._lift for part in parts) * (len(constraint.sequence) + 1)
-            constraint = replace(constraint, given=reduce(and_, parts))
+            lifted += sum(part.lift for part in parts) * (len(constraint.sequence) + 1)
+            constraint = OnSequence.derived(constraint.scope, constraint.origins, reduce(conjunction, parts))
         constraints.append(constraint)
     return replace(model, constraints=tuple(constraints), objective=replace(objective, lifted=lifted))
 
 
-def _may_be_negative(rule: SequenceConstraint) -> bool:
-    form = rule._priced_engine.semantics.machine.penalties if rule._priced else None
+def _may_be_negative(rule: Rule) -> bool:
+    form = rule.priced_engine.semantics.machine.penalties if rule.priced else None
     return form is not None and form.may_be_negative
 
 
-def _lifted(part: OnSequence, model: Model) -> SequenceConstraint:
-    rule = part.given
+def _lifted(part: OnSequence, model: Model) -> Rule:
+    rule = part.rule
     if not _may_be_negative(rule):
         return rule
     steps = {step for _, of_graph in penalties_on_arcs(part, model) for step in of_graph}
-    machine, lift = rule._priced_engine.semantics.machine, -min([0, *steps])
+    machine, lift = rule.priced_engine.semantics.machine, -min([0, *steps])
     assert machine.penalties is not None
     scale = PenaltyScale.of(machine.penalties, steps, frozenset())
-    lifted = rule._like(
-        rule._semantics, repr(rule), Relaxed(LinearTariff(machine, 1, lift, PenaltyForm(*scale)))
-    )
-    lifted._terms, lifted._lift = rule._terms, lift
-    return lifted
+    return replace(rule, priced=Relaxed(LinearTariff(machine, 1, lift, PenaltyForm(*scale))), lift=lift)

@@ -92,7 +92,7 @@ class Check:
 
     def _of_part(self, part: OnSequence) -> Iterator[Violation]:
         """A free result is held to the value of its variable."""
-        rule, terms = part.given, part.given._terms
+        rule, terms = part.given, part.rule.terms
         if part.results and isinstance(terms.pieces, Whole):
             free = terms.pieces.rule
             fixed = Single(free.machine, Listed([self.values[part.results[0]]]), free.default)
@@ -101,7 +101,7 @@ class Check:
             yield _whole(rule, repr(rule), part.sequence)
         sequence = part.sequence  # one tuple for all the violations
         for fault in terms.faults(rule, [self.values[name] for name in sequence]):
-            yield fault.violation._on(sequence)
+            yield fault.violation.placed_on(sequence)
 
     def _holds(self, constraint: ModelConstraint) -> bool:
         if isinstance(constraint, OnSequence):
@@ -124,4 +124,4 @@ class Check:
 
 
 def _whole(rule: Any, name: str, scope: Sequence[Name], words: Words = BROKEN) -> Violation:
-    return Violation(rule, range(len(scope)), 1, 1, inf, _name=name, _words=words)._on(scope)
+    return Violation(rule, range(len(scope)), 1, 1, inf, _name=name, _words=words).placed_on(scope)

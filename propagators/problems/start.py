@@ -68,6 +68,6 @@ def plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
 
 def _penalty(model: Model, solution: dict[Name, Any]) -> Exact:
     return sum(
-        rule.given._exact_penalty([solution[name] for name in rule.sequence])
-        for rule in interruptible(soft_rules(model))
+        constraint.rule.exact_penalty([solution[name] for name in constraint.sequence])
+        for constraint in interruptible(soft_rules(model))
     )

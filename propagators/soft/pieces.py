@@ -111,9 +111,12 @@ class Pieces(ABC):
 class CountedPieces(Pieces):
     """Pieces of which there should be none, such as valleys. A `counter` emits 1 for each, or 0 if sound."""
 
-    def __init__(self, rule: Semantics, counter: Automaton) -> None:
-        super().__init__(rule)
-        self.counter = counter
+    @abstractmethod
+    def make_counter(self) -> Automaton: ...
+
+    @cached_property
+    def counter(self) -> Automaton:
+        return self.make_counter()
 
     @abstractmethod
     def extents(self, values: list[Any], emissions: list[int]) -> Iterable[range]:

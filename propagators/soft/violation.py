@@ -33,7 +33,12 @@ class Violation:
         """The names at the `positions`, in a problem. Pieces may overlap, so they are not all kept."""
         return tuple(self._sequence[self.positions.start : self.positions.stop]) if self._sequence else ()
 
-    def _on(self, sequence: Sequence[Hashable]) -> Violation:
+    @property
+    def sequence(self) -> Sequence[Hashable] | None:
+        """The names of the whole sequence, in a problem."""
+        return self._sequence
+
+    def placed_on(self, sequence: Sequence[Hashable]) -> Violation:
         """The same, on a sequence of these variables."""
         return replace(self, _sequence=sequence)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterable, Iterator, Sized
 from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
@@ -28,6 +29,20 @@ def advising(advice: str) -> Iterator[None]:
 
 class WeakerFilteringWarning(RuntimeWarning):
     """A constraint in a `Problem` does not fit its memory limit. The solutions stay the same."""
+
+
+class FallbackNotice:
+    """A fallback notice gives one rule's `WeakerFilteringWarning`, only the first time that it is called."""
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.is_given = False
+
+    def __call__(self, error: TooLargeError) -> None:
+        if not self.is_given:
+            message = f"{self.label} falls back to weaker filtering, with the same solutions: {error}"
+            warnings.warn(message, WeakerFilteringWarning, stacklevel=2)
+            self.is_given = True
 
 
 class TimeLimitError(TimeoutError):

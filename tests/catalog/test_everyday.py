@@ -40,6 +40,7 @@ from propagators import (
     count_solutions,
     verify_glue,
 )
+from propagators.host.protocol import rule_of
 
 FIGURES = json.loads(Path(__file__).with_name("everyday_figures.json").read_text())["constraints"]
 NUMBERS, LABELS = [-1, 0, 1, 3], ["day", "late", "night", "off"]
@@ -335,7 +336,7 @@ def test_weaker_filtering_has_the_same_solutions(name):
         for solver in None, PropagatingSolver():
             assert as_tuples(problem_of(case.constraint, items, solver).getSolutions()) == case.solutions
         assert count_solutions(problem_of(case.constraint, items)) == len(case.solutions)
-        fell_back += case.constraint._warned
+        fell_back += rule_of(case.constraint).fallback_notice.is_given
     assert fell_back > 10
 
 

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from propagators import AmongConstraint, TooLargeError
+from propagators.host.protocol import rule_of
 from propagators.mdd.building import of_sequence, of_sum, of_table
 from propagators.mdd.diagram import Layer
 from propagators.mdd.intersection import intersect
@@ -127,7 +128,7 @@ def test_a_sum_has_one_node_a_layer_and_counts_in_its_own_unit():
 @pytest.mark.parametrize(("wanted", "most_nodes"), [(range(3, 99), 4), (range(3), 3), (range(20, 30), 1)])
 def test_a_soft_count_keeps_only_the_totals_that_differ(wanted, most_nodes):
     rule, live = AmongConstraint(wanted, values=[1]).soft(7), AllValues([[0, 1]] * 40)
-    mdd = of_sequence(rule._priced, list(range(40)), live, AMPLE, 1 << 30)
+    mdd = of_sequence(rule_of(rule).priced, list(range(40)), live, AMPLE, 1 << 30)
     assert max(layer.nodes for layer in mdd.layers) == most_nodes
     assert (mdd.partial_sums == 1) == (most_nodes > 1)
     for count in range(41):

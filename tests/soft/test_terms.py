@@ -1,6 +1,7 @@
 """Prices, histories, names and words, each by an example that was worked out by hand."""
 
 import tracemalloc
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import inf, nan
@@ -41,6 +42,8 @@ from propagators import (
     optimize,
     violations,
 )
+from propagators.constraints.base import wrapped
+from propagators.host.protocol import rule_of
 
 RUNS = StretchPathConstraint({"N": (2, 5)})
 UP_TO_TWO = Automaton(
@@ -90,8 +93,7 @@ def test_penalties(rule, sequence, penalty):
     found = rule.penalty(sequence)
     assert (found, type(found)) == (penalty, type(penalty))
     for engine in ("kernel", "networkx") if not rule.result_variables else ():
-        rule.engine = engine
-        best = rule.cheapest([[value] for value in sequence])
+        best = wrapped(replace(rule_of(rule), engine_name=engine)).cheapest([[value] for value in sequence])
         assert best is None if penalty == inf else (best.cost, type(best.cost)) == (penalty, type(penalty))
 
 

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import BuiltIn
 from propagators.automata.semantics import Semantics
-from propagators.catalog.everyday.rule import Rule, listing
+from propagators.catalog.everyday.rule import EverydayRule, listing
 from propagators.catalog.everyday.runs import runs_of
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
@@ -16,12 +16,11 @@ from propagators.inputs.values import natural
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.targets import Limits
 from propagators.soft.tariffs import Gauge
-from propagators.soft.terms import Terms
 
 _STATES = "between", "block"
 
 
-class SlidingCardSkip0Constraint(Rule):
+class SlidingCardSkip0Constraint(EverydayRule):
     """Each maximal run without `skip` holds `low` to `high` of `values`."""
 
     def __init__(
@@ -43,7 +42,7 @@ class SlidingCardSkip0Constraint(Rule):
             _STATES, arcs, counters={"count": 0}, final_guards={"block": lambda count: count >= least}
         )
         super().__init__(automaton, None, options, low=low, high=high, values=values, skip=skip)
-        self._terms = Terms(_Blocks(self._semantics, counted, skipped, least, most))
+        self._declare(_Blocks(self._semantics, counted, skipped, least, most))
 
 
 def _arcs(

@@ -10,16 +10,15 @@ from glue import Aggregator, Cell
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Single
-from propagators.catalog.everyday.rule import ResultOptions, Rule, one_cell
+from propagators.catalog.everyday.rule import EverydayRule, ResultOptions, one_cell
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, mapping_of
 from propagators.inputs.values import is_number
-from propagators.soft.pieces import Pieces
 from propagators.soft.targets import AllowedResults
 from propagators.soft.whole import Whole
 
 
-class AmongConstraint(Rule):
+class AmongConstraint(EverydayRule):
     """How many positions hold one of `values`."""
 
     _noun = "the count"
@@ -31,7 +30,7 @@ class AmongConstraint(Rule):
         super().__init__(_counting(values), result, options, values=values)
 
 
-class ExactlyConstraint(Rule):
+class ExactlyConstraint(EverydayRule):
     """How many positions hold `value`."""
 
     _noun = "the count"
@@ -52,7 +51,7 @@ def _counting(values: list[Any]) -> Automaton:
     )
 
 
-class SumConstraint(Rule):
+class SumConstraint(EverydayRule):
     """The sum of the values, or of `of[value]`."""
 
     _noun = "the sum"
@@ -66,7 +65,7 @@ class SumConstraint(Rule):
             glue=one_cell(Cell(f"C + C' - {term}", weight=lambda prefix, x, suffix: -amount(x))),
             integers=of is None,
         )
-        automaton._adds_no_less = lambda x: amount(x) >= 0
+        automaton.adds_no_less = lambda x: amount(x) >= 0
         super().__init__(automaton, result, options, **{} if of is None else {"of": of})
 
 
@@ -92,7 +91,7 @@ def _amounts(of: Any) -> Callable[[Any], int]:
     return amount
 
 
-class _Extreme(Rule):
+class _Extreme(EverydayRule):
     _aggregator: ClassVar[str]
 
     def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
@@ -104,17 +103,13 @@ class _Extreme(Rule):
             numbers=True,
         )
         super().__init__(automaton, result, options)
-
-    def _pieces(self) -> Pieces:
-        """Any value gives a result, so an allowed `MAXINT` or `MININT` is no wish for none."""
         rule = self._semantics
-        assert isinstance(rule, Single)
-        if rule.allowed is None:
-            return super()._pieces()
-        target = AllowedResults(
-            rule.allowed, rule.default, Aggregator(self._aggregator), can_be_missing=False
-        )
-        return Whole(rule, self._noun, target)
+        if isinstance(rule, Single) and rule.allowed is not None:
+            # Any value gives a result, so an allowed `MAXINT` or `MININT` is no wish for none.
+            target = AllowedResults(
+                rule.allowed, rule.default, Aggregator(self._aggregator), can_be_missing=False
+            )
+            self._declare(Whole(rule, self._noun, target))
 
 
 class MinimumConstraint(_Extreme):
@@ -129,7 +124,7 @@ class MaximumConstraint(_Extreme):
     _aggregator = "max"
 
 
-class BetweenMinMaxConstraint(Rule):
+class BetweenMinMaxConstraint(EverydayRule):
     """The first value lies from the least of the others to their greatest."""
 
     _needs_values = True

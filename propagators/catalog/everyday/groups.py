@@ -11,8 +11,8 @@ from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.catalog.everyday.rule import (
     RUN_STATES,
     RUNS_ADD_UP,
+    EverydayRule,
     ResultOptions,
-    Rule,
     joined_sizes,
     number_of_runs,
 )
@@ -23,7 +23,7 @@ from propagators.inputs.values import natural, one_of
 MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
 
 
-class OnGroups(Rule):
+class OnGroups(EverydayRule):
     """One of several measures of the runs within `values`."""
 
     _measures: ClassVar[tuple[str, ...]] = MEASURES
@@ -74,7 +74,7 @@ def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
     ).counting_positions()
 
 
-class GlobalContiguityConstraint(Rule):
+class GlobalContiguityConstraint(EverydayRule):
     """Zeros and ones, with the ones in at most one run."""
 
     def __init__(self, **options: Unpack[Options]) -> None:
@@ -90,7 +90,7 @@ class GlobalContiguityConstraint(Rule):
         super().__init__(BuiltIn(states, arcs, glue=glue), None, options)
 
 
-class ConsecutiveGroupsOfOnesConstraint(Rule):
+class ConsecutiveGroupsOfOnesConstraint(EverydayRule):
     """Zeros and ones, whose runs of ones have these `sizes` in order."""
 
     def __init__(self, sizes: Iterable[int], **options: Unpack[Options]) -> None:

@@ -23,7 +23,6 @@ from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
 from propagators.soft.prices import HARD, Price, Prices
 from propagators.soft.targets import AllowedResults, Limits, Target
 from propagators.soft.tariffs import Tariff, priced_move, priced_outcome
-from propagators.soft.terms import Terms
 
 
 class RunningSumConstraint(MachineConstraint):
@@ -57,7 +56,7 @@ class RunningSumConstraint(MachineConstraint):
             low=low, high=high, **{name: given for name, given in more.items() if given is not None}
         )
         super().__init__(LevelTariff(tank, HARD, ()), None, None, UNSET, arguments, options)
-        self._terms = Terms(_Levels(self._semantics, tank))
+        self._declare(_Levels(self._semantics, tank))
 
 
 class Tank(NamedTuple):

@@ -12,8 +12,8 @@ from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import (
     RUN_STATES,
     RUNS_ADD_UP,
+    EverydayRule,
     ResultOptions,
-    Rule,
     joined_sizes,
     number_of_runs,
     one_cell,
@@ -21,7 +21,7 @@ from propagators.catalog.everyday.rule import (
 from propagators.catalog.relations import NEXT_SHOULD_BE, exceeding, read_tolerance
 from propagators.constraints.declared import Options
 from propagators.inputs.values import RELATIONS, one_of
-from propagators.soft.pieces import CountedPieces, Piece, Pieces, Words
+from propagators.soft.pieces import CountedPieces, Piece, Words
 
 _STEPS = {"<": (0, 1), "=": (0, 0), ">": (1, 0)}
 
@@ -45,7 +45,7 @@ def _changes(taken: str, others: str, **keywords: Any) -> Automaton:
     return BuiltIn(["reading"], arcs, aggregator="sum", **keywords)
 
 
-class ChangeConstraint(Rule):
+class ChangeConstraint(EverydayRule):
     """How many neighbours x, y have x `relation` y."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
@@ -53,14 +53,14 @@ class ChangeConstraint(Rule):
         super().__init__(automaton, result, options, relation=relation)
 
 
-class CircularChangeConstraint(Rule):
+class CircularChangeConstraint(EverydayRule):
     """How many neighbours x, y have x `relation` y, with the pair (last, first) too."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
         super().__init__(_changes(*_symbols(relation), ring=1), result, options, relation=relation)
 
 
-class LongestChangeConstraint(Rule):
+class LongestChangeConstraint(EverydayRule):
     """The positions in the longest stretch whose neighbours x, y all have x `relation` y; 0 with none."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
@@ -109,7 +109,7 @@ _OF_STRETCHES: dict[str, tuple[Callable[..., Automaton], GlueMatrix]] = {
 }
 
 
-class ChangeContinuityConstraint(Rule):
+class ChangeContinuityConstraint(EverydayRule):
     """A measure of the longest stretches whose neighbours x, y all have x `relation` y; 0 with none.
 
     With `of="continuity"`, of those in which none have. The measures are their number, "periods"; their
@@ -149,7 +149,7 @@ def _last_run(**gluing: Any) -> Automaton:
     ).counting_positions()
 
 
-class LengthFirstSequenceConstraint(Rule):
+class LengthFirstSequenceConstraint(EverydayRule):
     """The length of the first run of equal values."""
 
     def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
@@ -161,7 +161,7 @@ class LengthFirstSequenceConstraint(Rule):
         super().__init__(_first_run(glue=glue, reverse=_last_run()), result, options)
 
 
-class LengthLastSequenceConstraint(Rule):
+class LengthLastSequenceConstraint(EverydayRule):
     """The length of the last run of equal values."""
 
     def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
@@ -173,7 +173,7 @@ class LengthLastSequenceConstraint(Rule):
         super().__init__(_last_run(glue=glue, reverse=_first_run()), result, options)
 
 
-class SmoothConstraint(Rule):
+class SmoothConstraint(EverydayRule):
     """How many neighbours differ by more than `tolerance`."""
 
     def __init__(self, result: Any = None, *, tolerance: Any, **options: Unpack[ResultOptions]) -> None:
@@ -194,7 +194,7 @@ class SmoothConstraint(Rule):
         super().__init__(automaton, result, options, tolerance=tolerance)
 
 
-class _Monotone(Rule):
+class _Monotone(EverydayRule):
     _relation: ClassVar[str]
 
     def __init__(self, **options: Unpack[Options]) -> None:
@@ -202,16 +202,17 @@ class _Monotone(Rule):
             return BuiltIn(["reading"], [Arc("reading", taken, "reading")], **gluing)
 
         super().__init__(_glued(only, _symbols(self._relation), one_cell(HOLDS)), None, options)
-
-    def _pieces(self) -> Pieces:
-        return _PairsOutOfOrder(self._semantics, self._relation)
+        self._declare(_PairsOutOfOrder(self._semantics, self._relation))
 
 
 class _PairsOutOfOrder(CountedPieces):
     def __init__(self, rule: Semantics, relation: str) -> None:
-        in_order, out_of_order = _symbols(relation)
-        super().__init__(rule, _changes(out_of_order, in_order))
+        super().__init__(rule)
         self.relation = relation
+
+    def make_counter(self) -> Automaton:
+        in_order, out_of_order = _symbols(self.relation)
+        return _changes(out_of_order, in_order)
 
     def extents(self, values: list[Any], emissions: list[int]) -> list[range]:
         return [range(position - 1, position + 1) for position in emissions]

@@ -22,7 +22,7 @@ class ResultOptions(Options, total=False):
     default: Hashable
 
 
-class Rule(AutomatonConstraint):
+class EverydayRule(AutomatonConstraint):
     """An automaton with a name. `arguments` are what its `repr` shows."""
 
     def __init__(self, automaton: Automaton, result: Any, options: Options, **arguments: Any) -> None:

@@ -20,7 +20,6 @@ from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
 from propagators.soft.prices import HARD, Price, Prices
 from propagators.soft.targets import NOTHING
 from propagators.soft.tariffs import Tariff, priced_move
-from propagators.soft.terms import Terms
 
 
 class TransitionCostConstraint(MachineConstraint):
@@ -34,9 +33,7 @@ class TransitionCostConstraint(MachineConstraint):
         table = read_step_prices(prices)
         machine = _StepTariff(table, HARD, (), pays=False)
         super().__init__(machine, None, None, UNSET, shown(prices=prices), options)
-        self._terms = Terms(_Steps(self._semantics, table))
-        if (priced := self._terms.priced_semantics()) is not None:
-            self._price(priced)
+        self._declare(_Steps(self._semantics, table))
 
 
 class _Steps(Pieces):

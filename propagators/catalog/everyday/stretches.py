@@ -11,20 +11,20 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.ring import machine_of
 from propagators.automata.semantics import Implied, Single
-from propagators.catalog.everyday.rule import Rule
+from propagators.catalog.everyday.rule import EverydayRule
 from propagators.catalog.everyday.runs import Ends, Key, Runs
 from propagators.constraints.declared import Options
+from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import flag, natural
 from propagators.soft.prices import HARD, Prices
-from propagators.soft.terms import Terms
 
 Limits = Mapping[Any, tuple[int, "int | float | None"]]
 _Lengths = tuple[Any, ...]
 _JOINED = Ends(are_joined=True)
 
 
-class StretchPathConstraint(Rule):
+class StretchPathConstraint(EverydayRule):
     """Each maximal run within a key of `limits` has a length from its least to its greatest.
 
     With `open_ends`, a run that touches an end may be shorter: either end, or just the "start" or the "end".
@@ -33,11 +33,11 @@ class StretchPathConstraint(Rule):
     def __init__(self, limits: Limits, *, open_ends: bool | str = False, **options: Unpack[Options]) -> None:
         keys, ends = _read(limits), _read_ends(open_ends)
         super().__init__(_stretches(keys, ends), None, options, limits=limits, open_ends=open_ends)
-        self._terms = Terms(_Runs(self._semantics, keys, ends))
-        self._semantics.implied = self._terms.pieces.implied(HARD, ())
+        self._declare(_Runs(self._semantics, keys, ends))
+        self._semantics.implied = self._rule.terms.pieces.implied(HARD, ())
 
 
-class StretchCircuitConstraint(Rule):
+class StretchCircuitConstraint(EverydayRule):
     """On a ring, each maximal run within a key of `limits` has a length from its least to its greatest."""
 
     def __init__(self, limits: Limits, **options: Unpack[Options]) -> None:
@@ -45,9 +45,9 @@ class StretchCircuitConstraint(Rule):
         super().__init__(_stretches(keys, _JOINED), None, options, limits=limits)
         reach = max((key.least if key.greatest == inf else key.greatest for key in keys), default=0)
         self._semantics.implied = Implied.round_a_ring(
-            StretchPathConstraint(limits, open_ends=True)._semantics, reach
+            rule_of(StretchPathConstraint(limits, open_ends=True)).semantics, reach
         )
-        self._terms = Terms(Runs(self._semantics, keys, _JOINED))
+        self._declare(Runs(self._semantics, keys, _JOINED))
 
 
 class _Runs(Runs):

@@ -13,21 +13,21 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Implied, Semantics, Single
 from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint
-from propagators.catalog.everyday.rule import Rule, listing
+from propagators.catalog.everyday.rule import EverydayRule, listing
 from propagators.constraints.declared import Options
+from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import exact, natural
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.prices import HARD, Prices
 from propagators.soft.targets import Limits
 from propagators.soft.tariffs import Gauge
-from propagators.soft.terms import Terms
 from propagators.soft.whole import Whole
 
 _COUNTDOWN = {"unread": lambda unread: max(unread - 1, 0)}
 
 
-class AmongSeqConstraint(Rule):
+class AmongSeqConstraint(EverydayRule):
     """Every full window of `width` positions holds `low` to `high` of `values`."""
 
     def __init__(
@@ -37,9 +37,9 @@ class AmongSeqConstraint(Rule):
         width, values = _width(width), labels(values, "values")
         automaton = _among_seq(allowed.start, max(width - allowed[-1], 0), width, values)
         super().__init__(automaton, None, options, low=low, high=high, width=width, values=values)
-        count = AmongConstraint(allowed, values=values)._semantics
+        count = rule_of(AmongConstraint(allowed, values=values)).semantics
         windows = _CountedWindows(self._semantics, count, Limits(allowed.start, allowed[-1]), width, values)
-        self._terms = Terms(windows)
+        self._declare(windows)
         self._semantics.implied = windows.implied(HARD, ())
 
 
@@ -98,7 +98,7 @@ def _lacking(needed: int, width: int, wanted: Any, others: Any) -> Automaton:
     return BuiltIn(["reading"], arcs, counters={"ages": 0, "unread": width - 1}, aggregator="sum")
 
 
-class SlidingSumConstraint(Rule):
+class SlidingSumConstraint(EverydayRule):
     """Every full window of `width` positions sums to between `low` and `high`."""
 
     def __init__(self, low: Any, high: Any, *, width: int, **options: Unpack[Options]) -> None:
@@ -113,9 +113,9 @@ class SlidingSumConstraint(Rule):
         )
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
         super().__init__(automaton, None, options, low=low, high=high, width=width)
-        total = SumConstraint(allowed)._semantics
+        total = rule_of(SumConstraint(allowed)).semantics
         windows = _SummedWindows(self._semantics, total, Limits(low, high), width)
-        self._terms = Terms(windows)
+        self._declare(windows)
         self._semantics.implied = windows.implied(HARD, ())
 
 

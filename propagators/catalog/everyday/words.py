@@ -10,19 +10,19 @@ from typing import Any, Unpack
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Implied, Semantics
-from propagators.catalog.everyday.rule import Rule
+from propagators.catalog.everyday.rule import EverydayRule
 from propagators.constraints.declared import Options
+from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import collection, labels, ordered
 from propagators.inputs.values import flag
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.targets import NOTHING
 from propagators.soft.tariffs import Gauge
-from propagators.soft.terms import Terms
 
 _Word = tuple[Any, ...]
 
 
-class ForbiddenConstraint(Rule):
+class ForbiddenConstraint(EverydayRule):
     """None of the `words`, each a sequence of values, occurs; with `cyclic`, nor across the end."""
 
     def __init__(
@@ -33,10 +33,12 @@ class ForbiddenConstraint(Rule):
             raise ValueError("words must not have an empty word, which occurs in every sequence")
         automaton = _reading(listed, flag(cyclic, "cyclic"), counts=False)
         super().__init__(automaton, None, options, words=listed, cyclic=cyclic)
-        self._terms = Terms(_Occurrences(self._semantics, listed, bool(cyclic)))
+        self._declare(_Occurrences(self._semantics, listed, bool(cyclic)))
         if cyclic:
             reach = max(map(len, listed), default=1) - 1
-            self._semantics.implied = Implied.round_a_ring(ForbiddenConstraint(listed)._semantics, reach)
+            self._semantics.implied = Implied.round_a_ring(
+                rule_of(ForbiddenConstraint(listed)).semantics, reach
+            )
 
 
 class _Occurrences(Pieces):
@@ -81,7 +83,7 @@ def _reading(words: list[_Word], cyclic: bool, counts: bool) -> Automaton:
     ring = max(map(len, words), default=1) - 1 if cyclic else 0
     aggregator = "sum" if counts else None
     automaton = BuiltIn(["reading"], [arc], counters={"begun": ()}, ring=ring, aggregator=aggregator)
-    automaton._opening_matters = _within([word[1:] for word in words])
+    automaton.opening_matters = _within([word[1:] for word in words])
     return automaton
 
 
@@ -96,7 +98,7 @@ def _within(words: list[_Word]) -> Callable[[_Word], bool]:
     return lambda values: text(values) in everything
 
 
-class IntValuePrecedeChainConstraint(Rule):
+class IntValuePrecedeChainConstraint(EverydayRule):
     """Each of `values` first occurs after the one listed before it."""
 
     def __init__(self, values: Iterable[Any], **options: Unpack[Options]) -> None:
@@ -116,7 +118,7 @@ class IntValuePrecedeChainConstraint(Rule):
         super().__init__(automaton, None, options, values=listed)
 
 
-class PatternConstraint(Rule):
+class PatternConstraint(EverydayRule):
     """With each run written once, every k neighbours are one of the `patterns`, which all have length k."""
 
     def __init__(self, patterns: Iterable[Iterable[Any]], **options: Unpack[Options]) -> None:

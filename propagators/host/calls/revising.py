@@ -5,7 +5,7 @@ They answer python-constraint's calls, and hide values only when asked to, and o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from propagators.kernel.filter_tables import FilterTable
 from propagators.kernel.planning import Purpose
 from propagators.operations.engines import GraphEngine, ScopeEngine
 from propagators.operations.filtering import filter_domains, holds
+from propagators.rules.rule import Rule
 from propagators.support.budget import problem_memory
 from propagators.support.limits import TooLargeError, interruptible
 
@@ -33,6 +34,14 @@ class HostPropagator(NamedTuple):
     revise: Revise
     exact: bool = False  # whether a call always leaves just the values that are in a solution
     engine: ScopeEngine | None = None  # if the scope's solutions can be read off a graph
+
+
+def post_rule(rule: Rule, scope: list[Any], domains: Mapping[Any, Iterable[Any]]) -> HostPropagator:
+    """Return the propagator that a rule has on one scope."""
+    read = rule.semantics.read([list(domains[name]) for name in interruptible(scope)], scope)
+    # Filtering takes equal values of one domain for one, but the host's solvers try each.
+    has_equals = rule.semantics.machine.minds_types(read) and list(map(len, read.items)) != list(read.sizes)
+    return post(rule.engine, scope, read, "check" if has_equals else rule.consistency, rule.fallback_notice)
 
 
 def post(

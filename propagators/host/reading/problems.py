@@ -11,9 +11,10 @@ from typing import Any
 
 from constraint import Constraint, Domain, Problem
 
-from propagators.constraints.base import SequenceConstraint, is_ours
+from propagators.constraints.base import SequenceConstraint
 from propagators.host.calls.domains import whole_copy, whole_list
 from propagators.host.calls.revising import Entry, HostDomains, PostedScope
+from propagators.host.protocol import checked_scope, is_ours, rule_of
 from propagators.host.reading.leftovers import without_parsed_strings
 from propagators.host.reading.strings import read_string
 from propagators.host.stand_ins.arithmetic import Arithmetic, DomainValues
@@ -120,9 +121,9 @@ def _typed(
     if (function := function_of(constraint)) is not None:
         return Predicate(tuple(scope), origins, constraint, function)
     if isinstance(constraint, SequenceConstraint):
-        scope = constraint._scope(scope)
+        scope = checked_scope(rule_of(constraint), scope)
         if is_ours(constraint):
-            return OnSequence(tuple(scope), origins, constraint)
+            return OnSequence(tuple(scope), origins, constraint, rule_of(constraint))
     arithmetic = (
         constraint if isinstance(constraint, Arithmetic) else sound_arithmetic(constraint, scope, domains)
     )

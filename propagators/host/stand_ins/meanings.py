@@ -97,7 +97,7 @@ def name_of(constraint: object) -> str:
         constraint = constraint.constraint
     if (function := function_of(constraint)) is not None:
         return f"the function {getattr(function, '__name__', type(function).__name__)}"
-    is_unnamed = repr(constraint).startswith("<") and not getattr(constraint, "_is_named", False)
+    is_unnamed = repr(constraint).startswith("<") and not hasattr(constraint, "_rule")
     return type(constraint).__name__ if is_unnamed else repr(constraint)
 
 

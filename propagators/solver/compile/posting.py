@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 
 from propagators.automata.semantics import Semantics
+from propagators.host.calls.revising import post_rule
 from propagators.kernel.planning import Purpose
 from propagators.mdd.building import of_moves, of_sequence, of_sum, of_table
 from propagators.mdd.diagram import MDD
@@ -84,7 +85,7 @@ class Poster:
         if may_read and constraint.is_exact_on_kernel and not is_alone:
             if self._is_priced(constraint) and constraint.sequence:
                 return self._soft(constraint, variables)
-            semantics, memory_limit = constraint.given._semantics, constraint.given.memory_limit
+            semantics, memory_limit = constraint.rule.semantics, constraint.rule.memory_limit
             is_ring = any(implied.seam for implied in semantics.implied)
             # A ring's MDD must remember how it began, which pays only if it may be read off.
             if not (is_ring and self.goal.wants_one):
@@ -98,7 +99,7 @@ class Poster:
         return self._on_own_engine(constraint, variables, may_read)
 
     def _is_priced(self, constraint: OnSequence) -> bool:
-        return self.goal.has_costs and constraint.given._priced is not None
+        return self.goal.has_costs and constraint.rule.priced is not None
 
     def _soft(self, constraint: OnSequence, variables: list[int]) -> bool:
         """Post MDDs with penalties. Each part of an `&` gets its own, and conjoining joins what fits."""
@@ -107,9 +108,9 @@ class Poster:
                 self._sequence(part, [self.space.numbers[name] for name in part.scope], False)
                 for part in parts
             )
-        memory_limit = constraint.given.memory_limit
+        memory_limit = constraint.rule.memory_limit
         with self._or_else(constraint, "its penalty at leaves"):
-            mdds = self._priced_mdds(constraint.given._priced_engine.semantics, variables, memory_limit)
+            mdds = self._priced_mdds(constraint.rule.priced_engine.semantics, variables, memory_limit)
             return all(self._mdd(constraint, mdd, memory_limit) for mdd in mdds)
         return self._on_own_engine(constraint, variables, True)
 
@@ -129,7 +130,7 @@ class Poster:
 
     def _ring(self, constraint: OnSequence, variables: list[int]) -> bool:
         """Post MDDs for the path and the seam, and a last check for rings that are too short for those."""
-        semantics, memory_limit = constraint.given._semantics, constraint.given.memory_limit
+        semantics, memory_limit = constraint.rule.semantics, constraint.rule.memory_limit
         parts = [
             of_sequence(
                 implied.semantics,
@@ -148,7 +149,9 @@ class Poster:
 
     def _on_own_engine(self, constraint: OnSequence, variables: list[int], may_read: bool) -> bool:
         """Post the propagator that the constraint has under the host's solvers."""
-        revise, is_exact, graphs = constraint.given._post(list(constraint.scope), self.space.model.domains)
+        revise, is_exact, graphs = post_rule(
+            constraint.rule, list(constraint.scope), self.space.model.domains
+        )
         origins = self.space.mention(constraint)
         if graphs is not None:
             graph = graphs.graph(Purpose.FILTER, graphs.root)
@@ -157,7 +160,7 @@ class Poster:
                 GraphRecord(step, origins, graph.form, len(variables), graph.nodes, graph.size)
             )
             may_read = may_read and (graph.has_paths or not self.goal.stops_at_first)
-        elif constraint.given.consistency == "domain" and constraint.sequence:
+        elif constraint.rule.consistency == "domain" and constraint.sequence:
             self.space.fall_back(origins, "weaker filtering", "it has no exact graph within its memory limit")
         hosted = HostedPropagator(
             self.space.engine,
@@ -170,11 +173,11 @@ class Poster:
             is_readable=may_read and graphs is not None,
         )
         if graphs is not None:
-            self.space.on_kernel[hosted] = OnKernel(constraint.given, graphs)
+            self.space.on_kernel[hosted] = OnKernel(constraint.rule, graphs)
             self.space.origins[hosted] = origins
         if self._is_priced(constraint):
             self.space.unpriced.append(
-                Unpriced(constraint.given, variables[len(constraint.results) :], hosted)
+                Unpriced(constraint.rule, variables[len(constraint.results) :], hosted)
             )
         return self.space.add(hosted)
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from propagators.constraints.base import SequenceConstraint
 from propagators.mdd.diagram import MDD
 from propagators.model.model import Model, ModelConstraint, Origins
 from propagators.operations.engines import ScopeEngine
 from propagators.problems.goals import Goal
 from propagators.problems.report import Fallback, GraphRecord, Report
+from propagators.rules.rule import Rule
 from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
@@ -26,14 +26,14 @@ from propagators.support.limits import interruptible
 class OnKernel(NamedTuple):
     """A constraint whose solutions can be read off its own engine's graphs."""
 
-    constraint: SequenceConstraint
+    rule: Rule
     graphs: ScopeEngine
 
 
 class Unpriced(NamedTuple):
     """A soft rule with no MDD. Its propagator sees only its hard sides; its penalties are met at leaves."""
 
-    constraint: SequenceConstraint
+    rule: Rule
     sequence: list[int]
     propagator: Propagator
 

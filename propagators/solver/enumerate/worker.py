@@ -50,6 +50,8 @@ def check_component(component: list[int]) -> None:
 
 def _unshared(model: Model, originals: list[Any]) -> Model:
     """The model with copies of the user's constraints, which may keep state between calls."""
-    ours = [constraint.given for constraint in model.constraints if isinstance(constraint, OnSequence)]
+    ours = [
+        item for each in model.constraints if isinstance(each, OnSequence) for item in (each.given, each.rule)
+    ]
     shared = {id(item): item for item in (*originals, *ours)}
     return replace(model, constraints=deepcopy(model.constraints, shared))

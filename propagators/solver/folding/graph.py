@@ -71,7 +71,7 @@ def folded(repeating: Repeating, most_arcs: int) -> FoldedGraph | None:
         return None
     paths = [_path_of(rule, length) for rule in rules]
     is_ring = all(paths) and length % period == 0
-    readers = [_Reader(path or rule.given._semantics) for path, rule in zip(paths, rules)]
+    readers = [_Reader(path or part.rule.semantics) for path, part in zip(paths, rules)]
     nodes: list[tuple[int, tuple[Any, ...]]] = [(0, (None,) * len(readers))]
     numbers: dict[Hashable, int] = {}
     arcs = []
@@ -92,15 +92,15 @@ def folded(repeating: Repeating, most_arcs: int) -> FoldedGraph | None:
     return FoldedGraph(len(nodes), _on_closed_walks(arcs), is_ring)
 
 
-def _can_fold(rule: OnSequence, repeating: Repeating) -> bool:
-    semantics = rule.given._semantics
+def _can_fold(constraint: OnSequence, repeating: Repeating) -> bool:
+    semantics = constraint.rule.semantics
     machine = semantics.machine
     return not (machine.is_timed or machine.minds_types(semantics.read(list(map(list, repeating.domains)))))
 
 
-def _path_of(rule: OnSequence, length: int) -> Semantics | None:
+def _path_of(constraint: OnSequence, length: int) -> Semantics | None:
     """If it is a ring that is long enough, the rule that holds however often one reads round it."""
-    implied = rule.given._semantics.implied
+    implied = constraint.rule.semantics.implied
     is_ring = any(part.seam for part in implied) and all(part.suffices(length) for part in implied)
     return implied[0].semantics if is_ring else None
 

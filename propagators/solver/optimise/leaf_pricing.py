@@ -52,7 +52,7 @@ class LeafPricing:
     def _cheapest_on_kernel(self, propagator: Propagator, costs: list[list[int]]) -> list[int] | None:
         if propagator in self.too_large:
             return None
-        store, constraint = self.store, self.space.on_kernel[propagator].constraint
+        store, rule = self.store, self.space.on_kernel[propagator].rule
         domains = [
             dict(zip(store.objects(variable), store.domain(variable))) for variable in propagator.variables
         ]
@@ -66,7 +66,7 @@ class LeafPricing:
         ]
         try:
             with self.space.memory.charged():
-                found = constraint._costing(map(list, domains), prices).cheapest(may_round=False)
+                found = rule.costing(map(list, domains), prices).cheapest(may_round=False)
         except TooLargeError as error:
             self.space.fall_back(self.space.origins[propagator], "search", error)
             found = None

@@ -33,7 +33,9 @@ class Penalties:
         """That of a solution."""
         self.store.add_work(self._work)
         on_mdds = sum([propagator.mdd.penalty(values) for propagator in self.of_mdds])
-        return int(self.unit * (on_mdds + sum(self._of(rule, values) for rule in self.space.unpriced)))
+        return int(
+            self.unit * (on_mdds + sum(self._of(unpriced, values) for unpriced in self.space.unpriced))
+        )
 
     def on_last_variables(self, values: list[int]) -> Iterator[tuple[int, dict[int, int]]]:
         """For each soft rule with one variable free: that, and what each of its values would pay.
@@ -43,9 +45,9 @@ class Penalties:
         for propagator in self.of_mdds:
             if propagator.free() == 1:
                 yield self._by_value(propagator.variables, values, propagator.mdd.penalty)
-        for rule in self.space.unpriced:
-            if rule.propagator.free() == 1:
-                yield self._by_value(rule.propagator.variables, values, partial(self._of, rule))
+        for unpriced in self.space.unpriced:
+            if unpriced.propagator.free() == 1:
+                yield self._by_value(unpriced.propagator.variables, values, partial(self._of, unpriced))
 
     def _by_value(
         self, scope: list[int], values: list[int], penalty_of: Callable[[list[int]], Any]
@@ -59,7 +61,7 @@ class Penalties:
         self.store.add_work(100 * len(scope) * len(by_value))
         return variable, by_value
 
-    def _of(self, rule: Unpriced, values: list[int]) -> Any:
-        sequence = [self.store.values[variable][values[variable]] for variable in rule.sequence]
+    def _of(self, unpriced: Unpriced, values: list[int]) -> Any:
+        sequence = [self.store.values[variable][values[variable]] for variable in unpriced.sequence]
         self.store.add_work(5000 * len(sequence))
-        return rule.constraint._exact_penalty(sequence)
+        return unpriced.rule.exact_penalty(sequence)

@@ -25,7 +25,7 @@ def crowded_sequence(space: Space) -> Crowded | None:
     for constraint in space.model.constraints:
         if not isinstance(constraint, OnSequence) or not constraint.is_exact_on_kernel:
             continue
-        if isinstance(semantics := constraint.given._semantics, Single) and not semantics.machine.is_timed:
+        if isinstance(semantics := constraint.rule.semantics, Single) and not semantics.machine.is_timed:
             results = [space.store.objects(space.numbers[name]) for name in constraint.results]
             variables = tuple(space.numbers[name] for name in constraint.sequence)
             by_sequence.setdefault(variables, []).append((semantics, semantics.wanted(results or [[]])))
