@@ -19,12 +19,12 @@ from propagators.inputs.values import natural
 from propagators.operations.solutions import Solutions, solutions
 from propagators.presolve.passes import presolve
 from propagators.problems import goals
-from propagators.problems.back_end import OurSolver, time_limit_of
 from propagators.problems.goals import Solution
 from propagators.problems.report import Statistics
+from propagators.problems.solvers import time_limit_of
 from propagators.solver.enumerate.parallel_mapping import map_part, split
 from propagators.solver.enumerate.worker import job_of
-from propagators.solver.interface import portfolio_of
+from propagators.solver.interface import PropagatingSolver, portfolio_of
 from propagators.solver.search.components import may_have_solution
 from propagators.support.executors import check_executor, in_order
 from propagators.support.jobs import Job, Work
@@ -85,7 +85,7 @@ def map_problem(
     with time_limited(time_limit):
         model = presolve(read_problem(problem))
         portfolio = portfolio_of(problem, model, goals.LIST)
-        parameters = OurSolver.parameters if portfolio is None else portfolio.parameters
+        parameters = PropagatingSolver.parameters if portfolio is None else portfolio.parameters
         parts = (
             split(portfolio, {}, parameters.mapped_parts)
             if portfolio and may_have_solution(portfolio)

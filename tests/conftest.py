@@ -9,7 +9,7 @@ from checkers import ORDERED, TIME_SERIES
 from hypothesis import HealthCheck, settings
 
 from propagators.cli import main
-from propagators.problems.back_end import OurSolver
+from propagators.solver.interface import PropagatingSolver
 
 pytest.register_assert_rewrite("differential", "harness")
 
@@ -49,7 +49,7 @@ def tune(monkeypatch):
     """Changes some of the parameters that every solver begins with."""
 
     def tune(**changes):
-        monkeypatch.setattr(OurSolver, "parameters", replace(OurSolver.parameters, **changes))
+        monkeypatch.setattr(PropagatingSolver, "parameters", replace(PropagatingSolver.parameters, **changes))
 
     return tune
 

@@ -326,7 +326,7 @@ class SequenceConstraint(HostedRule):
         return self._rule.label
 
     def _declare(self, pieces: Pieces) -> None:
-        """Say what the rule measures, if that is not the whole sequence. A subclass's `__init__` calls this."""
+        """Say, in a subclass's `__init__`, what the rule measures if that is not the whole sequence."""
         terms = Terms(pieces)
         self._rule = replace(self._rule, terms=terms, priced=terms.priced_semantics())
 
@@ -348,7 +348,7 @@ def wrapped(rule: Rule, conjuncts: tuple[SequenceConstraint, ...] = ()) -> Seque
 
 def parts_of(constraint: SequenceConstraint) -> tuple[SequenceConstraint, ...]:
     """Return the sides of an `&`, or else the constraint itself. A violation names one of these."""
-    return constraint._conjuncts or (constraint,)
+    return constraint._conjuncts or (constraint,)  # noqa: SLF001
 
 
 def seeded(seed: Any) -> Random:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +10,8 @@ from propagators.constraints.base import SequenceConstraint
 from propagators.host.protocol import is_ours, rule_of
 from propagators.inputs.sequences import in_scope_order
 from propagators.inputs.values import natural
-from propagators.model.live import AllValues
-from propagators.model.model import Model
-from propagators.problems import goals
-from propagators.problems.back_end import Batches, OurSolver
-from propagators.problems.goals import Attempt, Goal
-from propagators.problems.optimiser import Prepared
-from propagators.problems.report import Report, Statistics
-from propagators.support.budget import ProblemMemory
+from propagators.problems.back_end import BackEnd
+from propagators.problems.solvers import OurSolver
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
@@ -37,36 +30,10 @@ class CpSatSolver(OurSolver):
             raise ValueError("workers must be at least 1, or None for all cores")
         _require("CpSatSolver")
 
-    def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
-        from propagators.cpsat.running import Run
-        from propagators.cpsat.translation import Translation
+    def back_end(self) -> BackEnd:
+        from propagators.cpsat.back_end import CpSatBackEnd
 
-        translation = Translation(model)
-        with Run(translation, goal, self.workers, self.seed, statistics) as run:
-            yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
-
-    def _attempt(self, model: Model, work: int) -> Attempt:
-        from ortools.sat.python.cp_model import INFEASIBLE
-
-        from propagators.cpsat.running import Run
-        from propagators.cpsat.translation import Translation
-
-        translation = Translation(model)
-        with Run(translation, goals.FIRST, self.workers, self.seed, Statistics(), work / 1e9) as run:
-            solutions = [translation.solution(ranks) for ranks in run if isinstance(ranks, list)]
-        return Attempt(solutions[0], True) if solutions else Attempt(None, run.status == INFEASIBLE)
-
-    def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:
-        from propagators.cpsat.optimiser import CpSatOptimiser
-        from propagators.cpsat.translation import Translation
-
-        translation = Translation(part, memory, is_priced=True)
-        make_optimiser = partial(CpSatOptimiser, translation, self.workers, self.seed, self.parameters)
-        return Prepared(AllValues(list(translation.values.values())), translation.rule_out, make_optimiser)
-
-    @property
-    def _most_parts(self) -> int:
-        return self.parameters.most_cpsat_parts
+        return CpSatBackEnd(self.workers, self.seed)
 
 
 def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iterable[Any]) -> Any:

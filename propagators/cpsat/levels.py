@@ -16,10 +16,11 @@ from propagators.catalog.everyday.levels import LevelTariff
 from propagators.cpsat.penalties import SoftSum, SoftSummed, Tolls
 from propagators.cpsat.results import Condition
 from propagators.cpsat.variables import Expression, Variable, sum_of, tight_extent
+from propagators.host.protocol import rule_of
 from propagators.inputs.values import Kind, canonical
 from propagators.support.limits import interruptible
 
-_SUM = Single(SumConstraint()._semantics.machine, Listed(()), 0)
+_SUM = Single(rule_of(SumConstraint()).semantics.machine, Listed(()), 0)
 
 
 def levels_of(

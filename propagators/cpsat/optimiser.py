@@ -15,10 +15,12 @@ from propagators.model.pricing import Costs
 from propagators.problems import goals
 from propagators.problems.optimiser import Announce, FalseBoundError, Optimiser
 from propagators.problems.report import Statistics
-from propagators.solver.parameters import Parameters, grown
 from propagators.support.limits import interruptible
+from propagators.support.native import FAR
 
 _BITS = 36  # of one search's objective, which CP-SAT reports as a float
+_FIRST_EFFORT = 0.1  # in CP-SAT's deterministic seconds, for a part that takes turns with others
+_EFFORT_GROWTH = 4  # CP-SAT cannot go on from where it stopped, so few turns should be wasted
 
 
 class CpSatOptimiser(Optimiser):
@@ -32,25 +34,23 @@ class CpSatOptimiser(Optimiser):
         translation: Translation,
         workers: int | None,
         seed: int,
-        parameters: Parameters,
         costs: Costs,
         penalty_unit: int,
         announce: Announce,
     ) -> None:
         super().__init__(costs, penalty_unit, announce)
-        self.parameters = parameters
         self.translation = translation
         self.workers = workers
         self.seed = seed
         self.statistics = Statistics()
-        self.effort = parameters.first_cpsat_effort
+        self.effort = _FIRST_EFFORT
         self.presolves = True
         self._begin()
 
     def advance(self, is_alone: bool) -> None:
         try:
             if (least := self._minimise(inf if is_alone else self.effort)) is None:
-                self.effort = grown(self.effort, self.parameters.cpsat_effort_growth)
+                self.effort = min(self.effort * _EFFORT_GROWTH, FAR)
             elif not self.is_closed:
                 self._take_more_bits(least)
         except (FalseBoundError, InvalidModelError):

@@ -12,8 +12,9 @@ from propagators.host.reading.preprocessing import host_arguments
 from propagators.host.reading.problems import read_problem
 from propagators.presolve.passes import presolve
 from propagators.problems import goals
-from propagators.problems.back_end import OurSolver, all_solutions, first_solution
+from propagators.problems.back_end import first_solution
 from propagators.problems.goals import Solution
+from propagators.problems.solvers import OurSolver, all_solutions
 from propagators.solver.interface import PropagatingSolver
 
 

@@ -1,127 +1,45 @@
-"""What our solvers share: python-constraint's calls, the clock and the statistics."""
+"""`BackEnd`: what the questions on whole problems ask of our own search, and of CP-SAT."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Generator
 from contextlib import closing
 from itertools import chain
-from operator import index
-from typing import Any
 
-from constraint import Problem, Solver
-
-from propagators.host.calls.clock import Announcement, clock_of
-from propagators.host.calls.domains import whole_copy
-from propagators.host.calls.revising import Entry, HostDomains
-from propagators.host.reading.problems import read_call
-from propagators.inputs.values import check_seconds
 from propagators.model.model import Model
-from propagators.presolve.passes import AFTER_THE_HOST, presolve
-from propagators.problems import goals
+from propagators.presolve.passes import presolve
 from propagators.problems.goals import Attempt, Goal, Solution
 from propagators.problems.optimiser import Prepared
 from propagators.problems.report import Report, Statistics
-from propagators.solver.parameters import Parameters
 from propagators.support.budget import ProblemMemory
-from propagators.support.limits import TimeLimitError, timed
 
 Batches = Generator[list[Solution], None, None]
 
 
-class OurSolver(Solver):
-    """Answers the host's calls. A back end is a subclass that has `_solve`, `_attempt` and `_prepare`."""
+class BackEnd(ABC):
+    """A back end solves presolved models. It knows nothing of python-constraint, nor of the clock."""
 
-    parameters = Parameters()
+    most_parts: int | None = None
+    """The number of parts into which a model may be split for optimising, if not into all that it has."""
 
-    def __init__(self, time_limit: float | None, seed: int) -> None:
-        if not hasattr(seed, "__index__"):
-            raise TypeError(f"seed must be a whole number, not {seed!r:.60}")
-        self.time_limit = check_seconds(time_limit)
-        self.seed = index(seed)
-        self.statistics = Statistics()
+    @abstractmethod
+    def solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
+        """Yield the solutions of a model, in batches."""
 
-    @property
-    def requires_pickling(self) -> Announcement:  # type: ignore[override]
-        """A false value, for which python-constraint2 asks just before it preprocesses."""
-        return Announcement(self.time_limit)
+    @abstractmethod
+    def attempt(self, model: Model, work: int) -> Attempt:
+        """Look for one solution of a model, with about so much work."""
 
-    def getSolution(
-        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
-    ) -> Solution | None:
-        return first_solution(self._called(domains, constraints, vconstraints, goals.FIRST))
+    @abstractmethod
+    def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
+        """Take in one part of a model, to optimise it. Return `None` if it plainly has no solution."""
 
-    def getSolutions(
-        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
-    ) -> list[Solution]:
-        return all_solutions(self._called(domains, constraints, vconstraints, goals.LIST))
-
-    def getSolutionIter(
-        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any]
-    ) -> Iterator[Solution]:
-        # The user's own domains are copied now: another solve may change them before a solution is asked for.
-        if clock_of(domains) is None:
-            domains = {name: whole_copy(domain) for name, domain in domains.items()}
-        return chain.from_iterable(self._called(domains, constraints, vconstraints, goals.LIST))
-
-    def _called(
-        self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any], goal: Goal
-    ) -> Batches:
-        def presolved() -> Model:
-            return presolve(read_call(domains, constraints, vconstraints), AFTER_THE_HOST)
-
-        clock = clock_of(domains)
-        return self._batches(presolved, goal, 0.0 if clock is None else clock.spent)
-
-    def _batches(self, presolved: Callable[[], Model], goal: Goal, spent: float = 0.0) -> Batches:
-        """Solve a model under the clock, which covers making it, and has `spent` some seconds already."""
-        statistics = self.statistics = Statistics(time=spent)
-
-        def found() -> Batches:
-            if not (model := presolved()).is_empty:
-                yield from self._solve(model, goal, statistics)
-
-        return timed(found(), self.time_limit, statistics)
-
-    def _solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
-        """The solutions of a presolved model, in batches."""
-        raise NotImplementedError
-
-    def _attempt(self, model: Model, work: int) -> Attempt:
-        """Look for one solution of a presolved model, with about so much work."""
-        raise NotImplementedError
-
-    def _prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
-        """Take in one part of a presolved model, to optimise it. `None` if it plainly has no solution."""
-        raise NotImplementedError
-
-    def _presolve(self, model: Model) -> Model:
-        """A model with an objective, as `_prepare` would have it."""
+    def presolve(self, model: Model) -> Model:
+        """Presolve a model with an objective, as `prepare` would have it."""
         return presolve(model)
-
-    @property
-    def _most_parts(self) -> int | None:
-        """Into how many parts a model may be split for that, if not into all that it has."""
-        return None
 
 
 def first_solution(batches: Batches) -> Solution | None:
     with closing(batches):
         return next(chain.from_iterable(batches), None)
-
-
-def all_solutions(batches: Batches) -> list[Solution]:
-    """List the solutions. At a time limit, the error carries those found so far."""
-    solutions: list[Solution] = []
-    try:
-        for batch in batches:
-            solutions += batch
-    except TimeLimitError as error:
-        error.solutions = solutions
-        raise
-    return solutions
-
-
-def time_limit_of(problem: Problem, given: float | None) -> float | None:
-    """The limit that a function on a whole problem was given, or else that of the problem's solver."""
-    solver = problem.getSolver() if isinstance(problem, Problem) else None
-    return check_seconds(solver.time_limit if given is None and isinstance(solver, OurSolver) else given)

@@ -130,10 +130,6 @@ class Parameters:
     # Optimising.
     first_step_work: int = 2_000_000
     """Of each phase of a step. It grows by half whenever a step fails to halve the gap."""
-    stopgap_positions: int = 5000
-    """With soft rules on more, their graphs take a second, so any plan within the hard ones comes first."""
-    stopgap_work: int = 2_000_000_000
-    """That plan is given up after this, as the search for a good one will find it too."""
     start_shares: tuple[float, ...] = (1, 0.95, 0.8, 0.5)
     """Of a start that is no solution, the part that each try at a first one keeps: a change has ripples."""
     start_work: int = 100_000_000
@@ -261,12 +257,6 @@ class Parameters:
     most_tours: int = 5
     """That are offered to the constraints that do not fold."""
 
-    # Conflicts.
-    looks_near_failure: bool = True
-    """Where propagation fails, the clash is likely to be. Halving would solve most of the problem often."""
-    least_conflict_work: int = 50_000_000
-    """A first try at whether some constraints have a solution gets this, and twice what all of them took."""
-
     # Listing and sampling.
     work_per_batch: int = 500_000
     """Solutions that have been found wait no longer than this for the next."""
@@ -290,11 +280,3 @@ class Parameters:
     """Cut beforehand for a map. With many more parts than workers, the hard ones even out."""
     smaller_mapped_parts: int = 32
     """Into which one with too many solutions is cut again."""
-
-    # CP-SAT.
-    most_cpsat_parts: int = 200
-    """Each call to CP-SAT takes milliseconds, however small the part, so more are grouped."""
-    first_cpsat_effort: float = 0.1
-    """In its deterministic seconds, for a part that takes turns with others."""
-    cpsat_effort_growth: int = 4
-    """CP-SAT cannot go on from where it stopped, so few turns should be wasted."""

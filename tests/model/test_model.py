@@ -118,7 +118,7 @@ def can_hold(rules):
 def conflict_by_deletion(model, ids, solver):
     def has_solution(kept):
         presolved = presolve(model.subset(kept))
-        return not presolved.is_empty and any(solver._solve(presolved, goals.FIRST, Statistics()))
+        return not presolved.is_empty and any(solver.back_end().solve(presolved, goals.FIRST, Statistics()))
 
     for dropped in list(ids):
         if not has_solution(others := [kept for kept in ids if kept != dropped]):

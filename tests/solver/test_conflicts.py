@@ -17,6 +17,7 @@ from propagators import (
     TimeLimitError,
     conflict,
 )
+from propagators.solver.back_end import SearchBackEnd
 
 
 def check_conflict(case, solver):
@@ -161,15 +162,15 @@ def test_a_local_clash_is_found_without_solving_the_rest_again(tune, monkeypatch
     )
     problem.addConstraint(AmongConstraint(2, values=[2]), rows[7][:3])
     problem.addConstraint(AmongConstraint(1, values=[1]), rows[7][3:])
-    attempt, sizes = PropagatingSolver._attempt, []
+    attempt, sizes = SearchBackEnd.attempt, []
 
     def counted(solver, model, work):
         sizes.append(len(model.constraints))
         return attempt(solver, model, work)
 
-    monkeypatch.setattr(PropagatingSolver, "_attempt", counted)
+    monkeypatch.setattr(SearchBackEnd, "attempt", counted)
     assert len(conflict(problem).constraints) == 3 and sum(sizes) < 15
-    tune(looks_near_failure=False)
+    monkeypatch.setattr("propagators.problems.questions.conflicts._Narrowing._keep_surroundings", id)
     assert len(conflict(problem).constraints) == 3 and sum(sizes) > 100
 
 

@@ -290,8 +290,8 @@ def test_the_master_stays_small_only_if_it_is_purged(paths_per_row, succeeds, mo
 
 
 @pytest.mark.parametrize("positions", [0, ENDLESS])
-def test_with_many_wishes_a_plan_comes_before_their_graphs(positions, tune):
-    tune(stopgap_positions=positions)
+def test_with_many_wishes_a_plan_comes_before_their_graphs(positions, monkeypatch):
+    monkeypatch.setattr("propagators.problems.questions.optimum._STOPGAP_POSITIONS", positions)
     graphs = []
 
     def stop(best):

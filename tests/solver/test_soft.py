@@ -53,8 +53,8 @@ def test_optima_hold_with_no_conjoining_and_with_few_graphs(tune, most_edges, fi
 
 @pytest.mark.parametrize("first", range(0, 280, 20))
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_optima_hold_with_a_stopgap(tune, solver, first):
-    tune(stopgap_positions=0)
+def test_optima_hold_with_a_stopgap(monkeypatch, solver, first):
+    monkeypatch.setattr("propagators.problems.questions.optimum._STOPGAP_POSITIONS", 0)
     for seed in range(first, first + 20):
         case = SoftProblem(seed)
         check_soft_optimum(case, SOLVERS[solver](seed=seed), 1 if seed % 3 else -1, start_for(case))

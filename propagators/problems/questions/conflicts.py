@@ -22,12 +22,14 @@ from propagators.model.model import Model, Name, Opaque, Predicate
 from propagators.presolve.passes import presolve
 from propagators.presolve.wishes import drop_wishes
 from propagators.problems import goals
-from propagators.problems.back_end import OurSolver, first_solution, time_limit_of
+from propagators.problems.back_end import BackEnd, first_solution
 from propagators.problems.report import Statistics
+from propagators.problems.solvers import time_limit_of
 from propagators.solver.interface import back_end_of
 from propagators.support.limits import TimeLimitError, check_deadline, time_limited
 
 _SHOWN_VARIABLES = 4
+_LEAST_WORK = 50_000_000  # of a first try at each question, beside twice what the whole problem took
 
 
 class Conflict(NamedTuple):
@@ -68,14 +70,14 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict |
 class _Narrowing:
     """`kept` has the ids of constraints that have no solution together."""
 
-    def __init__(self, model: Model, solver: OurSolver) -> None:
+    def __init__(self, model: Model, back_end: BackEnd) -> None:
         self.model = model
-        self.solver = solver
+        self.back_end = back_end
         self.everything = sorted(
             {origin for constraint in model.constraints for origin in constraint.origins}
         )
         self.kept = self.everything
-        self.work = solver.parameters.least_conflict_work  # of a first try at each question
+        self.work = _LEAST_WORK  # of a first try at each question
         self.trouble: set[Name] = set()  # the variables at which the whole problem failed
         self.guarded: list[Predicate] = []  # the functions that are known to need their guards
 
@@ -93,8 +95,7 @@ class _Narrowing:
 
     def narrow(self) -> None:
         """Few functions need a guard, so only those that end up in the conflict are asked."""
-        if self.solver.parameters.looks_near_failure:
-            self._keep_surroundings()
+        self._keep_surroundings()
         self._take_out_all()
         while exposed := [
             function
@@ -169,12 +170,12 @@ class _Narrowing:
         if (model := presolve(_without_idle_variables(model))).is_empty:
             return False
         if work is not None:
-            solution, is_decided = self.solver._attempt(model, work)
+            solution, is_decided = self.back_end.attempt(model, work)
             return solution is not None if is_decided else None
         return self._search(model, Statistics())
 
     def _search(self, model: Model, statistics: Statistics) -> bool:
-        return first_solution(self.solver._solve(model, goals.FIRST, statistics)) is not None
+        return first_solution(self.back_end.solve(model, goals.FIRST, statistics)) is not None
 
 
 def _halves(ids: list[int]) -> list[list[int]]:

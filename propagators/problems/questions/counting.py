@@ -14,8 +14,8 @@ from propagators.host.reading.problems import read_problem
 from propagators.inputs.values import natural
 from propagators.presolve.passes import presolve
 from propagators.problems import goals
-from propagators.problems.back_end import time_limit_of
 from propagators.problems.goals import Solution
+from propagators.problems.solvers import time_limit_of
 from propagators.solver.enumerate.listing import count
 from propagators.solver.enumerate.parallel_counting import count_on
 from propagators.solver.enumerate.sampling import sample_component

@@ -19,14 +19,17 @@ from propagators.model.penalties import soft_rules
 from propagators.model.pricing import Home, WholeObjective
 from propagators.presolve.passes import presolve
 from propagators.presolve.wishes import drop_wishes
-from propagators.problems.back_end import time_limit_of
 from propagators.problems.goals import Solution
 from propagators.problems.optimiser import Optimiser, close_all
 from propagators.problems.report import Statistics
+from propagators.problems.solvers import time_limit_of
 from propagators.problems.start import Plan, Start, plan_of
 from propagators.solver.interface import back_end_of
 from propagators.support.limits import TimeLimitError, interruptible, time_limited
 from propagators.support.progress import bar_class
+
+_STOPGAP_POSITIONS = 5000  # with soft rules on more, their graphs take a second
+_STOPGAP_WORK = 2_000_000_000
 
 
 class Optimum(NamedTuple):
@@ -117,7 +120,7 @@ class _Optimisation:
         seconds = time_limit_of(self.problem, time_limit)
         with time_limited(None if seconds is None else seconds - (perf_counter() - self.started)):
             read = self.read() if self.start is None else self.start.model
-            model = back_end_of(self.problem)._presolve(read)
+            model = back_end_of(self.problem).presolve(read)
             self.is_impossible = model.is_empty or not (
                 self.find_stopgap(read) and self.prepare(model) and close_all(self.optimisers)
             )
@@ -126,12 +129,12 @@ class _Optimisation:
         """Look for any plan first, if there are many wishes. False if that shows that there is none."""
         back_end = back_end_of(self.problem)
         positions = sum(len(rule.scope) for rule in soft_rules(read))
-        if self.stopgap is not None or positions <= back_end.parameters.stopgap_positions:
+        if self.stopgap is not None or positions <= _STOPGAP_POSITIONS:
             return True
         hard = presolve(drop_wishes(replace(read, objective=None)))
         if hard.is_empty:
             return False
-        solution, is_decided = back_end._attempt(hard, back_end.parameters.stopgap_work)
+        solution, is_decided = back_end.attempt(hard, _STOPGAP_WORK)
         if solution is not None:
             self.stopgap = plan_of(read, {name: solution[name] for name in read.domains})
             if self.listener is not None and self.stopgap is not None:
@@ -144,9 +147,9 @@ class _Optimisation:
         memory = model.new_memory()
         homes: dict[Name, Home] = {}
         taken_in = []
-        parts = independent_parts(model, back_end._most_parts)
+        parts = independent_parts(model, back_end.most_parts)
         for number, part in interruptible(enumerate(parts)):
-            if (prepared := back_end._prepare(part.model, memory, self.statistics.report)) is None:
+            if (prepared := back_end.prepare(part.model, memory, self.statistics.report)) is None:
                 return False
             taken_in.append(prepared)
             places = {name: place for place, name in enumerate(part.model.domains)}
