@@ -9,7 +9,7 @@ from propagators.problems.goals import Goal
 from propagators.problems.report import Report
 from propagators.solver.compile.conjoining import conjoin_components, conjoin_overlapping
 from propagators.solver.compile.implied_counts import imply_counts
-from propagators.solver.compile.posting import Poster
+from propagators.solver.compile.posting import post_all
 from propagators.solver.compile.space import Space
 from propagators.solver.parameters import Parameters
 from propagators.support.budget import ProblemMemory
@@ -39,7 +39,7 @@ def compile_model(
             model = merge_sequences(
                 model, least_moves, lambda origins, error: space.fall_back(origins, "separate graphs", error)
             )
-        space.is_consistent = all(model.domains.values()) and Poster(space).post_all(model.constraints)
+        space.is_consistent = all(model.domains.values()) and post_all(space, model.constraints)
         if space.is_consistent and len(space.mdd_propagators()) > 1:
             space.is_consistent = all(strengthen(space) for strengthen in STRENGTHENING)
     space.engine.failures = int(not space.is_consistent)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from propagators.mdd.diagram import MDD
-from propagators.model.model import Model, ModelConstraint, Origins
+from propagators.model.model import Model, ModelConstraint, Name, Origins
 from propagators.operations.engines import ScopeEngine
 from propagators.problems.goals import Goal
 from propagators.problems.report import Fallback, GraphRecord, Report
@@ -18,6 +19,7 @@ from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
 from propagators.solver.parameters import Parameters
+from propagators.solver.propagators.hosted import HostView
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT, ProblemMemory
 from propagators.support.limits import interruptible
@@ -76,6 +78,7 @@ class Space:
         self.is_cramped = False  # whether higher limits might have made other MDDs
         self.results: set[int] = set()  # the variables that others decide
         self.places: dict[int, int] = {}  # of the variables of sequences, in the order in which they come
+        self.alone: set[ModelConstraint] = set()  # the rules that share no variable with any constraint
         self.count_groups: list[CountGroup] = []
         self.on_kernel: dict[Propagator, OnKernel] = {}
         self.priced: dict[MddPropagator, None] = {}  # the MDDs whose penalties count, open or not
@@ -87,10 +90,26 @@ class Space:
         self.unreadable: set[Propagator] = set()  # whose solutions were too large to read off
         self.clash: Origins = ()  # of graphs that have been shown to have no solution together
 
+    @cached_property
+    def host_view(self) -> HostView:
+        """The store as python-constraint's domains, for the constraints that are called in its way."""
+        return HostView(
+            self.store, {name: self.model.host_domain(name) for name in interruptible(self.names)}
+        )
+
+    def numbered(self, names: Iterable[Name]) -> list[int]:
+        return list(map(self.numbers.__getitem__, names))
+
     def add(self, propagator: Propagator) -> bool:
         """Add a propagator and propagate. False if there is no solution."""
         self.engine.add(propagator)
         return self.engine.propagate()
+
+    def add_built(
+        self, constraint: ModelConstraint, mdd: MDD, memory_limit: int = DEFAULT_MEMORY_LIMIT
+    ) -> bool:
+        """Add the MDD that was built for one constraint. Return false if there is no solution."""
+        return self.add_mdd(mdd, "built", self.mention(constraint), memory_limit)
 
     def add_mdd(
         self,

@@ -13,8 +13,8 @@ from propagators.solver.propagators.hosted import HostedPropagator
 from propagators.support.limits import check_deadline
 
 
-class NoTableError(Exception):
-    """Says why a function stays a function."""
+class NoFormError(Exception):
+    """The error says why a constraint cannot be posted in some form, such as a table."""
 
 
 def tabulated(
@@ -31,11 +31,11 @@ def tabulated(
     store = engine.store
     free = [variable for variable in variables if store.size(variable) > 1]
     if prod(map(store.size, free)) > most_rows:
-        raise NoTableError(f"its table would have over {most_rows:,} rows")
+        raise NoFormError(f"its table would have over {most_rows:,} rows")
     shared = Counter(other for variable in free for other in set(engine.open(variable)))
     guards = [other for other, count in shared.items() if count > 1]
     if any(isinstance(guard, HostedPropagator) for guard in guards):
-        raise NoTableError("a constraint that may guard it is slow to ask")
+        raise NoFormError("a constraint that may guard it is slow to ask")
     places = [(store.values[variable], variables.index(variable)) for variable in scope]
     depth, rows = store.depth, []
     engine.focus(guards, True)
@@ -46,7 +46,7 @@ def tabulated(
             if function(*[values[row[place]] for values, place in places]):
                 rows.append(row)
     except GUARDED_ERRORS as error:
-        raise NoTableError(f"it raises {type(error).__name__}") from None
+        raise NoFormError(f"it raises {type(error).__name__}") from None
     finally:
         store.pop_to(depth)
         engine.focus(guards, False)

@@ -1,0 +1,99 @@
+"""The forms of sums, functions and all-different. `posting.py` says in which order they are tried."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from propagators.mdd.building import of_moves, of_sum, of_table
+from propagators.model.model import (
+    AllDifferent,
+    Linear,
+    ModelConstraint,
+    Numeric,
+    Opaque,
+    Predicate,
+    RunningSum,
+)
+from propagators.model.sums import whole_sum
+from propagators.model.values import are_distinct
+from propagators.solver.compile.space import BoundedSum, Space
+from propagators.solver.compile.tabulating import NoFormError, tabulated
+from propagators.solver.propagators.all_different import AllDifferentPropagator
+from propagators.solver.propagators.forward_checking import PredicatePropagator
+from propagators.solver.propagators.hosted import HostedPropagator
+from propagators.solver.propagators.linear import LinearPropagator
+from propagators.support.limits import TooLargeError
+
+_NO_WORDS = "its values have no form in machine words"
+
+
+def post_sum(space: Space, constraint: Linear) -> bool:
+    """Filter by bounds first, which makes the MDD smaller, and keep to that if the MDD does not fit."""
+    arithmetic = constraint.arithmetic
+    if not (whole := whole_sum(arithmetic, space.model.domains)):
+        raise NoFormError(_NO_WORDS)
+    if arithmetic.relation == "==" and len(arithmetic.terms) > arithmetic.count:
+        space.results.add(space.numbers[arithmetic.terms[-1].variable])
+    amounts = {space.numbers[name]: by_value for name, by_value in whole.amounts.items()}
+    bounds = LinearPropagator(space.store, amounts, whole.least, whole.most)
+    if not space.add(bounds):
+        return False
+    if bounds.free() < 2:
+        return True
+    try:
+        mdd = of_sum(amounts, range(whole.least, whole.most + 1).__contains__, space.store, space.limits)
+    except TooLargeError as error:
+        space.fall_back(space.mention(constraint), "bounds", error)
+        space.is_cramped = True
+        space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most))
+        return True
+    space.engine.subsume(bounds)
+    return space.add_built(constraint, mdd)
+
+
+def post_running_sum(space: Space, constraint: RunningSum) -> bool:
+    mdd = of_moves(space.numbered(constraint.scope), constraint.moves, space.store, space.limits)
+    return space.add_built(constraint, mdd)
+
+
+def post_all_different(space: Space, constraint: AllDifferent) -> bool:
+    """The propagator needs variables that come once each, and values that are hashable and unequal."""
+    variables = space.numbered(constraint.scope)
+    if not (are_distinct(variables) and all(are_distinct(space.store.values[each]) for each in variables)):
+        raise NoFormError(_NO_WORDS)
+    return space.add(AllDifferentPropagator(space.store, variables))
+
+
+def wants_table(space: Space, constraint: Predicate) -> bool:
+    """Tell whether a table pays. It filters more and can be conjoined, but costs a call for each row."""
+    if not (space.goal.tabulates_all or space.places):
+        return False
+    scope = set(space.numbered(constraint.scope))
+    may_pay = space.goal.tabulates_all or not space.places.keys().isdisjoint(scope)
+    return may_pay and len(space.free(scope)) > 1
+
+
+def post_table(space: Space, constraint: Predicate) -> bool:
+    scope, places = space.numbered(constraint.scope), space.places
+    variables = sorted(set(scope), key=lambda variable: places.get(variable, len(places) + variable))
+    rows = tabulated(
+        constraint.function, scope, variables, space.engine, space.parameters.most_tabulated_rows
+    )
+    return space.add_built(constraint, of_table(variables, rows, space.store, space.limits))
+
+
+def post_forward_checking(space: Space, constraint: Predicate) -> bool:
+    return space.add(PredicatePropagator(space.engine, space.numbered(constraint.scope), constraint.function))
+
+
+def post_calls(space: Space, constraint: ModelConstraint) -> bool:
+    """Call the constraint's checker, as the host's solvers would."""
+    hosted = HostedPropagator(
+        space.engine,
+        space.numbered(constraint.scope),
+        space.host_view,
+        partial(constraint.checker, list(constraint.scope)),
+        is_ours=not isinstance(constraint, Opaque),
+        settles=isinstance(constraint, Numeric) and constraint.arithmetic.exact,
+    )
+    return space.add(hosted)
