@@ -76,6 +76,6 @@ def run(saved, capsys):
 
 
 @pytest.fixture(params=[2, 3, 250])
-def any_blocks(request, monkeypatch):
-    """Short files then have seams between their blocks, as long ones do."""
-    monkeypatch.setattr("propagators.cli.files.text._BLOCK_ROWS", request.param)
+def any_chunks(request, monkeypatch):
+    """Short files then have seams between their chunks, as long ones do."""
+    monkeypatch.setattr("propagators.cli.files.text._CHUNK_ROWS", request.param)

@@ -169,10 +169,10 @@ class Automaton(HoldsFunctions):
 
     @cached_property
     def calls(self) -> Calls:
-        stages = (
-            [] if self.defined_everywhere else [stage for stage, formula in self._formulas() if formula.reads]
+        calls = (
+            [] if self.defined_everywhere else [call for call, formula in self._formulas() if formula.reads]
         )
-        return reduce(or_, stages, Calls(0))
+        return reduce(or_, calls, Calls(0))
 
     @property
     def reads_position(self) -> bool:

@@ -26,34 +26,34 @@ _NO_CHOICE: list[Any] = []
 @cython.final
 @cython.cclass
 class _Call:
-    """A formula bound to a layout: slots 0 to 3 are `VALUE_NAMES`, and the counters follow."""
+    """A formula bound to a layout: registers 0 to 3 are `VALUE_NAMES`, and the counters follow."""
 
     function: Any
-    slots: tuple[int, ...]
+    registers: tuple[int, ...]
 
     def __init__(self, formula: Formula, names: list[str]) -> None:
         self.function = formula.function
-        self.slots = tuple([names.index(name) for name in formula.reads])
+        self.registers = tuple([names.index(name) for name in formula.reads])
 
     @cython.ccall
     def apply(self, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
-        count: Index = len(self.slots)
+        count: Index = len(self.registers)
         if count == 0:
             return self.function()
-        first = _read(self.slots[0], configuration, x, y)
+        first = _read(self.registers[0], configuration, x, y)
         if count == 1:
             return self.function(first)
         if count == 2:
-            return self.function(first, _read(self.slots[1], configuration, x, y))
-        return self.function(*[_read(slot, configuration, x, y) for slot in self.slots])
+            return self.function(first, _read(self.registers[1], configuration, x, y))
+        return self.function(*[_read(register, configuration, x, y) for register in self.registers])
 
 
 @cython.cfunc
-def _read(slot: Index, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
-    if slot > 3:
-        return configuration[slot - 3]
-    value = y if slot & 1 else x
-    if slot < 2:
+def _read(register: Index, configuration: tuple[Any, ...], x: Any, y: Any) -> Any:
+    if register > 3:
+        return configuration[register - 3]
+    value = y if register & 1 else x
+    if register < 2:
         return value
     return -value if type(value) is int or type(value) is float else negate(value)
 

@@ -20,7 +20,7 @@ from propagators.support.limits import interruptible
 Exit = tuple[int, Any, int]
 """What an edge reads, its weight, and the vertex that it leads to."""
 
-Block = dict[int, list[tuple[int, Any]]]
+Stage = dict[int, list[tuple[int, Any]]]
 """For each of the kernel's slots, the target and the weight of each edge out of it."""
 
 SINK, NOTHING = 0, -1
@@ -66,8 +66,8 @@ class Graph:
             start += size
         budget = Budget(memory_limit, table.size, "fewer values, a shorter sequence")
         budget.cause = lambda: "its graph in CP-SAT"
-        blocks = [_block(edges, number, keeps) for number in interruptible(range(len(edges.offsets) - 1))]
-        schedule = [blocks[number] for number in edges.schedule]
+        stages = [_stage(edges, number, keeps) for number in interruptible(range(len(edges.offsets) - 1))]
+        schedule = [stages[number] for number in edges.schedule]
         reached = list(_reached(edges, schedule, places, budget))
         onward = dict.fromkeys(range(edges.nodes, 2 * edges.nodes), (0, SINK))
         for gap in interruptible(range(len(places), -1, -1)):
@@ -103,7 +103,7 @@ class Graph:
         return found if found and not self.gaps[-1].exits else None
 
     def _join(
-        self, gap: Gap, block: Block, slots: list[int], onward: dict[int, tuple[int, int]], nodes: int
+        self, gap: Gap, stage: Stage, slots: list[int], onward: dict[int, tuple[int, int]], nodes: int
     ) -> dict[int, int]:
         """Give a vertex to each slot that leads on, and return those of the nodes.
 
@@ -114,7 +114,7 @@ class Graph:
         for slot in interruptible(slots):
             reading_edges: dict[tuple[Any, int], int] = {}
             passes = []  # the edges that read nothing
-            for target, weight in block.get(slot, ()):
+            for target, weight in stage.get(slot, ()):
                 if (found := onward.get(target)) is None:
                     continue
                 if found[0]:
@@ -134,36 +134,36 @@ class Graph:
         return {slot: onward[slot][1] for slot in slots if slot < nodes and slot in onward}
 
 
-def _block(edges: Edges, number: int, keeps: Callable[[Any], bool]) -> Block:
+def _stage(edges: Edges, number: int, keeps: Callable[[Any], bool]) -> Stage:
     """A slot of a chain that no node leads into is only in the way, so those before it take its edges."""
-    block: Block = {}
+    stage: Stage = {}
     entered, first_chained = set(), 2 * edges.nodes
     for edge in range(edges.offsets[number], edges.offsets[number + 1]):
         source = edges.sources[edge]
         target = edges.targets[edge]
         weight = edges.weights[edge]
         if weight is None or keeps(weight):
-            block.setdefault(source, []).append((target, weight))
+            stage.setdefault(source, []).append((target, weight))
             if source < edges.nodes:
                 entered.add(target)
-    for slot in interruptible(entered & block.keys()):
-        slot_edges = block[slot]
+    for slot in interruptible(entered & stage.keys()):
+        slot_edges = stage[slot]
         while slot_edges and slot_edges[-1][0] >= first_chained and slot_edges[-1][0] not in entered:
-            slot_edges += block.get(slot_edges.pop()[0], ())
-    return block
+            slot_edges += stage.get(slot_edges.pop()[0], ())
+    return stage
 
 
 def _reached(
-    edges: Edges, schedule: list[Block], places: list[dict[int, int]], budget: Budget
+    edges: Edges, schedule: list[Stage], places: list[dict[int, int]], budget: Budget
 ) -> Iterator[list[int]]:
     """For each gap, the slots that a prefix reaches, each after those that it leads to."""
     nodes, first_chained = [0], 2 * edges.nodes
-    for block, ranks in zip(budget.paced(schedule), [*places, {}]):
+    for stage, ranks in zip(budget.paced(schedule), [*places, {}]):
         slots = list(nodes)
         seen = set()
         count = 0
         for slot in slots:
-            for target, _ in block.get(slot, ()):
+            for target, _ in stage.get(slot, ()):
                 count += 1
                 if target not in seen:
                     seen.add(target)

@@ -58,7 +58,7 @@ def add_to_cpsat(model: CpModel, constraint: SequenceConstraint, variables: Iter
         sequences.add(
             rule_of(constraint), [Given(model, variable, position) for position, variable in enumerate(scope)]
         )
-    return sequences.tolls.total() if rule_of(constraint).has_penalty else None
+    return sequences.penalty_terms.total() if rule_of(constraint).has_penalty else None
 
 
 def _require(name: str) -> None:

@@ -71,9 +71,9 @@ class CpSatOptimiser(Optimiser):
     def _begin(self) -> None:
         """Begin with the leading bits. The costs without their `dropped` bits add up to `floor + excess`."""
         self.floor = 0
-        tolls = self.translation.tolls
-        self.amounts = [int(toll.amount * self.penalty_unit) for toll in tolls]
-        most_times = [toll.most_times for toll in tolls]
+        penalty_terms = self.translation.penalty_terms
+        self.amounts = [int(penalty_term.amount * self.penalty_unit) for penalty_term in penalty_terms]
+        most_times = [penalty_term.most_times for penalty_term in penalty_terms]
         self.terms = len(self.costs) + sum(most_times)  # that a solution's cost may be the sum of
         spread = sum(map(max, self.costs.values())) + sum(map(mul, self.amounts, most_times))
         self.dropped = max(spread.bit_length() - _BITS, 0)
@@ -94,7 +94,10 @@ class CpSatOptimiser(Optimiser):
             variables[number].amount(list(map(part, by_value)))
             for number, by_value in interruptible(self.costs.items())
         ]
-        terms += [part(amount) * toll.times for amount, toll in zip(self.amounts, self.translation.tolls)]
+        terms += [
+            part(amount) * penalty_term.times
+            for amount, penalty_term in zip(self.amounts, self.translation.penalty_terms)
+        ]
         return cp_model.LinearExpr.sum(terms)
 
     def _hint(self) -> None:

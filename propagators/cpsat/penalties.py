@@ -15,19 +15,19 @@ from propagators.automata.semantics import Single
 from propagators.cpsat.results import Condition, Summed
 from propagators.cpsat.variables import Expression, check_extents, tight_extent
 from propagators.inputs.costs import Exact
+from propagators.soft.cost_automata import ResultCostAutomaton
 from propagators.soft.prices import Price, Prices
-from propagators.soft.tariffs import ResultTariff
 
 _DROWNS = "where CP-SAT's objective would lose the small costs; take a lower price, or use optimize"
 
 
-class Toll(NamedTuple):
+class PenaltyTerm(NamedTuple):
     amount: Exact
     times: Expression  # that it is due, which the sequences decide
     most_times: int
 
 
-class Tolls:
+class PenaltyTerms:
     """All those of one model. Amounts may be too long for CP-SAT, so they stay apart from the counts."""
 
     def __init__(self) -> None:
@@ -38,14 +38,14 @@ class Tolls:
         self._times.setdefault(amount, []).append(times)
         self._most_times[amount] = self._most_times.get(amount, 0) + most_times
 
-    def __iter__(self) -> Iterator[Toll]:
+    def __iter__(self) -> Iterator[PenaltyTerm]:
         for amount, times in self._times.items():
-            yield Toll(amount, cp_model.LinearExpr.sum(times), self._most_times[amount])
+            yield PenaltyTerm(amount, cp_model.LinearExpr.sum(times), self._most_times[amount])
 
     def total(self) -> Expression:
         """For a user's own objective, in which fractions are floats."""
         amounts = [int(amount) if amount.denominator == 1 else float(amount) for amount in self._times]
-        return cp_model.LinearExpr.weighted_sum([toll.times for toll in self], amounts)
+        return cp_model.LinearExpr.weighted_sum([penalty_term.times for penalty_term in self], amounts)
 
 
 class Charge(NamedTuple):
@@ -80,23 +80,31 @@ class SoftSum(NamedTuple):
 
     @classmethod
     def of(cls, single: Single) -> SoftSum | None:
-        tariff = single.machine
-        if not (isinstance(tariff, ResultTariff) and tariff.prices_a_total and tariff.target is not None):
+        cost_automaton = single.machine
+        if not (
+            isinstance(cost_automaton, ResultCostAutomaton)
+            and cost_automaton.prices_a_total
+            and cost_automaton.target is not None
+        ):
             return None
-        limits = tariff.target.whole_limits
-        return None if limits is None else cls(Single(tariff.inner, Listed(()), 0), *limits, tariff.prices)
+        limits = cost_automaton.target.whole_limits
+        return (
+            None
+            if limits is None
+            else cls(Single(cost_automaton.inner, Listed(()), 0), *limits, cost_automaton.prices)
+        )
 
 
 class SoftSummed(Summed):
     """Charges for the distance from the total to what is wanted, and holds it to the hard sides."""
 
     def __init__(
-        self, rule: SoftSum, weights: list[list[int]], model: cp_model.CpModel, tolls: Tolls
+        self, rule: SoftSum, weights: list[list[int]], model: cp_model.CpModel, penalty_terms: PenaltyTerms
     ) -> None:
         super().__init__(rule.single, weights, None)
         self.rule = rule
         self.model = model
-        self.tolls = tolls
+        self.penalty_terms = penalty_terms
         self.extents = [tight_extent([-3 * self.reach, 3 * self.reach])]
         check_extents(self.extents)
         self.low = -self.reach if rule.low is None else rule.low
@@ -122,9 +130,9 @@ class SoftSummed(Summed):
             return max(-reach, min(limit, reach + 1))
         if price and limit > -reach and not isinstance(price, float):
             if limit > reach:  # that much is due whatever the total
-                self.tolls.charge(price * (limit - reach), 1)
+                self.penalty_terms.charge(price * (limit - reach), 1)
             limit = min(limit, reach)
             lacking = self.model.new_int_var(0, limit + reach, "")
             self.model.add_max_equality(lacking, [0, limit - total])
-            self.tolls.charge(price, lacking, limit + reach)
+            self.penalty_terms.charge(price, lacking, limit + reach)
         return -reach

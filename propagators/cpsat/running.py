@@ -45,7 +45,7 @@ class Run(cp_model.CpSolverSolutionCallback):
         self.goal = goal
         self.statistics = statistics
         self.numbers = [variable.rank for variable in translation.variables.values()]
-        self.numbers += [toll.times for toll in translation.tolls]
+        self.numbers += [penalty_term.times for penalty_term in translation.penalty_terms]
         self.solver = cp_model.CpSolver()
         self.queue = Queue[Any](_AHEAD)
         settings = self.solver.parameters

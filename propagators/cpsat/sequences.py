@@ -15,7 +15,7 @@ from propagators.automata.semantics import Conjunction, Reified, Semantics, Sing
 from propagators.cpsat.flows import add_flow
 from propagators.cpsat.graph import Graph
 from propagators.cpsat.levels import levels_of
-from propagators.cpsat.penalties import Charge, SoftSum, SoftSummed, Tolls, check_charges
+from propagators.cpsat.penalties import Charge, PenaltyTerms, SoftSum, SoftSummed, check_charges
 from propagators.cpsat.results import Condition, Extreme, Summed, equals
 from propagators.cpsat.variables import Literal, Variable, sum_of, weighted
 from propagators.rules.rule import Rule
@@ -30,13 +30,13 @@ class Sequences:
     """Constraints with the same meaning and the same domains share a graph."""
 
     def __init__(self, model: cp_model.CpModel, is_priced: bool, is_for_user: bool = False) -> None:
-        """If it `is_priced`, it collects the penalties in `tolls`, maybe for an objective of the user's."""
+        """If it `is_priced`, it collects `penalty_terms`, for our objective or for the user's."""
         self.model = model
         self.is_priced = is_priced
         self.is_for_user = is_for_user
         self.charges: list[Charge] = []
         self.graphs: dict[Any, Graph] = {}
-        self.tolls = Tolls()
+        self.penalty_terms = PenaltyTerms()
         self._soft_sum = cache(SoftSum.of)  # so that its uses share a graph
 
     def add(self, rule: Rule, variables: Sequence[Variable]) -> None:
@@ -70,7 +70,9 @@ class Sequences:
             ]
         else:
             assert isinstance(semantics, Single)
-            if not may_fail and (levels := levels_of(semantics.machine, sequence, self.model, self.tolls)):
+            if not may_fail and (
+                levels := levels_of(semantics.machine, sequence, self.model, self.penalty_terms)
+            ):
                 self.charges += levels.charges
                 return [levels.post]
             return [self._single(semantics, results[0] if results else None, sequence, limit, may_fail)]
@@ -96,7 +98,7 @@ class Sequences:
         weights = [[weight for weight in map(read, gap) if weight is not REJECTED] for gap in graph.weights()]
         aggregate: Summed | Extreme | None = None
         if soft_sum:
-            aggregate = SoftSummed(soft_sum, weights, self.model, self.tolls)
+            aggregate = SoftSummed(soft_sum, weights, self.model, self.penalty_terms)
             self.charges += aggregate.charges
         elif aggregator is not None:
             aggregate = (Summed if aggregator is Aggregator.SUM else Extreme)(single, weights, result)
@@ -127,7 +129,7 @@ class Sequences:
                 conditions.append(aggregate.condition(self.model, gaps))
             elif single.machine.penalties is not None:
                 for edge, penalty in chain.from_iterable(gaps):
-                    self.tolls.charge(penalty, edge)
+                    self.penalty_terms.charge(penalty, edge)
             return conditions
 
         return post

@@ -40,10 +40,13 @@ Check = Callable[[dict[Any, Any]], Any]
 
 
 class Translation:
-    """The `CpModel` of a presolved `source`. A solution has each value's rank, and then each toll's times."""
+    """A translation has the `CpModel` of a presolved `source`.
+
+    A solution lists the rank of each variable's value, and then how often each penalty term is due.
+    """
 
     def __init__(self, source: Model, memory: ProblemMemory | None = None, is_priced: bool = False) -> None:
-        """The parts of one problem share its `memory`. If it `is_priced`, `tolls` has the penalties."""
+        """The parts of one problem share its `memory`. Penalties are kept only if it `is_priced`."""
         memory = memory or source.new_memory()
         self.source = source
         self.model = cp_model.CpModel()
@@ -62,7 +65,7 @@ class Translation:
             with naming(constraint.given, constraint.scope), memory.charged():
                 if not self._add_by_meaning(constraint):
                     self._table(constraint)
-        self.tolls = list(self.sequences.tolls)
+        self.penalty_terms = list(self.sequences.penalty_terms)
 
     def solution(self, ranks: list[int]) -> dict[Any, Any]:
         """The user's values. It raises the error of a function that all the other constraints let through."""

@@ -54,26 +54,26 @@ class AggregateFilter(Filter):
     @cython.inline
     @cython.exceptval(-1)
     def forward(self, layer: Index) -> Index:
-        block = self.schedule[layer - 1]
+        stage = self.schedule[layer - 1]
         copy_words(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
         clear_words(self.image, self.size, self.scratch - self.size)
-        self.flow(self.sources, self.targets, self.offsets[block], self.offsets[block + 1], 1)
+        self.edge_order(self.sources, self.targets, self.offsets[stage], self.offsets[stage + 1], 1)
         copy_words(self.image, self.size, self.image, 0, self.size)
-        return (self.offsets[block + 1] - self.offsets[block]) * self.words
+        return (self.offsets[stage + 1] - self.offsets[stage]) * self.words
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1)
     def backward(self, layer: Index) -> Index:
-        block = self.schedule[layer]
+        stage = self.schedule[layer]
         clear_words(self.image, 0, self.scratch)
         copy_words(self.alive, (layer + 1) * self.size, self.image, self.size, self.size)
-        self.flow(self.targets, self.sources, self.offsets[block + 1] - 1, self.offsets[block] - 1, -1)
-        return (self.offsets[block + 1] - self.offsets[block]) * self.words
+        self.edge_order(self.targets, self.sources, self.offsets[stage + 1] - 1, self.offsets[stage] - 1, -1)
+        return (self.offsets[stage + 1] - self.offsets[stage]) * self.words
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def flow(
+    def edge_order(
         self,
         sources: Ints,
         targets: Ints,

@@ -1,7 +1,7 @@
 """Finding the transitions of a machine that tells the time.
 
 Shared transitions would hold the states of all positions at each. Here a layer has just those that it can
-reach, and a gap that is crossed like an earlier one takes that one's block.
+reach, and a gap that is crossed like an earlier one takes that one's stage.
 """
 
 from __future__ import annotations
@@ -67,7 +67,7 @@ class _Phases:
 
     def transitions(self) -> Transitions:
         phases = self._phases()
-        blocks: list[list[Transition]] = []
+        stages: list[list[Transition]] = []
         schedule, reach = [], list[int]()
         crossed: dict[tuple[int, Layer], tuple[int, Layer]] = {}
         layer: Layer = ((0, 1),)
@@ -76,16 +76,16 @@ class _Phases:
         for gap in self.budget.layers([1000 * (firsts[phase] == gap) for gap, phase in enumerate(phases)]):
             question = phases[gap], layer
             if question not in crossed:
-                block, following = self._cross(gap, phases[gap], layer, reach)
-                crossed[question] = len(blocks), following
-                blocks.append(block)
+                stage, following = self._cross(gap, phases[gap], layer, reach)
+                crossed[question] = len(stages), following
+                stages.append(stage)
             number, layer = crossed[question]
             schedule.append(number)
         self.budget.cause = lambda: "the rules"
-        weights = {transition[5] for block in blocks for transition in block} - {None}
+        weights = {transition[5] for stage in stages for transition in stage} - {None}
         outcomes = [*self.outcomes] or [None]
         return Transitions(
-            self.values, False, reach, blocks, schedule, weights, outcomes, self.budget.used, None, True
+            self.values, False, reach, stages, schedule, weights, outcomes, self.budget.used, None, True
         )
 
     def _phases(self) -> list[int]:
@@ -98,7 +98,7 @@ class _Phases:
         return [-1, *inner, -2]
 
     def _cross(self, gap: int, phase: int, layer: Layer, reach: list[int]) -> tuple[list[Transition], Layer]:
-        """A gap's block and the layer after it, whose ranks are added to the `reach` of their states."""
+        """A gap's stage and the layer after it, whose ranks are added to the `reach` of their states."""
         leaving: dict[tuple[int, int, Aggregate, int], int] = {}
         reached: dict[int, int] = {}
         for state, (key, xs) in enumerate(self.budget.paced(layer)):
@@ -117,10 +117,10 @@ class _Phases:
         reach += [0] * (len(keys) - len(reach))
         for place, key in enumerate(keys):
             reach[place] |= reached[key]
-        block = [
+        stage = [
             (state, xs, ANY, places[key], ys, weight) for (state, key, weight, ys), xs in leaving.items()
         ]
-        return block, tuple([(key, reached[key] if self.reads_x[key] else self.full) for key in keys])
+        return stage, tuple([(key, reached[key] if self.reads_x[key] else self.full) for key in keys])
 
     def _exits(self, gap: int, key: int, x: int) -> Exits:
         machine, values = self.machine, self.values

@@ -56,7 +56,7 @@ class TablePaths:
     furthest: Index  # the greatest shift
     checkpoints: Any  # by position
     # The layers that were last made again: from `end` back to `start`, in the partial sums `low` to `high`.
-    block: list[Any]
+    stage: list[Any]
     start: Index
     end: Index
     low: Index
@@ -86,7 +86,7 @@ class TablePaths:
         self.moves = _Moves(table)
         self.furthest = min(max(table.shifts), table.partial_sums)
         self.checkpoints = {}
-        self.block = [None] * self.sweep.stride
+        self.stage = [None] * self.sweep.stride
         self.start = 0
         self.end = -1
 
@@ -271,7 +271,7 @@ class TablePaths:
         low: Index = max(0, room - (self.end + 1 - position) * self.furthest)
         if not (self.start <= position <= self.end and self.low <= low and room <= self.high):
             self.checkpoints = self.checkpoints or self.sweep.checkpoints(self.finals)
-            end: Index = position if len(self.block) == 1 else self.sweep.checkpoint_from(position)
+            end: Index = position if len(self.stage) == 1 else self.sweep.checkpoint_from(position)
             if position == end:
                 return self.checkpoints[end]
             self.start, self.end = position, end
@@ -281,8 +281,8 @@ class TablePaths:
             for index, layer in enumerate(
                 self.sweep.back_from(self.cropped(self.checkpoints[end]), end, position)
             ):
-                self.block[index] = layer
-        return self.block[self.end - position]
+                self.stage[index] = layer
+        return self.stage[self.end - position]
 
     @cython.cfunc
     def cropped(self, layer: Any) -> Any:
@@ -302,10 +302,10 @@ class _Moves:
     table: Any
     buffers: list[array[int]]
     nodes: Index
-    block: Index
+    stage: Index
     count: Index
     best: Index
-    first: Ints  # by slot, the first edge of the block that leaves it, or -1
+    first: Ints  # by slot, the first edge of the stage that leaves it, or -1
     following: Ints  # by edge, the next one that leaves the same slot
     targets: Ints
     kinds: Ints
@@ -319,7 +319,7 @@ class _Moves:
         edges = table.edges
         self.table = table
         self.nodes = edges.nodes
-        self.block = -1
+        self.stage = -1
         self.buffers = []
         self.first = held_ints(self.buffers, zeros(edges.slots, "q"))
         self.following = held_ints(self.buffers, zeros(len(edges.sources), "q"))
@@ -334,7 +334,7 @@ class _Moves:
     @cython.cfunc
     @cython.exceptval(-1)
     def gather(self, gap: Index, node: Index) -> Flag:
-        if self.block != self.schedule[gap]:
+        if self.stage != self.schedule[gap]:
             self.link(self.table.edges, self.schedule[gap])
         self.count = 0
         targets = self.edge_targets
@@ -355,18 +355,18 @@ class _Moves:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def link(self, edges: Any, block: Index) -> Flag:
-        """Link a block's edges by source, in order, so that a slot of a chain has its node first."""
+    def link(self, edges: Any, stage: Index) -> Flag:
+        """Link a stage's edges by source, in order, so that a slot of a chain has its node first."""
         slots: Index = edges.slots
-        start: Index = edges.offsets[block]
-        stop: Index = edges.offsets[block + 1]
+        start: Index = edges.offsets[stage]
+        stop: Index = edges.offsets[stage + 1]
         sources = as_ints(edges.sources)
         for slot in range(slots):
             self.first[slot] = -1
         for edge in range(stop - 1, start - 1, -1):
             self.following[edge] = self.first[sources[edge]]
             self.first[sources[edge]] = edge
-        self.block = block
+        self.stage = stage
         return True
 
 

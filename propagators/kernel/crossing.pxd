@@ -8,7 +8,7 @@ cdef class Semiring:
     cdef object reached(self, Index nodes, Index chains)
 
 cdef class Crossing:
-    cdef object flow
+    cdef object edge_order
     cdef Semiring semiring
     cdef Index nodes
     cdef Ints schedule, first_run, chains, ranks

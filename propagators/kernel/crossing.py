@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from propagators.kernel.flow import Flow
+from propagators.kernel.edge_order import EdgeOrder
 from propagators.support import uncompiled as cython
 from propagators.support.limits import check_deadline
 from propagators.support.native import (
@@ -47,19 +47,19 @@ class Crossing:
     If the slots have weights of their own they are the nodes from `node` on, and else that is -1.
     """
 
-    def __init__(self, semiring: Semiring, flow: Flow) -> None:
+    def __init__(self, semiring: Semiring, edge_order: EdgeOrder) -> None:
         self.semiring = semiring
-        self.flow = flow
-        self.nodes = flow.nodes
-        self.schedule = as_ints(flow.schedule)
-        self.first_run = as_ints(flow.first_run)
-        self.chains = as_ints(flow.chains)
-        self.ranks = as_ints(flow.ranks)
-        self.sources = as_halves(flow.sources)
-        self.weighted = as_halves(flow.weighted)
-        self.targets = as_halves(flow.targets)
-        self.starts = as_halves(flow.starts)
-        self.alike = as_halves(flow.alike)
+        self.edge_order = edge_order
+        self.nodes = edge_order.nodes
+        self.schedule = as_ints(edge_order.schedule)
+        self.first_run = as_ints(edge_order.first_run)
+        self.chains = as_ints(edge_order.chains)
+        self.ranks = as_ints(edge_order.ranks)
+        self.sources = as_halves(edge_order.sources)
+        self.weighted = as_halves(edge_order.weighted)
+        self.targets = as_halves(edge_order.targets)
+        self.starts = as_halves(edge_order.starts)
+        self.alike = as_halves(edge_order.alike)
         self.slot = self.count = self.node = self.start = self.degree = self.unchecked = 0
 
     def cross(self, layer: Any, gap: Index, rank_weights: Any) -> Any:

@@ -13,7 +13,7 @@ from bisect import bisect_left
 from copy import copy
 from typing import Any
 
-from propagators.kernel.flow import Flow
+from propagators.kernel.edge_order import EdgeOrder
 from propagators.kernel.transitions import Transition, Transitions
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import all_below, bits, zeros
@@ -28,7 +28,7 @@ Fan = tuple[tuple[int, int, Any], ...]
 
 
 class Edges:
-    """The edges of each block, as arrays of sources, targets and weights.
+    """The edges of each stage, as arrays of sources, targets and weights.
 
     The origin is node 0 before the first gap, and outcome k is node k after the last.
     """
@@ -49,36 +49,36 @@ class Edges:
         self.targets = array("q")
         self.slots = 2 * self.nodes
         self.weights: list[Any] = []
-        self.flows: dict[bool, Flow] = {}
+        self.edge_orders: dict[bool, EdgeOrder] = {}
         wiring = _Wiring(self, transitions, budget)
-        for number, block in enumerate(transitions.blocks):
-            slots = wiring.wire(block, number == 0, number == len(transitions.blocks) - 1)
+        for number, stage in enumerate(transitions.stages):
+            slots = wiring.wire(stage, number == 0, number == len(transitions.stages) - 1)
             self.slots = max(self.slots, slots)
             self.offsets.append(len(self.sources))
 
     def with_schedule(self, schedule: array[int]) -> Edges:
-        """Return the same blocks for a sequence of another length."""
+        """Return the same stages for a sequence of another length."""
         edges = copy(self)
         edges.schedule = schedule
-        edges.flows = {backward: copy(flow) for backward, flow in self.flows.items()}
-        for flow in edges.flows.values():
-            flow.schedule = schedule
+        edges.edge_orders = {backward: copy(edge_order) for backward, edge_order in self.edge_orders.items()}
+        for edge_order in edges.edge_orders.values():
+            edge_order.schedule = schedule
         return edges
 
-    def flow(self, backward: bool) -> Flow:
-        if backward not in self.flows:
-            self.flows[backward] = Flow(self, backward)
-        return self.flows[backward]
+    def edge_order(self, backward: bool) -> EdgeOrder:
+        if backward not in self.edge_orders:
+            self.edge_orders[backward] = EdgeOrder(self, backward)
+        return self.edge_orders[backward]
 
     def node(self, state: int, rank: int) -> int:
         return bisect_left(self.ranks, rank, self.first_node[state], self.first_node[state + 1])
 
 
-def _with_level_steps_joined(block: list[Transition], full: int) -> list[Transition]:
+def _with_level_steps_joined(stage: list[Transition], full: int) -> list[Transition]:
     """A level step that moves like a rise or a fall needs no edge: it enters their chain a slot earlier."""
     level: dict[tuple[int, int, Any], int] = {}
     others: list[Transition] = []
-    for transition in batch_interruptible(block):
+    for transition in batch_interruptible(stage):
         if transition[2] == SAME and transition[4] == full:
             key = transition[0], transition[3], transition[5]
             level[key] = level.get(key, 0) | transition[1]
@@ -124,14 +124,14 @@ class _Wiring:
         self.targets = edges.targets
         self.weights = edges.weights
 
-    def wire(self, block: list[Transition], first: Flag, last: Flag) -> int:
-        """Add the edges of a block, and return the number of slots that they need."""
+    def wire(self, stage: list[Transition], first: Flag, last: Flag) -> int:
+        """Add the edges of a stage, and return the number of slots that they need."""
         self.chains, self.slots = {}, {}
         full = all_below(self.width)
         fans: dict[tuple[int, int, int], list[Any]] = {}
-        block = block if first or last else _with_level_steps_joined(block, full)
+        stage = stage if first or last else _with_level_steps_joined(stage, full)
         # Past the sequence's length the search stopped, so a transition may overshoot the known nodes.
-        for source, xs, relation, target, ys, weight in block:
+        for source, xs, relation, target, ys, weight in stage:
             if first:
                 for y in bits(ys):
                     self.edge(0, self.nodes + self.node(target, y), weight)

@@ -110,11 +110,11 @@ class ValueTable(FilterTable):
         super().__init__(semantics, transitions, domains, budget)
         self.has_paths = transitions.deterministic
         self.states = max(1, len(transitions.reach), len(transitions.outcomes))
-        budget.take(16 * len(transitions.blocks) * self.states, "the index of the rules")
+        budget.take(16 * len(transitions.stages) * self.states, "the index of the rules")
         self._lay_out(transitions.outcomes, words_for(self.width), self.states, self.states, budget)
         self.packed = PackedTransitions(transitions, self.states)
         # With few transitions to a state, and none that compares, skipping dead states does not pay.
-        few = max(map(len, transitions.blocks)) <= _FEW_TRANSITIONS * self.states
+        few = max(map(len, transitions.stages)) <= _FEW_TRANSITIONS * self.states
         self.is_plain = (
             few and self.words == 1 and self.packed.relations.count(ANY) == len(self.packed.ordered)
         )

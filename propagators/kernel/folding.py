@@ -32,7 +32,7 @@ def fold(
     states = States(transitions.values, True, words_for(transitions.width), budget)
     states.blame("the pairs of a configuration and an aggregate", str)
     plus = adder(machine, reduce)
-    leaving = list(map(by_source, transitions.blocks))
+    leaving = list(map(by_source, transitions.stages))
     kept = {weight: keep(weight) for weight in batch_interruptible(transitions.weights)}
 
     def follow(gap: Index, source: int, key: tuple[int, Any], new: int) -> None:
@@ -64,8 +64,8 @@ def adder(machine: Machine, reduce: Reducer | None) -> Callable[[Aggregate, Aggr
     return lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))
 
 
-def by_source(block: list[Transition]) -> dict[int, list[Transition]]:
+def by_source(stage: list[Transition]) -> dict[int, list[Transition]]:
     leaving: dict[int, list[Transition]] = {}
-    for transition in batch_interruptible(block):
+    for transition in batch_interruptible(stage):
         leaving.setdefault(transition[0], []).append(transition)
     return leaving

@@ -17,17 +17,17 @@ _SOURCE, _XS, _RELATION, _TARGET, _YS = map(itemgetter, range(5))
 
 
 class PackedTransitions:
-    """An array for each field of the transitions, which are sorted by block and source state.
+    """An array for each field of the transitions, which are sorted by stage and source state.
 
-    Those that leave a state in a block begin at `first[block * states + state]`.
+    Those that leave a state in a stage begin at `first[stage * states + state]`.
     """
 
     def __init__(self, transitions: Transitions, states: int) -> None:
-        counts = zeros(len(transitions.blocks) * states, "q")
+        counts = zeros(len(transitions.stages) * states, "q")
         self.ordered: list[Transition] = []
-        for number, block in interruptible(enumerate(transitions.blocks)):
-            self.ordered += sorted(block, key=_SOURCE)
-            for source, count in Counter(map(_SOURCE, block)).items():
+        for number, stage in interruptible(enumerate(transitions.stages)):
+            self.ordered += sorted(stage, key=_SOURCE)
+            for source, count in Counter(map(_SOURCE, stage)).items():
                 counts[number * states + source] = count
         self.first = array("q", accumulate(counts, initial=0))
         self.sources = array("q", self._column(_SOURCE))

@@ -16,13 +16,13 @@ from propagators.inputs.domains import Domains
 from propagators.kernel.by_phase import phased_transitions
 from propagators.kernel.by_position import separate_transitions
 from propagators.kernel.cost_table import CostTable, Sums
+from propagators.kernel.equivalent_states import without_equivalent_states
 from propagators.kernel.exploration import TellsTimeError, nondeterministic_transitions, shared_transitions
 from propagators.kernel.filter_tables import AggregateTable, ValueTable
 from propagators.kernel.folding import Keeper, fold, keep_nothing
 from propagators.kernel.intervals import Coding, IntervalTable
 from propagators.kernel.table import Table
 from propagators.kernel.transitions import Transitions
-from propagators.kernel.twins import without_twins
 from propagators.support.bitsets import words_for
 from propagators.support.budget import Budget, estimate
 
@@ -103,7 +103,7 @@ def _cost_table(
             transitions = fold(transitions, machine, sums.reducer(transitions.weights), budget, sums.on_edge)
         return CostTable(
             sums,
-            without_twins(transitions) if sums.partial_sums > 1 or sums.priced else transitions,
+            without_equivalent_states(transitions) if sums.partial_sums > 1 or sums.priced else transitions,
             domains,
             budget,
         )
@@ -273,7 +273,7 @@ def _aggregate_table(
         size = 8 * words_for(codes) * ((length + 6) * nodes + 3 * length + codes) + 500 * nodes
         return before + size < budget.ceiling
 
-    steps, before = len(transitions.blocks[1]), budget.used
+    steps, before = len(transitions.stages[1]), budget.used
     by_value = steps * apart * words_for(transitions.width)
     by_aggregate = (6 * nodes + steps) * words_for(codes)
     if by_value <= by_aggregate or not fits(1 if coding.sums else codes):

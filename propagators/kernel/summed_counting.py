@@ -86,16 +86,16 @@ class SummedCounts(TableCounts):
 
     @cached_property
     def _moves(self) -> Callable[[int, int, int], list[tuple[int, int, int]]]:
-        """Gives the rank, the state and the shift of each move from a node of a block."""
+        """Gives the rank, the state and the shift of each move from a node of a stage."""
         transitions, full = self.table.transitions, all_below(self.table.width)
-        leaving: list[dict[int, list[Any]]] = list(map(by_source, interruptible(transitions.blocks)))
+        leaving: list[dict[int, list[Any]]] = list(map(by_source, interruptible(transitions.stages)))
         reaches = [transitions.reach] * (len(leaving) - 1) + [[full] * len(transitions.outcomes)]
         return cache(
-            lambda block, state, x: sorted(
+            lambda stage, state, x: sorted(
                 (y, target, weight[0] if weight else 0)
-                for _, xs, relation, target, ys, weight in leaving[block].get(state, ())
+                for _, xs, relation, target, ys, weight in leaving[stage].get(state, ())
                 if xs >> x & 1
-                for y in bits(spread(bit(x), relation, full) & ys & reaches[block][target])
+                for y in bits(spread(bit(x), relation, full) & ys & reaches[stage][target])
             )
         )
 

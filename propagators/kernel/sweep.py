@@ -40,7 +40,7 @@ class Sweep:
     def prefixes(self, origin: Any) -> Iterator[Any]:
         """The layer of each position, and then that of the outcomes."""
         layer = origin
-        cross = Crossing(self.semiring, self.edges.flow(False)).cross
+        cross = Crossing(self.semiring, self.edges.edge_order(False)).cross
         for gap in range(self.length + 1):
             rank_weights = self.rank_weights(gap) if gap < self.length else None
             with self._turn:
@@ -73,4 +73,4 @@ class Sweep:
 
     @cached_property
     def _backward(self) -> Crossing:
-        return Crossing(self.semiring, self.edges.flow(True))
+        return Crossing(self.semiring, self.edges.edge_order(True))

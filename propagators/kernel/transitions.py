@@ -36,8 +36,8 @@ class Transitions:
     values: list[list[Any]]  # by position and rank
     shared: bool  # whether all positions have the same values, states and transitions, or each has its own
     reach: list[int]  # by state: the ranks with which it occurs
-    blocks: list[list[Transition]]
-    schedule: Sequence[int]  # by gap: its block
+    stages: list[list[Transition]]
+    schedule: Sequence[int]  # by gap: its stage
     weights: set[Any]
     outcomes: list[Aggregate]
     size: int  # estimated bytes
@@ -72,7 +72,7 @@ class States:
     keys: list[Any]
     reach: list[int]
     frontier: dict[int, int]
-    blocks: list[dict[Transition, int]]
+    stages: list[dict[Transition, int]]
     schedule: Any
     outcomes: dict[Aggregate, int]
     state_bytes: Int
@@ -94,7 +94,7 @@ class States:
             self.schedule = array("q", [0]) + array("q", [1]) * (len(values) - 1) + array("q", [2])
         else:
             self.schedule = range(len(values) + 1)
-        self.blocks = [{} for _ in range(self.schedule[-1] + 1)]
+        self.stages = [{} for _ in range(self.schedule[-1] + 1)]
         self.state_bytes = _STATE_BYTES + 8 * len(values) * layer_words
         self.transition_bytes = _TRANSITION_BYTES + 24 * words_for(width_of(values, shared))
         self.bytes_owed = self.items_owed = 0
@@ -133,9 +133,9 @@ class States:
 
     def add(self, gap: Index, transition: Transition, mask: int) -> None:
         """Record a transition whose xs or ys are left 0 for `mask`. Those that differ only there merge."""
-        block: dict[Transition, int] = self.blocks[self.schedule[gap]]
-        known = block.get(transition)
-        block[transition] = mask if known is None else known | mask
+        stage: dict[Transition, int] = self.stages[self.schedule[gap]]
+        known = stage.get(transition)
+        stage[transition] = mask if known is None else known | mask
         self.owe(self.transition_bytes if known is None else 0, 1)
 
     @cython.ccall
@@ -164,7 +164,7 @@ class States:
             if self.shared
             else [len(values_here) * len(other) for values_here, other in pairwise(self.values)]
         )
-        for stage in self.budget.waves(length - 1) if self.shared else self.budget.layers(pairs):
+        for depth in self.budget.waves(length - 1) if self.shared else self.budget.layers(pairs):
             keys = self.keys
             wave = self.frontier
             self.frontier = {}
@@ -173,12 +173,12 @@ class States:
             if not self.shared:
                 self.numbers, self.keys = {}, []
             known = (
-                len(self.keys) if stage < length - 2 else FAR
+                len(self.keys) if depth < length - 2 else FAR
             )  # the states after these will be expanded too
             for state, xs in self.budget.paced(
                 wave.items(), lambda known=known: max(len(self.keys) - known, 0)
             ):
-                yield stage + 1, state, keys[state], xs
+                yield depth + 1, state, keys[state], xs
             self.pay()
         for state, xs in enumerate(self.reach) if self.shared else self.frontier.items():
             yield length, state, self.keys[state], xs
@@ -189,15 +189,15 @@ class States:
         """Shared transitions are closed if their `discoveries` ran out, or if the caller knows it."""
         self.pay()
         self.budget.cause = lambda: "the rules"  # and no longer keeps the states alive
-        blocks, weights = [], set()
-        for block in self.blocks:
+        stages, weights = [], set()
+        for stage in self.stages:
             transitions = []
-            for (source, xs, relation, target, ys, weight), mask in block.items():
+            for (source, xs, relation, target, ys, weight), mask in stage.items():
                 transitions.append((source, xs or mask, relation, target, ys or mask, weight))
                 weights.add(weight)
                 self.owe(0, len(transitions) & 15 == 0)
-            blocks.append(transitions)
-            block.clear()
+            stages.append(transitions)
+            stage.clear()
         weights.discard(None)
         outcomes = [*self.outcomes] or [None]
         size = self.budget.used
@@ -205,7 +205,7 @@ class States:
             self.values,
             self.shared,
             self.reach,
-            blocks,
+            stages,
             self.schedule,
             weights,
             outcomes,

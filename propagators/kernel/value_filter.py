@@ -54,7 +54,7 @@ class ValueFilter(Filter):
     @cython.exceptval(-1)
     def forward(self, layer: Index) -> Index:
         words = self.words
-        block = self.schedule[layer - 1] * self.states
+        stage = self.schedule[layer - 1] * self.states
         clear_words(self.image, 0, self.size)
         if self.plain:
             return self.without_branches(layer - 1, layer - 1, self.sources, self.xs, self.targets, self.ys)
@@ -62,31 +62,31 @@ class ValueFilter(Filter):
             source = (layer - 1) * self.size + state * words
             if any_word(self.alive, source, words):
                 for transition in range(
-                    self.first_transition[block + state], self.first_transition[block + state + 1]
+                    self.first_transition[stage + state], self.first_transition[stage + state + 1]
                 ):
                     target = self.targets[transition] * words
                     self.apply(
                         source, self.xs, self.relations[transition], self.ys, transition * words, target
                     )
-        return (self.first_transition[block + self.states] - self.first_transition[block]) * words
+        return (self.first_transition[stage + self.states] - self.first_transition[stage]) * words
 
     @cython.cfunc
     @cython.exceptval(-1)
     def backward(self, layer: Index) -> Index:
         words = self.words
-        block = self.schedule[layer] * self.states
+        stage = self.schedule[layer] * self.states
         clear_words(self.image, 0, self.size)
         if self.plain:
             return self.without_branches(layer, layer + 1, self.targets, self.ys, self.sources, self.xs)
         for state in range(self.states):
             if any_word(self.alive, layer * self.size + state * words, words):
                 for transition in range(
-                    self.first_transition[block + state], self.first_transition[block + state + 1]
+                    self.first_transition[stage + state], self.first_transition[stage + state + 1]
                 ):
                     source = (layer + 1) * self.size + self.targets[transition] * words
                     relation = inverse(self.relations[transition])
                     self.apply(source, self.ys, relation, self.xs, transition * words, state * words)
-        return (self.first_transition[block + self.states] - self.first_transition[block]) * words
+        return (self.first_transition[stage + self.states] - self.first_transition[stage]) * words
 
     @cython.cfunc
     @cython.inline
@@ -105,9 +105,9 @@ class ValueFilter(Filter):
             low += 1
         while low < high and not alive[gap * states + high - 1]:
             high -= 1
-        block = self.schedule[gap] * states
-        first = self.first_transition[block + low]
-        stop = self.first_transition[block + high]
+        stage = self.schedule[gap] * states
+        first = self.first_transition[stage + low]
+        stop = self.first_transition[stage + high]
         for transition in range(first, stop):
             lives: Word = alive[layer * states + sources[transition]] & before[transition] != 0
             image[targets[transition]] |= after[transition] & full * lives

@@ -170,11 +170,11 @@ class Walk:
     def expand(self, position: Index, state: Index, x: Index) -> cython.void:
         """List the living successors at `position` of the node (state, x) before it."""
         words = self.words
-        block = self.schedule[position] * self.states + state
+        stage = self.schedule[position] * self.states + state
         unit_bit: Word = 1
         bit: Word = unit_bit << (x & 63)
         below: Word = bit - 1
-        for transition in range(self.first_transition[block], self.first_transition[block + 1]):
+        for transition in range(self.first_transition[stage], self.first_transition[stage + 1]):
             if not self.xs[transition * words + (x >> 6)] & bit:
                 continue
             target = self.targets[transition]

@@ -22,7 +22,7 @@ from propagators.mdd.size_limits import SizeLimits
 from propagators.mdd.unrolling import unrolled
 from propagators.model.live import LiveValues
 from propagators.model.model import Moves
-from propagators.soft.tariffs import ResultTariff, Tariff
+from propagators.soft.cost_automata import CostAutomaton, ResultCostAutomaton
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 
@@ -34,12 +34,12 @@ def of_sequence(
     results, sequence = scope[: semantics.arity], scope[semantics.arity :]
     domains = semantics.read([live.objects(variable) for variable in interruptible(scope)])
     machine = semantics.machine
-    if isinstance(machine, ResultTariff) and machine.prices_a_total:
+    if isinstance(machine, ResultCostAutomaton) and machine.prices_a_total:
         with suppress(TooLargeError):  # with too many totals, its own machine may yet need few states
             return _of_soft_sum(machine, domains, sequence, live, limits, memory_limit)
     keeps_sum = _is_plain_sum(semantics, domains)
     is_priced = machine.penalties is not None
-    assert not is_priced or isinstance(machine, Tariff), "a conjunction's parts have an MDD each"
+    assert not is_priced or isinstance(machine, CostAutomaton), "a conjunction's parts have an MDD each"
     table = _table(semantics, domains, keeps_sum or is_priced, limits, memory_limit)
     ranks = _ranks(table, domains, sequence, live)
     layers = unrolled(table.transitions, sequence, ranks, limits.edges, is_priced)
@@ -53,7 +53,7 @@ def of_sequence(
 
 
 def _of_soft_sum(
-    tariff: ResultTariff,
+    cost_automaton: ResultCostAutomaton,
     domains: Domains,
     sequence: list[int],
     live: LiveValues,
@@ -61,11 +61,11 @@ def _of_soft_sum(
     memory_limit: int,
 ) -> MDD:
     """The sum stays out of the nodes, as a hard one does, and each total has its penalty."""
-    table = _table(Single(tariff.inner, Listed(()), 0), domains, True, limits, memory_limit)
+    table = _table(Single(cost_automaton.inner, Listed(()), 0), domains, True, limits, memory_limit)
     layers = unrolled(
         table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges, False
     )
-    price_of = cache(tariff.price_of)
+    price_of = cache(cost_automaton.price_of)
     mdd = reduced(layers, lambda total: price_of(total) != inf, price_of)
     return limits.checked(saturated(mdd, live) if len(set(sequence)) == len(sequence) else mdd)
 

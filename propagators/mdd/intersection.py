@@ -153,13 +153,13 @@ class _Intersection:
                     self.charge(layer, edge, first.penalties[kind])
                 if second is not None and (kind := second.kind(second_node * second.labels + second_label)):
                     self.charge(layer, edge, second.penalties[kind])
-                slot = first_target * cells + second_next.first_cell[second_target] + total - lowest
-                if numbers[slot] < 0:
-                    numbers[slot] = len(reached) // 3
+                key = first_target * cells + second_next.first_cell[second_target] + total - lowest
+                if numbers[key] < 0:
+                    numbers[key] = len(reached) // 3
                     push(reached, first_target)
                     push(reached, second_target)
                     push(reached, total)
-                layer.targets[edge] = numbers[slot]
+                layer.targets[edge] = numbers[key]
                 layer.weights[edge] = _weight(first, first_node, first_label)
         self.nodes = reached
         return layer

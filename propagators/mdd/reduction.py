@@ -166,13 +166,15 @@ def _number_lines(
             extras = pruned.weights[edge] * 8191 + pruned.kind(edge) * 131_071
             digest = (digest * 1_000_003 + pruned.targets[edge] + 1 + extras) & 0xFFFFFFFF
         if has_edge:
-            slot = (digest * 625_341_585 >> 24) & (capacity - 1)
-            while firsts[slot] >= 0 and not _equal(pruned, firsts[slot] * apart, line * apart, length, step):
-                slot = (slot + 1) & (capacity - 1)
-            if firsts[slot] < 0:
-                firsts[slot], numbers[line] = line, count
+            bucket = (digest * 625_341_585 >> 24) & (capacity - 1)
+            while firsts[bucket] >= 0 and not _equal(
+                pruned, firsts[bucket] * apart, line * apart, length, step
+            ):
+                bucket = (bucket + 1) & (capacity - 1)
+            if firsts[bucket] < 0:
+                firsts[bucket], numbers[line] = line, count
                 count += 1
-            numbers[line] = numbers[firsts[slot]]
+            numbers[line] = numbers[firsts[bucket]]
     return count
 
 

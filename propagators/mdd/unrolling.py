@@ -61,7 +61,7 @@ class _Unroller:
     words: Index
     buffers: list[Any]
     schedule: Ints
-    first_transition: Ints  # by block and state
+    first_transition: Ints  # by stage and state
     relations: Ints
     targets: Ints
     weights: Ints  # or if it is priced, kinds
@@ -77,7 +77,7 @@ class _Unroller:
         self.states = max(len(transitions.reach), 1)
         self.width = transitions.width
         self.words = words_for(transitions.width)
-        self.edges_left = most_edges - self.states * (self.width // 8 + len(transitions.blocks))
+        self.edges_left = most_edges - self.states * (self.width // 8 + len(transitions.stages))
         if self.edges_left < 0:
             raise TooLargeError("the transitions would not fit")
         packed = PackedTransitions(transitions, self.states)
@@ -98,9 +98,9 @@ class _Unroller:
         self.numbers = held_ints(self.buffers, _NONE * (self.states * self.width))
         self.reads_rank = held_ints(self.buffers, _ZERO * self.states)
         self.nodes = array("q", [0, 0])
-        for block in transitions.blocks[1:]:
+        for stage in transitions.stages[1:]:
             check_deadline()
-            for source, xs, relation, _, _, _ in block:
+            for source, xs, relation, _, _, _ in stage:
                 if relation != ANY or transitions.reach[source] & ~xs:
                     self.reads_rank[source] = 1
 
@@ -146,7 +146,7 @@ class _Unroller:
                             layer.targets[edge] = self.number(self.targets[transition], y, reached)
                             carried[edge] = self.weights[transition]
         for index in range(0, len(reached), 2):
-            self.numbers[self.slot(as_ints(reached)[index], as_ints(reached)[index + 1])] = -1
+            self.numbers[self.key(as_ints(reached)[index], as_ints(reached)[index + 1])] = -1
         self.nodes = reached
         return layer
 
@@ -184,7 +184,7 @@ class _Unroller:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1)
-    def slot(self, state: Index, rank: Index) -> Index:
+    def key(self, state: Index, rank: Index) -> Index:
         return state * self.width + rank * self.reads_rank[state]
 
     @cython.cfunc
@@ -192,9 +192,9 @@ class _Unroller:
     @cython.exceptval(-1)
     def number(self, state: Index, rank: Index, reached: array[int]) -> Index:
         """The number of a node in the next layer. A new one joins those `reached`."""
-        slot = self.slot(state, rank)
-        if self.numbers[slot] < 0:
-            self.numbers[slot] = len(reached) // 2
+        key = self.key(state, rank)
+        if self.numbers[key] < 0:
+            self.numbers[key] = len(reached) // 2
             push(reached, state)
             push(reached, rank)
-        return self.numbers[slot]
+        return self.numbers[key]

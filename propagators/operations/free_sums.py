@@ -13,8 +13,8 @@ from propagators.inputs.domains import RepeatedDomains
 from propagators.inputs.values import as_ratio, is_number
 from propagators.operations.cheapest import Ranking, cost_graph
 from propagators.operations.engines import GraphEngine
+from propagators.soft.cost_automata import LinearCostAutomaton
 from propagators.soft.pieces import Relaxed
-from propagators.soft.tariffs import LinearTariff
 
 _FEWEST_TOTALS = 17  # with fewer, a state for each is about as quick, and serves any prices
 
@@ -43,7 +43,7 @@ def has_all_between(totals: Collection[int], low: int, high: int) -> bool:
 
 
 def _priced(free_sum: Semantics, price: Any) -> Semantics:
-    return Relaxed(LinearTariff.of_sum(free_sum.machine, price))
+    return Relaxed(LinearCostAutomaton.of_sum(free_sum.machine, price))
 
 
 class FreeSums:

@@ -10,8 +10,8 @@ from propagators.model.model import Model, ModelConstraint, OnSequence
 from propagators.model.penalties import penalties_on_arcs
 from propagators.rules.combining import conjunction
 from propagators.rules.rule import Rule
+from propagators.soft.cost_automata import CostAutomaton, LinearCostAutomaton
 from propagators.soft.pieces import Relaxed
-from propagators.soft.tariffs import LinearTariff, Tariff
 from propagators.support.limits import interruptible
 
 
@@ -20,7 +20,7 @@ def drop_wishes(model: Model) -> Model:
 
     def forbids_nothing(constraint: OnSequence) -> bool:
         machines = (part.semantics.machine for part in constraint.rule.parts)
-        return all(isinstance(machine, Tariff) and machine.is_total for machine in machines)
+        return all(isinstance(machine, CostAutomaton) and machine.is_total for machine in machines)
 
     if model.objective is not None:
         return model
@@ -57,4 +57,6 @@ def _lifted(part: OnSequence, model: Model) -> Rule:
     machine, lift = rule.priced_engine.semantics.machine, -min([0, *steps])
     assert machine.penalties is not None
     scale = PenaltyScale.of(machine.penalties, steps, frozenset())
-    return replace(rule, priced=Relaxed(LinearTariff(machine, 1, lift, PenaltyForm(*scale))), lift=lift)
+    return replace(
+        rule, priced=Relaxed(LinearCostAutomaton(machine, 1, lift, PenaltyForm(*scale))), lift=lift
+    )

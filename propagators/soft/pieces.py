@@ -14,9 +14,9 @@ from propagators.automata.outcomes import Outcome
 from propagators.automata.ring import machine_of
 from propagators.automata.semantics import Implied, Semantics, Single
 from propagators.inputs.domains import Domains
+from propagators.soft.cost_automata import ResultCostAutomaton, ViolationCostAutomaton, ViolationCounter
 from propagators.soft.prices import Prices
 from propagators.soft.targets import NOTHING, Target
-from propagators.soft.tariffs import Gauge, GaugeTariff, ResultTariff
 
 
 class Piece(NamedTuple):
@@ -41,7 +41,7 @@ BROKEN = Words("it does not hold", "")
 
 
 class Relaxed(Single):
-    """The semantics of a tariff. `evaluate` still reports the rule's result, if it has one."""
+    """The semantics of a cost automaton. `evaluate` still reports the rule's result, if it has one."""
 
     def __init__(self, machine: Machine, measuring: Semantics | None = None) -> None:
         super().__init__(machine, None, None)
@@ -49,7 +49,7 @@ class Relaxed(Single):
 
     def within(self, domains: Domains) -> Semantics:
         machine = self.machine
-        narrowed = machine.told_apart(domains) if isinstance(machine, ResultTariff) else machine
+        narrowed = machine.told_apart(domains) if isinstance(machine, ResultCostAutomaton) else machine
         return self if narrowed is machine else Relaxed(narrowed, self.measuring)
 
     def evaluator(self) -> Semantics:
@@ -63,7 +63,11 @@ class _ByPieces(Relaxed):
     """Few uses ask for what it implies, so that is made only then."""
 
     def __init__(self, pieces: Pieces, prices: Prices, history: Sequence[Any]) -> None:
-        super().__init__(GaugeTariff(pieces.rule.machine, pieces.gauges, prices, history, pieces.types))
+        super().__init__(
+            ViolationCostAutomaton(
+                pieces.rule.machine, pieces.violation_counters, prices, history, pieces.types
+            )
+        )
         self._terms = pieces, prices, history
 
     @cached_property
@@ -73,7 +77,7 @@ class _ByPieces(Relaxed):
 
 
 class Pieces(ABC):
-    """A rule's pieces, twice: found in a sequence that is known, and counted by gauges in one that is not."""
+    """A rule's pieces can be found in a known sequence, and counted by automata in an unknown one."""
 
     is_ring = False
     types: frozenset[type] = frozenset()  # of the rule's fractional limits
@@ -89,12 +93,12 @@ class Pieces(ABC):
     @abstractmethod
     def words(self, piece: Piece, values: list[Any]) -> Words: ...
 
-    def make_gauges(self) -> list[Gauge]:
+    def make_violation_counters(self) -> list[ViolationCounter]:
         return []
 
     @cached_property
-    def gauges(self) -> list[Gauge]:
-        return self.make_gauges()
+    def violation_counters(self) -> list[ViolationCounter]:
+        return self.make_violation_counters()
 
     def implied(self, prices: Prices, history: Sequence[Any]) -> Sequence[Implied]:
         """Smaller rules that together mean the same, for when its own graph is too large."""
@@ -122,8 +126,8 @@ class CountedPieces(Pieces):
     def extents(self, values: list[Any], emissions: list[int]) -> Iterable[range]:
         """The positions of each piece, given those at which the counter emits."""
 
-    def make_gauges(self) -> list[Gauge]:
-        return [Gauge(self.counter)]
+    def make_violation_counters(self) -> list[ViolationCounter]:
+        return [ViolationCounter(self.counter)]
 
     def find(self, values: list[Any], known: int) -> Iterator[Piece]:
         machine = machine_of(self.counter)

@@ -14,10 +14,10 @@ from propagators.automata.ring import Ring
 from propagators.automata.semantics import Semantics, Single
 from propagators.automata.stepper import run
 from propagators.inputs.values import MAXINT, MININT, exact
+from propagators.soft.cost_automata import LinearCostAutomaton, ResultCostAutomaton, ViolationCostAutomaton
 from propagators.soft.pieces import BROKEN, Piece, Pieces, Relaxed, Words
 from propagators.soft.prices import Miss, Prices
 from propagators.soft.targets import NOTHING, AllowedResults, Limits, Target
-from propagators.soft.tariffs import GaugeTariff, LinearTariff, ResultTariff
 
 
 class _Unreachable(Limits):
@@ -77,8 +77,8 @@ class Whole(Pieces):
             return Single(machine, rule.allowed, rule.default) if history else rule
         measuring = None if machine.aggregator is None else Single(machine, None, rule.default)
         if prices.over or (prices.under and self.target is not None):
-            return Relaxed(ResultTariff(machine, self.target, rule.default, prices), measuring)
-        return Relaxed(GaugeTariff(rule.machine, [], prices, history, frozenset()), measuring)
+            return Relaxed(ResultCostAutomaton(machine, self.target, rule.default, prices), measuring)
+        return Relaxed(ViolationCostAutomaton(rule.machine, [], prices, history, frozenset()), measuring)
 
 
 class NoPieces(Pieces):
@@ -95,7 +95,7 @@ class PricedSum(Pieces):
     """A free sum whose price has gone onto the arcs, so that it needs no result variable."""
 
     def __init__(self, machine: Machine, price: Any) -> None:
-        super().__init__(Relaxed(LinearTariff(machine, 0, 0, None)))
+        super().__init__(Relaxed(LinearCostAutomaton(machine, 0, 0, None)))
         self.machine = machine
         self.price = price
 
@@ -111,4 +111,4 @@ class PricedSum(Pieces):
         return Words("the result has a price", "")
 
     def priced_semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
-        return Relaxed(LinearTariff.of_sum(self.machine, self.price))
+        return Relaxed(LinearCostAutomaton.of_sum(self.machine, self.price))

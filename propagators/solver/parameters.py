@@ -160,13 +160,13 @@ class Parameters:
     """It sees what the constraints force together, where the plain sum sees each variable alone."""
     bound_work_divisor: int = 4
     """Raising the bound gets this part of the work that LNS does, since users want good solutions first."""
-    first_smoothing_rounds: int = 4
+    first_softness_rounds: int = 4
     """Of the Lagrangian bound at each smoothing ..."""
-    smoothing_round_growth: int = 4
+    softness_round_growth: int = 4
     """... times this, whenever the smoothing begins again from the top."""
-    smoothing_decay: Fraction = Fraction(3, 4)
+    softness_decay: Fraction = Fraction(3, 4)
     """From one smoothing to the next. A faster fall stalls on ties."""
-    least_smoothing_divisor: int = 8
+    least_softness_divisor: int = 8
     """The smoothing ends at this part of the finest temperature, below which it changes nothing."""
     narrow_gap_divisor: int = 20
     """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
@@ -190,7 +190,7 @@ class Parameters:
     """For the search that makes a solution of a path for each block. Mostly propagation has done that."""
 
     # Its blocks.
-    most_slots: int = 2_000_000
+    most_literals: int = 2_000_000
     """With more values in all, even setting up the relaxation takes many seconds."""
     block_limits: SizeLimits = SizeLimits(items=0, edges=1_000_000, work=5_000_000)
     """For the MDD of a block, which is swept far less often than one that the search propagates."""
@@ -200,7 +200,7 @@ class Parameters:
     """Of one block. With more, the beam seldom finds a path, and the rest do better as rows."""
     beam_widths: tuple[int, ...] = (20, 200, 2000)
     """A narrow beam finds good paths. A wider one is for the last of the bound."""
-    rent_step: float = 0.5
+    resource_step: float = 0.5
     """Of the step that would close a beam's gap. A whole one overshoots, as the prices change too."""
     most_links: int = 1000
     """Rows that tie a variable's copies together. Graphs that cross everywhere suit the Lagrangian bound."""
@@ -210,9 +210,9 @@ class Parameters:
     """The weight of the best multipliers so far, beside the master's. It can halve the steps."""
     paths_per_row: float = 1.5
     """That a purge leaves. A pivot takes longer with each path, and pricing finds a lost one again."""
-    first_fine: float = 2
+    first_slack_penalty: float = 2
     """For a total out of its range, in dearest costs. A low one keeps the first multipliers calm ..."""
-    fine_growth: int = 8
+    slack_penalty_growth: int = 8
     """... and grows for as long as the best mix would rather pay it."""
     most_steps: int = 500
     """At one node. Only an LP that has gone wrong needs more, and the node is then split as it is."""
@@ -224,10 +224,10 @@ class Parameters:
     # Its ways to solutions.
     multiplier_step: float = 0.5
     """How far a round of bargaining moves a multiplier towards the charge. From 1 on they swing."""
-    stiffness_range: float = 6
-    """A run starts at this part of the stiffness at which the last found its best."""
+    penalty_weight_range: float = 6
+    """A run starts at this part of the penalty_weight at which the last found its best."""
     first_pace: int = 40
-    """The rounds in which the stiffness grows tenfold in the first run, and at any's end. It doubles ..."""
+    """A run starts at this part of the penalty weight at which the last found its best."""
     slowest_pace: int = 640
     """... up to this, from where more runs do better than longer ones."""
     resting_rounds: int = 5
@@ -235,7 +235,7 @@ class Parameters:
     seeding_rounds: int = 30
     """The paths of a run's last rounds start the master off, which mostly saves it many pivots."""
     dive_divisor: int = 25
-    """A dive fixes this part of the slots that the mix is divided on at once, since each LP is dear."""
+    """A dive fixes this part of the literals that the mix is divided on at once, since each LP is dear."""
     dive_steps: int = 10
     """Of generation between two fixings. The last steps to an optimum change the mix little."""
     dive_failures: int = 3

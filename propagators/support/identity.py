@@ -152,8 +152,8 @@ def shared_with_copy(item: _T, memo: dict[int, Any]) -> _T:
         data = dumper.dumps(item)
     except (pickle.PicklingError, TypeError):
         return item
-    twins = [memo.setdefault(id(original), original) for original in dumper.outside]
-    return item if all(map(is_, twins, dumper.outside)) else cast("_T", Loader(data, twins).load())
+    copies = [memo.setdefault(id(original), original) for original in dumper.outside]
+    return item if all(map(is_, copies, dumper.outside)) else cast("_T", Loader(data, copies).load())
 
 
 class HoldsFunctions:

@@ -111,7 +111,7 @@ def _opened(parcel: bytes) -> tuple[list[Any], Any, dict[Any, str], Any]:
     loader = Loader(parcel, originals)
     _, copies, addresses = loader.load()
     originals += [
-        twin if address is None else address.resolved(twin) for twin, address in zip(copies, addresses)
+        copied if address is None else address.resolved(copied) for copied, address in zip(copies, addresses)
     ]
     if len(set(map(id, originals))) < len(originals):  # a name stands for another object here than at home
         originals[1:] = copies

@@ -52,10 +52,10 @@ cdef enum:
 cdef enum:
     SOURCE, TARGET, LABEL, SHIFT, FIELDS
 
-cdef inline Real smooth_min(Real first, Real other, Real smoothing) noexcept:
+cdef inline Real soft_min(Real first, Real other, Real softness) noexcept:
     cdef Real least = min(first, other)
-    cdef Real overlap = least + smoothing - max(first, other)
-    return least - overlap * overlap / (4 * smoothing) if smoothing and overlap > 0 else least
+    cdef Real overlap = least + softness - max(first, other)
+    return least - overlap * overlap / (4 * softness) if softness and overlap > 0 else least
 
 cdef inline Index inverse(Index relation) noexcept:
     return BELOW if relation == ABOVE else ABOVE if relation == BELOW else relation

@@ -40,11 +40,11 @@ PLAIN, ABSOLUTE, SQUARED, CHANGED = range(4)
 SOURCE, TARGET, LABEL, SHIFT, FIELDS = range(5)
 
 
-def smooth_min(first: float, other: float, smoothing: float) -> float:
-    """The lesser, and a little less where they are within `smoothing` of each other."""
+def soft_min(first: float, other: float, softness: float) -> float:
+    """The lesser, and a little less where they are within `softness` of each other."""
     least = min(first, other)
-    overlap = least + smoothing - max(first, other)
-    return least - overlap * overlap / (4 * smoothing) if overlap > 0 else least
+    overlap = least + softness - max(first, other)
+    return least - overlap * overlap / (4 * softness) if overlap > 0 else least
 
 
 def inverse(relation: int) -> int:

@@ -106,7 +106,7 @@ def test_every_rule_has_its_options(run, name):
         ("change_continuity --of continuity --measure pairs --result 2 --length 3 --domain 0..2", 3),
     ],
 )
-def test_levels_steps_and_blocks_can_be_typed(run, line, count):
+def test_levels_steps_and_chunks_can_be_typed(run, line, count):
     assert run(f"count {line}") == (0, f"{count}\n", "")
 
 

@@ -12,7 +12,7 @@ import pytest
 from propagators.cli.files import text
 from propagators.cli.files.column import read_column
 
-pytestmark = pytest.mark.usefixtures("any_blocks")
+pytestmark = pytest.mark.usefixtures("any_chunks")
 
 
 def listed(readings):
@@ -438,9 +438,9 @@ def test_doubts_about_labels(run, content, options, status, said):
     assert said in error
 
 
-def test_blocks_go_on_after_a_cell_of_several_lines(saved):
+def test_chunks_go_on_after_a_cell_of_several_lines(saved):
     notes = ['"two\nlines"' if row in (1, 2, 249) else "none" for row in range(1200)]
     path = saved("level,note\n" + "".join(f"{row % 7},{note}\n" for row, note in enumerate(notes)))
     column = read_column(path, "level", None)
     assert (column.readings, column.rows) == ([row % 7 for row in range(1200)], list(range(2, 1202)))
-    assert sum(len(block.cells) == 1 for block in text.Text(path).blocks(",")) <= 500
+    assert sum(len(chunk.cells) == 1 for chunk in text.Text(path).chunks(",")) <= 500

@@ -12,7 +12,7 @@ import pytest
 
 from propagators import AmongConstraint, RegularConstraint, plot_automaton, plot_domains, plot_graph
 
-pytestmark = pytest.mark.usefixtures("any_blocks")
+pytestmark = pytest.mark.usefixtures("any_chunks")
 
 KEEP = "fill no_valley FILE --column rain"  # prints the readings, if they have no valley
 

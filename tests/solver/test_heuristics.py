@@ -185,7 +185,7 @@ CASES = {
         name: Case(reaches(partial(capped_ward, 1), cost=1168, bound=1168), 150, off, CAPS_APART)
         for name, off in {
             "caps as resources": {"most_resources": 0},
-            "rents": {"rent_step": 0},
+            "multipliers": {"resource_step": 0},
             "wider beams": {"beam_widths": Parameters.beam_widths[:1]},
         }.items()
     },

@@ -13,9 +13,9 @@ from propagators.catalog.everyday.runs import runs_of
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import natural
+from propagators.soft.cost_automata import ViolationCounter
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.targets import Limits
-from propagators.soft.tariffs import Gauge
 
 _STATES = "between", "block"
 
@@ -77,7 +77,7 @@ class _Blocks(Pieces):
         limits = Limits(self.least, self.most)
         return Words(f"there are {piece.measure} of {listing(self.counted)}", f"should be {limits}")
 
-    def make_gauges(self) -> list[Gauge]:
+    def make_violation_counters(self) -> list[ViolationCounter]:
         least, most = self.least, self.most
 
         def lacks(count: int) -> int | None:
@@ -89,6 +89,6 @@ class _Blocks(Pieces):
         )
         common: dict[str, Any] = {"counters": {"count": 0}, "aggregator": "sum"}
         return [
-            Gauge(BuiltIn(_STATES, few, final={"block": lacks}, **common), is_over=False),
-            Gauge(BuiltIn(_STATES, many, **common)),
+            ViolationCounter(BuiltIn(_STATES, few, final={"block": lacks}, **common), is_over=False),
+            ViolationCounter(BuiltIn(_STATES, many, **common)),
         ]

@@ -19,10 +19,10 @@ from propagators.constraints.declared import MachineConstraint, Options
 from propagators.inputs.costs import PenaltyForm
 from propagators.inputs.sequences import ordered
 from propagators.inputs.values import Kind, exact, is_number
+from propagators.soft.cost_automata import CostAutomaton, priced_move, priced_outcome
 from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
 from propagators.soft.prices import HARD, Price, Prices
 from propagators.soft.targets import AllowedResults, Limits, Target
-from propagators.soft.tariffs import Tariff, priced_move, priced_outcome
 
 
 class RunningSumConstraint(MachineConstraint):
@@ -55,7 +55,7 @@ class RunningSumConstraint(MachineConstraint):
         arguments = shown(
             low=low, high=high, **{name: given for name, given in more.items() if given is not None}
         )
-        super().__init__(LevelTariff(tank, HARD, ()), None, None, UNSET, arguments, options)
+        super().__init__(LevelCostAutomaton(tank, HARD, ()), None, None, UNSET, arguments, options)
         self._declare(_Levels(self._semantics, tank))
 
 
@@ -89,10 +89,10 @@ class _Levels(Pieces):
         return Words(f"the level {verb} {piece.measure}", f"should be {piece.target}")
 
     def semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
-        return Relaxed(LevelTariff(self.tank, prices, history))
+        return Relaxed(LevelCostAutomaton(self.tank, prices, history))
 
 
-class LevelTariff(Tariff):
+class LevelCostAutomaton(CostAutomaton):
     """A configuration is the level, and with a drift the next position. It forgets a level that is free."""
 
     kind = Kind.INTEGER

@@ -12,9 +12,9 @@ from propagators.automata.arcs import Arc
 from propagators.automata.automaton import BuiltIn
 from propagators.automata.semantics import Semantics
 from propagators.catalog.everyday.rule import listing
+from propagators.soft.cost_automata import ViolationCounter
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.targets import Limits
-from propagators.soft.tariffs import Gauge
 
 
 class Key(NamedTuple):
@@ -64,7 +64,7 @@ class Runs(Pieces):
         limits = Limits(key.least, key.greatest)
         return Words(f"{listing(key.values)} runs for {piece.measure}", f"should for {limits}")
 
-    def make_gauges(self) -> list[Gauge]:
+    def make_violation_counters(self) -> list[ViolationCounter]:
         short = [_too_short(key, self.ends) for key in self.keys if key.least > 1]
         return short + [_too_long(key, self.ends) for key in self.keys if key.greatest < inf]
 
@@ -81,7 +81,7 @@ def runs_of(flags: Iterable[bool]) -> list[range]:
 
 
 @lru_cache(64)
-def _too_short(key: Key, ends: Ends) -> Gauge:
+def _too_short(key: Key, ends: Ends) -> ViolationCounter:
     """`length` counts up to the least. On a ring, `first` is `None` while the first run lasts."""
 
     def lacks(length: int) -> int | None:
@@ -99,11 +99,13 @@ def _too_short(key: Key, ends: Ends) -> Gauge:
     ]
     counters = {"length": key.least if ends.open_start else 0, "first": None if ends.are_joined else 0}
     finals = {} if ends.open_end else {"run": lambda length, first: lacks(length + (first or 0))}
-    return Gauge(BuiltIn(["run"], arcs, counters=counters, aggregator="sum", final=finals), is_over=False)
+    return ViolationCounter(
+        BuiltIn(["run"], arcs, counters=counters, aggregator="sum", final=finals), is_over=False
+    )
 
 
 @lru_cache(64)
-def _too_long(key: Key, ends: Ends) -> Gauge:
+def _too_long(key: Key, ends: Ends) -> ViolationCounter:
     """`length` counts up to the greatest, and from there on each value is one too many."""
 
     def when_joined(length: int, first: int | None) -> int | None:
@@ -120,7 +122,7 @@ def _too_long(key: Key, ends: Ends) -> Gauge:
         Arc("run", ..., "run", update={"length": 0, "first": _remember_first}),
     ]
     finals = {"run": when_joined} if ends.are_joined else {}  # on a path, `first` is then dead
-    return Gauge(
+    return ViolationCounter(
         BuiltIn(["run"], arcs, counters={"length": 0, "first": None}, aggregator="sum", final=finals)
     )
 

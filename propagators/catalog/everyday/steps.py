@@ -16,10 +16,10 @@ from propagators.constraints.declared import MachineConstraint, Options
 from propagators.inputs.costs import PenaltyForm
 from propagators.inputs.step_prices import StepPrices, read_step_prices
 from propagators.inputs.values import Kind, exact
+from propagators.soft.cost_automata import CostAutomaton, priced_move
 from propagators.soft.pieces import Piece, Pieces, Relaxed, Words
 from propagators.soft.prices import HARD, Price, Prices
 from propagators.soft.targets import NOTHING
-from propagators.soft.tariffs import Tariff, priced_move
 
 
 class TransitionCostConstraint(MachineConstraint):
@@ -31,7 +31,7 @@ class TransitionCostConstraint(MachineConstraint):
 
     def __init__(self, prices: Any, **options: Unpack[Options]) -> None:
         table = read_step_prices(prices)
-        machine = _StepTariff(table, HARD, (), pays=False)
+        machine = _StepCostAutomaton(table, HARD, (), pays=False)
         super().__init__(machine, None, None, UNSET, shown(prices=prices), options)
         self._declare(_Steps(self._semantics, table))
 
@@ -56,13 +56,13 @@ class _Steps(Pieces):
         return Words(f"there is {first!r} then {second!r}", "should not be" if piece.price is None else "")
 
     def semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
-        return Relaxed(_StepTariff(self.table, prices, history, pays=False))
+        return Relaxed(_StepCostAutomaton(self.table, prices, history, pays=False))
 
     def priced_semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics:
-        return Relaxed(_StepTariff(self.table, prices, history, pays=True))
+        return Relaxed(_StepCostAutomaton(self.table, prices, history, pays=True))
 
 
-class _StepTariff(Tariff):
+class _StepCostAutomaton(CostAutomaton):
     """It has one configuration. Unless it `pays`, only the forbidden steps count."""
 
     kind = Kind.LABEL

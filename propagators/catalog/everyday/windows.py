@@ -18,10 +18,10 @@ from propagators.constraints.declared import Options
 from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import labels
 from propagators.inputs.values import exact, natural
+from propagators.soft.cost_automata import ViolationCounter
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.prices import HARD, Prices
 from propagators.soft.targets import Limits
-from propagators.soft.tariffs import Gauge
 from propagators.soft.whole import Whole
 
 _COUNTDOWN = {"unread": lambda unread: max(unread - 1, 0)}
@@ -164,12 +164,12 @@ class _CountedWindows(_Windows):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"there are {piece.measure} of {listing(self.values)}", f"should be {self.target}")
 
-    def make_gauges(self) -> list[Gauge]:
+    def make_violation_counters(self) -> list[ViolationCounter]:
         """A window has as many too many of the values as it has too few of the others."""
         low, high = self.target.given
         return [
-            Gauge(_lacking(low, self.width, self.values, ...), is_over=False),
-            Gauge(_lacking(max(self.width - high, 0), self.width, ..., self.values)),
+            ViolationCounter(_lacking(low, self.width, self.values, ...), is_over=False),
+            ViolationCounter(_lacking(max(self.width - high, 0), self.width, ..., self.values)),
         ]
 
 
@@ -180,10 +180,10 @@ class _SummedWindows(_Windows):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"the sum is {piece.measure}", f"should be {self.target}")
 
-    def make_gauges(self) -> list[Gauge]:
-        return [self._gauge(is_over=False), self._gauge(is_over=True)]
+    def make_violation_counters(self) -> list[ViolationCounter]:
+        return [self._violation_counter(is_over=False), self._violation_counter(is_over=True)]
 
-    def _gauge(self, is_over: bool) -> Gauge:
+    def _violation_counter(self, is_over: bool) -> ViolationCounter:
         target, width, parts = self.target, self.width, self.target.denominator
 
         def missed(latest: tuple[int, ...], x: int) -> int | None:
@@ -192,7 +192,7 @@ class _SummedWindows(_Windows):
 
         arc = Arc("reading", ..., "reading", update=_sliding(width), weight=missed)
         automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, aggregator="sum", integers=True)
-        return Gauge(automaton, is_over, Fraction(1, parts))
+        return ViolationCounter(automaton, is_over, Fraction(1, parts))
 
 
 def _between(low: Any, high: Any) -> range:

@@ -15,9 +15,9 @@ from propagators.constraints.declared import Options
 from propagators.host.protocol import rule_of
 from propagators.inputs.sequences import collection, labels, ordered
 from propagators.inputs.values import flag
+from propagators.soft.cost_automata import ViolationCounter
 from propagators.soft.pieces import Piece, Pieces, Words
 from propagators.soft.targets import NOTHING
-from propagators.soft.tariffs import Gauge
 
 _Word = tuple[Any, ...]
 
@@ -59,11 +59,11 @@ class _Occurrences(Pieces):
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"there is {' then '.join(map(repr, piece.subject))}", "should not be")
 
-    def make_gauges(self) -> list[Gauge]:
+    def make_violation_counters(self) -> list[ViolationCounter]:
         """A ring is read on for as long as a word is, so a shorter word would be met twice."""
         groups = list(self.by_length.values())
         groups = groups if self.is_ring else [set().union(*groups)]
-        return [Gauge(_reading(list(words), self.is_ring, counts=True)) for words in groups]
+        return [ViolationCounter(_reading(list(words), self.is_ring, counts=True)) for words in groups]
 
 
 def _reading(words: list[_Word], cyclic: bool, counts: bool) -> Automaton:

@@ -12,7 +12,7 @@ from propagators.cli.files.cells import Content, content, folded, is_gap, may_be
 from propagators.cli.files.dates import is_month
 from propagators.cli.files.runs import first_of_numbers
 from propagators.cli.files.summaries import is_total, may_be_summary
-from propagators.cli.files.text import Block, Row, Text
+from propagators.cli.files.text import Chunk, Row, Text
 
 # More like a spoilt reading than a name: no letter, a spreadsheet's error, infinity, or a number with a word.
 _SPOILT = re.compile(r"[\W\d_]+|#\S+[!?]|[-+]?inf(inity)?|[-+]?\d.*|(.*\s)[-+]?\d+[.,]\d+", re.IGNORECASE)
@@ -50,15 +50,15 @@ class Layout:
         self.header: Row | None = None
         self._start_below(0)
 
-    def blocks(self) -> Iterator[Block]:
+    def chunks(self) -> Iterator[Chunk]:
         """All rows from the first record on, blank ones too."""
         last = self.preamble[-1].number if self.preamble else 0
-        blocks = self.text.blocks(self.separator)
-        for block in blocks:
-            for row in block.rows():
+        chunks = self.text.chunks(self.separator)
+        for chunk in chunks:
+            for row in chunk.rows():
                 if row.number > last and not row.is_blank:
-                    return chain([Block(row.number, block.cells[row.number - block.first :])], blocks)
-        return blocks
+                    return chain([Chunk(row.number, chunk.cells[row.number - chunk.first :])], chunks)
+        return chunks
 
     def find(self, wanted: str | None, header: bool | None = None) -> int:
         """The column with a name or a number, or else the only one that holds numbers.
@@ -115,16 +115,16 @@ class Layout:
         is_even = names < self.width and all(len(row.cells) == self.width for row in records)
         return is_even and any(trimmed(cell) for row in records for cell in row.cells[names:])
 
-    def is_plain(self, block: Block, column: int) -> bool:
-        """Whether it has many rows, all whole records with their keys. Most blocks do."""
-        is_whole = set(map(len, block.cells)) == {self.width} and column < self.width <= self.columns
-        if len(block.cells) < 2 or not is_whole or (self.key is None and self.months is not None):
+    def is_plain(self, chunk: Chunk, column: int) -> bool:
+        """Whether it has many rows, all whole records with their keys. Most chunks do."""
+        is_whole = set(map(len, chunk.cells)) == {self.width} and column < self.width <= self.columns
+        if len(chunk.cells) < 2 or not is_whole or (self.key is None and self.months is not None):
             return False
         if self.key is not None:
             expected = Content.NUMBER if self.dates is None else Content.DATE
-            if any(content(cell) is not expected for cell in patterns_of(block.column(self.key))):
+            if any(content(cell) is not expected for cell in patterns_of(chunk.column(self.key))):
                 return False
-        firsts = [] if self.key == 0 else map(trimmed, patterns_of(block.column(0)))
+        firsts = [] if self.key == 0 else map(trimmed, patterns_of(chunk.column(0)))
         return all(first and not is_total(first) for first in firsts)
 
     def is_total(self, row: Row) -> bool:
@@ -279,16 +279,16 @@ class Layout:
     def _may_hold_readings(self, place: int) -> bool:
         return place in self.numeric
 
-    def _may_have_numbers(self, block: Block, beside: set[int | None]) -> bool:
-        if len(block.cells) < 2 or set(map(len, block.cells)) != {self.width}:
+    def _may_have_numbers(self, chunk: Chunk, beside: set[int | None]) -> bool:
+        if len(chunk.cells) < 2 or set(map(len, chunk.cells)) != {self.width}:
             return True
         others = (place for place in range(self.width) if place not in beside)
-        return any(any(map(may_be_number, patterns_of(block.column(place)))) for place in others)
+        return any(any(map(may_be_number, patterns_of(chunk.column(place)))) for place in others)
 
     def _only_numbers(self) -> int:
         places: set[int] = set()
-        blocks = (block for block in self.blocks() if self._may_have_numbers(block, {*places, self.dates}))
-        for row in (row for block in blocks for row in block.rows()):
+        chunks = (chunk for chunk in self.chunks() if self._may_have_numbers(chunk, {*places, self.dates}))
+        for row in (row for chunk in chunks for row in chunk.rows()):
             places.update(
                 place
                 for place, cell in enumerate(row.cells)

@@ -12,7 +12,7 @@ from propagators.cli.files.dates import is_month, timelines
 from propagators.cli.files.layout import Layout
 from propagators.cli.files.order import order_note
 from propagators.cli.files.summaries import may_be_summary
-from propagators.cli.files.text import Block, Row
+from propagators.cli.files.text import Chunk, Row
 
 _SUMMARY_ROWS = 8  # as many as a table may have below it
 
@@ -50,11 +50,11 @@ class Records:
         layout = self.layout
         footer: list[Row] = []
         blank = first_blank = 0
-        for block in layout.blocks():
-            if not footer and not blank and layout.is_plain(block, self.column):
-                self._add_all(block)
+        for chunk in layout.chunks():
+            if not footer and not blank and layout.is_plain(chunk, self.column):
+                self._add_all(chunk)
                 continue
-            for row in block.rows():
+            for row in chunk.rows():
                 if row.is_blank:
                     blank = blank or row.number
                 elif layout.is_footer(row, self.column):
@@ -69,16 +69,16 @@ class Records:
         if first_blank and layout.dates is None:
             self.notes.append(f"skipped blank rows, the first being row {first_blank}; write NA for a gap")
 
-    def _add_all(self, block: Block) -> None:
-        cells, numbers = block.column(self.column), list(block.numbers)
+    def _add_all(self, chunk: Chunk) -> None:
+        cells, numbers = chunk.column(self.column), list(chunk.numbers)
         self.cells += map(intern, cells)  # most repeat
         self.rows += numbers
         deque(map(self.first_rows.setdefault, cells, numbers), maxlen=0)
         if self.layout.key is None:
-            self.latest += map(Row, numbers[-_SUMMARY_ROWS:], block.cells[-_SUMMARY_ROWS:])
+            self.latest += map(Row, numbers[-_SUMMARY_ROWS:], chunk.cells[-_SUMMARY_ROWS:])
         else:
             self.keyed += numbers
-            self.keys += block.column(self.layout.key)
+            self.keys += chunk.column(self.layout.key)
 
     def _take(self, row: Row) -> None:
         layout = self.layout

@@ -21,7 +21,7 @@ from propagators.cli.files.runs import figures, most_separators
 MOST_BYTES, MOST_ROWS = 256 << 20, 5_000_000
 _SAMPLED_ROWS = 1000
 _MOST_SAMPLED_ROWS = 10_000
-_BLOCK_ROWS = 250  # so few lists at a time do not set off the garbage collector
+_CHUNK_ROWS = 250  # so few lists at a time do not set off the garbage collector
 
 _NOT_TEXT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1\x15", b"%PDF-"
 # The first that fits is taken: by its looks alone, short text in UTF-8 may pass for another encoding.
@@ -42,8 +42,8 @@ class Row(NamedTuple):
         return self.cells != [""] and not any(map(trimmed, self.cells))
 
 
-class Block(NamedTuple):
-    """Rows that follow one another. A long file is quick to read only a block at a time."""
+class Chunk(NamedTuple):
+    """Rows that follow one another. A long file is quick to read only a chunk at a time."""
 
     first: int  # the number of the first
     cells: list[list[str]]
@@ -79,26 +79,26 @@ class Text:
         )  # UTF-16 with no mark is full of those
 
     def rows(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Row]:
-        return (row for block in self.blocks(separator, quoting) for row in block.rows())
+        return (row for chunk in self.chunks(separator, quoting) for row in chunk.rows())
 
-    def blocks(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Block]:
+    def chunks(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> Iterator[Chunk]:
         """Many rows in each where each line is a row, and elsewhere one."""
         file = io.TextIOWrapper(io.BytesIO(self.data), "utf-8-sig")
         done = 0
-        while lines := list(islice(file, _BLOCK_ROWS)):
+        while lines := list(islice(file, _CHUNK_ROWS)):
             cells = _row_of_each(lines, separator, quoting)
             if cells is not None and done + len(cells) <= MOST_ROWS:
-                yield self._with_gaps(Block(done + 1, cells))
+                yield self._with_gaps(Chunk(done + 1, cells))
             else:  # as many rows take all these lines, and may take more
                 rows = _rows_one_by_one(chain(lines, file), separator, quoting, done)
                 for row in islice(rows, len(lines)):
-                    yield self._with_gaps(Block(row.number, [row.cells]))
+                    yield self._with_gaps(Chunk(row.number, [row.cells]))
             done += len(lines)
 
-    def _with_gaps(self, block: Block) -> Block:
-        for cells in block.cells if self.gaps else ():
+    def _with_gaps(self, chunk: Chunk) -> Chunk:
+        for cells in chunk.cells if self.gaps else ():
             cells[:] = ["NA" if trimmed(cell).casefold() in self.gaps else cell for cell in cells]
-        return block
+        return chunk
 
     def sample(self, separator: str, quoting: Literal[0, 3] = csv.QUOTE_MINIMAL) -> list[Row]:
         """Return the first rows that are not blank, and more for as long as they may be a preamble."""

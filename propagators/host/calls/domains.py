@@ -50,9 +50,9 @@ def whole_copy(domain: Iterable[Any]) -> Domain:
         return Domain([*domain, *domain._hidden])
     if not isinstance(domain, Domain):
         return Domain(domain)
-    twin = copy.deepcopy(domain, {id(value): value for value in (*domain, *domain._hidden)})
-    twin.resetState()
-    return twin
+    copied = copy.deepcopy(domain, {id(value): value for value in (*domain, *domain._hidden)})
+    copied.resetState()
+    return copied
 
 
 def whole_list(domain: Iterable[Any]) -> list[Any]:

@@ -7,7 +7,7 @@ from propagators.solver.engine.store cimport Store
 from propagators.support.native cimport Flag, Halves, Index, Int, Ints, Real, Reals
 
 @cython.final
-cdef class Sheet:
+cdef class Workspace:
     cdef readonly object price_buffer, alive_buffer, chosen_buffer, through_buffer
     cdef list buffers
     cdef Reals prices, through, to_go, so_far
@@ -26,12 +26,12 @@ cdef class Block:
     cdef readonly Index length
     cdef public Real penalty
     cdef Store store
-    cdef Sheet sheet
+    cdef Workspace workspace
     cdef Tolls tolls
     cdef list layers, buffers
     cdef Flag is_laid_out
     cdef Index edges, cells
-    cdef Ints first_slot, first_label, first_node, chosen, cheapest_slot
+    cdef Ints first_literal, first_label, first_node, chosen, cheapest_literal
     cdef Halves low, high, first_cell, first_edge, last_edge, here, there, count, label, target
     cdef Reals toll, label_prices, label_totals
 

@@ -1,7 +1,7 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
 """A block: an MDD whose cheapest path is asked for again and again, as its prices change.
 
-Each value of each of its variables has a slot, and slots and positions are numbered through all blocks.
+Each value of each of its variables has a literal, and literals and positions are numbered through all blocks.
 Prices are whole numbers in floats, so all sums are exact.
 """
 
@@ -33,14 +33,14 @@ from propagators.support.native import (
 _ZERO = array("d", [0])
 
 
-class Sheet:
+class Workspace:
     """What all the blocks read and write."""
 
-    def __init__(self, slots: int, positions: int, most_cells: int) -> None:
-        self.price_buffer = _ZERO * slots
-        self.through_buffer = _ZERO * slots  # the least cost of a path through each slot
-        self.alive_buffer = array("q", [-1]) * slots
-        self.chosen_buffer = zeros(positions, "q")  # the slots of the cheapest paths
+    def __init__(self, literals: int, positions: int, most_cells: int) -> None:
+        self.price_buffer = _ZERO * literals
+        self.through_buffer = _ZERO * literals  # the least cost of a path through each literal
+        self.alive_buffer = array("q", [-1]) * literals
+        self.chosen_buffer = zeros(positions, "q")  # the literals of the cheapest paths
         self.prices = as_reals(self.price_buffer)
         self.through = as_reals(self.through_buffer)
         self.alive = as_ints(self.alive_buffer)
@@ -76,26 +76,32 @@ class Block:
     """
 
     def __init__(
-        self, store: Store, mdd: MDD, tolls: Tolls, sheet: Sheet, first_slot: int, first_position: Index
+        self,
+        store: Store,
+        mdd: MDD,
+        tolls: Tolls,
+        workspace: Workspace,
+        first_literal: int,
+        first_position: Index,
     ) -> None:
         self.store = store
         self.mdd = mdd
         self.tolls = tolls
-        self.sheet = sheet
+        self.workspace = workspace
         self.layers: list[Layer] = [*mdd.layers, mdd.sink]
         self.length = len(mdd.layers)
-        self.chosen = ints_from(sheet.chosen, first_position)
+        self.chosen = ints_from(workspace.chosen, first_position)
         self.penalty = 0.0  # of the path that was chosen last
         self.is_laid_out = False
         self.edges = self.cells = 0
         self.buffers: list[Any] = []
         held = self.buffers
-        self.first_slot = held_ints(held, _starts([layer.values for layer in self.layers], first_slot))
+        self.first_literal = held_ints(held, _starts([layer.values for layer in self.layers], first_literal))
         self.first_label = held_ints(held, _starts([layer.labels for layer in self.layers], 0))
         self.first_node = held_ints(held, _starts([layer.nodes for layer in self.layers], 0))
         self.label_prices = held_reals(held, _ZERO * mdd.labels)
         self.label_totals = held_reals(held, _ZERO * mdd.labels)
-        self.cheapest_slot = held_ints(held, zeros(mdd.labels, "q"))
+        self.cheapest_literal = held_ints(held, zeros(mdd.labels, "q"))
         nodes = self.first_node[self.length + 1]
         self.low = held_halves(held, zeros(nodes, "i"))
         self.high = held_halves(held, zeros(nodes, "i"))
@@ -111,17 +117,17 @@ class Block:
 
     def refresh(self) -> Flag:
         """Take in the store's domains, and return whether they have changed."""
-        alive = self.sheet.alive
+        alive = self.workspace.alive
         has_changed: Flag = False
         for position in range(self.length):
             layer: Layer = self.layers[position]
-            first = self.first_slot[position]
+            first = self.first_literal[position]
             for value in range(layer.values):
                 lives: Int = layer.label_of[value] >= 0 and self.store.has(layer.variable, value)
                 has_changed |= alive[first + value] != lives
                 alive[first + value] = lives
         self.is_laid_out &= not has_changed
-        self.store.add_work(100 + 3 * (self.first_slot[self.length] - self.first_slot[0]))
+        self.store.add_work(100 + 3 * (self.first_literal[self.length] - self.first_literal[0]))
         return has_changed
 
     def cheapest(self) -> Real:
@@ -132,9 +138,9 @@ class Block:
         return least
 
     def write_through(self) -> None:
-        """Write the least cost of a path through each slot."""
-        sheet = self.sheet
-        so_far, to_go, totals = sheet.so_far, sheet.to_go, self.label_totals
+        """Write the least cost of a path through each literal."""
+        workspace = self.workspace
+        so_far, to_go, totals = workspace.so_far, workspace.to_go, self.label_totals
         has_path: Flag = self.sweep() < INFINITY
         for cell in range(self.cells):
             so_far[cell] = INFINITY
@@ -151,28 +157,28 @@ class Block:
         for position in range(self.length):
             layer: Layer = self.layers[position]
             for value in range(layer.values):
-                slot = self.first_slot[position] + value
-                sheet.through[slot] = INFINITY
-                if sheet.alive[slot]:
-                    sheet.through[slot] = (
-                        sheet.prices[slot] + totals[self.first_label[position] + layer.label_of[value]]
+                literal = self.first_literal[position] + value
+                workspace.through[literal] = INFINITY
+                if workspace.alive[literal]:
+                    workspace.through[literal] = (
+                        workspace.prices[literal] + totals[self.first_label[position] + layer.label_of[value]]
                     )
         self.store.add_work(15 * self.edges + 4 * self.cells)
 
     def weigh(self) -> Flag:
         """Give each label the price of its cheapest value."""
-        prices, alive = self.sheet.prices, self.sheet.alive
+        prices, alive = self.workspace.prices, self.workspace.alive
         for label in range(self.first_label[self.length]):
             self.label_prices[label] = INFINITY
         for position in range(self.length):
             layer: Layer = self.layers[position]
             for value in range(layer.values):
-                slot = self.first_slot[position] + value
+                literal = self.first_literal[position] + value
                 label = self.first_label[position] + layer.label_of[value]
-                if alive[slot] and prices[slot] < self.label_prices[label]:
-                    self.label_prices[label] = prices[slot]
-                    self.cheapest_slot[label] = slot
-        return self.store.add_work(200 + 3 * (self.first_slot[self.length] - self.first_slot[0]))
+                if alive[literal] and prices[literal] < self.label_prices[label]:
+                    self.label_prices[label] = prices[literal]
+                    self.cheapest_literal[label] = literal
+        return self.store.add_work(200 + 3 * (self.first_literal[self.length] - self.first_literal[0]))
 
     def reach(self) -> Flag:
         """Give each node the window of the partial sums that living labels lead to."""
@@ -249,7 +255,7 @@ class Block:
             self.lay_out()
         if self.high[0] < 0:
             return INFINITY
-        to_go, sink = self.sheet.to_go, self.first_node[self.length]
+        to_go, sink = self.workspace.to_go, self.first_node[self.length]
         for cell in range(self.cells):
             to_go[cell] = INFINITY
         for total in range(self.low[sink], self.high[sink] + 1):
@@ -264,7 +270,7 @@ class Block:
 
     def walk(self) -> Flag:
         """Follow a cheapest path of the last sweep."""
-        to_go = self.sheet.to_go
+        to_go = self.workspace.to_go
         node: Index = 0
         cell: Index = self.first_cell[0]
         self.penalty = 0
@@ -276,7 +282,7 @@ class Block:
                     break
             else:
                 raise AssertionError("the prices are too large to add up exactly")
-            self.chosen[position] = self.cheapest_slot[self.label[edge]]
+            self.chosen[position] = self.cheapest_literal[self.label[edge]]
             self.penalty += self.toll[edge]
             node, cell = self.target[edge], self.there[edge] + offset
         self.penalty += to_go[cell]

@@ -8,13 +8,13 @@ from math import inf
 from random import Random
 
 from propagators.lp.highs import LpError
-from propagators.solver.column_generation import bargains, neighbourhoods, tree
+from propagators.solver.column_generation import lagrangian_heuristic, neighbourhoods, tree
+from propagators.solver.column_generation.callback import IncumbentCallback
 from propagators.solver.column_generation.generation import Generation
 from propagators.solver.column_generation.relaxation import Relaxation
-from propagators.solver.column_generation.seeker import Seeker
-from propagators.solver.column_generation.top import Top
+from propagators.solver.column_generation.root_node import RootNode
 
-_AT_THE_TOP = "column generation"
+_AT_THE_ROOT = "column generation"
 
 
 @dataclass(eq=False)
@@ -26,26 +26,30 @@ class _Activity:
 
 
 class ColumnBound:
-    """Its activities take turns. Bargaining needs no LP; the LNS and the tree wait for that of the top."""
+    """Its activities take turns. The LNS and the tree wait for the LP of the root."""
 
-    def __init__(self, relaxation: Relaxation, seeker: Seeker, random: Random, fine_cost: int) -> None:
+    def __init__(
+        self, relaxation: Relaxation, callback: IncumbentCallback, random: Random, fine_cost: int
+    ) -> None:
         self.relaxation = relaxation
         self.parameters = parameters = relaxation.parameters
         self.space, self.store = relaxation.space, relaxation.store
-        self.seeker = seeker
+        self.callback = callback
         self.random = random
-        self.top = Top(relaxation, seeker)
+        self.root = RootNode(relaxation, callback)
         self.tree: tree.PriceTree | None = None
-        self.top_bound = -inf
+        self.root_bound = -inf
         self.lp_failures = 0
-        self.bargaining = _Activity(
-            bargains.NAME, bargains.Bargains(self.top, random, fine_cost).run, parameters.bargaining_share
+        self.method = _Activity(
+            lagrangian_heuristic.NAME,
+            lagrangian_heuristic.LagrangianHeuristic(self.root, random, fine_cost).run,
+            parameters.bargaining_share,
         )
-        self.activities = [self.bargaining, _Activity(_AT_THE_TOP, self._generate, 1, work=1)]
+        self.activities = [self.method, _Activity(_AT_THE_ROOT, self._generate, 1, work=1)]
 
     @property
     def name(self) -> str:
-        return _AT_THE_TOP if self._least_cost() == self._least_at_top() else tree.NAME
+        return _AT_THE_ROOT if self._least_cost() == self._least_at_root() else tree.NAME
 
     @property
     def can_improve(self) -> bool:
@@ -69,19 +73,19 @@ class ColumnBound:
 
     def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
         if is_proof:
-            self.top.remove_too_dear()
+            self.root.remove_too_dear()
 
-    def _least_at_top(self) -> float:
+    def _least_at_root(self) -> float:
         scale = self.relaxation.scale
-        return inf if self.top_bound > scale.spread else scale.least_cost(max(self.top_bound, 0))
+        return inf if self.root_bound > scale.spread else scale.least_cost(max(self.root_bound, 0))
 
     def _least_cost(self) -> float:
         """The tree speaks only of the solutions that are better than the best."""
-        below = 0 if self.tree is None else min(self.tree.least_cost, self.seeker.wanted + 1)
-        return max(self._least_at_top(), below)
+        below = 0 if self.tree is None else min(self.tree.least_cost, self.callback.wanted + 1)
+        return max(self._least_at_root(), below)
 
     def _take_step(self, activity: _Activity) -> None:
-        report, wanted, least = self.space.report, self.seeker.wanted, self._least_cost()
+        report, wanted, least = self.space.report, self.callback.wanted, self._least_cost()
         started, reported = self.store.work, report.work.total()
         try:
             activity.step()
@@ -91,42 +95,42 @@ class ColumnBound:
             report.work[activity.name] += self.store.work - started - (report.work.total() - reported)
         activity.work += self.store.work - started + 1
         gained = self._least_cost() - least if self.tree and wanted < inf and not self.is_impossible else 0
-        if self.seeker.wanted < wanted or (gained and 10 * gained > wanted - least):
+        if self.callback.wanted < wanted or (gained and 10 * gained > wanted - least):
             activity.work /= 2
 
     def _do_without(self, error: LpError) -> None:
-        """A new master may fare better. After a few failures only bargaining is left."""
+        """Drop a master that has failed. After a few failures no more LPs are tried."""
         self.lp_failures += 1
         if self.tree is None:
-            self.top.generation = None
+            self.root.generation = None
         else:
             self.tree.generation = None
         if self.lp_failures == self.parameters.most_lp_failures:
-            self.activities = [self.bargaining]
+            self.activities = [self.method]
             self.space.fall_back((), "search", f"the LP has failed: {error}")
 
     def _generate(self) -> None:
-        top = self.top
-        top.subproblem.refresh()
-        if top.generation is None:
-            top.generation = Generation(top.subproblem, top.known, top.multipliers)
-            top.generation.restart()
+        root = self.root
+        root.subproblem.refresh()
+        if root.generation is None:
+            root.generation = Generation(root.subproblem, root.known, root.multipliers)
+            root.generation.restart()
         else:
-            top.generation.step()
-        self.top_bound = max(self.top_bound, top.generation.bound)
-        top.known, top.multipliers = top.generation.master.paths, top.generation.multipliers()
-        if top.generation.is_done and not self.is_impossible:
+            root.generation.step()
+        self.root_bound = max(self.root_bound, root.generation.bound)
+        root.known, root.multipliers = root.generation.master.paths, root.generation.multipliers()
+        if root.generation.is_done and not self.is_impossible:
             self._go_down()
 
     def _go_down(self) -> None:
-        """Start what needs the top's multipliers."""
-        parameters, top = self.parameters, self.top
-        self.tree = tree.PriceTree(top, self.top_bound)
-        self.bargaining.work = 0
+        """Start what needs the root's multipliers."""
+        parameters, root = self.parameters, self.root
+        self.tree = tree.PriceTree(root, self.root_bound)
+        self.method.work = 0
         self.activities = [
-            self.bargaining,
+            self.method,
             _Activity(
-                neighbourhoods.NAME, neighbourhoods.DivingLns(top, self.random).step, parameters.diving_share
+                neighbourhoods.NAME, neighbourhoods.DivingLns(root, self.random).step, parameters.diving_share
             ),
             _Activity(tree.NAME, self.tree.step, parameters.tree_share),
         ]

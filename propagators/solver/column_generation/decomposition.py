@@ -22,9 +22,10 @@ class BlockGraphs(NamedTuple):
 
 
 class Decomposition:
-    """Each MDD that was built for a constraint is in one block, or among the `sums`, or left out.
+    """A decomposition puts each built MDD into one block, or among the `sums`, or leaves it out.
 
-    A free variable's home is the first block that has it. Any other has a copy, which rows tie to the home.
+    A free variable's home is the first block that has it. Any other block has a copy, which rows tie to the
+    home.
     """
 
     def __init__(self, space: Space) -> None:
@@ -69,14 +70,14 @@ class Decomposition:
         return sum(layer.labels - 1 for layer in mdd.layers if layer.variable in self.homes)
 
     def _conjuncts(self, propagators: list[MddPropagator]) -> list[MddPropagator]:
-        """Without the implied counts, which say nothing that an LP does not see."""
+        """Return the MDDs as they were built. Implied counts are left out, since an LP sees what they say."""
         space = self.space
         return [
             built for each in propagators for built in space.conjuncts_of(each) if built not in space.implied
         ]
 
     def _take_group(self, seed: MddPropagator) -> list[MddPropagator]:
-        """An MDD, and the unused ones that lie mostly on its variables, or on those of one another."""
+        """Take an MDD, and the unused ones that lie mostly on its variables or on those of one another."""
         space = self.space
         group, members, variables = [], [seed], set[int]()
         shared = Counter[MddPropagator]()
@@ -126,7 +127,10 @@ class Decomposition:
         return BlockGraphs(joint.mdd, resources)
 
     def _takes_in(self, joint: GrowingMdd, members: list[MddPropagator]) -> bool:
-        """The lesser of two partial sums goes into the nodes, which tells what is not worth a try."""
+        """Intersect a growing MDD with some others if that fits, and return whether it did.
+
+        The lesser of two partial sums goes into the nodes, which tells beforehand what is not worth a try.
+        """
         growth = min(joint.mdd.partial_sums, members[0].mdd.partial_sums)
         if joint.mdd.work * growth > joint.limits.work or joint.places.keys().isdisjoint(
             members[0].variables
@@ -143,7 +147,7 @@ class Decomposition:
 
 
 def sum_of(built: MddPropagator) -> MDD | None:
-    """Its MDD with one node in each layer, if it has one."""
+    """Return a propagator's MDD in the form with one node in each layer, if it is a sum."""
     return built.mdd.unsaturated or (built.mdd if built.mdd.is_sum else None)
 
 

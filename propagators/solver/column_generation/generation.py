@@ -7,7 +7,7 @@ from math import ceil, inf
 import numpy as np
 
 from propagators.lp.arrays import Array
-from propagators.solver.column_generation.master import Master, Mix
+from propagators.solver.column_generation.master import FractionalSolution, Master
 from propagators.solver.column_generation.paths import Paths
 from propagators.solver.column_generation.subproblem import Subproblem
 
@@ -16,14 +16,15 @@ SLIGHT = 1e-6
 
 
 class Generation:
-    """That of one subproblem. It must `restart` first, and whenever the domains have changed.
+    """A generation solves the LP of one subproblem. It must `restart` first, and whenever the domains change.
 
     `bound` is exact, and comes from the multipliers that are the `centre`. The master's own swing widely, so
-    the blocks are priced at a point between the two (Wentges, Int. Trans. Oper. Res. 4, 1997).
+    the blocks are priced at a point between the two. That is dual smoothing (Wentges, Int. Trans. Oper. Res.
+    4, 1997).
     """
 
     def __init__(self, subproblem: Subproblem, known: Paths, multipliers: Array) -> None:
-        """It starts from the `known` paths that are alive, and from multipliers for all rows."""
+        """Start from the `known` paths that are alive, and from multipliers for all rows."""
         self.subproblem = subproblem
         self.relaxation = relaxation = subproblem.relaxation
         self.parameters = relaxation.parameters
@@ -32,19 +33,19 @@ class Generation:
         self.given_multipliers = multipliers
         self.centre = subproblem.made_exact(multipliers[subproblem.rows])
         self.bound = -inf
-        self.mix: Mix | None = None
+        self.fractional: FractionalSolution | None = None
         self.is_done = False
         self.widths = self.parameters.beam_widths  # that in use, and the wider ones
 
     @classmethod
     def afresh(cls, subproblem: Subproblem) -> Generation:
-        """One that has nothing to start from, and has restarted."""
+        """Return a generation that starts from no paths and no multipliers, ready for its first step."""
         generation = cls(subproblem, Paths.none(), np.zeros(len(subproblem.relaxation.hulls)))
         generation.restart()
         return generation
 
     def restart(self) -> None:
-        """Take in the domains, and give a path to each block that has lost most of its mix."""
+        """Take in the domains, and give a new path to each block that has lost most of its share."""
         subproblem, master = self.subproblem, self.master
         subproblem.refresh()
         master.allow_the_living()
@@ -56,42 +57,54 @@ class Generation:
                 master.paths.blocks, self.path_shares() * master.are_allowed, len(self.relaxation.blocks)
             )
             master.add(Paths.chosen(self.relaxation, subproblem.blocks[kept[subproblem.blocks] < 0.5]))
-        self.mix = None
+        self.fractional = None
 
     def run(self, cutoff: int, steps: int) -> bool:
-        """Restart, and take so many steps, or more while the mix is no guide. False past the cutoff."""
+        """Restart and take so many steps, or more while the master is no guide.
+
+        Return false past the cutoff.
+        """
         self.restart()
         for taken in range(1, self.parameters.most_steps + 1):
             if self.bound > cutoff or self.is_done:
                 break
-            mix = self.step()
-            if taken >= steps and mix.is_feasible and mix.cost <= cutoff and not self.is_whole():
+            fractional = self.step()
+            if (
+                taken >= steps
+                and fractional.is_feasible
+                and fractional.cost <= cutoff
+                and not self.is_whole()
+            ):
                 break
         return self.bound <= cutoff
 
-    def step(self) -> Mix:
-        """Solve the master, and add paths that would improve it. With none to be found, it `is_done`."""
+    def step(self) -> FractionalSolution:
+        """Solve the master, and add paths that would improve it. If there are none, generation `is_done`."""
         master, grain = self.master, self.relaxation.scale.grain
-        self.mix = mix = master.purge(master.solve())
-        if mix.is_feasible and self.bound > grain * (ceil(mix.cost / grain - SLIGHT) - 1):
+        self.fractional = fractional = master.purge(master.solve())
+        if fractional.is_feasible and self.bound > grain * (ceil(fractional.cost / grain - SLIGHT) - 1):
             self.is_done = True  # both round up to the same cost
-        elif not self._finds_paths(mix):
-            self.is_done = not ((not mix.is_feasible and master.raise_fine()) or self._widens_beam())
-        return mix
+        elif not self._finds_paths(fractional):
+            self.is_done = not (
+                (not fractional.is_feasible and master.raise_slack_penalty()) or self._widens_beam()
+            )
+        return fractional
 
-    def _finds_paths(self, mix: Mix) -> bool:
-        """Price ever nearer to the mix's own multipliers, until that gives paths for the master."""
+    def _finds_paths(self, fractional: FractionalSolution) -> bool:
+        """Price ever nearer to the master's own multipliers, until that gives paths for the master."""
         subproblem, smoothing = self.subproblem, 1.0
         while smoothing:
             smoothing = max(smoothing - (1 - self.parameters.smoothing), 0)
-            multipliers = subproblem.made_exact(smoothing * self.centre + (1 - smoothing) * mix.multipliers)
+            multipliers = subproblem.made_exact(
+                smoothing * self.centre + (1 - smoothing) * fractional.multipliers
+            )
             if (bound := subproblem.bound(multipliers, self.widths[0])) > self.bound:
                 self.bound, self.centre = bound, multipliers
             if bound == inf:
                 return False
             paths = Paths.chosen(self.relaxation, subproblem.blocks)
-            subproblem.set_prices(mix.multipliers)
-            gains = mix.block_costs - paths.totals(self.relaxation.prices) - paths.penalties
+            subproblem.set_prices(fractional.multipliers)
+            gains = fractional.block_costs - paths.totals(self.relaxation.prices) - paths.penalties
             if (are_better := gains > SLIGHT * self.master.unit).any():
                 self.master.add(paths.where(are_better))
                 return True
@@ -104,31 +117,31 @@ class Generation:
         return True
 
     def multipliers(self) -> Array:
-        """The centre, for all the relaxation's rows."""
+        """Return the centre, with a multiplier for each of the relaxation's rows."""
         multipliers = self.given_multipliers.copy()
         multipliers[self.subproblem.rows] = self.centre
         return multipliers
 
     def path_shares(self) -> Array:
-        """How much the mix has of each of the master's paths, of which some are newer."""
+        """Return each path's share in the master's last solution. Newer paths have none."""
         shares = np.zeros(len(self.master.paths.blocks))
-        if self.mix is not None:
-            shares[: len(self.mix.shares)] = self.mix.shares
+        if self.fractional is not None:
+            shares[: len(self.fractional.shares)] = self.fractional.shares
         return shares
 
-    def slot_shares(self) -> Array:
+    def literal_shares(self) -> Array:
         paths = self.master.paths
         return np.bincount(
-            paths.slots, np.repeat(self.path_shares(), paths.lengths), len(self.relaxation.costs)
+            paths.literals, np.repeat(self.path_shares(), paths.lengths), len(self.relaxation.costs)
         )
 
     def is_whole(self) -> bool:
-        """Whether the mix has one value for each position."""
-        shares = self.slot_shares()
+        """Tell whether the master's last solution has one value for each position."""
+        shares = self.literal_shares()
         return not (shares * (1 - shares) > SLIGHT).any()
 
     def whole_paths(self) -> Paths:
-        """Of a mix that `is_whole`, a path for each block."""
+        """Return a path for each block, from a solution that `is_whole`."""
         paths, used = self.master.paths, np.flatnonzero(self.path_shares() > SLIGHT)
         are_taken = np.zeros(len(paths.blocks), bool)
         are_taken[used[np.unique(paths.blocks[used], return_index=True)[1]]] = True

@@ -10,11 +10,11 @@ from itertools import pairwise
 from propagators.support.limits import batch_interruptible
 
 Hull = list[tuple[int, int]]
-"""Totals, ascending, with their costs. None below the first or above the last is allowed."""
+"""A hull lists totals, ascending, with their costs. None below the first or above the last is allowed."""
 
 
 def hull_of(points: Iterable[tuple[int, int]]) -> Hull:
-    """The highest convex cost that is above none of the points."""
+    """Return the highest convex cost that is above none of the points."""
     hull: Hull = []
     for total, cost in batch_interruptible(sorted(points)):
         if hull and hull[-1][0] == total:
@@ -37,7 +37,7 @@ def cost_at(hull: Hull, total: int) -> int:
 
 
 def within(hull: Hull, start: int, span: int) -> Hull:
-    """The part from `start` to `start + span`, moved so that `start` is 0."""
+    """Return the part of a hull from `start` to `start + span`, moved so that `start` is 0."""
     if not hull or (least := max(start, hull[0][0])) > (most := min(start + span, hull[-1][0])):
         return []
     inner = [(total - start, cost) for total, cost in hull if least < total < most]
@@ -46,7 +46,7 @@ def within(hull: Hull, start: int, span: int) -> Hull:
 
 
 def added(first: Hull, second: Hull) -> Hull:
-    """The cost of a total that pays both."""
+    """Return the cost of a total that pays for both hulls."""
     if not (first and second):
         return []
     least, most = max(first[0][0], second[0][0]), min(first[-1][0], second[-1][0])
@@ -55,7 +55,7 @@ def added(first: Hull, second: Hull) -> Hull:
 
 
 def shared_out(first: Hull, second: Hull) -> Hull:
-    """The least cost of a total that is the sum of one of each."""
+    """Return the least cost of a total that is the sum of a total of each hull."""
     if not (first and second):
         return []
     sides = [

@@ -1,4 +1,7 @@
-"""The master LP, on HiGHS: the cheapest mix of known paths. Nothing that it says is trusted."""
+"""The master LP, on HiGHS, which combines known paths as cheaply as it can.
+
+Nothing that it says is trusted.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +16,8 @@ from propagators.solver.column_generation.paths import Paths
 from propagators.solver.column_generation.subproblem import Subproblem
 
 
-class Mix(NamedTuple):
-    """An optimum of the master, in the unit of the scale."""
+class FractionalSolution(NamedTuple):
+    """A fractional solution is an optimum of the master, in the unit of the scale."""
 
     cost: float
     shares: Array  # by path
@@ -24,10 +27,10 @@ class Mix(NamedTuple):
 
 
 class Master:
-    """Its rows are the subproblem's, and then one for each block, whose paths' shares add up to 1.
+    """The master has the subproblem's rows, and then one for each block, whose paths' shares add up to 1.
 
     Its first columns move a row's total along the sides of its hull, from the cheapest one. A total may leave
-    its range, at the price of a `fine`, so that there always is a mix.
+    its range, at the price of a `slack_penalty`, so that the LP always has a solution.
     """
 
     def __init__(self, subproblem: Subproblem) -> None:
@@ -36,7 +39,7 @@ class Master:
         self.unit = subproblem.relaxation.scale.dearest / 1000  # so that costs suit the LP's tolerances
         self.constant = subproblem.constant
         self.row_units = subproblem.row_units
-        self.fine = 1000.0 * self.parameters.first_fine
+        self.slack_penalty = 1000.0 * self.parameters.first_slack_penalty
         self.paths = Paths.none()
         self.are_allowed = np.zeros(0, bool)
         ranges, moves = [], []
@@ -48,14 +51,14 @@ class Master:
         lower, upper = np.array(ranges, float).reshape(-1, 2).T
         self.program = LinearProgram(lower, upper, subproblem.store.add_work)
         rows, signs, costs, lengths = np.array(moves, float).reshape(-1, 4).T
-        self.fines = np.flatnonzero(np.isnan(costs))
-        costs[self.fines] = self.fine
+        self.slacks = np.flatnonzero(np.isnan(costs))
+        costs[self.slacks] = self.slack_penalty
         self.first_path = len(moves)
         self.program.add(costs, lengths, np.arange(len(moves), dtype=np.int64), rows, signs)
         subproblem.store.add_work(300_000 + 8000 * len(subproblem.rows))
 
     def _sides_of(self, row: int) -> tuple[tuple[float, float], list[tuple[int, int, float, float]]]:
-        """The range of a row's cheapest totals, and its moves: each one's row, sign, cost and length."""
+        """Return the range of a row's cheapest totals, and each move's row, sign, cost and length."""
         hull, unit = self.subproblem.hulls[row], float(self.row_units[row])
         least_cost = min(cost for _, cost in hull)
         self.constant += least_cost
@@ -65,7 +68,7 @@ class Master:
             (1, hull[cheapest[0] :: -1], 0),
             (-1, hull[cheapest[-1] :], self.subproblem.spans[row]),
         ):
-            is_open = corners[-1][0] == end  # no mix can pass it, and a limit would only unsettle the duals
+            is_open = corners[-1][0] == end  # a limit there would only unsettle the duals
             limits.append(-sign * np.inf if is_open and len(corners) == 1 else corners[0][0] / unit)
             for (near, near_cost), (far, far_cost) in pairwise(corners):
                 length = abs(far - near) / unit
@@ -88,7 +91,7 @@ class Master:
         )
         self.paths = self.paths.joined(paths)
         self.are_allowed = np.concatenate([self.are_allowed, np.ones(count, bool)])
-        subproblem.store.add_work(150_000 + 100 * len(paths.slots))
+        subproblem.store.add_work(150_000 + 100 * len(paths.literals))
 
     def allow_the_living(self) -> None:
         """Allow just the paths whose values were all left at the last `refresh`."""
@@ -99,11 +102,11 @@ class Master:
         )
         self.are_allowed = are_alive
 
-    def purge(self, mix: Mix) -> Mix:
-        """Of too many paths, drop those that are furthest from use, and return the mix without them."""
+    def purge(self, fractional: FractionalSolution) -> FractionalSolution:
+        """If there are too many paths, drop those furthest from use, and return the solution without them."""
         least = self.parameters.paths_per_row * (len(self.subproblem.rows) + len(self.subproblem.blocks))
-        if len(mix.shares) < 1.5 * least + 50:
-            return mix
+        if len(fractional.shares) < 1.5 * least + 50:
+            return fractional
         excess = np.where(self.are_allowed, self.program.reduced_costs()[self.first_path :], np.inf)
         are_kept = np.zeros(len(excess), bool)
         are_kept[np.argsort(excess, kind="stable")[: int(least)]] = True
@@ -111,24 +114,24 @@ class Master:
         are_kept[basic[basic >= 0]] = True
         self.program.remove(self.first_path + np.flatnonzero(~are_kept))
         self.paths, self.are_allowed = self.paths.where(are_kept), self.are_allowed[are_kept]
-        return mix._replace(shares=mix.shares[are_kept])
+        return fractional._replace(shares=fractional.shares[are_kept])
 
-    def raise_fine(self) -> bool:
-        """False if it is as high as the LP can take."""
-        if self.fine > 1e9:
+    def raise_slack_penalty(self) -> bool:
+        """Raise the price of leaving a range. Return false if it is as high as the LP can take."""
+        if self.slack_penalty > 1e9:
             return False
-        self.fine *= self.parameters.fine_growth
-        self.program.set_costs(self.fines, np.full(len(self.fines), self.fine))
+        self.slack_penalty *= self.parameters.slack_penalty_growth
+        self.program.set_costs(self.slacks, np.full(len(self.slacks), self.slack_penalty))
         return True
 
-    def solve(self) -> Mix:
-        """Raises `LpError` if HiGHS fails."""
+    def solve(self) -> FractionalSolution:
+        """Return the master's optimum. Raise `LpError` if HiGHS fails."""
         cost, values, duals = self.program.solve()
         count = len(self.row_units)
-        return Mix(
+        return FractionalSolution(
             self.constant + cost * self.unit,
             values[self.first_path :],
             -duals[:count] * self.unit / self.row_units,
             duals[count:] * self.unit,
-            values[self.fines].sum() < 1e-6,
+            values[self.slacks].sum() < 1e-6,
         )

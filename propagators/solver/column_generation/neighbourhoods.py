@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators.lp.arrays import Array
 from propagators.solver.column_generation.diving import dive
-from propagators.solver.column_generation.top import Top
+from propagators.solver.column_generation.root_node import RootNode
 
 NAME = "LNS by dives"
 
@@ -16,13 +16,13 @@ NAME = "LNS by dives"
 class DivingLns:
     """Each kind of neighbourhood frees a share of the positions, which grows while its steps are quick."""
 
-    def __init__(self, top: Top, random: Random) -> None:
-        self.top = top
-        self.relaxation = relaxation = top.relaxation
+    def __init__(self, root: RootNode, random: Random) -> None:
+        self.root = root
+        self.relaxation = relaxation = root.relaxation
         self.parameters = relaxation.parameters
         self.random = random
         self.shares = dict.fromkeys([self._some_blocks, self._stretch], self.parameters.first_freed_share)
-        space, variables, blocks = top.space, relaxation.variables.tolist(), relaxation.block_at
+        space, variables, blocks = root.space, relaxation.variables.tolist(), relaxation.block_at
         in_sequence = np.array([variable in space.places for variable in variables], bool)
         is_no_result = np.array([variable not in space.results for variable in variables], bool)
         # By position. A flag or a result would hold on to the values that it follows from.
@@ -32,26 +32,26 @@ class DivingLns:
         ) / relaxation.lengths[blocks]
 
     def step(self) -> None:
-        """With no solution yet, it keeps nothing."""
-        top, relaxation = self.top, self.relaxation
+        """Dive on one neighbourhood of the best solution, or with no solution yet on the whole problem."""
+        root, relaxation = self.root, self.relaxation
         kind, share = self.random.choice(list(self.shares.items()))
-        started, kept = top.store.work, np.zeros(0, np.int64)
-        if values := top.seeker.best_values:
-            slots = relaxation.first_slot[:-1] + np.array(values, np.int64)[relaxation.variables]
-            kept = slots[self.may_keep & ~kind(share)]
-        with top.space.trying():
-            if top.seeker.narrow() and top.assign(kept):
-                dive(top, NAME)
-        is_quick = top.store.work - started < self.parameters.dive_work
+        started, kept = root.store.work, np.zeros(0, np.int64)
+        if values := root.callback.best_values:
+            literals = relaxation.first_literal[:-1] + np.array(values, np.int64)[relaxation.variables]
+            kept = literals[self.may_keep & ~kind(share)]
+        with root.space.trying():
+            if root.callback.narrow() and root.assign(kept):
+                dive(root, NAME)
+        is_quick = root.store.work - started < self.parameters.dive_work
         self.shares[kind] = min(share * 1.1, 0.9) if is_quick else share / 1.1
 
     def _some_blocks(self, share: float) -> Array:
-        blocks = self.top.subproblem.blocks.tolist()
+        blocks = self.root.subproblem.blocks.tolist()
         freed = self.random.sample(blocks, min(max(round(share * len(blocks)), 2), len(blocks)))
         return np.isin(self.relaxation.block_at, freed)
 
     def _stretch(self, share: float) -> Array:
-        """The same part of each block, such as a week of everyone's."""
+        """Free the same part of each block, such as a week of everyone's."""
         start = min(max(self.random.uniform(-share / 2, 1 - share / 2), 0), 1 - share)
         freed: Array = (start <= self.along) & (self.along < start + share)
         return freed

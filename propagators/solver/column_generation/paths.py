@@ -14,7 +14,7 @@ class Paths(NamedTuple):
     blocks: Array
     penalties: Array
     lengths: Array
-    slots: Array  # path after path
+    literals: Array  # path after path
 
     @staticmethod
     def none() -> Paths:
@@ -22,7 +22,7 @@ class Paths(NamedTuple):
 
     @staticmethod
     def chosen(relaxation: Relaxation, blocks: Array) -> Paths:
-        """Those that some blocks have chosen last."""
+        """Return the paths that some blocks have chosen last."""
         penalties = np.array([relaxation.blocks[block].penalty for block in blocks.tolist()], float)
         lengths = relaxation.lengths[blocks]
         return Paths(
@@ -33,17 +33,19 @@ class Paths(NamedTuple):
         return Paths(*map(np.concatenate, zip(self, other)))
 
     def where(self, are_kept: Array) -> Paths:
-        slots = self.slots[np.repeat(are_kept, self.lengths)]
-        return Paths(self.blocks[are_kept], self.penalties[are_kept], self.lengths[are_kept], slots)
+        literals = self.literals[np.repeat(are_kept, self.lengths)]
+        return Paths(self.blocks[are_kept], self.penalties[are_kept], self.lengths[are_kept], literals)
 
-    def totals(self, by_slot: Array) -> Array:
-        """For each path, the sum over its slots."""
-        return np.add.reduceat(by_slot[self.slots], np.cumsum(self.lengths, dtype=np.int64) - self.lengths)
+    def totals(self, by_literal: Array) -> Array:
+        """Return, for each path, the sum over its literals."""
+        return np.add.reduceat(
+            by_literal[self.literals], np.cumsum(self.lengths, dtype=np.int64) - self.lengths
+        )
 
     def are_alive(self, relaxation: Relaxation) -> Array:
         are_whole: Array = self.totals(relaxation.alive) == self.lengths
         return are_whole
 
-    def slots_of(self, path: int) -> Array:
+    def literals_of(self, path: int) -> Array:
         start = self.lengths[:path].sum()
-        return self.slots[start : start + self.lengths[path]]
+        return self.literals[start : start + self.lengths[path]]

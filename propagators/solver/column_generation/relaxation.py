@@ -1,4 +1,4 @@
-"""The relaxation of a space as arrays: its blocks, the costs of their slots, and what slots add to rows."""
+"""The relaxation of a space as arrays: its blocks, its literals' costs, and what those add to rows."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators.lp.arrays import Array, owners_of, starts_of
 from propagators.model.pricing import Costs
-from propagators.solver.column_generation.block import Block, Sheet, Tolls
+from propagators.solver.column_generation.block import Block, Tolls, Workspace
 from propagators.solver.column_generation.decomposition import Decomposition
 from propagators.solver.column_generation.hulls import Hull
 from propagators.solver.column_generation.resources import Beam, Resource
@@ -16,15 +16,15 @@ from propagators.solver.column_generation.rows import Rows
 from propagators.solver.column_generation.scale import Scale
 from propagators.support.limits import interruptible
 
-_MOST_RENT = 2.0**49  # of all resources together
+_MOST_MULTIPLIER = 2.0**49  # of all resources together
 
 _Term = tuple[int, dict[int, int]]  # a position, and what each of its values adds
 
 
 class Relaxation:
-    """It holds for the domains under which it was made, and all narrower ones.
+    """A relaxation holds for the domains under which it was made, and for all narrower ones.
 
-    A term is what one position adds to one row, and has an entry for each slot that adds more than 0.
+    A term is what one position adds to one row, and has an entry for each literal that adds more than 0.
     """
 
     def __init__(self, decomposition: Decomposition, costs: Costs, penalty_unit: int) -> None:
@@ -41,14 +41,14 @@ class Relaxation:
         self.homes = {layer.variable: position for position, layer in reversed(list(enumerate(self.layers)))}
         self.lengths = np.array([len(graphs.mdd.layers) for graphs in decomposition.blocks], np.int64)
         self.first_position = starts_of(self.lengths)
-        self.first_slot = starts_of(np.array([layer.values for layer in self.layers], np.int64))
-        self.position_of = owners_of(self.first_slot)  # by slot
+        self.first_literal = starts_of(np.array([layer.values for layer in self.layers], np.int64))
+        self.position_of = owners_of(self.first_literal)  # by literal
         self.block_at = owners_of(self.first_position)  # by position
         self._make_blocks(decomposition)
         self.constant = rows.constant
         self.costs = np.zeros(len(self.position_of))
         for variable, by_value in interruptible(rows.costs.items()):
-            self.costs[self.first_slot[self.homes[variable]] + list(by_value)] = list(by_value.values())
+            self.costs[self.first_literal[self.homes[variable]] + list(by_value)] = list(by_value.values())
         sums = [
             ([(self.homes[variable], by_value) for variable, by_value in row.amounts.items()], row.hull)
             for row in interruptible(rows.rows)
@@ -59,15 +59,18 @@ class Relaxation:
         graphs, of_penalty = decomposition.blocks, self.scale.of_penalty
         self.space.memory.take(sum(each.mdd.size for each in graphs) // 2, "its blocks")
         most_cells = max((each.mdd.cells for each in graphs), default=0)
-        sheet = Sheet(len(self.position_of), len(self.variables), most_cells + 1)
-        self.prices, self.through = np.frombuffer(sheet.price_buffer), np.frombuffer(sheet.through_buffer)
-        self.alive = np.frombuffer(sheet.alive_buffer, np.int64)
-        self.chosen = np.frombuffer(sheet.chosen_buffer, np.int64)
+        workspace = Workspace(len(self.position_of), len(self.variables), most_cells + 1)
+        self.prices, self.through = (
+            np.frombuffer(workspace.price_buffer),
+            np.frombuffer(workspace.through_buffer),
+        )
+        self.alive = np.frombuffer(workspace.alive_buffer, np.int64)
+        self.chosen = np.frombuffer(workspace.chosen_buffer, np.int64)
         self.blocks = [
-            Block(self.store, mdd, Tolls(mdd, of_penalty), sheet, self.first_slot[position], position)
+            Block(self.store, mdd, Tolls(mdd, of_penalty), workspace, self.first_literal[position], position)
             for (mdd, _), position in interruptible(zip(graphs, self.first_position.tolist()))
         ]
-        most_paid = _MOST_RENT / (1 + sum(len(each.resources) for each in graphs))
+        most_paid = _MOST_MULTIPLIER / (1 + sum(len(each.resources) for each in graphs))
         self.resources = [
             [
                 Resource(resource, Tolls(resource, of_penalty), mdd.variables, most_paid)
@@ -81,12 +84,12 @@ class Relaxation:
             max(map(len, self.resources), default=0),
             max((len(mdd.layers) for mdd in mdds), default=0),
             max((layer.values for mdd in mdds for layer in mdd.layers), default=0),
-            self.parameters.rent_step,
+            self.parameters.resource_step,
             self.scale.dearest / 10,
         )
 
     def _links(self) -> Iterator[tuple[list[_Term], Hull]]:
-        """Rows which say that a copy has a label just as often as its home has."""
+        """Yield the rows which say that a copy of a variable has each label as often as its home has."""
         room = self.parameters.most_links
         for position, layer in interruptible(enumerate(self.layers)):
             if (home := self.homes[layer.variable]) != position:
@@ -104,10 +107,10 @@ class Relaxation:
         self.hulls = [hull for _, hull in rows]
         terms: list[tuple[int, int, int]] = []
         entries: list[tuple[int, int, int]] = []
-        first_slot = self.first_slot.tolist()
+        first_literal = self.first_literal.tolist()
         for row, (own, _) in interruptible(enumerate(rows)):
             for position, by_value in own:
-                first = first_slot[position]
+                first = first_literal[position]
                 if adding := [
                     (len(terms), first + value, amount) for value, amount in by_value.items() if amount
                 ]:
@@ -116,7 +119,7 @@ class Relaxation:
         self.term_row, self.term_position, self.first_entry = (
             np.array(terms, np.int64).reshape(-1, 3).T.copy()
         )
-        self.entry_term, self.entry_slot, self.entry_amount = (
+        self.entry_term, self.entry_literal, self.entry_amount = (
             np.array(entries, np.int64).reshape(-1, 3).T.copy()
         )
         self.store.add_work(3000 * len(terms))
@@ -130,7 +133,9 @@ class Relaxation:
             self.blocks[block].penalty += self.scale.spread + self.scale.dearest
         return least
 
-    def choices(self, slots: Array) -> list[tuple[int, int]]:
-        """The variable and the value of each."""
-        positions = self.position_of[slots]
-        return list(zip(self.variables[positions].tolist(), (slots - self.first_slot[positions]).tolist()))
+    def choices(self, literals: Array) -> list[tuple[int, int]]:
+        """Return the variable and the value of each literal."""
+        positions = self.position_of[literals]
+        return list(
+            zip(self.variables[positions].tolist(), (literals - self.first_literal[positions]).tolist())
+        )

@@ -3,8 +3,8 @@
 
 A beam search keeps the most promising states of each layer, judged by the exact cost to go without the
 resources. No path that it drops can cost less than it promised, so it gives a true bound too. To make those
-promises good ones, a resource that is a sum has a rent, which each unit of it pays in the sweep, and which is
-given back for its limit. That is a Lagrange multiplier, and follows a subgradient from call to call.
+promises good ones, a resource that is a sum has a Lagrange multiplier. Each unit of the resource pays that in
+the sweep, and it is given back for the limit. It follows a subgradient from call to call.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ _ZERO = array("d", [0])
 @cython.final
 @cython.cclass
 class Resource:
-    """An MDD that reads some of a block's variables, in the block's order."""
+    """A resource is an MDD that reads some of a block's variables, in the block's order."""
 
     layers: list[Layer]
     tolls: Tolls
@@ -44,16 +44,16 @@ class Resource:
     is_sum: Flag
     least: Int  # of its totals
     most: Int
-    rent: Real  # a whole number. It is negative where the lower limit binds
-    highest_rent: Real
+    multiplier: Real  # a whole number. It is negative where the lower limit binds
+    highest_multiplier: Real
     excess: Int  # of the path that the sweep chose, over the limit that binds
 
     def __init__(self, mdd: MDD, tolls: Tolls, variables: list[int], most_paid: Real) -> None:
-        """No path pays more rent than `most_paid`, so that sums stay exact."""
+        """No path is charged more than `most_paid` by the multiplier, so that sums stay exact."""
         self.is_sum = mdd.is_sum
         self.least, self.most = mdd.totals.find(1), mdd.totals.rfind(1)
-        self.rent = self.excess = 0
-        self.highest_rent = most_paid // len(mdd.totals)
+        self.multiplier = self.excess = 0
+        self.highest_multiplier = most_paid // len(mdd.totals)
         positions = {variable: position for position, variable in enumerate(mdd.variables)}
         self.layers = [*mdd.layers, mdd.sink]
         self.tolls = tolls
@@ -65,7 +65,7 @@ class Resource:
     @cython.cfunc
     @cython.exceptval(-1, check=True)
     def step(self, position: Index, value: Index, state: Ints) -> Real:
-        """Move a `state`, which is a node and a partial sum. Returns the toll, which may be infinite."""
+        """Move a `state`, which is a node and a partial sum. Return the arc's cost, which may be infinite."""
         own = self.own_position[position]
         if own < 0:
             return 0
@@ -85,19 +85,19 @@ class Resource:
     @cython.cfunc
     @cython.exceptval(check=False)
     def limit(self) -> Int:
-        return self.most if self.rent > 0 else self.least
+        return self.most if self.multiplier > 0 else self.least
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def charge(self, block: Block, rent: Real) -> Flag:
-        """Add a rent to the prices of the block's slots."""
-        for position in range(block.length if rent else 0):
+    def charge(self, block: Block, multiplier: Real) -> Flag:
+        """Add a multiplier to the prices of the block's literals."""
+        for position in range(block.length if multiplier else 0):
             if self.own_position[position] >= 0:
                 layer: Layer = self.layers[self.own_position[position]]
                 for value in range(layer.values):
                     if layer.label_of[value] >= 0:
-                        block.sheet.prices[block.first_slot[position] + value] += (
-                            rent * layer.weights[layer.label_of[value]]
+                        block.workspace.prices[block.first_literal[position] + value] += (
+                            multiplier * layer.weights[layer.label_of[value]]
                         )
         return True
 
@@ -109,26 +109,28 @@ class Resource:
         for position in range(block.length if self.is_sum else 0):
             if self.own_position[position] >= 0:
                 layer: Layer = self.layers[self.own_position[position]]
-                label = layer.label_of[block.chosen[position] - block.first_slot[position]]
+                label = layer.label_of[block.chosen[position] - block.first_literal[position]]
                 total += layer.weights[label] if label >= 0 else 0
-        nearest = self.limit() if self.rent else min(max(total, self.least), self.most)
+        nearest = self.limit() if self.multiplier else min(max(total, self.least), self.most)
         self.excess = total - nearest if self.is_sum else 0
         return True
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def adjust(self, step: Real) -> cython.void:
-        rent: Real = max(min(self.rent + step * self.excess, self.highest_rent), -self.highest_rent)
-        whole: Int = int(rent)
-        self.rent = whole if rent * self.rent >= 0 else 0
+        multiplier: Real = max(
+            min(self.multiplier + step * self.excess, self.highest_multiplier), -self.highest_multiplier
+        )
+        whole: Int = int(multiplier)
+        self.multiplier = whole if multiplier * self.multiplier >= 0 else 0
 
 
 @cython.final
 @cython.cclass
 class Beam:
-    """The search, which all blocks share. A state is the block's node and cell, and each resource's state."""
+    """One beam serves all blocks. Its state is the block's node and cell, and each resource's state."""
 
-    rent_step: Real
+    resource_step: Real
     blind_gap: Real
     most_width: Index
     buffers: list[Any]
@@ -137,7 +139,7 @@ class Beam:
     costs: Reals  # by layer and state, as are the next three
     penalties: Reals
     parents: Ints
-    slots: Ints
+    literals: Ints
     table: Ints  # finds the state of the next layer that is equal to a new one
     table_size: Index
     # The moves out of a layer, in a heap.
@@ -153,11 +155,11 @@ class Beam:
         most_resources: int,
         most_length: int,
         most_values: int,
-        rent_step: Real,
+        resource_step: Real,
         blind_gap: Real,
     ) -> None:
-        """Rents move by `rent_step` times what should close the gap, or with no path the `blind_gap`."""
-        self.rent_step = rent_step
+        """Multipliers move by `resource_step` times what would close the gap: `blind_gap` with no path."""
+        self.resource_step = resource_step
         self.blind_gap = blind_gap
         self.most_width = most_width
         self.buffers = []
@@ -165,23 +167,23 @@ class Beam:
         self.costs = held_reals(self.buffers, _ZERO * (most_width * (most_length + 1)))
         self.penalties = held_reals(self.buffers, _ZERO * (most_width * (most_length + 1)))
         self.parents = held_ints(self.buffers, zeros(most_width * (most_length + 1), "q"))
-        self.slots = held_ints(self.buffers, zeros(most_width * (most_length + 1), "q"))
+        self.literals = held_ints(self.buffers, zeros(most_width * (most_length + 1), "q"))
         self.table = held_ints(self.buffers, zeros(4 * most_width, "q"))
         self.promises = held_reals(self.buffers, _ZERO * (most_width * most_values + 1))
         self.codes = held_ints(self.buffers, zeros(most_width * most_values + 1, "q"))
 
     @property
     def has_found(self) -> bool:
-        """Whether the path that it chose last keeps to the resources."""
+        """Whether the path that the beam chose last keeps to the resources."""
         return self.best < INFINITY
 
     def cheapest(self, block: Block, resources: list[Resource], width: Index) -> Real:
-        """As `Block.cheapest`. Unless it `has_found` a path, it chooses one that breaks a resource."""
+        """Choose a path as `Block.cheapest` does. Unless the beam `has_found` one, it breaks a resource."""
         resource: Resource
         refund: Real = 0
         for resource in resources:
-            resource.charge(block, resource.rent)
-            refund += resource.rent * resource.limit()
+            resource.charge(block, resource.multiplier)
+            refund += resource.multiplier * resource.limit()
         relaxed = block.cheapest()
         squares: Real = 0
         self.best = self.least_dropped = INFINITY
@@ -195,9 +197,9 @@ class Beam:
             self.search(block, resources, min(width, self.most_width))
         gap = self.best - relaxed if self.best < INFINITY else self.blind_gap
         for resource in resources:
-            resource.charge(block, -resource.rent)
+            resource.charge(block, -resource.multiplier)
             if squares:
-                resource.adjust(self.rent_step * gap / squares)
+                resource.adjust(self.resource_step * gap / squares)
         block.store.add_work(20 * len(resources) * block.length)
         return min(self.best, self.least_dropped) - refund
 
@@ -218,16 +220,18 @@ class Beam:
         states, first = self.states_at(block.length), block.length * self.most_width
         winner: Index = -1
         for state in range(count):
-            final = block.sheet.to_go[states[state * self.fields + 1]]
+            final = block.workspace.to_go[states[state * self.fields + 1]]
             cost = self.costs[first + state] + final
             for number in range(len(resources)):  # what is refunded, but was never paid
                 resource: Resource = resources[number]
-                cost += resource.rent * (resource.limit() - states[state * self.fields + 3 + 2 * number])
+                cost += resource.multiplier * (
+                    resource.limit() - states[state * self.fields + 3 + 2 * number]
+                )
             if cost < self.best:
                 winner, self.best = state, cost
                 block.penalty = self.penalties[first + state] + final
         for position in range(block.length if winner >= 0 else 0, 0, -1):
-            block.chosen[position - 1] = self.slots[position * self.most_width + winner]
+            block.chosen[position - 1] = self.literals[position * self.most_width + winner]
             winner = self.parents[position * self.most_width + winner]
         return True
 
@@ -241,8 +245,12 @@ class Beam:
     def list_moves(self, block: Block, position: Index, count: Index) -> Flag:
         """Put the moves that promise less than the `best` into the heap."""
         layer: Layer = block.layers[position]
-        sheet, states, first_slot = block.sheet, self.states_at(position), block.first_slot[position]
-        rest, edge_of = block.label_totals, block.cheapest_slot  # by label; the sweep is done with them
+        workspace, states, first_literal = (
+            block.workspace,
+            self.states_at(position),
+            block.first_literal[position],
+        )
+        rest, edge_of = block.label_totals, block.cheapest_literal  # by label; the sweep is done with them
         self.moves = 0
         for state in range(count):
             node, cell = states[state * self.fields], states[state * self.fields + 1]
@@ -251,13 +259,13 @@ class Beam:
             for edge in range(block.first_edge[node], block.last_edge[node] + 1):
                 offset = cell - block.here[edge]
                 if 0 <= offset < block.count[edge]:
-                    rest[block.label[edge]] = block.toll[edge] + sheet.to_go[block.there[edge] + offset]
+                    rest[block.label[edge]] = block.toll[edge] + workspace.to_go[block.there[edge] + offset]
                     edge_of[block.label[edge]] = edge
             cost = self.costs[position * self.most_width + state]
             for value in range(layer.values):
-                if sheet.alive[first_slot + value]:
+                if workspace.alive[first_literal + value]:
                     label = block.first_label[position] + layer.label_of[value]
-                    promise = cost + sheet.prices[first_slot + value] + rest[label]
+                    promise = cost + workspace.prices[first_literal + value] + rest[label]
                     if promise < self.best:
                         self.promises[self.moves] = promise
                         self.codes[self.moves] = (
@@ -294,14 +302,14 @@ class Beam:
                 toll += resource.step(position, value, ints_from(state, 2 + 2 * number))
             if toll == INFINITY:
                 continue
-            slot = block.first_slot[position] + value
-            cost = self.costs[before + parent] + block.sheet.prices[slot] + toll
-            twin = self.twin_of(states, count)
-            if twin == count or cost < self.costs[after + twin]:
-                self.costs[after + twin] = cost
-                self.penalties[after + twin] = self.penalties[before + parent] + toll
-                self.parents[after + twin], self.slots[after + twin] = parent, slot
-            count += twin == count
+            literal = block.first_literal[position] + value
+            cost = self.costs[before + parent] + block.workspace.prices[literal] + toll
+            duplicate = self.duplicate_of(states, count)
+            if duplicate == count or cost < self.costs[after + duplicate]:
+                self.costs[after + duplicate] = cost
+                self.penalties[after + duplicate] = self.penalties[before + parent] + toll
+                self.parents[after + duplicate], self.literals[after + duplicate] = parent, literal
+            count += duplicate == count
         if self.moves:
             self.least_dropped = min(self.least_dropped, self.promises[0])
         block.store.add_work(2 * width + (listed - self.moves) * (60 + 6 * fields))
@@ -309,8 +317,8 @@ class Beam:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def twin_of(self, states: Ints, new: Index) -> Index:
-        """An earlier state that is equal to a new one, or else that itself, which is then remembered."""
+    def duplicate_of(self, states: Ints, new: Index) -> Index:
+        """Return an earlier state that is equal to a new one, or else remember and return the new one."""
         fields = self.fields
         digest: Int = 0
         for field in range(fields):

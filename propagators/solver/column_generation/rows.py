@@ -17,7 +17,7 @@ from propagators.support.native import FAR
 _AMOUNT_BITS = 20  # a sum with larger amounts is rounded, so that multipliers can be fine enough
 
 Amounts = dict[int, dict[int, int]]
-"""By variable and by each value that is left, what that adds."""
+"""Amounts say what each value that is left adds to a sum, by variable."""
 
 
 class Row(NamedTuple):
@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
 
 class Rows:
-    """The `rows` of a decomposition, and what is paid outside them and the blocks' graphs.
+    """These are the `rows` of a decomposition, with what is paid outside them and the blocks' graphs.
 
     That is the `constant`, and the `costs` of free variables' values. All is in the unit of the scale.
     """
@@ -63,7 +63,7 @@ class Rows:
                 by_value[value] += cost
 
     def _pay_settled_penalties(self) -> None:
-        """Those of the MDDs that have one free variable at most."""
+        """Take the penalties of the MDDs with one free variable at most as costs of its values."""
         store = self.store
         values = [store.next_value(variable, -1) for variable in range(store.count)]
         for propagator in interruptible(self.space.priced):
@@ -88,7 +88,7 @@ class Rows:
         return Row(amounts, hull_of((total, self.scale.of_penalty(mdd.final(total))) for total in totals))
 
     def _of_bounds(self, bounded: BoundedSum) -> Row:
-        """Rounding each amount down lowers the total by less than one for each term."""
+        """Return the row of a sum that has no MDD. Rounding down takes less than 1 off each of its terms."""
         amounts = {
             variable: {value: by_value[value] for value in self.store.domain(variable)}
             for variable, by_value in interruptible(bounded.amounts.items())
@@ -105,7 +105,7 @@ class Rows:
         return Row(rounded, hull_of([(least, 0), (row.hull[-1][0] >> bits, 0)]))
 
     def _without_result(self, row: Row, private: set[int]) -> Row:
-        """A result that nothing else reads needs no block: its costs become those of the total."""
+        """Drop a result variable that nothing else reads. Its costs become those of the total."""
         result = next((variable for variable in row.amounts if variable in private), None)
         if result is None or len(row.amounts) == 1:
             return row
@@ -114,7 +114,7 @@ class Rows:
         return Row(row.amounts, shared_out(row.hull, own))
 
     def _from_zero(self, row: Row) -> Row:
-        """The same row with 0 as each variable's least amount, and without those that add nothing then."""
+        """Return the row with 0 as each variable's least amount, and without those that then add nothing."""
         amounts: Amounts = {}
         start = 0
         for variable, by_value in row.amounts.items():

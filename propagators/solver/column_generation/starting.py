@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 def relaxation_of(space: Space, costs: Costs, penalty_unit: int) -> Relaxation | None:
-    """That under the present domains, or `None` if it would have no row, or be too large."""
+    """Return the relaxation under the present domains, or `None` if it has no row or is too large."""
     try:
-        if sum(map(len, space.store.values)) > space.parameters.most_slots:
-            raise TooLargeError("an LP would have too many values to mix")
+        if sum(map(len, space.store.values)) > space.parameters.most_literals:
+            raise TooLargeError("an LP would have too many values to fractional")
         with space.memory.charged():
             decomposition = Decomposition(space)
             if not (decomposition.sums or decomposition.links or space.bounded_sums):

@@ -34,7 +34,7 @@ from propagators.support.native import (
     as_reals,
     held_reals,
     onward,
-    smooth_min,
+    soft_min,
 )
 
 _ZERO = array("d", [0])
@@ -65,7 +65,7 @@ class LagrangianBound(Propagator):
     widest: Real  # no multiplier gets further from 0, so that all sums stay exact
     cutoff: Real
     temperatures: list[int]
-    smoothing: Any
+    softness: Any
     rounds: Any
 
     def __init__(
@@ -88,8 +88,8 @@ class LagrangianBound(Propagator):
         self.sweep = MddSweep(True)
         self.cutoff = INFINITY
         self.temperatures = temperatures
-        self.smoothing = Fraction(max(temperatures))
-        self.rounds = parameters.first_smoothing_rounds
+        self.softness = Fraction(max(temperatures))
+        self.rounds = parameters.first_softness_rounds
         bits = (sum(map(max, costs.values())) + penalties.spread).bit_length()
         self.doublings = min(max(30 - bits, 0), 44 - bits)
         self.penalties = [
@@ -128,15 +128,15 @@ class LagrangianBound(Propagator):
         self.engine.wake(self)
 
     def improve(self) -> int:
-        """Diffuse at one smoothing. That falls from call to call, and then begins again with more rounds."""
+        """Diffuse at one softness. That falls from call to call, and then begins again with more rounds."""
         self.multiplier_buffer[:] = self.root_multipliers
         for _ in range(self.rounds):
-            self.diffuse(float(self.smoothing * Fraction(2) ** self.doublings))
+            self.diffuse(float(self.softness * Fraction(2) ** self.doublings))
         self.root_multipliers[:] = self.multiplier_buffer
-        self.smoothing *= self.parameters.smoothing_decay
-        if self.smoothing < Fraction(min(self.temperatures), self.parameters.least_smoothing_divisor):
-            self.smoothing = Fraction(max(self.temperatures))
-            self.rounds = grown(self.rounds, self.parameters.smoothing_round_growth)
+        self.softness *= self.parameters.softness_decay
+        if self.softness < Fraction(min(self.temperatures), self.parameters.least_softness_divisor):
+            self.softness = Fraction(max(self.temperatures))
+            self.rounds = grown(self.rounds, self.parameters.softness_round_growth)
         bound = int(self.diffuse(0))
         return int(-(-bound >> self.doublings) if self.doublings > 0 else bound << -self.doublings)
 
@@ -163,11 +163,11 @@ class LagrangianBound(Propagator):
 
     @cython.cfunc
     @cython.exceptval(check=True)
-    def diffuse(self, smoothing: Real) -> Real:
-        """Even out all multipliers once. With no smoothing, return the bound."""
+    def diffuse(self, softness: Real) -> Real:
+        """Even out all multipliers once. With no softness, return the bound."""
         bound: Real = 0
         sweep = self.sweep
-        sweep.smoothing = smoothing
+        sweep.softness = softness
         for number in range(len(self.propagators)):
             propagator: MddPropagator = self.propagators[number]
             label_multipliers = onward(self.multipliers, self.starts[number])
@@ -218,7 +218,7 @@ class LagrangianBound(Propagator):
         value = store.next_value(layer.variable, -1)
         while value >= 0:
             label = first + layer.label_of[value]
-            moves[label] = smooth_min(moves[label], value_multipliers[value], self.sweep.smoothing)
+            moves[label] = soft_min(moves[label], value_multipliers[value], self.sweep.softness)
             value = store.next_value(layer.variable, value)
         middle: Real = 0
         count: Index = 0

@@ -1,4 +1,4 @@
-"""The scales on which costs differ. They set the priors of the beliefs, and the smoothing of the bound."""
+"""The scales on which costs differ. They set the priors of the beliefs, and the softness of the bound."""
 
 from __future__ import annotations
 

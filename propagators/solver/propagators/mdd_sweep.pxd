@@ -10,7 +10,7 @@ cdef class MddSweep:
     cdef Ints low, high, at, first_cell
     cdef Reals before, after, penalties
     cdef Index widest
-    cdef Real smoothing
+    cdef Real softness
 
     cdef Real forward(self, MddPropagator propagator, Reals weights, Reals penalties) except? -1
     cdef void weigh_tolls(self, Index position, Reals weights) noexcept

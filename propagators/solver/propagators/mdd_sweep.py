@@ -29,7 +29,7 @@ from propagators.support.native import (
     as_reals,
     highest_bit,
     lowest_bit,
-    smooth_min,
+    soft_min,
 )
 
 
@@ -41,7 +41,7 @@ class MddSweep:
 
     def __init__(self, is_cheapest: bool) -> None:
         self.is_cheapest = is_cheapest
-        self.smoothing = 0.0  # of each minimum
+        self.softness = 0.0  # of each minimum
         self.buffers: dict[str, array[Any]] = {}
 
     def forward(self, propagator: MddPropagator, weights: Reals, penalties: Reals) -> Real:
@@ -95,7 +95,7 @@ class MddSweep:
             label = propagator.label_of(toll)
             penalty = self.penalties[toll - propagator.first_toll[0]]
             if self.is_cheapest:
-                through[label] = smooth_min(through[label], through[toll] + penalty, self.smoothing)
+                through[label] = soft_min(through[label], through[toll] + penalty, self.softness)
             else:
                 through[label] += through[toll] * penalty
 
@@ -141,7 +141,7 @@ class MddSweep:
         at = self.at
         edges = propagator.edges
         first = propagator.first_edge[position]
-        smoothing = self.smoothing
+        softness = self.softness
         count: Index = propagator.store.cells[propagator.counts + position]
         for index in range(count // FIELDS):
             edge = first + index * FIELDS
@@ -158,8 +158,8 @@ class MddSweep:
             there = at[target] + lowest + shift
             if self.is_cheapest:
                 for step in range(overlap):
-                    before[there + step] = smooth_min(
-                        before[there + step], before[here + step] + weight, smoothing
+                    before[there + step] = soft_min(
+                        before[there + step], before[here + step] + weight, softness
                     )
             else:
                 for step in range(overlap):
@@ -192,7 +192,7 @@ class MddSweep:
             self.clear(through, propagator.first_toll[position], tolls)
             self.weigh_tolls(position, weights)
         work: Index = 20 + count + 10 * tolls
-        smoothing = self.smoothing
+        softness = self.softness
         for index in range(count // FIELDS):
             edge = first + index * FIELDS
             source = edges[edge + SOURCE]
@@ -211,9 +211,9 @@ class MddSweep:
             work += 8 + overlap
             if self.is_cheapest:
                 for step in range(overlap):
-                    total = smooth_min(total, before[here + step] + after[there + step], smoothing)
+                    total = soft_min(total, before[here + step] + after[there + step], softness)
                     cell = near + here + step
-                    after[cell] = smooth_min(after[cell], after[there + step] + weight, smoothing)
+                    after[cell] = soft_min(after[cell], after[there + step] + weight, softness)
                 through[label] = total
             else:
                 through[label] = total + _dot(before, here, after, there, overlap)

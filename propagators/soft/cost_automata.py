@@ -26,7 +26,7 @@ from propagators.soft.targets import AllowedResults, Target
 _READS_ANYTHING = BuiltIn(["reading"], [Arc("reading", ..., "reading")])
 
 
-class Gauge(NamedTuple):
+class ViolationCounter(NamedTuple):
     """An automaton that rejects nothing, and emits the units by which pieces miss on one side."""
 
     automaton: Automaton
@@ -34,7 +34,7 @@ class Gauge(NamedTuple):
     unit: Exact = 1  # what a weight of 1 stands for
 
 
-class Tariff(Machine):
+class CostAutomaton(Machine):
     """What all have. The aggregate stays `None`, so a penalty is never part of a node."""
 
     def penalty(self, weight: Aggregate) -> Exact:
@@ -45,21 +45,27 @@ class Tariff(Machine):
         return set() if self.penalties is None else {1}
 
 
-class GaugeTariff(Wrapper, Tariff):
-    """Charges for what some gauges emit. They have read the history, whose own faults are forgiven."""
+class ViolationCostAutomaton(Wrapper, CostAutomaton):
+    """This one charges for what some violation counters emit. Faults within the history are forgiven."""
 
     def __init__(
         self,
         rule: Machine,
-        gauges: list[Gauge],
+        violation_counters: list[ViolationCounter],
         prices: Prices,
         history: Sequence[Any],
         types: frozenset[type],
     ) -> None:
         """`rule` is the machine of the hard rule, and `types` are those of its fractional limits."""
-        charged = [(gauge, rate) for gauge in gauges if (rate := prices.of(Miss(gauge.unit, gauge.is_over)))]
+        charged = [
+            (violation_counter, rate)
+            for violation_counter in violation_counters
+            if (rate := prices.of(Miss(violation_counter.unit, violation_counter.is_over)))
+        ]
         self.rates = [rate for _, rate in charged] or [0]
-        machines = [machine_of(gauge.automaton) for gauge, _ in charged] or [machine_of(_READS_ANYTHING)]
+        machines = [machine_of(violation_counter.automaton) for violation_counter, _ in charged] or [
+            machine_of(_READS_ANYTHING)
+        ]
         super().__init__(after(ProductMachine(machines), history, forgives=True))
         self.rule = rule
         self.kind = rule.kind
@@ -100,7 +106,7 @@ class GaugeTariff(Wrapper, Tariff):
         return inf if any(rate == inf for rate, _ in due) else sum(rate * count for rate, count in due)
 
 
-class ResultTariff(Wrapper, Tariff):
+class ResultCostAutomaton(Wrapper, CostAutomaton):
     """Charges for how far a machine's result is from a target, or for its rejection.
 
     A configuration is (that machine's, its aggregate), or () once it has rejected. Where a sum only grows,
@@ -161,8 +167,8 @@ class ResultTariff(Wrapper, Tariff):
         capped.cap = max(ceil(greatest), 0)
         return capped
 
-    def told_apart(self, domains: Domains) -> ResultTariff:
-        """Return a tariff that charges the same on these domains, and keeps no result that makes no odds."""
+    def told_apart(self, domains: Domains) -> ResultCostAutomaton:
+        """Return one that charges the same on these domains, and keeps no result that changes no price."""
         if not isinstance(self.target, AllowedResults):
             return self
         inner, allowed = told_apart(self.inner, self.target.allowed, domains)
@@ -222,7 +228,7 @@ class ResultTariff(Wrapper, Tariff):
         return priced_outcome(self.price_of(self.inner.combine(aggregate, outcome)))
 
 
-class LinearTariff(Wrapper, Tariff):
+class LinearCostAutomaton(Wrapper, CostAutomaton):
     """Charges `price` for each unit of another machine's weights, and `lift` for each move.
 
     A sequence takes one move more than it has values.
@@ -236,7 +242,7 @@ class LinearTariff(Wrapper, Tariff):
         self.penalties = form
 
     @classmethod
-    def of_sum(cls, inner: Machine, price: Any) -> LinearTariff:
+    def of_sum(cls, inner: Machine, price: Any) -> LinearCostAutomaton:
         """A price of any sign, as the user gave it, for each unit of a sum."""
         rate = simplest(exact(price))
         return cls(

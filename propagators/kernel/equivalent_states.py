@@ -16,17 +16,17 @@ from propagators.support.native import inverse
 _SAME_STATE = -1
 
 
-def without_twins(transitions: Transitions) -> Transitions:
-    """Merge twins in shared transitions: states that move alike, but for each leading to itself."""
-    first, middle, last = transitions.blocks
+def without_equivalent_states(transitions: Transitions) -> Transitions:
+    """In shared transitions, merge the states that move alike, but for each leading to itself."""
+    first, middle, last = transitions.stages
     full = all_below(transitions.width)
     moves: list[list[Any]] = [[] for _ in transitions.reach]
-    for block in middle, last:
-        for source, xs, relation, target, ys, weight in batch_interruptible(block):
-            # What holds for every rank of its state holds for any, so twins need not have the same ranks.
+    for stage in middle, last:
+        for source, xs, relation, target, ys, weight in batch_interruptible(stage):
+            # What holds for every rank of its state holds for any, so equivalent states may differ in ranks.
             left_out = transitions.reach[source] & ~xs & spread(ys, inverse(relation), full)
-            onward = _SAME_STATE if block is middle and target == source else target
-            moves[source].append((block is last, xs if left_out else full, relation, onward, ys, weight))
+            onward = _SAME_STATE if stage is middle and target == source else target
+            moves[source].append((stage is last, xs if left_out else full, relation, onward, ys, weight))
     numbers: dict[frozenset[Any], int] = {}
     states = [
         numbers.setdefault(frozenset(state_moves), len(numbers)) for state_moves in batch_interruptible(moves)
@@ -36,7 +36,7 @@ def without_twins(transitions: Transitions) -> Transitions:
     reach = [0] * len(numbers)
     for state, ranks in zip(states, transitions.reach):
         reach[state] |= ranks
-    blocks: list[list[Transition]] = [
+    stages: list[list[Transition]] = [
         [(0, xs, relation, states[target], ys, weight) for _, xs, relation, target, ys, weight in first],
         [],
         [],
@@ -44,5 +44,5 @@ def without_twins(transitions: Transitions) -> Transitions:
     for state, state_moves in dict(zip(states, moves)).items():
         for is_last, xs, relation, target, ys, weight in batch_interruptible(state_moves):
             onward = target if is_last else state if target == _SAME_STATE else states[target]
-            blocks[1 + is_last].append((state, xs, relation, onward, ys, weight))
-    return replace(transitions, reach=reach, blocks=blocks, unfolded=transitions.unfolded or transitions)
+            stages[1 + is_last].append((state, xs, relation, onward, ys, weight))
+    return replace(transitions, reach=reach, stages=stages, unfolded=transitions.unfolded or transitions)

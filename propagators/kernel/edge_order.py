@@ -14,13 +14,13 @@ from propagators.support.native import Flag, Index, as_halves, as_ints
 _MOST_ALIKE = 4096  # so that a pass can check the deadline between them
 
 
-class Flow:
+class EdgeOrder:
     """The edges for one direction, sorted by the slot that they lead to.
 
-    In a block with C slots of chains, slots 0..N-1 are the layer left behind, C follow for the chains,
+    In a stage with C slots of chains, slots 0..N-1 are the layer left behind, C follow for the chains,
     and the last N are the layer reached. Edges lead to higher slots, and those into one slot are a run.
 
-    A run has its slot in `targets`, and its first edge in `starts`; one into slot 0 ends each block.
+    A run has its slot in `targets`, and its first edge in `starts`; one into slot 0 ends each stage.
     `weighted` has each edge's number in `Edges`, or -1 if it has no weight. Those come first in a run.
     `alike` says how many runs from this one on differ only in their sources, as those of one transition do.
     """
@@ -34,20 +34,20 @@ class Flow:
         self.sources = zeros(len(edges.sources), "i")
         self.weighted = zeros(len(edges.sources), "i")
         self.targets, self.starts = array("i"), array("i")
-        self.first_run, self.chains = array("q"), array("q")  # by block
-        for block in range(len(edges.offsets) - 1):
+        self.first_run, self.chains = array("q"), array("q")  # by stage
+        for stage in range(len(edges.offsets) - 1):
             self.first_run.append(len(self.targets))
-            self.chains.append(_sort(self, edges, block, backward))
+            self.chains.append(_sort(self, edges, stage, backward))
         self.alike = _count_alike(self, edges.weights)
 
 
 @cython.cfunc
 @cython.exceptval(-1)
-def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
-    """A counting sort of one block. Returns its number of slots of chains."""
+def _sort(edge_order: Any, edges: Any, stage: Index, backward: Flag) -> Index:
+    """A counting sort of one stage. Returns its number of slots of chains."""
     nodes: Index = edges.nodes
-    start: Index = edges.offsets[block]
-    stop: Index = edges.offsets[block + 1]
+    start: Index = edges.offsets[stage]
+    stop: Index = edges.offsets[stage + 1]
     weights: list[Any] = edges.weights
     tails = as_ints(edges.targets if backward else edges.sources)
     heads = as_ints(edges.sources if backward else edges.targets)
@@ -71,10 +71,10 @@ def _sort(flow: Any, edges: Any, block: Index, backward: Flag) -> Index:
             starts[runs] = start + places[2 * slot]
             runs = runs + 1
     targets[runs], starts[runs] = 0, stop
-    flow.targets += run_targets[: runs + 1]
-    flow.starts += run_starts[: runs + 1]
-    sources = as_halves(flow.sources)
-    weighted = as_halves(flow.weighted)
+    edge_order.targets += run_targets[: runs + 1]
+    edge_order.starts += run_starts[: runs + 1]
+    sources = as_halves(edge_order.sources)
+    weighted = as_halves(edge_order.weighted)
     for edge in range(start, stop):
         key = 2 * _slot(heads[edge], nodes, chains, backward) + (weights[edge] is not None)
         place = start + places[key]
@@ -98,15 +98,15 @@ def _slot(slot: Index, nodes: Index, chains: Index, backward: Flag) -> Index:
 
 
 @cython.cfunc
-def _count_alike(flow: Any, weights: list[Any]) -> Any:
-    counts = array("i", [1]) * len(flow.targets)
+def _count_alike(edge_order: Any, weights: list[Any]) -> Any:
+    counts = array("i", [1]) * len(edge_order.targets)
     alike = as_halves(counts)
-    targets = as_halves(flow.targets)
-    starts = as_halves(flow.starts)
-    weighted = as_halves(flow.weighted)
-    for first_run, chains in zip(flow.first_run, flow.chains):
+    targets = as_halves(edge_order.targets)
+    starts = as_halves(edge_order.starts)
+    weighted = as_halves(edge_order.weighted)
+    for first_run, chains in zip(edge_order.first_run, edge_order.chains):
         end: Index = first_run
-        first_node: Index = flow.nodes + chains
+        first_node: Index = edge_order.nodes + chains
         run: Index
         while targets[end]:
             end += 1

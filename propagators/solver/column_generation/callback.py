@@ -1,4 +1,4 @@
-"""What column generation asks of the optimiser that it works for."""
+"""`IncumbentCallback`: what column generation asks of the optimiser that it works for."""
 
 from __future__ import annotations
 
@@ -7,17 +7,17 @@ from typing import Protocol
 from propagators.problems.goals import Stop
 
 
-class Seeker(Protocol):
+class IncumbentCallback(Protocol):
     @property
     def wanted(self) -> float:
         """The most that a better solution may cost. It is infinite before the first."""
 
     @property
     def best_values(self) -> list[int]:
-        """Those of the best solution, by variable, or none."""
+        """The value of each variable in the best solution. The list is empty before the first."""
 
     def narrow(self) -> bool:
-        """Propagate with what is `wanted` as the cutoff. False if that shows that no solution meets it."""
+        """Propagate with what is `wanted` as the cutoff. Return false if no solution can meet that."""
 
     def complete(self, work: int, strategy: str) -> Stop:
         """Search on from here for a solution that meets that cutoff, and keep it."""

@@ -1,4 +1,4 @@
-"""The top of the search as column generation sees it, and the way from its paths to solutions."""
+"""The root of the search as column generation sees it, and the way from its paths to solutions."""
 
 from __future__ import annotations
 
@@ -8,19 +8,19 @@ from contextlib import contextmanager
 import numpy as np
 
 from propagators.lp.arrays import Array
+from propagators.solver.column_generation.callback import IncumbentCallback
 from propagators.solver.column_generation.generation import Generation
 from propagators.solver.column_generation.paths import Paths
 from propagators.solver.column_generation.relaxation import Relaxation
-from propagators.solver.column_generation.seeker import Seeker
 from propagators.solver.column_generation.subproblem import Subproblem
 
 
-class Top:
-    """`generation` is that of the whole space, with no cutoff. Others start from its `known` paths."""
+class RootNode:
+    """The root's `generation` covers the whole space, with no cutoff. Others start from its `known` paths."""
 
-    def __init__(self, relaxation: Relaxation, seeker: Seeker) -> None:
+    def __init__(self, relaxation: Relaxation, callback: IncumbentCallback) -> None:
         self.relaxation = relaxation
-        self.seeker = seeker
+        self.callback = callback
         self.space = relaxation.space
         self.store = relaxation.store
         self.subproblem = Subproblem(relaxation)
@@ -32,11 +32,11 @@ class Top:
 
     @property
     def cutoff(self) -> int:
-        """In the unit of the scale."""
-        return self.relaxation.scale.of_cutoff(self.seeker.wanted)
+        """The most that a better solution may cost, in the unit of the scale."""
+        return self.relaxation.scale.of_cutoff(self.callback.wanted)
 
     def _filter(self) -> None:
-        """Find the values that are in no better solution. The store is at the top."""
+        """Find the values that are in no better solution. The store is at the root."""
         generation = self.generation
         if (
             self.relaxation.parameters.filters_by_least_costs
@@ -49,20 +49,20 @@ class Top:
             self._filtered_for = self.cutoff
 
     def remove_too_dear(self) -> bool:
-        """False if that would empty a domain."""
+        """Remove the values that are in no better solution. Return false if that empties a domain."""
         self.store.add_work(100 * len(self._too_dear))
         return all(self.store.remove(variable, value) for variable, value in self._too_dear)
 
     @contextmanager
     def narrowed(self) -> Iterator[bool]:
-        """Go a level down, to where only better solutions are left. Yields false if there is none."""
+        """Go a level down, to where only better solutions are left. Yield false if there is none."""
         self._filter()
         with self.space.trying():
-            yield self.remove_too_dear() and self.seeker.narrow()
+            yield self.remove_too_dear() and self.callback.narrow()
 
-    def assign(self, slots: Array) -> bool:
-        """Give the variables of some slots their values, and propagate."""
-        choices = self.relaxation.choices(slots)
+    def assign(self, literals: Array) -> bool:
+        """Give the variables of some literals their values, and propagate."""
+        choices = self.relaxation.choices(literals)
         self.store.add_work(200 * len(choices))
         return all(self.store.assign(*choice) for choice in choices) and self.space.engine.propagate()
 
@@ -71,10 +71,10 @@ class Top:
         store = self.store
         with self.space.trying():
             store.push()
-            if not self.assign(paths.slots):
+            if not self.assign(paths.literals):
                 store.pop_to(store.depth - 1)
                 for path in range(len(paths.blocks)):
                     store.push()
-                    if not self.assign(paths.slots_of(path)):
+                    if not self.assign(paths.literals_of(path)):
                         store.pop_to(store.depth - 1)
-            self.seeker.complete(self.relaxation.parameters.completion_work, strategy)
+            self.callback.complete(self.relaxation.parameters.completion_work, strategy)
