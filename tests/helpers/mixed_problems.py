@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -34,12 +35,27 @@ def some(random, names, least=1, most=4):
     return pick(names, k=random.randint(least, min(most, len(names))))
 
 
+def by_decimals(checker):
+    """To our rules a float is the decimal that it prints as, so from 0.2 to 0.3 is a rise of 0.1."""
+
+    def exact_checker(values):
+        if float not in map(type, values):
+            return checker(values)
+        result = checker([Fraction(str(value)) for value in values])
+        return float(result) if isinstance(result, Fraction) else result
+
+    return exact_checker
+
+
 def sequence_rule(random, domains, **options):
     name, names = random.choice([*FAMILY, *EVERYDAY, "sum_surf_increasing", "nb_steady"]), list(domains)
     scope = names if random.random() < 0.3 else some(random, names, most=5)
     if "sum" in name and any(type(value) is float for n in scope for value in domains[n]):
         name = "valley"
-    checker, options["consistency"] = CHECKERS[name], random.choice(["domain"] * 5 + ["bounds", "check"])
+    checker, options["consistency"] = (
+        by_decimals(CHECKERS[name]),
+        random.choice(["domain"] * 5 + ["bounds", "check"]),
+    )
     options["engine"] = random.choice(["kernel"] * 4 + ["networkx"])
     if name in WITHOUT_RESULT:
         return on(scope, lambda: build(name, **options), lambda *xs: checker(xs), ours=True)
