@@ -28,7 +28,8 @@ TIGHT_LOOPS = {
     "propagators.solver.column_generation.block",
     "propagators.solver.search.beliefs",
     "propagators.solver.propagators.mdd",
-    "propagators.solver.propagators.mdd_sweep",
+    "propagators.solver.sweeps.live_view",
+    "propagators.solver.sweeps.semirings",
     "propagators.solver.engine.store",
 }
 

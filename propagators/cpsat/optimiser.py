@@ -12,6 +12,7 @@ from propagators.cpsat.running import InvalidModelError, Run
 from propagators.cpsat.translation import Translation
 from propagators.cpsat.variables import Expression
 from propagators.model.pricing import Costs
+from propagators.model.scale import CostScale
 from propagators.problems import goals
 from propagators.problems.optimiser import Announce, FalseBoundError, Optimiser
 from propagators.problems.report import Statistics
@@ -69,24 +70,24 @@ class CpSatOptimiser(Optimiser):
         self.statistics.nodes = self.statistics.failures = self.statistics.propagations = 0
 
     def _begin(self) -> None:
-        """Begin with the leading bits. The costs without their `dropped` bits add up to `floor + excess`."""
+        """Begin with the leading bits. In the `scale`, the costs add up to `floor + excess`."""
         self.floor = 0
         penalty_terms = self.translation.penalty_terms
         self.amounts = [int(penalty_term.amount * self.penalty_unit) for penalty_term in penalty_terms]
         most_times = [penalty_term.most_times for penalty_term in penalty_terms]
         self.terms = len(self.costs) + sum(most_times)  # that a solution's cost may be the sum of
         spread = sum(map(max, self.costs.values())) + sum(map(mul, self.amounts, most_times))
-        self.dropped = max(spread.bit_length() - _BITS, 0)
-        self.excess = self._total(lambda cost: cost >> self.dropped)
+        self.scale = CostScale.fitting(spread, _BITS)
+        self.excess = self._total(self.scale.of_cost)
 
     def _take_more_bits(self, least: int) -> None:
         model = self.translation.model
-        room = model.new_int_var(0, (self.cost >> self.dropped) - self.floor - least, "")
+        room = model.new_int_var(0, self.scale.of_cost(self.cost) - self.floor - least, "")
         model.add(self.excess - least == room)
-        step = min(self.dropped, max(_BITS - self.terms.bit_length() - 1, 1))
+        step = min(-self.scale.doublings, max(_BITS - self.terms.bit_length() - 1, 1))
         self.floor = self.floor + least << step
-        self.dropped = self.dropped - step
-        self.excess = room * 2**step + self._total(lambda cost: (cost >> self.dropped) % 2**step)
+        self.scale = CostScale(self.scale.doublings + step)
+        self.excess = room * 2**step + self._total(lambda cost: self.scale.of_cost(cost) % 2**step)
 
     def _total(self, part: Callable[[int], int]) -> Expression:
         variables = list(self.translation.variables.values())
@@ -118,12 +119,12 @@ class CpSatOptimiser(Optimiser):
                     penalty = sum(map(mul, self.amounts, news[len(self.translation.variables) :]))
                     self.keep(self.cost_of(news) + penalty, news)
                 elif abs(news) < 2**_BITS:
-                    self.raise_bound(self.floor + ceil(news - 0.5) << self.dropped)
+                    self.raise_bound(self.scale.least_cost(self.floor + ceil(news - 0.5)))
         if run.status == cp_model.INFEASIBLE and self.incumbent is not None:
             self.disown_bound()
         self.is_impossible = run.status == cp_model.INFEASIBLE
         if run.status != cp_model.OPTIMAL:
             return None
         least = run.solver.value(self.excess)
-        self.raise_bound(self.floor + least << self.dropped)
+        self.raise_bound(self.scale.least_cost(self.floor + least))
         return least

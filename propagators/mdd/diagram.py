@@ -76,7 +76,7 @@ class Layer:
         """What these values add, in a layer of one node. Each is in a solution."""
         return [self.weights[self.label_of[value]] for value in values]
 
-    def tolls(self, values: list[int]) -> list[Any]:
+    def arc_costs(self, values: list[int]) -> list[Any]:
         """The penalties of these values, in a priced layer of one node."""
         return [self.penalties[self.kinds[self.label_of[value]]] for value in values]
 

@@ -40,6 +40,7 @@ LAYERS = [
             "solver.parameters",
             "solver.engine",
             "solver.propagators",
+            "solver.sweeps",
             "solver.compile",
             "solver.column_generation",
             "solver.folding",

@@ -8,7 +8,7 @@ import numpy as np
 
 from propagators.lp.arrays import Array, owners_of, starts_of
 from propagators.model.pricing import Costs
-from propagators.solver.column_generation.block import Block, Tolls, Workspace
+from propagators.solver.column_generation.block import Block, Workspace
 from propagators.solver.column_generation.decomposition import Decomposition
 from propagators.solver.column_generation.hulls import Hull
 from propagators.solver.column_generation.resources import Beam, Resource
@@ -58,8 +58,7 @@ class Relaxation:
     def _make_blocks(self, decomposition: Decomposition) -> None:
         graphs, of_penalty = decomposition.blocks, self.scale.of_penalty
         self.space.memory.take(sum(each.mdd.size for each in graphs) // 2, "its blocks")
-        most_cells = max((each.mdd.cells for each in graphs), default=0)
-        workspace = Workspace(len(self.position_of), len(self.variables), most_cells + 1)
+        workspace = Workspace(len(self.position_of), len(self.variables))
         self.prices, self.through = (
             np.frombuffer(workspace.price_buffer),
             np.frombuffer(workspace.through_buffer),
@@ -67,15 +66,12 @@ class Relaxation:
         self.alive = np.frombuffer(workspace.alive_buffer, np.int64)
         self.chosen = np.frombuffer(workspace.chosen_buffer, np.int64)
         self.blocks = [
-            Block(self.store, mdd, Tolls(mdd, of_penalty), workspace, self.first_literal[position], position)
+            Block(self.store, mdd, of_penalty, workspace, self.first_literal[position], position)
             for (mdd, _), position in interruptible(zip(graphs, self.first_position.tolist()))
         ]
         most_paid = _MOST_MULTIPLIER / (1 + sum(len(each.resources) for each in graphs))
         self.resources = [
-            [
-                Resource(resource, Tolls(resource, of_penalty), mdd.variables, most_paid)
-                for resource in resources
-            ]
+            [Resource(resource, of_penalty, mdd.variables, most_paid) for resource in resources]
             for mdd, resources in interruptible(graphs)
         ]
         mdds = [each.mdd for each in graphs if each.resources]

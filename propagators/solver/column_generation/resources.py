@@ -10,14 +10,21 @@ the sweep, and it is given back for the limit. It follows a subgradient from cal
 from __future__ import annotations
 
 from array import array
+from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 from propagators.mdd.diagram import MDD, Layer
-from propagators.solver.column_generation.block import Block, Tolls
+from propagators.solver.column_generation.block import Block
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import zeros
 from propagators.support.native import (
+    COUNT,
+    FIELDS,
+    HERE,
     INFINITY,
+    LABEL,
+    THERE,
     Flag,
     Index,
     Int,
@@ -38,7 +45,9 @@ class Resource:
     """A resource is an MDD that reads some of a block's variables, in the block's order."""
 
     layers: list[Layer]
-    tolls: Tolls
+    first_kind: Ints  # by layer, among the `arc_costs`
+    arc_costs: Reals
+    final_costs: Reals  # by total
     buffers: list[Any]
     own_position: Ints  # by position of the block, or -1
     is_sum: Flag
@@ -48,7 +57,9 @@ class Resource:
     highest_multiplier: Real
     excess: Int  # of the path that the sweep chose, over the limit that binds
 
-    def __init__(self, mdd: MDD, tolls: Tolls, variables: list[int], most_paid: Real) -> None:
+    def __init__(
+        self, mdd: MDD, of_penalty: Callable[[Any], int], variables: list[int], most_paid: Real
+    ) -> None:
         """No path is charged more than `most_paid` by the multiplier, so that sums stay exact."""
         self.is_sum = mdd.is_sum
         self.least, self.most = mdd.totals.find(1), mdd.totals.rfind(1)
@@ -56,8 +67,17 @@ class Resource:
         self.highest_multiplier = most_paid // len(mdd.totals)
         positions = {variable: position for position, variable in enumerate(mdd.variables)}
         self.layers = [*mdd.layers, mdd.sink]
-        self.tolls = tolls
+        kinds = [layer.penalties if layer.is_priced else [0] for layer in mdd.layers]
+        finals = [
+            of_penalty(mdd.final(total)) if mdd.allows(total) else INFINITY
+            for total in range(len(mdd.totals))
+        ]
         self.buffers = []
+        self.first_kind = held_ints(self.buffers, array("q", accumulate(map(len, kinds), initial=0)))
+        self.arc_costs = held_reals(
+            self.buffers, array("d", [of_penalty(each) for own in kinds for each in own])
+        )
+        self.final_costs = held_reals(self.buffers, array("d", finals))
         self.own_position = held_ints(
             self.buffers, array("q", [positions.get(each, -1) for each in variables])
         )
@@ -78,9 +98,8 @@ class Resource:
         if not following.low[node] <= total <= following.high[node]:
             return INFINITY
         state[0], state[1] = node, total
-        return self.tolls.of_edge(own, layer, edge) + (
-            self.tolls.of_totals[total] if following.variable < 0 else 0
-        )
+        final = self.final_costs[total] if following.variable < 0 else 0
+        return self.arc_costs[self.first_kind[own] + layer.kind(edge)] + final
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -211,7 +230,6 @@ class Beam:
         self.table_size = 4 * width
         for field in range(self.fields):
             self.states[field] = 0
-        self.states[1] = block.first_cell[0]
         self.costs[0] = self.penalties[0] = 0.0
         count: Index = 1
         for position in range(block.length):
@@ -220,7 +238,7 @@ class Beam:
         states, first = self.states_at(block.length), block.length * self.most_width
         winner: Index = -1
         for state in range(count):
-            final = block.workspace.to_go[states[state * self.fields + 1]]
+            final = block.workspace.sweep.after[states[state * self.fields + 1]]
             cost = self.costs[first + state] + final
             for number in range(len(resources)):  # what is refunded, but was never paid
                 resource: Resource = resources[number]
@@ -251,20 +269,22 @@ class Beam:
             block.first_literal[position],
         )
         rest, edge_of = block.label_totals, block.cheapest_literal  # by label; the sweep is done with them
+        view, edges = block.view, block.view.edges
         self.moves = 0
         for state in range(count):
             node, cell = states[state * self.fields], states[state * self.fields + 1]
-            for label in range(block.first_label[position], block.first_label[position + 1]):
+            for label in range(block.listed.first_label[position], block.listed.first_label[position + 1]):
                 rest[label] = INFINITY
-            for edge in range(block.first_edge[node], block.last_edge[node] + 1):
-                offset = cell - block.here[edge]
-                if 0 <= offset < block.count[edge]:
-                    rest[block.label[edge]] = block.toll[edge] + workspace.to_go[block.there[edge] + offset]
-                    edge_of[block.label[edge]] = edge
+            for edge in range(view.first_out[node], view.stop_out[node], FIELDS):
+                offset = cell - edges[edge + HERE]
+                if 0 <= offset < edges[edge + COUNT]:
+                    label = block.listed.plain_label(edges[edge + LABEL])
+                    rest[label] = block.arc_cost(edge) + workspace.sweep.after[edges[edge + THERE] + offset]
+                    edge_of[label] = edge
             cost = self.costs[position * self.most_width + state]
             for value in range(layer.values):
                 if workspace.alive[first_literal + value]:
-                    label = block.first_label[position] + layer.label_of[value]
+                    label = block.listed.first_label[position] + layer.label_of[value]
                     promise = cost + workspace.prices[first_literal + value] + rest[label]
                     if promise < self.best:
                         self.promises[self.moves] = promise
@@ -295,19 +315,20 @@ class Beam:
             state = ints_from(states, count * fields)
             for field in range(fields):
                 state[field] = sources[parent * fields + field]
-            state[0], state[1] = block.target[edge], block.there[edge] + state[1] - block.here[edge]
-            toll = block.toll[edge]
+            state[0] = block.view.targets[edge // FIELDS]
+            state[1] += block.view.edges[edge + THERE] - block.view.edges[edge + HERE]
+            arc_cost = block.arc_cost(edge)
             for number in range(fields // 2 - 1):
                 resource = resources[number]
-                toll += resource.step(position, value, ints_from(state, 2 + 2 * number))
-            if toll == INFINITY:
+                arc_cost += resource.step(position, value, ints_from(state, 2 + 2 * number))
+            if arc_cost == INFINITY:
                 continue
             literal = block.first_literal[position] + value
-            cost = self.costs[before + parent] + block.workspace.prices[literal] + toll
+            cost = self.costs[before + parent] + block.workspace.prices[literal] + arc_cost
             duplicate = self.duplicate_of(states, count)
             if duplicate == count or cost < self.costs[after + duplicate]:
                 self.costs[after + duplicate] = cost
-                self.penalties[after + duplicate] = self.penalties[before + parent] + toll
+                self.penalties[after + duplicate] = self.penalties[before + parent] + arc_cost
                 self.parents[after + duplicate], self.literals[after + duplicate] = parent, literal
             count += duplicate == count
         if self.moves:

@@ -83,7 +83,7 @@ class Rows:
             for value, amount in zip(values, layer.amounts(values)):
                 by_value[value] += amount
             if layer.is_priced:
-                self._pay(layer.variable, list(map(self.scale.of_penalty, layer.tolls(values))))
+                self._pay(layer.variable, list(map(self.scale.of_penalty, layer.arc_costs(values))))
         totals = filter(mdd.allows, range(len(mdd.totals)))
         return Row(amounts, hull_of((total, self.scale.of_penalty(mdd.final(total))) for total in totals))
 

@@ -7,6 +7,7 @@ from math import gcd
 from typing import Any
 
 from propagators.model.pricing import Costs
+from propagators.model.scale import CostScale
 from propagators.solver.compile.space import Space
 from propagators.support.limits import interruptible
 
@@ -15,41 +16,32 @@ _FRACTION_BITS = 30  # multipliers need no finer steps
 
 
 class Scale:
-    """Turns costs into that unit and bounds back, always so that a bound stays true."""
+    """The relaxation's scale is a `CostScale`, with the sizes that its costs come to."""
 
     def __init__(self, space: Space, costs: Costs, penalty_unit: int) -> None:
         self.penalty_unit = penalty_unit
-        self.step = spread = dearest = 0  # each cost, and so each total, is a multiple of the step
+        step = spread = dearest = 0  # each cost, and so each total, is a multiple of the step
         for amounts, times in interruptible(self._choices(space, costs)):
-            self.step = gcd(self.step, *amounts)
+            step = gcd(step, *amounts)
             spread += times * max(amounts, default=0)
             dearest = max(dearest, max(amounts, default=0))
-        self.step = self.step or 1
-        self.doublings = min(_COST_BITS - (spread // self.step).bit_length(), _FRACTION_BITS)
+        scale = CostScale.fitting(spread, _COST_BITS, _FRACTION_BITS, step or 1)
+        self.of_cost, self.least_cost = scale.of_cost, scale.least_cost
         self.spread = self.of_cost(spread)  # no solution pays more in the relaxation
-        self.grain = max(self.of_cost(self.step), 1)  # the least by which two totals differ
+        self.grain = max(self.of_cost(scale.step), 1)  # the least by which two totals differ
         self.dearest = max(self.of_cost(dearest), self.grain)  # of one value, edge or total
 
     def _choices(self, space: Space, costs: Costs) -> Iterator[tuple[list[int], int]]:
-        """Lists of costs, and how often a solution may pay one of each."""
+        """Yield lists of costs, and how often a solution may pay one of each."""
         for by_value in costs.values():
             yield by_value, 1
         for propagator in space.priced:
             for built in space.conjuncts_of(propagator):
                 yield [int(penalty * self.penalty_unit) for penalty in set(built.penalties)], built.length + 1
 
-    def of_cost(self, cost: int) -> int:
-        steps = cost // self.step
-        return steps << self.doublings if self.doublings > 0 else steps >> -self.doublings
-
     def of_penalty(self, penalty: Any) -> int:
         return self.of_cost(int(penalty * self.penalty_unit))
 
     def of_cutoff(self, cutoff: float) -> int:
-        """A bound above this shows that no solution costs `cutoff` or less."""
+        """Return the bound above which no solution can cost `cutoff` or less."""
         return self.spread if cutoff == float("inf") else min(self.of_cost(int(cutoff)), self.spread)
-
-    def least_cost(self, bound: float) -> int:
-        """What a finite bound proves."""
-        whole = max(int(bound), 0)
-        return self.step * (-(-whole >> self.doublings) if self.doublings > 0 else whole << -self.doublings)

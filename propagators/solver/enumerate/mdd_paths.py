@@ -10,10 +10,11 @@ from typing import Any
 from propagators.mdd.diagram import Layer
 from propagators.operations.solutions import BATCH_VALUES
 from propagators.solver.propagators.mdd import MddPropagator
+from propagators.solver.sweeps.live_view import LiveView
 from propagators.support import uncompiled as cython
 from propagators.support.budget import Budget
 from propagators.support.limits import check_deadline
-from propagators.support.native import Flag, Index, Int
+from propagators.support.native import COUNT, FIELDS, HERE, LABEL, THERE, Flag, Index, Int
 
 
 @cython.final
@@ -28,7 +29,8 @@ class MddPaths:
     layers: list[Layer]
     choices: list[list[int]]  # the values that each variable has left
     objects: list[list[Any]]
-    suffixes: list[list[int]]  # for each layer and cell, in how many ways it goes on
+    view: LiveView
+    suffixes: list[list[int]]  # for each layer and cell of the view, in how many ways it goes on
 
     def __init__(self, propagator: MddPropagator) -> None:
         self.propagator = propagator
@@ -46,38 +48,39 @@ class MddPaths:
         return sum([len(values).bit_length() - 1 for values in self.choices]) > 12
 
     def prepare(self, counts: bool, unranks: bool) -> None:
-        sink: Layer = self.layers[self.propagator.length]
         if unranks:
             size = 40 + sum([len(values).bit_length() for values in self.choices]) // 16
             Budget(self.propagator.memory_limit).check(size * self.propagator.mdd.cells, "the counts")
         if counts:
-            ends = range(sink.low[0], sink.high[0] + 1)
-            self.suffixes = [[int(self.propagator.lives(self.propagator.length, 0, total)) for total in ends]]
+            self.view = view = LiveView()
+            view.follow(self.propagator)
+            mdd, sink = self.propagator.mdd, self.propagator.first_node[self.propagator.length]
+            self.suffixes = [
+                list(mdd.totals[mdd.sink.low[0] + view.low[sink] : mdd.sink.low[0] + view.high[sink] + 1])
+            ]
             for position in range(self.propagator.length - 1, -1, -1):
                 self.suffixes.insert(0, self.counted(position, self.suffixes[0]))
                 del self.suffixes[len(self.suffixes) if unranks else 1 :]
 
     @cython.cfunc
     def counted(self, position: Index, onward: list[int]) -> list[int]:
-        """The counts of a layer's cells, from those of the next."""
+        """Return the counts of a layer's cells, given those of the next. They are Python's integers."""
         value: Index
+        view, edges, listed = self.view, self.view.edges, self.view.listed
         layer: Layer = self.layers[position]
-        following: Layer = self.layers[position + 1]
-        counts: list[Any] = [0] * layer.first_cell[layer.nodes]
+        first, beyond = view.first_cell[position], view.first_cell[position + 1]
+        counts: list[Any] = [0] * (beyond - first)
         ways: list[Any] = [0] * layer.labels
         for value in self.choices[position]:
             ways[layer.label_of[value]] += 1
-        for node in range(layer.nodes):
-            self.propagator.store.add_work(
-                40 * layer.labels * (layer.first_cell[node + 1] - layer.first_cell[node])
-            )
-            for total in range(layer.low[node], layer.high[node] + 1):
-                count: Any = 0
-                for label in range(layer.labels if self.propagator.lives(position, node, total) else 0):
-                    cell = _cell(layer, following, node, total, label)
-                    if cell >= 0:
-                        count += onward[cell] if ways[label] == 1 else ways[label] * onward[cell]
-                counts[layer.first_cell[node] + total - layer.low[node]] = count
+        self.propagator.store.add_work(40 * layer.labels * layer.first_cell[layer.nodes])
+        for edge in range(listed.first_edge[position], view.stop[position], FIELDS):
+            times = ways[listed.plain_label(edges[edge + LABEL]) - listed.first_label[position]]
+            here, there = edges[edge + HERE] - first, edges[edge + THERE] - beyond
+            for step in range(edges[edge + COUNT]):
+                counts[here + step] += onward[there + step] if times == 1 else times * onward[there + step]
+            if edge & 1023 == 0:
+                check_deadline()
         return counts
 
     def unrank(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
@@ -94,13 +97,17 @@ class MddPaths:
         for position in range(self.propagator.length):
             layer: Layer = self.layers[position]
             for value in self.choices[position]:
-                cell = _cell(layer, self.layers[position + 1], node, total, layer.label_of[value])
-                if cell >= 0:
-                    if number < self.suffixes[position + 1][cell]:
-                        break
-                    number -= self.suffixes[position + 1][cell]
+                edge = node * layer.labels + layer.label_of[value]
+                if layer.targets[edge] < 0:
+                    continue
+                cell = self.view.cell(position + 1, layer.targets[edge], total + layer.weights[edge])
+                ways = (
+                    self.suffixes[position + 1][cell - self.view.first_cell[position + 1]] if cell >= 0 else 0
+                )
+                if number < ways:
+                    break
+                number -= ways
             values.append(self.objects[position][value])
-            edge = node * layer.labels + layer.label_of[value]
             node = layer.targets[edge]
             total += layer.weights[edge]
         return tuple(values)
@@ -174,15 +181,3 @@ class _Walk:
                 self.solution[self.names[position]] = self.paths.objects[position][value]
                 return True
         return False
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _cell(layer: Layer, following: Layer, node: Index, total: Int, label: Index) -> Int:
-    """Where an edge leads from a node with a total, or -1."""
-    target = layer.targets[node * layer.labels + label]
-    total += layer.weights[node * layer.labels + label]
-    if target < 0 or not following.low[target] <= total <= following.high[target]:
-        return -1
-    return following.first_cell[target] + total - following.low[target]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from propagators.model.pricing import Costs
+from propagators.model.scale import CostScale
 from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.propagators.linear import LinearPropagator
 from propagators.support.limits import interruptible
@@ -42,12 +43,12 @@ class SumBound:
         spread = sum(map(max, costs.values()))
         self.engine = engine
         self.spread = spread
-        self.dropped_bits = max(spread.bit_length() - 59, 0)  # so that sums fit a machine word
+        self.scale = CostScale.fitting(spread, 59)  # so that sums fit a machine word
         amounts = {
-            variable: [cost >> self.dropped_bits for cost in by_value]
+            variable: list(map(self.scale.of_cost, by_value))
             for variable, by_value in interruptible(costs.items())
         }
-        self.propagator = LinearPropagator(engine.store, amounts, 0, spread >> self.dropped_bits)
+        self.propagator = LinearPropagator(engine.store, amounts, 0, self.scale.of_cost(spread))
         self.propagator.only_prune()
         engine.add(self.propagator)
 
@@ -55,5 +56,5 @@ class SumBound:
         return 0  # each variable's cheapest value costs 0
 
     def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
-        self.propagator.limit(min(cutoff, self.spread) >> self.dropped_bits)
+        self.propagator.limit(self.scale.of_cost(min(cutoff, self.spread)))
         self.engine.wake(self.propagator)

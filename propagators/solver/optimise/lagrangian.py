@@ -17,12 +17,14 @@ from typing import Any
 
 from propagators.mdd.diagram import Layer
 from propagators.model.pricing import Costs
+from propagators.model.scale import CostScale
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.parameters import Parameters, grown
 from propagators.solver.propagators.mdd import MddPropagator
-from propagators.solver.propagators.mdd_sweep import MddSweep
+from propagators.solver.sweeps.live_view import LiveView
+from propagators.solver.sweeps.semirings import MinPlus
 from propagators.support import uncompiled as cython
 from propagators.support.native import (
     INFINITY,
@@ -60,8 +62,9 @@ class LagrangianBound(Propagator):
     weights: Reals  # for the sweep over one MDD
     through: Reals
     moves: Reals
-    sweep: MddSweep
-    doublings: Any  # of the costs, so that they add up to 2 ** 30 or more, and to less than 2 ** 44
+    view: LiveView
+    sweep: MinPlus
+    scale: Any  # in which the costs add up to 2 ** 30 or more, and to less than 2 ** 44
     widest: Real  # no multiplier gets further from 0, so that all sums stay exact
     cutoff: Real
     temperatures: list[int]
@@ -85,15 +88,16 @@ class LagrangianBound(Propagator):
         self.engine = engine
         self.parameters = parameters
         self.propagators = propagators
-        self.sweep = MddSweep(True)
+        self.view = LiveView()
+        self.sweep = MinPlus()
         self.cutoff = INFINITY
         self.temperatures = temperatures
         self.softness = Fraction(max(temperatures))
         self.rounds = parameters.first_softness_rounds
-        bits = (sum(map(max, costs.values())) + penalties.spread).bit_length()
-        self.doublings = min(max(30 - bits, 0), 44 - bits)
+        spread = sum(map(max, costs.values())) + penalties.spread
+        self.scale = CostScale.fitting(spread, 44, max(30 - spread.bit_length(), 0))
         self.penalties = [
-            array("d", [self.scaled(whole) for whole in penalties.of_mdds[propagator]])
+            array("d", [self.scale.of_cost(whole) for whole in penalties.of_mdds[propagator]])
             if propagator.penalties
             else _ZERO
             for propagator in propagators
@@ -105,10 +109,10 @@ class LagrangianBound(Propagator):
         self.multipliers = as_reals(self.multiplier_buffer)
         for variable, by_value in costs.items():
             for value in range(len(by_value)):
-                self.multipliers[store.first_value[variable] + value] = self.scaled(by_value[value])
+                self.multipliers[store.first_value[variable] + value] = self.scale.of_cost(by_value[value])
         self.root_multipliers = self.multiplier_buffer[:]
         self.buffers = []
-        most = max([propagator.labels_and_tolls for propagator in propagators])
+        most = max([propagator.listed.all_labels for propagator in propagators])
         self.weights = held_reals(self.buffers, _ZERO * most)
         self.through = held_reals(self.buffers, _ZERO * most)
         self.moves = held_reals(self.buffers, _ZERO * most)
@@ -123,7 +127,7 @@ class LagrangianBound(Propagator):
         return True
 
     def set_cutoff(self, cutoff: int, is_proof: bool) -> None:
-        self.cutoff = self.scaled(cutoff) if is_proof else INFINITY
+        self.cutoff = self.scale.of_cost(cutoff) if is_proof else INFINITY
         self.multiplier_buffer[:] = self.root_multipliers
         self.engine.wake(self)
 
@@ -131,18 +135,13 @@ class LagrangianBound(Propagator):
         """Diffuse at one softness. That falls from call to call, and then begins again with more rounds."""
         self.multiplier_buffer[:] = self.root_multipliers
         for _ in range(self.rounds):
-            self.diffuse(float(self.softness * Fraction(2) ** self.doublings))
+            self.diffuse(float(self.softness * Fraction(2) ** self.scale.doublings))
         self.root_multipliers[:] = self.multiplier_buffer
         self.softness *= self.parameters.softness_decay
         if self.softness < Fraction(min(self.temperatures), self.parameters.least_softness_divisor):
             self.softness = Fraction(max(self.temperatures))
             self.rounds = grown(self.rounds, self.parameters.softness_round_growth)
-        bound = int(self.diffuse(0))
-        return int(-(-bound >> self.doublings) if self.doublings > 0 else bound << -self.doublings)
-
-    def scaled(self, cost: Any) -> Any:
-        """A cost in the unit of the multipliers, rounded down."""
-        return cost << self.doublings if self.doublings > 0 else cost >> -self.doublings
+        return int(self.scale.least_cost(self.diffuse(0)))
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -173,12 +172,14 @@ class LagrangianBound(Propagator):
             label_multipliers = onward(self.multipliers, self.starts[number])
             for position in range(propagator.length):
                 self.weigh(propagator, position, label_multipliers)
-            sweep.forward(propagator, self.weights, as_reals(self.penalties[number]))
+            self.store.add_work(self.view.follow(propagator))
+            sweep.begin(self.view, self.weights, as_reals(self.penalties[number]))
+            sweep.forward()
             for position in range(propagator.length - 1, -1, -1):
-                sweep.backward(position, self.weights, self.through)
+                self.store.add_work(sweep.backward(position, self.through))
                 if self.even_out(propagator, position, label_multipliers):
                     self.weigh(propagator, position, label_multipliers)
-                    sweep.backward(position, self.weights, self.through)
+                    self.store.add_work(sweep.backward(position, self.through))
             least: Real = INFINITY
             for label in range(propagator.first_label[1]):
                 least = min(least, self.weights[label] + self.through[label])

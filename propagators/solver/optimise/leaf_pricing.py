@@ -8,10 +8,9 @@ from fractions import Fraction
 from propagators.model.pricing import Costs
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
-from propagators.solver.optimise.cheapest_path import cheapest_path
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.propagators.mdd import MddPropagator
-from propagators.solver.propagators.mdd_sweep import MddSweep
+from propagators.solver.sweeps.cheapest_path import CheapestPath
 from propagators.support.limits import TooLargeError
 
 
@@ -21,7 +20,7 @@ class LeafPricing:
         self.store = space.store
         self.costs = costs
         self.penalties = penalties
-        self.sweep = MddSweep(True)
+        self.cheapest_path = CheapestPath()
         self.too_large: set[Propagator] = set()  # whose cost tables were too large
 
     def cheapest(self) -> list[int] | None:
@@ -38,9 +37,7 @@ class LeafPricing:
             costs = list(map(costs_of, propagator.variables))
             chosen: list[int] | None
             if isinstance(propagator, MddPropagator):
-                chosen = cheapest_path(
-                    propagator, costs, self.sweep, self.penalties.of_mdds.get(propagator, ())
-                )
+                chosen = self.cheapest_path.of(propagator, costs, self.penalties.of_mdds.get(propagator, ()))
             elif (chosen := self._cheapest_on_kernel(propagator, costs)) is None:
                 self.space.give_up_reading(propagator)
                 return None

@@ -7,10 +7,10 @@ layer, and stops where nothing more dies.
 
 from __future__ import annotations
 
-from array import array
 from typing import Any
 
 from propagators.mdd.diagram import MDD, Layer
+from propagators.mdd.edge_list import EdgeList
 from propagators.solver.engine.propagation import Propagator
 from propagators.solver.engine.store import Store
 from propagators.support import uncompiled as cython
@@ -27,23 +27,14 @@ from propagators.support.native import (
     Int,
     Word,
     Words,
-    as_ints,
     clear_words,
-    held_halves,
     held_ints,
     held_words,
 )
 
 
 class MddPropagator(Propagator):
-    """Keeps the edges and cells of an MDD that lie on a solution, and removes the values that have none.
-
-    Nodes, edges and labels are numbered through all layers. A node's partial sums count from the low end of
-    its window, so an edge has a shift in place of its weight.
-
-    An edge with a penalty has a toll in place of its label: one more number, past the labels, for the label
-    with that penalty. `penalties` has those of the tolls, and then those of the sink's partial sums.
-    """
+    """The propagator keeps the edges and cells that lie on a solution, and removes values that have none."""
 
     def __init__(self, store: Store, mdd: MDD, memory_limit: int) -> None:
         unit_bit: Word = 1
@@ -57,73 +48,42 @@ class MddPropagator(Propagator):
         self.is_idempotent = len(set(self.variables)) == self.length
         self.is_new = True
         self.words = words_for(mdd.partial_sums)  # in the bitset of a node
+        self.listed = listed = EdgeList(mdd)  # whose edges it reorders
+        self.first_node, self.first_label = listed.first_node, listed.first_label
+        self.first_edge, self.first_priced = listed.first_edge, listed.first_priced
+        self.edges = listed.edges
         self.buffers: list[Any] = []
-        self.first_node = held_ints(self.buffers, zeros(self.length + 2, "q"))
-        self.first_label = held_ints(self.buffers, zeros(self.length + 2, "q"))
-        self.first_edge = held_ints(self.buffers, zeros(self.length + 1, "q"))
-        for position in range(self.length + 1):
-            layer: Layer = self.layers[position]
-            self.first_node[position + 1] = self.first_node[position] + layer.nodes
-            self.first_label[position + 1] = self.first_label[position] + layer.labels
-        self.edges = held_halves(self.buffers, zeros(FIELDS * mdd.edges, "i"))
         # Flags of one call: the layers whose domain has lost a label, and those that have lost any edge.
         self.cut = held_ints(self.buffers, zeros(self.length + 1, "q"))
         self.thinned = held_ints(self.buffers, zeros(self.length + 1, "q"))
-        self.first_toll = held_ints(self.buffers, array("q", [mdd.labels]) * (self.length + 1))
-        self.penalties: list[Any] = []
-        self.toll_buffer = array("q")
+        self.wanted = held_ints(self.buffers, zeros(listed.all_labels, "q"))
         self.image = held_words(self.buffers, zeros(self.first_node[self.length + 1] * self.words))
         # Cells of the store: the bitsets of the nodes, and the fields of each layer's living edges.
         self.alive = store.reserve(self.first_node[self.length + 1] * self.words)
         self.counts = store.reserve(self.length)
         for position in range(self.length):
-            self.lay_out(position, self.layers[position], self.layers[position + 1])
-        self.toll_labels = as_ints(self.toll_buffer)
-        self.labels_and_tolls = self.first_toll[self.length]
-        self.wanted = held_ints(self.buffers, zeros(self.labels_and_tolls, "q"))
-        self.penalties += mdd.finals[mdd.sink.low[0] : mdd.sink.high[0] + 1]
+            self.bring_to_life(position, self.layers[position])
         sink = self.alive + self.first_node[self.length] * self.words
         for partial_sum in range(mdd.sink.first_cell[1]):
             if mdd.totals[mdd.sink.low[0] + partial_sum]:
                 store.cells[sink + (partial_sum >> 6)] |= unit_bit << (partial_sum & 63)
 
-    def lay_out(self, position: Index, layer: Layer, following: Layer) -> Flag:
-        """List a layer's edges that join two windows, and bring all its cells to life."""
-        full: Word = 0xFFFFFFFFFFFFFFFF
-        cells, edge = self.store.cells, self.first_edge[position]
-        tolls: dict[int, int] = {}
-        kind: Index
-        for node in range(layer.nodes):
-            source = self.first_node[position] + node
-            width = layer.high[node] - layer.low[node] + 1
-            if width <= 0:
-                continue
-            for index in range((width + 63) // 64):
-                cells[self.alive + source * self.words + index] = full >> max(64 * index + 64 - width, 0)
-            for label in range(layer.labels):
-                target = layer.targets[node * layer.labels + label]
-                if target < 0 or following.low[target] > following.high[target]:
-                    continue
-                shift = layer.low[node] + layer.weights[node * layer.labels + label] - following.low[target]
-                if -width < shift <= following.high[target] - following.low[target]:
-                    self.edges[edge + SOURCE] = source
-                    self.edges[edge + SHIFT] = shift
-                    self.edges[edge + TARGET] = self.first_node[position + 1] + target
-                    self.edges[edge + LABEL] = self.first_label[position] + label
-                    if kind := layer.kind(node * layer.labels + label):
-                        number = tolls.setdefault(kind * layer.labels + label, len(tolls))
-                        self.edges[edge + LABEL] = self.first_toll[position] + number
-                    edge += FIELDS
-        for key in tolls:
-            self.penalties.append(layer.penalties[key // layer.labels])
-            self.toll_buffer.append(self.first_label[position] + key % layer.labels)
-        self.first_toll[position + 1] = self.first_toll[position] + len(tolls)
-        self.first_edge[position + 1] = edge
-        cells[self.counts + position] = edge - self.first_edge[position]
-        return self.store.add_work(4 * layer.nodes * layer.labels)
+    @property
+    def penalties(self) -> list[Any]:
+        """The penalties of the MDD, as its `EdgeList` numbers them."""
+        return self.listed.penalties
 
-    def label_of(self, toll: Index) -> Index:
-        return self.toll_labels[toll - self.first_toll[0]]
+    def bring_to_life(self, position: Index, layer: Layer) -> Flag:
+        """Mark all the cells and edges of a layer as living."""
+        full: Word = 0xFFFFFFFFFFFFFFFF
+        cells = self.store.cells
+        for node in range(layer.nodes):
+            bits = self.alive + (self.first_node[position] + node) * self.words
+            width = layer.high[node] - layer.low[node] + 1
+            for index in range((width + 63) // 64 if width > 0 else 0):
+                cells[bits + index] = full >> max(64 * index + 64 - width, 0)
+        cells[self.counts + position] = self.first_edge[position + 1] - self.first_edge[position]
+        return self.store.add_work(4 * layer.nodes * layer.labels)
 
     def lives(self, position: Index, node: Index, total: Int) -> Flag:
         """Whether a solution passes a node of one layer with this total so far."""
@@ -179,8 +139,8 @@ class MddPropagator(Propagator):
             if layer.label_of[value] >= 0:
                 self.wanted[first + layer.label_of[value]] = 1
             value = store.next_value(variable, value)
-        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
-            self.wanted[toll] = self.wanted[self.label_of(toll)]
+        for priced in range(self.first_priced[position], self.first_priced[position + 1]):
+            self.wanted[priced] = self.wanted[self.listed.plain_label(priced)]
         edge = self.first_edge[position]
         end: Index = edge + store.cells[self.counts + position]
         stop = end
@@ -256,13 +216,13 @@ class MddPropagator(Propagator):
             return True
         for label in range(first, first + layer.labels):
             self.wanted[label] = 0
-        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
-            self.wanted[toll] = 0
+        for priced in range(self.first_priced[position], self.first_priced[position + 1]):
+            self.wanted[priced] = 0
         count: Index = store.cells[self.counts + position]
         for index in range(count // FIELDS):
             self.wanted[self.edges[self.first_edge[position] + index * FIELDS + LABEL]] = 1
-        for toll in range(self.first_toll[position], self.first_toll[position + 1]):
-            self.wanted[self.label_of(toll)] |= self.wanted[toll]
+        for priced in range(self.first_priced[position], self.first_priced[position + 1]):
+            self.wanted[self.listed.plain_label(priced)] |= self.wanted[priced]
         for word in range((layer.values + 63) // 64):
             kept: Word = 0
             for value in range(64 * word, min(64 * word + 64, layer.values)):

@@ -1,13 +1,15 @@
 # The C layout of beliefs.py.
 
 from propagators.solver.propagators.mdd cimport MddPropagator
-from propagators.solver.propagators.mdd_sweep cimport MddSweep
+from propagators.solver.sweeps.semirings cimport SumProduct
+from propagators.solver.sweeps.live_view cimport LiveView
 from propagators.solver.engine.store cimport Store
 from propagators.support.native cimport Flag, Index, Reals
 
 cdef class Beliefs:
     cdef Store store
-    cdef MddSweep sweep
+    cdef LiveView view
+    cdef SumProduct sweep
     cdef readonly list propagators
     cdef list messages, penalties, buffers
     cdef object priors, noisy_priors

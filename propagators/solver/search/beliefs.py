@@ -16,7 +16,8 @@ from typing import Any
 from propagators.mdd.diagram import Layer
 from propagators.solver.engine.store import Store
 from propagators.solver.propagators.mdd import MddPropagator
-from propagators.solver.propagators.mdd_sweep import MddSweep
+from propagators.solver.sweeps.live_view import LiveView
+from propagators.solver.sweeps.semirings import SumProduct
 from propagators.support.native import INFINITY, Flag, Index, Real, Reals, as_reals, held_reals
 
 _ONE = array("d", [1])
@@ -28,11 +29,12 @@ class Beliefs:
     def __init__(self, store: Store, propagators: list[MddPropagator]) -> None:
         self.store = store
         self.propagators = propagators
-        self.sweep = MddSweep(False)
+        self.view = LiveView()
+        self.sweep = SumProduct()
         self.messages = [_ONE * (propagator.mdd.labels + 1) for propagator in propagators]
         # What each one's penalties weigh. Those with none share an array.
         self.penalties = [_ONE * len(each.penalties) if each.penalties else _ONE for each in propagators]
-        labels = max([propagator.labels_and_tolls for propagator in propagators], default=0) + 1
+        labels = max([propagator.listed.all_labels for propagator in propagators], default=0) + 1
         values = store.first_value[store.count]
         self.priors = _ONE * values
         self.noisy_priors = _ONE * values
@@ -89,9 +91,11 @@ class Beliefs:
             for propagator, message, penalties in senders:
                 for position in range(propagator.length):
                     self.weigh_labels(propagator, position, as_reals(message))
-                self.sweep.forward(propagator, self.weights, as_reals(penalties))
+                store.add_work(self.view.follow(propagator))
+                self.sweep.begin(self.view, self.weights, as_reals(penalties))
+                self.sweep.forward()
                 for position in range(propagator.length - 1, -1, -1):
-                    self.sweep.backward(position, self.weights, self.through)
+                    store.add_work(self.sweep.backward(position, self.through))
                     if self.update_message(propagator, position, as_reals(message)):
                         self.multiply(propagator, position, self.through)
         return True

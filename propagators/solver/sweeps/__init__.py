@@ -1,0 +1,1 @@
+"""The live view of an MDD, and the weighted sweeps over it."""

@@ -1,0 +1,124 @@
+# cython: infer_types=True, boundscheck=False, wraparound=False
+"""The cheapest solution of one MDD, exactly, however many digits the costs have."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+from propagators.mdd.diagram import Layer
+from propagators.model.scale import CostScale
+from propagators.solver.propagators.mdd import MddPropagator
+from propagators.solver.sweeps.live_view import LiveView
+from propagators.solver.sweeps.semirings import MinPlus
+from propagators.support import uncompiled as cython
+from propagators.support.native import (
+    COUNT,
+    FIELDS,
+    HERE,
+    INFINITY,
+    LABEL,
+    THERE,
+    Flag,
+    Index,
+    Real,
+    as_reals,
+    onward,
+)
+
+
+@cython.final
+@cython.cclass
+class CheapestPath:
+    """A sweep in doubles, on the costs' leading bits, finds the cells that may be on a cheapest path.
+
+    Whole numbers then decide among those, from the sink back.
+    """
+
+    view: LiveView
+    sweep: MinPlus
+    scale: Any
+    offers: list[Any]  # by label: the cost of its cheapest value, and that value
+    most: Real  # a path with a greater scaled cost is no cheapest one
+
+    def __init__(self) -> None:
+        self.view = LiveView()
+        self.sweep = MinPlus()
+
+    def of(
+        self, propagator: MddPropagator, costs: list[list[int]], penalties: Sequence[int] = ()
+    ) -> list[int]:
+        """Return the cheapest path's value at each position.
+
+        `costs` has those of the values there, none negative. A priced MDD needs its `penalties` in that unit.
+        """
+        view, sweep, listed = self.view, self.sweep, propagator.listed
+        spread = sum(map(max, costs)) + (propagator.length + 1) * max(penalties, default=0)
+        self.scale = scale = CostScale.fitting(spread, 52)
+        self.offers = _offers(propagator, costs, penalties)
+        exact = [offer[0] for offer in self.offers] + list(penalties)
+        scaled = array("d", exact if scale.is_exact else map(scale.of_cost, exact))
+        propagator.store.add_work(view.follow(propagator))
+        sweep.begin(view, as_reals(scaled), onward(as_reals(scaled), listed.all_labels))
+        sweep.forward()
+        self.most = sweep.least() + (0 if scale.is_exact else 2 * propagator.length + 1)
+        # By cell: the cost of the cheapest way on, and its values as a linked list.
+        ways: dict[int, Any] = {}
+        sink, finals = listed.first_node[listed.length], listed.all_labels - listed.mdd.labels
+        for partial_sum in range(view.low[sink], view.high[sink] + 1):
+            cell = view.at[sink] + partial_sum
+            if sweep.before[cell] + sweep.after[cell] <= self.most:
+                ways[cell] = penalties[finals + partial_sum] if listed.mdd.finals else 0, None
+        for position in range(propagator.length - 1, -1, -1):
+            propagator.store.add_work(5 * (view.stop[position] - listed.first_edge[position]))
+            ways = self.one_back(position, ways)
+        values, rest = [], ways[0][1]
+        while rest is not None:
+            value, rest = rest
+            values.append(value)
+        return values
+
+    @cython.cfunc
+    def one_back(self, position: Index, ways: dict[int, Any]) -> dict[int, Any]:
+        """Return the cheapest ways on from a layer's cells, given those from the next layer's."""
+        cell: Index
+        found: dict[int, Any] = {}
+        edges = self.view.edges
+        marks = self.sweep.after  # finite at the cells that have a way
+        self.sweep.clear(marks, self.view.first_cell[position + 1], self.view.first_cell[position + 2])
+        for cell in ways:
+            marks[cell] = 0
+        is_exact: Flag = self.scale.is_exact
+        for edge in range(self.view.listed.first_edge[position], self.view.stop[position], FIELDS):
+            for cell in range(edges[edge + THERE], edges[edge + THERE] + edges[edge + COUNT]):
+                if marks[cell] == INFINITY:
+                    continue
+                source = edges[edge + HERE] + cell - edges[edge + THERE]
+                cost, value = self.offers[edges[edge + LABEL]]
+                cost += ways[cell][0]
+                if self.sweep.before[source] + (cost if is_exact else self.scale.of_cost(cost)) > self.most:
+                    continue
+                if source not in found or cost < found[source][0]:
+                    found[source] = cost, (value, ways[cell][1])
+                if is_exact:  # then any such way is a cheapest one
+                    return found
+        return found
+
+
+@cython.cfunc
+def _offers(propagator: MddPropagator, costs: list[list[int]], penalties: Sequence[int]) -> list[Any]:
+    value: Index
+    listed = propagator.listed
+    offers: list[Any] = [(0, -1)] * listed.mdd.labels
+    for position in range(propagator.length):
+        layer: Layer = propagator.layers[position]
+        for value in propagator.store.domain(layer.variable):
+            label = listed.first_label[position] + layer.label_of[value]
+            cost = costs[position][value]
+            if offers[label][1] < 0 or cost < offers[label][0]:
+                offers[label] = cost, value
+    for priced in range(listed.mdd.labels, listed.all_labels):
+        cost, value = offers[listed.plain_label(priced)]
+        offers.append((cost + penalties[priced - listed.mdd.labels], value))
+    return offers
