@@ -250,8 +250,9 @@ def test_a_bound_that_passes_a_solution_is_not_believed(monkeypatch):
 
 
 @pytest.mark.parametrize("first", range(0, CASES // 5, 50))
-def test_problems_in_parts(first, tune):
-    tune(first_cpsat_effort=1e-8, most_cpsat_parts=2)  # so that turns end
+def test_problems_in_parts(first, monkeypatch):
+    monkeypatch.setattr("propagators.cpsat.optimiser._FIRST_EFFORT", 1e-8)  # so that turns end
+    monkeypatch.setattr("propagators.cpsat.back_end.CpSatBackEnd.most_parts", 2)
     check_problems_in_parts(range(first, first + 50), lambda seed: solver(seed=seed))
 
 

@@ -126,7 +126,7 @@ class RunningProblem:
 
 
 def presolved(problem, costs):
-    return PropagatingSolver()._presolve(with_objective(read_problem(problem), costs, False))
+    return PropagatingSolver().back_end().presolve(with_objective(read_problem(problem), costs, False))
 
 
 def running_sums(model):

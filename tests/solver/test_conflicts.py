@@ -59,10 +59,10 @@ def test_conflicts_are_minimal(first):
 
 
 @pytest.mark.parametrize("first", range(1000, 1140, 10))
-def test_conflicts_are_minimal_on_cpsat_and_with_no_work_to_spare(first, tune):
+def test_conflicts_are_minimal_on_cpsat_and_with_no_work_to_spare(first, monkeypatch):
     for case in impossible_problems(first, 10):
         check_conflict(case, CpSatSolver(workers=1))
-    tune(least_conflict_work=0)
+    monkeypatch.setattr("propagators.problems.questions.conflicts._LEAST_WORK", 0)
     for case in impossible_problems(first, 10):
         check_conflict(case, None)
 
@@ -155,7 +155,7 @@ def test_a_hard_question_does_not_hold_up_an_easy_conflict():
     assert (len(found.constraints), found.minimal) == (2, True)
 
 
-def test_a_local_clash_is_found_without_solving_the_rest_again(tune, monkeypatch):
+def test_a_local_clash_is_found_without_solving_the_rest_again(monkeypatch):
     rows = [[(row, day) for day in range(6)] for row in range(40)]
     problem = problem_on(
         {cell: range(3) for row in rows for cell in row}, *((IncreasingConstraint(), row) for row in rows)
@@ -170,7 +170,9 @@ def test_a_local_clash_is_found_without_solving_the_rest_again(tune, monkeypatch
 
     monkeypatch.setattr(SearchBackEnd, "attempt", counted)
     assert len(conflict(problem).constraints) == 3 and sum(sizes) < 15
-    monkeypatch.setattr("propagators.problems.questions.conflicts._Narrowing._keep_surroundings", id)
+    monkeypatch.setattr(
+        "propagators.problems.questions.conflicts._Narrowing._keep_surroundings", lambda _: None
+    )
     assert len(conflict(problem).constraints) == 3 and sum(sizes) > 100
 
 
