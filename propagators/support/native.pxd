@@ -52,9 +52,6 @@ cdef enum:
 cdef enum:
     SOURCE, TARGET, LABEL, SHIFT, FIELDS
 
-cdef enum:
-    HERE = 0, THERE = 1, COUNT = 3
-
 cdef inline Real soft_min(Real first, Real other, Real softness) noexcept:
     cdef Real least = min(first, other)
     cdef Real overlap = least + softness - max(first, other)

@@ -38,8 +38,6 @@ PLAIN, ABSOLUTE, SQUARED, CHANGED = range(4)
 # The places of an edge's fields in the solver's arrays, and how many it has. As the step of a `range`,
 # FIELDS would make Cython loop over Python's objects.
 SOURCE, TARGET, LABEL, SHIFT, FIELDS = range(5)
-# In a `LiveView`, an edge keeps its LABEL, and joins COUNT cells from HERE on to those from THERE on.
-HERE, THERE, COUNT = SOURCE, TARGET, SHIFT
 
 
 def soft_min(first: float, other: float, softness: float) -> float:

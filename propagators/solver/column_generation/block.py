@@ -19,12 +19,7 @@ from propagators.solver.sweeps.live_view import LiveView
 from propagators.solver.sweeps.semirings import MinPlus
 from propagators.support.bitsets import zeros
 from propagators.support.native import (
-    COUNT,
-    FIELDS,
-    HERE,
     INFINITY,
-    LABEL,
-    THERE,
     Flag,
     Index,
     Int,
@@ -158,27 +153,24 @@ class Block:
 
     def walk(self) -> Flag:
         """Follow a cheapest path of the last sweep."""
-        view, edges, to_go = self.view, self.view.edges, self.workspace.sweep.after
+        view, to_go = self.view, self.workspace.sweep.after
         node: Index = 0
         cell: Index = 0
         self.penalty = 0
         for position in range(self.length):
-            for edge in range(view.first_out[node], view.stop_out[node], FIELDS):
-                offset, price = cell - edges[edge + HERE], self.label_prices[edges[edge + LABEL]]
-                if (
-                    0 <= offset < edges[edge + COUNT]
-                    and to_go[edges[edge + THERE] + offset] + price == to_go[cell]
-                ):
+            for edge in range(view.first_out[node], view.stop_out[node]):
+                offset, price = cell - view.here[edge], self.label_prices[view.label[edge]]
+                if 0 <= offset < view.count[edge] and to_go[view.there[edge] + offset] + price == to_go[cell]:
                     break
             else:
                 raise AssertionError("the prices are too large to add up exactly")
-            self.chosen[position] = self.cheapest_literal[self.listed.plain_label(edges[edge + LABEL])]
+            self.chosen[position] = self.cheapest_literal[self.listed.plain_label(view.label[edge])]
             self.penalty += self.arc_cost(edge)
-            node, cell = view.targets[edge // FIELDS], edges[edge + THERE] + offset
+            node, cell = view.target(edge), view.there[edge] + offset
         self.penalty += to_go[cell]
         return True
 
     def arc_cost(self, edge: Index) -> Real:
         """Return the penalty on an edge of the view."""
-        priced = self.view.edges[edge + LABEL] - self.listed.first_priced[0]
+        priced = self.view.label[edge] - self.listed.first_priced[0]
         return self.penalties[priced] if priced >= 0 else 0

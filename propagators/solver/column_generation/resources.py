@@ -19,12 +19,7 @@ from propagators.solver.column_generation.block import Block
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import zeros
 from propagators.support.native import (
-    COUNT,
-    FIELDS,
-    HERE,
     INFINITY,
-    LABEL,
-    THERE,
     Flag,
     Index,
     Int,
@@ -269,17 +264,17 @@ class Beam:
             block.first_literal[position],
         )
         rest, edge_of = block.label_totals, block.cheapest_literal  # by label; the sweep is done with them
-        view, edges = block.view, block.view.edges
+        view = block.view
         self.moves = 0
         for state in range(count):
             node, cell = states[state * self.fields], states[state * self.fields + 1]
             for label in range(block.listed.first_label[position], block.listed.first_label[position + 1]):
                 rest[label] = INFINITY
-            for edge in range(view.first_out[node], view.stop_out[node], FIELDS):
-                offset = cell - edges[edge + HERE]
-                if 0 <= offset < edges[edge + COUNT]:
-                    label = block.listed.plain_label(edges[edge + LABEL])
-                    rest[label] = block.arc_cost(edge) + workspace.sweep.after[edges[edge + THERE] + offset]
+            for edge in range(view.first_out[node], view.stop_out[node]):
+                offset = cell - view.here[edge]
+                if 0 <= offset < view.count[edge]:
+                    label = block.listed.plain_label(view.label[edge])
+                    rest[label] = block.arc_cost(edge) + workspace.sweep.after[view.there[edge] + offset]
                     edge_of[label] = edge
             cost = self.costs[position * self.most_width + state]
             for value in range(layer.values):
@@ -315,8 +310,8 @@ class Beam:
             state = ints_from(states, count * fields)
             for field in range(fields):
                 state[field] = sources[parent * fields + field]
-            state[0] = block.view.targets[edge // FIELDS]
-            state[1] += block.view.edges[edge + THERE] - block.view.edges[edge + HERE]
+            state[0] = block.view.target(edge)
+            state[1] += block.view.there[edge] - block.view.here[edge]
             arc_cost = block.arc_cost(edge)
             for number in range(fields // 2 - 1):
                 resource = resources[number]

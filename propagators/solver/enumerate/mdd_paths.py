@@ -14,7 +14,7 @@ from propagators.solver.sweeps.live_view import LiveView
 from propagators.support import uncompiled as cython
 from propagators.support.budget import Budget
 from propagators.support.limits import check_deadline
-from propagators.support.native import COUNT, FIELDS, HERE, LABEL, THERE, Flag, Index, Int
+from propagators.support.native import Flag, Index, Int
 
 
 @cython.final
@@ -66,7 +66,7 @@ class MddPaths:
     def counted(self, position: Index, onward: list[int]) -> list[int]:
         """Return the counts of a layer's cells, given those of the next. They are Python's integers."""
         value: Index
-        view, edges, listed = self.view, self.view.edges, self.view.listed
+        view, listed = self.view, self.view.listed
         layer: Layer = self.layers[position]
         first, beyond = view.first_cell[position], view.first_cell[position + 1]
         counts: list[Any] = [0] * (beyond - first)
@@ -74,12 +74,12 @@ class MddPaths:
         for value in self.choices[position]:
             ways[layer.label_of[value]] += 1
         self.propagator.store.add_work(40 * layer.labels * layer.first_cell[layer.nodes])
-        for edge in range(listed.first_edge[position], view.stop[position], FIELDS):
-            times = ways[listed.plain_label(edges[edge + LABEL]) - listed.first_label[position]]
-            here, there = edges[edge + HERE] - first, edges[edge + THERE] - beyond
-            for step in range(edges[edge + COUNT]):
+        for edge in range(view.first[position], view.stop[position]):
+            times = ways[listed.plain_label(view.label[edge]) - listed.first_label[position]]
+            here, there = view.here[edge] - first, view.there[edge] - beyond
+            for step in range(view.count[edge]):
                 counts[here + step] += onward[there + step] if times == 1 else times * onward[there + step]
-            if edge & 1023 == 0:
+            if edge & 255 == 0:
                 check_deadline()
         return counts
 

@@ -14,12 +14,7 @@ from propagators.solver.sweeps.live_view import LiveView
 from propagators.solver.sweeps.semirings import MinPlus
 from propagators.support import uncompiled as cython
 from propagators.support.native import (
-    COUNT,
-    FIELDS,
-    HERE,
     INFINITY,
-    LABEL,
-    THERE,
     Flag,
     Index,
     Real,
@@ -71,7 +66,7 @@ class CheapestPath:
             if sweep.before[cell] + sweep.after[cell] <= self.most:
                 ways[cell] = penalties[finals + partial_sum] if listed.mdd.finals else 0, None
         for position in range(propagator.length - 1, -1, -1):
-            propagator.store.add_work(5 * (view.stop[position] - listed.first_edge[position]))
+            propagator.store.add_work(20 * (view.stop[position] - view.first[position]))
             ways = self.one_back(position, ways)
         values, rest = [], ways[0][1]
         while rest is not None:
@@ -84,18 +79,18 @@ class CheapestPath:
         """Return the cheapest ways on from a layer's cells, given those from the next layer's."""
         cell: Index
         found: dict[int, Any] = {}
-        edges = self.view.edges
+        view = self.view
         marks = self.sweep.after  # finite at the cells that have a way
         self.sweep.clear(marks, self.view.first_cell[position + 1], self.view.first_cell[position + 2])
         for cell in ways:
             marks[cell] = 0
         is_exact: Flag = self.scale.is_exact
-        for edge in range(self.view.listed.first_edge[position], self.view.stop[position], FIELDS):
-            for cell in range(edges[edge + THERE], edges[edge + THERE] + edges[edge + COUNT]):
+        for edge in range(view.first[position], self.view.stop[position]):
+            for cell in range(view.there[edge], view.there[edge] + view.count[edge]):
                 if marks[cell] == INFINITY:
                     continue
-                source = edges[edge + HERE] + cell - edges[edge + THERE]
-                cost, value = self.offers[edges[edge + LABEL]]
+                source = view.here[edge] + cell - view.there[edge]
+                cost, value = self.offers[view.label[edge]]
                 cost += ways[cell][0]
                 if self.sweep.before[source] + (cost if is_exact else self.scale.of_cost(cost)) > self.most:
                     continue

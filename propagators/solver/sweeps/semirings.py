@@ -15,12 +15,7 @@ from typing import Any
 from propagators.solver.sweeps.live_view import LiveView
 from propagators.support import uncompiled as cython
 from propagators.support.native import (
-    COUNT,
-    FIELDS,
-    HERE,
     INFINITY,
-    LABEL,
-    THERE,
     Flag,
     Index,
     Real,
@@ -85,7 +80,7 @@ class MddSweep:
             label, penalty = listed.plain_label(priced), self.penalties[priced - listed.first_priced[0]]
             through[label] = self.plus_times(through[label], through[priced], penalty)
         return (
-            work + 20 + view.stop[position] - listed.first_edge[position] + 10 * (stop_priced - first_priced)
+            work + 20 + 4 * (view.stop[position] - view.first[position]) + 10 * (stop_priced - first_priced)
         )
 
     def clear(self, cells: Reals, start: Index, stop: Index) -> cython.void:
@@ -123,34 +118,34 @@ class SumProduct(MddSweep):
         MddSweep.__init__(self, 0, 1)
 
     def push_on(self, position: Index) -> Flag:
-        view, before, weights, edges = self.view, self.before, self.weights, self.view.edges
-        for edge in range(view.listed.first_edge[position], view.stop[position], FIELDS):
-            here, there, weight = edges[edge + HERE], edges[edge + THERE], weights[edges[edge + LABEL]]
+        view, before, weights = self.view, self.before, self.weights
+        for edge in range(view.first[position], view.stop[position]):
+            here, there, weight = view.here[edge], view.there[edge], weights[view.label[edge]]
             if view.is_plain:  # several times as fast without the loop
                 before[there] += weight * before[here]
                 continue
-            for step in range(edges[edge + COUNT]):
+            for step in range(view.count[edge]):
                 before[there + step] += weight * before[here + step]
         if position & 7 == 7:
             _rescale(before, view.first_cell[position + 1], view.first_cell[position + 2])
         return True
 
     def pull_back(self, position: Index, through: Reals) -> Index:
-        view, before, after, edges = self.view, self.before, self.after, self.view.edges
-        first = view.listed.first_edge[position]
-        for edge in range(first, view.stop[position], FIELDS):
-            here, there, label = edges[edge + HERE], edges[edge + THERE], edges[edge + LABEL]
+        view, before, after = self.view, self.before, self.after
+        first = view.first[position]
+        for edge in range(first, view.stop[position]):
+            here, there, label = view.here[edge], view.there[edge], view.label[edge]
             weight = self.weights[label]
             if view.is_plain:
                 through[label] += before[here] * after[there]
                 after[here] += weight * after[there]
                 continue
-            through[label] += _dot(before, here, after, there, edges[edge + COUNT])
-            for step in range(edges[edge + COUNT]):
+            through[label] += _dot(before, here, after, there, view.count[edge])
+            for step in range(view.count[edge]):
                 after[here + step] += weight * after[there + step]
         if position & 7 == 7:
             _rescale(after, view.first_cell[position], view.first_cell[position + 1])
-        return 0 if view.is_plain else 2 * (view.stop[position] - first) + view.spans[position]
+        return 0 if view.is_plain else 8 * (view.stop[position] - first) + view.spans[position]
 
     def times(self, weight: Real, penalty: Real) -> Real:
         least: Real = 1e-30  # a product of eight must not underflow
@@ -176,35 +171,35 @@ class MinPlus(MddSweep):
 
     def cost_to_go(self) -> Real:
         """Work out `after` alone, with no softness, and return the least cost of a solution."""
-        view, after, weights, edges = self.view, self.after, self.weights, self.view.edges
+        view, after, weights = self.view, self.after, self.weights
         self.clear(after, 0, view.first_cell[view.listed.length])
         for position in range(view.listed.length - 1, -1, -1):
             self.weigh_priced(position)
-            for edge in range(view.listed.first_edge[position], view.stop[position], FIELDS):
-                here, there, weight = edges[edge + HERE], edges[edge + THERE], weights[edges[edge + LABEL]]
-                for step in range(edges[edge + COUNT]):
+            for edge in range(view.first[position], view.stop[position]):
+                here, there, weight = view.here[edge], view.there[edge], weights[view.label[edge]]
+                for step in range(view.count[edge]):
                     after[here + step] = min(after[here + step], after[there + step] + weight)
         return after[0]
 
     def push_on(self, position: Index) -> Flag:
-        view, before, edges, softness = self.view, self.before, self.view.edges, self.softness
-        for edge in range(view.listed.first_edge[position], view.stop[position], FIELDS):
-            here, there, weight = edges[edge + HERE], edges[edge + THERE], self.weights[edges[edge + LABEL]]
-            for step in range(edges[edge + COUNT]):
+        view, before, softness = self.view, self.before, self.softness
+        for edge in range(view.first[position], view.stop[position]):
+            here, there, weight = view.here[edge], view.there[edge], self.weights[view.label[edge]]
+            for step in range(view.count[edge]):
                 before[there + step] = soft_min(before[there + step], before[here + step] + weight, softness)
         return True
 
     def pull_back(self, position: Index, through: Reals) -> Index:
-        view, before, after, edges = self.view, self.before, self.after, self.view.edges
-        first, softness = view.listed.first_edge[position], self.softness
-        for edge in range(first, view.stop[position], FIELDS):
-            here, there, label = edges[edge + HERE], edges[edge + THERE], edges[edge + LABEL]
+        view, before, after = self.view, self.before, self.after
+        first, softness = view.first[position], self.softness
+        for edge in range(first, view.stop[position]):
+            here, there, label = view.here[edge], view.there[edge], view.label[edge]
             weight, total = self.weights[label], through[label]
-            for step in range(edges[edge + COUNT]):
+            for step in range(view.count[edge]):
                 total = soft_min(total, before[here + step] + after[there + step], softness)
                 after[here + step] = soft_min(after[here + step], after[there + step] + weight, softness)
             through[label] = total
-        return 2 * (view.stop[position] - first) + view.spans[position]
+        return 8 * (view.stop[position] - first) + view.spans[position]
 
     def times(self, weight: Real, penalty: Real) -> Real:
         return weight + penalty
