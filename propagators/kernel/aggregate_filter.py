@@ -57,7 +57,7 @@ class AggregateFilter(Filter):
         stage = self.schedule[layer - 1]
         copy_words(self.alive, (layer - 1) * self.size, self.image, 0, self.size)
         clear_words(self.image, self.size, self.scratch - self.size)
-        self.edge_order(self.sources, self.targets, self.offsets[stage], self.offsets[stage + 1], 1)
+        self.carry(self.sources, self.targets, self.offsets[stage], self.offsets[stage + 1], 1)
         copy_words(self.image, self.size, self.image, 0, self.size)
         return (self.offsets[stage + 1] - self.offsets[stage]) * self.words
 
@@ -68,12 +68,12 @@ class AggregateFilter(Filter):
         stage = self.schedule[layer]
         clear_words(self.image, 0, self.scratch)
         copy_words(self.alive, (layer + 1) * self.size, self.image, self.size, self.size)
-        self.edge_order(self.targets, self.sources, self.offsets[stage + 1] - 1, self.offsets[stage] - 1, -1)
+        self.carry(self.targets, self.sources, self.offsets[stage + 1] - 1, self.offsets[stage] - 1, -1)
         return (self.offsets[stage + 1] - self.offsets[stage]) * self.words
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def edge_order(
+    def carry(
         self,
         sources: Ints,
         targets: Ints,

@@ -56,7 +56,7 @@ class TablePaths:
     furthest: Index  # the greatest shift
     checkpoints: Any  # by position
     # The layers that were last made again: from `end` back to `start`, in the partial sums `low` to `high`.
-    stage: list[Any]
+    remade: list[Any]
     start: Index
     end: Index
     low: Index
@@ -86,7 +86,7 @@ class TablePaths:
         self.moves = _Moves(table)
         self.furthest = min(max(table.shifts), table.partial_sums)
         self.checkpoints = {}
-        self.stage = [None] * self.sweep.stride
+        self.remade = [None] * self.sweep.stride
         self.start = 0
         self.end = -1
 
@@ -271,7 +271,7 @@ class TablePaths:
         low: Index = max(0, room - (self.end + 1 - position) * self.furthest)
         if not (self.start <= position <= self.end and self.low <= low and room <= self.high):
             self.checkpoints = self.checkpoints or self.sweep.checkpoints(self.finals)
-            end: Index = position if len(self.stage) == 1 else self.sweep.checkpoint_from(position)
+            end: Index = position if len(self.remade) == 1 else self.sweep.checkpoint_from(position)
             if position == end:
                 return self.checkpoints[end]
             self.start, self.end = position, end
@@ -281,8 +281,8 @@ class TablePaths:
             for index, layer in enumerate(
                 self.sweep.back_from(self.cropped(self.checkpoints[end]), end, position)
             ):
-                self.stage[index] = layer
-        return self.stage[self.end - position]
+                self.remade[index] = layer
+        return self.remade[self.end - position]
 
     @cython.cfunc
     def cropped(self, layer: Any) -> Any:

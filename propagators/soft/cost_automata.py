@@ -35,7 +35,7 @@ class ViolationCounter(NamedTuple):
 
 
 class CostAutomaton(Machine):
-    """What all have. The aggregate stays `None`, so a penalty is never part of a node."""
+    """A cost automaton's weights are penalties. Its aggregate stays `None`, so none is part of a node."""
 
     def penalty(self, weight: Aggregate) -> Exact:
         assert weight is None or isinstance(weight, (int, Fraction))

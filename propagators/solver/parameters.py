@@ -225,9 +225,9 @@ class Parameters:
     multiplier_step: float = 0.5
     """How far a round of bargaining moves a multiplier towards the charge. From 1 on they swing."""
     penalty_weight_range: float = 6
-    """A run starts at this part of the penalty_weight at which the last found its best."""
-    first_pace: int = 40
     """A run starts at this part of the penalty weight at which the last found its best."""
+    first_pace: int = 40
+    """The rounds in which the weight grows tenfold, in the first run and at each run's end. It doubles ..."""
     slowest_pace: int = 640
     """... up to this, from where more runs do better than longer ones."""
     resting_rounds: int = 5
@@ -235,7 +235,7 @@ class Parameters:
     seeding_rounds: int = 30
     """The paths of a run's last rounds start the master off, which mostly saves it many pivots."""
     dive_divisor: int = 25
-    """A dive fixes this part of the literals that the mix is divided on at once, since each LP is dear."""
+    """A dive fixes this part of the literals with fractional shares at once, since each LP is dear."""
     dive_steps: int = 10
     """Of generation between two fixings. The last steps to an optimum change the mix little."""
     dive_failures: int = 3

@@ -40,12 +40,12 @@ class ColumnBound:
         self.tree: tree.PriceTree | None = None
         self.root_bound = -inf
         self.lp_failures = 0
-        self.method = _Activity(
+        self.heuristic = _Activity(
             lagrangian_heuristic.NAME,
             lagrangian_heuristic.LagrangianHeuristic(self.root, random, fine_cost).run,
             parameters.bargaining_share,
         )
-        self.activities = [self.method, _Activity(_AT_THE_ROOT, self._generate, 1, work=1)]
+        self.activities = [self.heuristic, _Activity(_AT_THE_ROOT, self._generate, 1, work=1)]
 
     @property
     def name(self) -> str:
@@ -106,7 +106,7 @@ class ColumnBound:
         else:
             self.tree.generation = None
         if self.lp_failures == self.parameters.most_lp_failures:
-            self.activities = [self.method]
+            self.activities = [self.heuristic]
             self.space.fall_back((), "search", f"the LP has failed: {error}")
 
     def _generate(self) -> None:
@@ -126,9 +126,9 @@ class ColumnBound:
         """Start what needs the root's multipliers."""
         parameters, root = self.parameters, self.root
         self.tree = tree.PriceTree(root, self.root_bound)
-        self.method.work = 0
+        self.heuristic.work = 0
         self.activities = [
-            self.method,
+            self.heuristic,
             _Activity(
                 neighbourhoods.NAME, neighbourhoods.DivingLns(root, self.random).step, parameters.diving_share
             ),

@@ -16,7 +16,7 @@ from propagators.solver.column_generation.rows import Rows
 from propagators.solver.column_generation.scale import Scale
 from propagators.support.limits import interruptible
 
-_MOST_MULTIPLIER = 2.0**49  # of all resources together
+_MOST_CHARGED = 2.0**49  # by the multipliers of all resources together
 
 _Term = tuple[int, dict[int, int]]  # a position, and what each of its values adds
 
@@ -69,7 +69,7 @@ class Relaxation:
             Block(self.store, mdd, of_penalty, workspace, self.first_literal[position], position)
             for (mdd, _), position in interruptible(zip(graphs, self.first_position.tolist()))
         ]
-        most_paid = _MOST_MULTIPLIER / (1 + sum(len(each.resources) for each in graphs))
+        most_paid = _MOST_CHARGED / (1 + sum(len(each.resources) for each in graphs))
         self.resources = [
             [Resource(resource, of_penalty, mdd.variables, most_paid) for resource in resources]
             for mdd, resources in interruptible(graphs)

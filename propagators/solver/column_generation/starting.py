@@ -17,7 +17,7 @@ def relaxation_of(space: Space, costs: Costs, penalty_unit: int) -> Relaxation |
     """Return the relaxation under the present domains, or `None` if it has no row or is too large."""
     try:
         if sum(map(len, space.store.values)) > space.parameters.most_literals:
-            raise TooLargeError("an LP would have too many values to fractional")
+            raise TooLargeError("an LP would have too many values to mix")
         with space.memory.charged():
             decomposition = Decomposition(space)
             if not (decomposition.sums or decomposition.links or space.bounded_sums):

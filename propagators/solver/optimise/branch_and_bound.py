@@ -263,7 +263,7 @@ class BranchAndBound(Optimiser):
         self.keep(cost, values)
         return cost <= self.cutoff
 
-    # What makes it a `IncumbentCallback`.
+    # What makes it an `IncumbentCallback`.
 
     @property
     def wanted(self) -> float:
