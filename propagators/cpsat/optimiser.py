@@ -14,10 +14,10 @@ from propagators.cpsat.variables import Expression
 from propagators.model.pricing import Costs
 from propagators.model.scale import CostScale
 from propagators.problems import goals
+from propagators.problems.goals import grown
 from propagators.problems.optimiser import Announce, FalseBoundError, Optimiser
 from propagators.problems.report import Statistics
 from propagators.support.limits import interruptible
-from propagators.support.native import FAR
 
 _BITS = 36  # of one search's objective, which CP-SAT reports as a float
 _FIRST_EFFORT = 0.1  # in CP-SAT's deterministic seconds, for a part that takes turns with others
@@ -51,7 +51,7 @@ class CpSatOptimiser(Optimiser):
     def advance(self, is_alone: bool) -> None:
         try:
             if (least := self._minimise(inf if is_alone else self.effort)) is None:
-                self.effort = min(self.effort * _EFFORT_GROWTH, FAR)
+                self.effort = grown(self.effort, _EFFORT_GROWTH)
             elif not self.is_closed:
                 self._take_more_bits(least)
         except (FalseBoundError, InvalidModelError):

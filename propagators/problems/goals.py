@@ -1,11 +1,21 @@
-"""What a search is for, and why it stops."""
+"""What a search is for, how its allowances grow, and why it stops."""
 
 from __future__ import annotations
 
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+from propagators.support.native import FAR
 
 Solution = dict[Any, Any]
+
+
+_Number = TypeVar("_Number", int, float)
+
+
+def grown(allowance: _Number, factor: _Number) -> _Number:
+    """Return the next allowance of work or of failures. It stops where a machine word would overflow."""
+    return min(allowance * factor, FAR)
 
 
 class Goal(NamedTuple):

@@ -9,19 +9,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from propagators.mdd.size_limits import SizeLimits
-from propagators.support.native import FAR
 
 BRANCHINGS = ("auto", "beliefs", "dom/wdeg")
-
-_Number = TypeVar("_Number", int, float)
-
-
-def grown(allowance: _Number, factor: _Number) -> _Number:
-    """Return the next allowance of work or of failures. It stops where a machine word would overflow."""
-    return min(allowance * factor, FAR)
 
 
 class Schedule(NamedTuple):

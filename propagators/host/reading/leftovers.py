@@ -6,7 +6,6 @@ It leaves no mark on them, so they are known by what they are and by their order
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
@@ -15,10 +14,9 @@ from typing import Any
 import constraint as host
 
 from propagators.host.calls.revising import Entry, HostDomains
+from propagators.host.reading.strings import HOSTS_NAME
 from propagators.host.stand_ins.meanings import definition_of
 from propagators.support.limits import check_deadline
-
-_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
 
 Signature = tuple[Any, frozenset[Any], int]
 """A constraint's definition, its variables, and the length of its scope, which may repeat them."""
@@ -65,7 +63,7 @@ def _fits(signature: Signature | None, piece: set[Signature]) -> bool:
 
 def _readings(text: str, domains: HostDomains) -> list[set[Signature]]:
     """For each comparison of a string, what the host can make of it, with numbers for values or not."""
-    names = [name for name in _NAME.findall(text) if name in domains]
+    names = [name for name in HOSTS_NAME.findall(text) if name in domains]
     pieces = list[set[Signature]]()
     for value in "label", 0:
         with suppress(Exception):  # on some strings the parser fails, in many ways

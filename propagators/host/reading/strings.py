@@ -19,7 +19,7 @@ from propagators.support.limits import interruptible
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: ">"}
 _TURNED = str.maketrans("<>", "><")
-_HOSTS_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
+HOSTS_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
 # On real numbers these raise nothing but ZeroDivisionError.
 _TOTAL_OPERATORS = ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.USub, ast.UAdd
 
@@ -49,7 +49,7 @@ class _String:
         try:
             self.tree = ast.parse(self.source, mode="eval").body
         except SyntaxError:  # the host also takes names such as `in` and `a$`
-            self.source = _HOSTS_NAME.sub(self._alias, self.source)
+            self.source = HOSTS_NAME.sub(self._alias, self.source)
             try:
                 self.tree = ast.parse(self.source, mode="eval").body
             except SyntaxError as error:

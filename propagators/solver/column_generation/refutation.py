@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from propagators.problems.goals import grown
 from propagators.solver.column_generation.starting import relaxation_of
 from propagators.solver.compile.space import Space
-from propagators.solver.parameters import grown
 
 
 class Refutation:

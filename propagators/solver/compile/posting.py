@@ -58,15 +58,15 @@ def post_all(space: Space, constraints: Sequence[ModelConstraint]) -> bool:
 
 def post(space: Space, constraint: ModelConstraint) -> bool:
     """Post a constraint in the first form that fits. Return false once there can be no solution."""
-    refusal = None
-    for form in FORMS.get(type(constraint), [_CALLS]):
+    forms, refusal = FORMS.get(type(constraint), [_CALLS]), None
+    for form in forms:
         if form.applies is None or form.applies(space, constraint):
             if refusal is not None:
                 space.fall_back(space.mention(constraint), form.name, refusal)
             try:
                 return form.post(space, constraint)
             except (TooLargeError, NoFormError) as error:
-                if form is FORMS.get(type(constraint), [_CALLS])[-1]:
+                if form is forms[-1]:
                     raise
                 space.is_cramped |= isinstance(error, TooLargeError)
                 refusal = str(error)

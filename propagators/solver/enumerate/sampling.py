@@ -8,12 +8,11 @@ from math import log
 from random import Random
 from typing import Any, NamedTuple
 
-from propagators.problems.goals import Solution
+from propagators.problems.goals import Solution, grown
 from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.compile.space import Space
 from propagators.solver.enumerate.leaves import Leaf, paths_of, read_leaf
 from propagators.solver.enumerate.listing import count, leaves
-from propagators.solver.parameters import grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import batch_interruptible, interruptible
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from propagators.lp.arrays import Array
 from propagators.lp.highs import InfeasibleError, LinearProgram
+from propagators.problems.goals import grown
 from propagators.solver.folding.graph import BACK, START, Arc, FoldedGraph
 from propagators.solver.folding.periods import Repeating
-from propagators.solver.parameters import grown
 
 _DUAL_UNIT = 2**40  # duals lie within 1 of 0, and are rounded to such parts
 _SLIGHT = 1e-6

@@ -13,7 +13,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from propagators.model.pricing import Costs
-from propagators.problems.goals import Stop
+from propagators.problems.goals import Stop, grown
 from propagators.problems.optimiser import Announce, Incumbent, Optimiser
 from propagators.problems.report import Statistics
 from propagators.solver.column_generation.starting import relaxation_of
@@ -24,7 +24,6 @@ from propagators.solver.optimise.leaf_pricing import LeafPricing
 from propagators.solver.optimise.neighbourhoods import Neighbourhoods
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
-from propagators.solver.parameters import grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 from propagators.support.native import FAR

@@ -18,10 +18,11 @@ from typing import Any
 from propagators.mdd.diagram import Layer
 from propagators.model.pricing import Costs
 from propagators.model.scale import CostScale
+from propagators.problems.goals import grown
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.penalties import Penalties
-from propagators.solver.parameters import Parameters, grown
+from propagators.solver.parameters import Parameters
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.sweeps.live_view import LiveView
 from propagators.solver.sweeps.semirings import MinPlus

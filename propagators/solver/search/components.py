@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from propagators.problems.goals import Stop
-from propagators.solver.parameters import grown
+from propagators.problems.goals import Stop, grown
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 

@@ -11,11 +11,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
 
-from propagators.problems.goals import Stop
+from propagators.problems.goals import Stop, grown
 from propagators.problems.report import Statistics
 from propagators.solver.column_generation.refutation import Refutation
 from propagators.solver.compile.space import Space
-from propagators.solver.parameters import Schedule, grown
+from propagators.solver.parameters import Schedule
 from propagators.solver.search.annealing import Annealing
 from propagators.solver.search.beliefs import Beliefs
 from propagators.solver.search.clashes import Clashes
