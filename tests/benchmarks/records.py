@@ -24,6 +24,7 @@ from propagators import (
 )
 from propagators.solver.compile import space
 from propagators.solver.engine import store
+from propagators.support import work_clock
 
 sys.path.append(str(Path(__file__).parents[1] / "helpers"))
 import hard_problems as hard
@@ -101,20 +102,20 @@ def runs():
 def main():
     stores = []
 
-    def recorded(values):
-        stores.append(store.Store(values))
+    def recorded(values, clock):
+        stores.append(store.Store(values, clock))
         return stores[-1]
 
     def check_work():
-        if stores and stores[-1].work > _MOST_WORK:
+        if stores and stores[-1].clock.work > _MOST_WORK:
             raise TimeLimitError
 
-    space.Store, store.check_deadline = recorded, check_work
+    space.Store, work_clock.check_deadline = recorded, check_work
     for name, run in runs():
         answer, by_strategy = "stopped", Counter()
         with suppress(TimeLimitError):
             answer, by_strategy = run()
-        work, digest = sum(each.work for each in stores), crc32(repr(answer).encode())
+        work, digest = sum(each.clock.work for each in stores), crc32(repr(answer).encode())
         print(f"{name}: work {work}, answer {digest:08x}, {dict(sorted(by_strategy.items()))}", flush=True)
         stores.clear()
 

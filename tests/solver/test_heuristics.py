@@ -211,12 +211,12 @@ def succeeds(monkeypatch):
     def succeeds(case, changes):
         stores = []
 
-        def recorded(values):
-            stores.append(Store(values))
+        def recorded(values, clock):
+            stores.append(Store(values, clock))
             return stores[-1]
 
         def check_deadline():
-            if sum(store.work for store in stores) > case.millions * MILLION:
+            if sum(store.clock.work for store in stores) > case.millions * MILLION:
                 raise TimeLimitError
 
         def use(problem):
@@ -225,7 +225,7 @@ def succeeds(monkeypatch):
             return problem
 
         monkeypatch.setattr("propagators.solver.compile.space.Store", recorded)
-        monkeypatch.setattr("propagators.solver.engine.store.check_deadline", check_deadline)
+        monkeypatch.setattr("propagators.support.work_clock.check_deadline", check_deadline)
         with suppress(TimeLimitError):
             return case.task(use)
         return False

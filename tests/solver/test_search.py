@@ -109,5 +109,5 @@ def test_a_pass_of_probing_ends_with_its_turn(tune):
     tune(weighted_degree=Schedule(0, 1, 1), beliefs=Schedule(0, 1, 1), most_probed_values=99)
     problem = cars(0, length=150)
     portfolio = portfolio_of(problem, presolve(read_problem(problem)), goals.FIRST)
-    started = portfolio.store.work
-    assert portfolio.first(100_000) is Stop.PAUSED and portfolio.store.work - started < 1_000_000
+    started = portfolio.store.clock.work
+    assert portfolio.first(100_000) is Stop.PAUSED and portfolio.store.clock.work - started < 1_000_000

@@ -6,13 +6,14 @@ from random import Random
 import pytest
 
 from propagators.solver.engine.store import Store
+from propagators.support.work_clock import WorkClock
 
 
 @pytest.mark.parametrize("seed", range(21))
 def test_random_changes_and_their_undoing(seed):
     random = Random(seed)
     values = [[f"v{number}" for number in range(size)] for size in (1, 2, 63, 64, 65, 130)]
-    store, levels = Store(values), []
+    store, levels = Store(values, WorkClock()), []
     domains, degrees = [set(range(len(objects))) for objects in values], [0] * len(values)
     for _ in range(600):
         variable = random.randrange(len(values))
@@ -41,7 +42,7 @@ def test_random_changes_and_their_undoing(seed):
 
 
 def test_a_trail_that_outgrows_its_array():
-    store = Store([list(range(5000))])
+    store = Store([list(range(5000))], WorkClock())
     store.push()
     assert all(store.remove(0, value) for value in range(4999))
     assert (store.domain(0), store.next_value(0, -1), store.next_value(0, 4999)) == ([4999], 4999, -1)

@@ -86,14 +86,14 @@ class ColumnBound:
 
     def _take_step(self, activity: _Activity) -> None:
         report, wanted, least = self.space.report, self.callback.wanted, self._least_cost()
-        started, reported = self.store.work, report.work.total()
+        started, reported = self.store.clock.work, report.work.total()
         try:
             activity.step()
         except LpError as error:
             self._do_without(error)
         finally:
-            report.work[activity.name] += self.store.work - started - (report.work.total() - reported)
-        activity.work += self.store.work - started + 1
+            report.work[activity.name] += self.store.clock.work - started - (report.work.total() - reported)
+        activity.work += self.store.clock.work - started + 1
         gained = self._least_cost() - least if self.tree and wanted < inf and not self.is_impossible else 0
         if self.callback.wanted < wanted or (gained and 10 * gained > wanted - least):
             activity.work /= 2

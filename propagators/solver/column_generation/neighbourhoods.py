@@ -35,14 +35,14 @@ class DivingLns:
         """Dive on one neighbourhood of the best solution, or with no solution yet on the whole problem."""
         root, relaxation = self.root, self.relaxation
         kind, share = self.random.choice(list(self.shares.items()))
-        started, kept = root.store.work, np.zeros(0, np.int64)
+        started, kept = root.store.clock.work, np.zeros(0, np.int64)
         if values := root.callback.best_values:
             literals = relaxation.first_literal[:-1] + np.array(values, np.int64)[relaxation.variables]
             kept = literals[self.may_keep & ~kind(share)]
         with root.space.trying():
             if root.callback.narrow() and root.assign(kept):
                 dive(root, NAME)
-        is_quick = root.store.work - started < self.parameters.dive_work
+        is_quick = root.store.clock.work - started < self.parameters.dive_work
         self.shares[kind] = min(share * 1.1, 0.9) if is_quick else share / 1.1
 
     def _some_blocks(self, share: float) -> Array:

@@ -25,10 +25,10 @@ class Refutation:
         from propagators.solver.column_generation.subproblem import Subproblem
 
         store = self.space.store
-        last_work, self.work = store.work + self.work, grown(self.work, 2)
+        last_work, self.work = store.clock.work + self.work, grown(self.work, 2)
         try:
             generation = Generation.afresh(Subproblem(relaxation))
-            while generation.bound <= 0 and not generation.is_done and store.work < last_work:
+            while generation.bound <= 0 and not generation.is_done and store.clock.work < last_work:
                 generation.step()
         except LpError as error:
             self.space.fall_back((), "search", f"the LP has failed: {error}")

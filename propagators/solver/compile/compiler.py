@@ -13,6 +13,7 @@ from propagators.solver.compile.posting import post_all
 from propagators.solver.compile.space import Space
 from propagators.solver.parameters import Parameters
 from propagators.support.budget import ProblemMemory
+from propagators.support.work_clock import WorkClock
 
 STRENGTHENING = imply_counts, conjoin_overlapping, conjoin_components
 """What is done, in order, to a space with several MDDs. Each returns false if there is no solution."""
@@ -28,7 +29,9 @@ def compile_model(
     memory: ProblemMemory | None = None,
 ) -> Space:
     """A space at its first fixpoint, if it `is_consistent`. The parts of a problem share its `memory`."""
-    space = Space(model, goal, parameters, memory or model.new_memory(), report or Report(), is_quick)
+    space = Space(
+        model, goal, parameters, memory or model.new_memory(), report or Report(), WorkClock(), is_quick
+    )
     with space.memory.charged():
         if goal.reads_graphs and not goal.has_costs:  # with costs, that has been done to the whole problem
             model = find_running_sums(model, min(parameters.most_running_moves, space.limits.edges // 4))

@@ -23,6 +23,7 @@ from propagators.solver.propagators.hosted import HostView
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT, ProblemMemory
 from propagators.support.limits import interruptible
+from propagators.support.work_clock import WorkClock
 
 
 class OnKernel(NamedTuple):
@@ -61,6 +62,7 @@ class Space:
         parameters: Parameters,
         memory: ProblemMemory,
         report: Report,
+        clock: WorkClock,
         is_quick: bool,
     ) -> None:
         self.model = model
@@ -72,7 +74,7 @@ class Space:
         self.limits = parameters.quick_limits if is_quick else parameters.thorough_limits
         self.names = list(model.domains)
         self.numbers = {name: number for number, name in enumerate(self.names)}
-        self.store = Store(model.map_domains(list))
+        self.store = Store(model.map_domains(list), clock)
         self.engine = PropagationEngine(self.store, parameters.failure_weight)
         self.is_consistent = True  # false once compiling has shown that there is no solution
         self.is_cramped = False  # whether higher limits might have made other MDDs

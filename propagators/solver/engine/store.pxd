@@ -3,6 +3,7 @@
 cimport cython
 
 from propagators.support.native cimport Flag, Index, Int, Ints, Word, Words
+from propagators.support.work_clock cimport WorkClock
 
 @cython.final
 cdef class Worklist:
@@ -17,14 +18,13 @@ cdef class Worklist:
 cdef class Store:
     cdef readonly list values
     cdef readonly Index count, depth
-    cdef public Int work
+    cdef readonly WorkClock clock
     cdef dict buffers
     cdef Ints first_word, first_value
     cdef Words cells, trail
     cdef Index used, trail_top, trail_capacity
     cdef list marks
     cdef Worklist narrowed, touched
-    cdef Int next_check
 
     cpdef Index size(self, Index variable) noexcept
     cdef Flag has(self, Index variable, Index value) noexcept

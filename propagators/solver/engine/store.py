@@ -13,7 +13,6 @@ from typing import Any
 
 from propagators.support import uncompiled as cython
 from propagators.support.bitsets import words_for, zeros
-from propagators.support.limits import check_deadline
 from propagators.support.native import (
     Flag,
     Index,
@@ -26,6 +25,7 @@ from propagators.support.native import (
     held_ints,
     lowest_bit,
 )
+from propagators.support.work_clock import WorkClock
 
 
 class Worklist:
@@ -54,7 +54,7 @@ class Store:
     The methods that narrow a domain return false, and change nothing, if they would empty it.
     """
 
-    def __init__(self, values: list[list[Any]]) -> None:
+    def __init__(self, values: list[list[Any]], clock: WorkClock) -> None:
         """`values` has, for each variable, the user's objects that its values stand for."""
         full: Word = 0xFFFFFFFFFFFFFFFF
         sizes = list(map(len, values))
@@ -69,7 +69,8 @@ class Store:
         self.first_value = as_ints(self.buffers["first_value"])  # numbers the values of all variables
         self.cells = as_words(self.buffers["cells"])
         self.trail = as_words(self.buffers["trail"])
-        self.used = self.trail_top = self.trail_capacity = self.depth = self.work = self.next_check = 0
+        self.used = self.trail_top = self.trail_capacity = self.depth = 0
+        self.clock = clock
         self.marks: list[int] = []
         self.narrowed = Worklist(self.count)  # the change events, for the propagators
         self.touched = Worklist(self.count)  # whose size or degree changed either way, for the branchers
@@ -193,15 +194,8 @@ class Store:
         return True
 
     def add_work(self, work: Int) -> Flag:
-        """Count work, and now and then check the deadline.
-
-        A unit is about a nanosecond. Unlike the clock, the count is the same on every run.
-        """
-        self.work += work
-        if self.work >= self.next_check:
-            self.next_check = self.work + (200_000 if cython.compiled else 2000)
-            check_deadline()
-        return True
+        """Count work on the clock, which also lets the time limit in."""
+        return self.clock.add(work)
 
     def grown(self, name: str, count: Index) -> Words:
         """A buffer, extended to half as much again as `count`."""

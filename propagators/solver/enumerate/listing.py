@@ -53,7 +53,7 @@ def batches(portfolio: Portfolio, stop: Stop) -> Iterator[list[Solution]]:
 
 def count(portfolio: Portfolio, work: Int = FAR) -> int | None:
     """The number of solutions over the variables in focus, unless that takes more work."""
-    until = portfolio.store.work + work
+    until = portfolio.store.clock.work + work
     with portfolio.space.trying():
         total, stop = count_from(portfolio, portfolio.first(work), until)
     return total if stop is Stop.EXHAUSTED else None
@@ -71,7 +71,9 @@ def count_from(portfolio: Portfolio, stop: Stop, until: Int) -> tuple[int, Stop]
             total += leaf.count
         else:
             portfolio.search.stay()
-        stop = portfolio.next(max(until - space.store.work, 0))  # even 0 gets past a leaf that it stays at
+        stop = portfolio.next(
+            max(until - space.store.clock.work, 0)
+        )  # even 0 gets past a leaf that it stays at
     return total, stop
 
 

@@ -51,14 +51,16 @@ def count_part(shared: Work, part: PathPart) -> tuple[int, list[list[Step]], lis
     with until(shared.deadline), unpacked(shared) as portfolio:
         check_component(part.component)
         propagators = portfolio.space.engine.propagators
-        started = portfolio.store.work
+        started = portfolio.store.clock.work
         for propagator, weight in zip(propagators, part.weights):
             propagator.weight = weight
         portfolio.focus(part.component)
         with portfolio.space.trying():
             portfolio.search.begin(part.path)
-            work = max(part.work, portfolio.parameters.work_per_replay * (portfolio.store.work - started))
-            last_work = portfolio.store.work + work
+            work = max(
+                part.work, portfolio.parameters.work_per_replay * (portfolio.store.clock.work - started)
+            )
+            last_work = portfolio.store.clock.work + work
             found, stop = count_from(portfolio, portfolio.next(work), last_work)
         paths = [] if stop is Stop.EXHAUSTED else forked(portfolio.search.path)
         return found, paths, [propagator.weight for propagator in propagators]

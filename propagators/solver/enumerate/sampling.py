@@ -33,8 +33,8 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
                 return leaf.unrank([random.randrange(total) for total in interruptible([leaf.count] * k)])
     proposals = _proposals(space, list(portfolio.variables), random)
     while (total := count(portfolio, work)) is None:
-        last_work = space.store.work + work
-        while space.store.work < last_work:
+        last_work = space.store.clock.work + work
+        while space.store.clock.work < last_work:
             if _satisfies(space, values := next(proposals)):
                 samples.append(
                     {space.names[variable]: space.store.values[variable][value] for variable, value in values}

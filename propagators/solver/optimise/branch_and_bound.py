@@ -172,11 +172,11 @@ class BranchAndBound(Optimiser):
     @contextmanager
     def _turn(self, strategy: str, work: int) -> Iterator[Callable[[], bool]]:
         """Report a strategy's work. It gets a test of whether it has some left, and the gap is still open."""
-        started = self.store.work
+        started = self.store.clock.work
         try:
-            yield lambda: self.store.work < started + work and self.bound < self.cost
+            yield lambda: self.store.clock.work < started + work and self.bound < self.cost
         finally:
-            self.report.work[strategy] += self.store.work - started
+            self.report.work[strategy] += self.store.clock.work - started
 
     def _prove(self, bound: int, strategy: str) -> None:
         if bound > self.bound:

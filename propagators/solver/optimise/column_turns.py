@@ -21,7 +21,9 @@ class ColumnTurns:
         self.store = space.store
         self.parameters = space.parameters
         self.make_bound = make_bound
-        self.due = self.store.work + self.parameters.column_patience  # the store's work at its next turn
+        self.due = (
+            self.store.clock.work + self.parameters.column_patience
+        )  # the store's work at its next turn
         self.started: list[ColumnBound] = []
         self.has_bound = self.has_best = self.is_their_turn = False
 
@@ -31,10 +33,10 @@ class ColumnTurns:
 
     @property
     def wait(self) -> int:
-        return int(self.due) - self.store.work
+        return int(self.due) - self.store.clock.work
 
     def have_turn(self) -> bool:
-        return self.store.work >= self.due
+        return self.store.clock.work >= self.due
 
     @cached_property
     def bound(self) -> ColumnBound | None:
@@ -47,14 +49,14 @@ class ColumnTurns:
     @contextmanager
     def turn(self) -> Iterator[Callable[[], bool]]:
         """It gets a test of whether it has work left."""
-        started = self.store.work
+        started = self.store.clock.work
         work = self.parameters.column_turn_work * self.store.count
         self.is_their_turn = True
         try:
-            yield lambda: self.store.work < started + work
+            yield lambda: self.store.clock.work < started + work
         finally:
             self.is_their_turn = False
-        spent = self.store.work - started
+        spent = self.store.clock.work - started
         (bound,), held = self.started, self.has_bound + self.has_best
         if not bound.is_judged:
             held = max(held, 1)

@@ -69,8 +69,8 @@ class Annealing:
         steps: Index = self.parameters.annealing_round
         gain: Real = self.parameters.annealing_weight_gain
         decay: Real = self.parameters.annealing_weight_decay
-        last_work = self.store.work + work
-        while self.store.work < last_work:
+        last_work = self.store.clock.work + work
+        while self.store.clock.work < last_work:
             for _ in range(steps):
                 if self.propose() and self.is_accepted() and not self.weighted_violation():
                     for position, variable in enumerate(self.variables):

@@ -108,17 +108,17 @@ class Portfolio:
         With `ends_turn` it pauses only between turns, so that the pause does not change the search.
         """
         store = self.store
-        depth, last_work = store.depth, store.work + work
-        while store.work < last_work:
+        depth, last_work = store.depth, store.clock.work + work
+        while store.clock.work < last_work:
             strategy = min(self.strategies, key=lambda strategy: strategy.work / strategy.schedule.share)
-            self.latest, started = strategy.name, store.work
+            self.latest, started = strategy.name, store.clock.work
             try:
                 stop = strategy.turn(
                     FAR if ends_turn else last_work - started, int(strategy.failures), accepts
                 )
             finally:
-                self.space.report.work[strategy.name] += store.work - started
-            strategy.work += store.work - started + 1 + strategy.handicap
+                self.space.report.work[strategy.name] += store.clock.work - started
+            strategy.work += store.clock.work - started + 1 + strategy.handicap
             if stop is not Stop.PAUSED:
                 return stop
             strategy.failures = grown(strategy.failures, strategy.schedule.growth)
@@ -132,11 +132,11 @@ class Portfolio:
     def dive(self, brancher: Brancher, work: int, failures: int, accepts: Accepts) -> Stop:
         """One turn of a brancher. A leaf that it does not accept counts as a failure."""
         store, engine = self.store, self.space.engine
-        last_work, last_failure = store.work + work, engine.failures + failures
+        last_work, last_failure = store.clock.work + work, engine.failures + failures
         brancher.restart()
         self.search.begin()
         while True:
-            stop = self.search.advance(brancher, last_work - store.work, last_failure - engine.failures)
+            stop = self.search.advance(brancher, last_work - store.clock.work, last_failure - engine.failures)
             if stop is not Stop.LEAF or accepts():
                 return stop
             engine.failures += 1

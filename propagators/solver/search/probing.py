@@ -30,7 +30,7 @@ class Probing(Brancher):
         self.fallback = fallback
         self.most_values = most_values
         self.latest = 0
-        self.last_work = self.store.work + work
+        self.last_work = self.store.clock.work + work
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -50,7 +50,7 @@ class Probing(Brancher):
         """Probe the variables of some sizes, until a value fails."""
         store = self.store
         for _ in range(store.count):
-            if store.work > self.last_work:
+            if store.clock.work > self.last_work:
                 break
             variable = self.latest = (self.latest + 1) % store.count
             has_size: Flag = least_size <= store.size(variable) <= most_size

@@ -68,7 +68,7 @@ class Search:
     def advance(self, brancher: Brancher, work: Int = FAR, failures: Int = FAR) -> Stop:
         """Go on to the next leaf, unless that takes more work or more failures."""
         store, engine = self.store, self.engine
-        work += store.work
+        work += store.clock.work
         failures += engine.failures
         while True:
             while not self.is_alive:
@@ -80,7 +80,7 @@ class Search:
                     store.pop_to(self.depth)
                     brancher.failed()
                     self.take(variable, value, RULED_OUT)
-            if store.work > work or engine.failures > failures:
+            if store.clock.work > work or engine.failures > failures:
                 return Stop.PAUSED
             if not brancher.choose():
                 self.is_alive = False
