@@ -25,7 +25,7 @@ from propagators.problems.solvers import time_limit_of
 from propagators.solver.enumerate.parallel_mapping import map_part, split
 from propagators.solver.enumerate.worker import job_of
 from propagators.solver.interface import PropagatingSolver, portfolio_of
-from propagators.solver.search.components import may_have_solution
+from propagators.solver.search.components import solvable_components
 from propagators.support.executors import check_executor, in_order
 from propagators.support.jobs import Job, Work
 from propagators.support.limits import time_limited, timed
@@ -88,7 +88,7 @@ def map_problem(
         parameters = PropagatingSolver.parameters if portfolio is None else portfolio.parameters
         parts = (
             split(portfolio, {}, parameters.mapped_parts)
-            if portfolio and may_have_solution(portfolio)
+            if portfolio and solvable_components(portfolio)
             else []
         )
     job = job_of(model, goals.LIST, parameters, function)

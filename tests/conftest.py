@@ -55,6 +55,12 @@ def tune(monkeypatch):
 
 
 @pytest.fixture
+def short_turns(monkeypatch):
+    """Small problems then take many turns of the scheduler, as large ones do."""
+    monkeypatch.setattr("propagators.problems.scheduler.LEAST_TURN", 100)
+
+
+@pytest.fixture
 def saved(tmp_path):
     def save(content):
         path = tmp_path / "readings.csv"

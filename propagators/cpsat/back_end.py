@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from math import inf
 
 from ortools.sat.python.cp_model import INFEASIBLE
 
@@ -12,35 +13,55 @@ from propagators.cpsat.translation import Translation
 from propagators.model.live import AllValues
 from propagators.model.model import Model
 from propagators.problems import goals
-from propagators.problems.back_end import BackEnd, Batches
-from propagators.problems.goals import Attempt, Goal
+from propagators.problems.back_end import Attempt, BackEnd, Batches
+from propagators.problems.goals import Goal, Stop
 from propagators.problems.optimiser import Prepared
 from propagators.problems.report import Report, Statistics
 from propagators.support.budget import ProblemMemory
+from propagators.support.native import FAR
 
 
 class CpSatBackEnd(BackEnd):
+    can_pause = False
     most_parts = 200  # each call to CP-SAT takes milliseconds, however small the part
 
     def __init__(self, workers: int | None, seed: int) -> None:
+        super().__init__()
         self.workers = workers
         self.seed = seed
 
     def solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
-
         translation = Translation(model)
         with Run(translation, goal, self.workers, self.seed, statistics) as run:
             yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
 
-    def attempt(self, model: Model, work: int) -> Attempt:
-
-        translation = Translation(model)
-        with Run(translation, goals.FIRST, self.workers, self.seed, Statistics(), work / 1e9) as run:
-            solutions = [translation.solution(ranks) for ranks in run if isinstance(ranks, list)]
-        return Attempt(solutions[0], True) if solutions else Attempt(None, run.status == INFEASIBLE)
+    def attempt(self, model: Model, statistics: Statistics, favourite: str | None = None) -> Attempt:
+        return _CpSatAttempt(self, Translation(model), statistics)
 
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:
-
         translation = Translation(part, memory, is_priced=True)
         make_optimiser = partial(CpSatOptimiser, translation, self.workers, self.seed)
         return Prepared(AllValues(list(translation.values.values())), translation.rule_out, make_optimiser)
+
+
+class _CpSatAttempt(Attempt):
+    """Each step runs CP-SAT anew. One of its deterministic seconds counts as a billion units of work."""
+
+    def __init__(self, back_end: CpSatBackEnd, translation: Translation, statistics: Statistics) -> None:
+        self.statistics = statistics
+        self.back_end = back_end
+        self.translation = translation
+
+    def step(self, work: int) -> Stop:
+        back_end, effort = self.back_end, inf if work >= FAR else work / 1e9
+        with Run(
+            self.translation, goals.FIRST, back_end.workers, back_end.seed, self.statistics, effort
+        ) as run:
+            solutions = [self.translation.solution(ranks) for ranks in run if isinstance(ranks, list)]
+        if solutions:
+            self.solution = solutions[0]
+            return Stop.LEAF
+        if run.status == INFEASIBLE:
+            return Stop.EXHAUSTED
+        back_end.clock.add(work)
+        return Stop.PAUSED

@@ -18,6 +18,7 @@ from propagators.problems.goals import grown
 from propagators.problems.optimiser import Announce, FalseBoundError, Optimiser
 from propagators.problems.report import Statistics
 from propagators.support.limits import interruptible
+from propagators.support.native import FAR
 
 _BITS = 36  # of one search's objective, which CP-SAT reports as a float
 _FIRST_EFFORT = 0.1  # in CP-SAT's deterministic seconds, for a part that takes turns with others
@@ -48,9 +49,10 @@ class CpSatOptimiser(Optimiser):
         self.presolves = True
         self._begin()
 
-    def advance(self, is_alone: bool) -> None:
+    def advance(self, work: int) -> None:
+        """Run CP-SAT to the end if `work` has no limit, or else with the optimiser's own growing effort."""
         try:
-            if (least := self._minimise(inf if is_alone else self.effort)) is None:
+            if (least := self._minimise(inf if work >= FAR else self.effort)) is None:
                 self.effort = grown(self.effort, _EFFORT_GROWTH)
             elif not self.is_closed:
                 self._take_more_bits(least)
@@ -104,7 +106,8 @@ class CpSatOptimiser(Optimiser):
     def _hint(self) -> None:
         self.translation.model.clear_hints()  # type: ignore[no-untyped-call]
         variables = list(self.translation.variables.values())
-        for number, rank in interruptible(self.start.items()):
+        known = self.incumbent.values[: len(variables)] if self.incumbent else []
+        for number, rank in interruptible(self.start.items() or enumerate(known)):
             variables[number].hint(rank)
 
     def _minimise(self, effort: float) -> int | None:

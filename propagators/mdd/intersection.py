@@ -10,14 +10,18 @@ from propagators.mdd.diagram import MDD, Layer
 from propagators.mdd.reduction import reduced
 from propagators.model.live import LiveValues
 from propagators.support import uncompiled as cython
-from propagators.support.limits import TooLargeError, check_deadline
+from propagators.support.limits import TooLargeError
 from propagators.support.native import FAR, Flag, Index, Int, as_ints, push
+from propagators.support.work_clock import WorkClock
 
 _NONE = array("q", [-1])
+_WORK_PER_LAYER, _WORK_PER_EDGE = 10_000, 40  # with that of reducing it
 _SATURATION_GAIN = 4  # a sweep takes about so many partial sums in the time of one node
 
 
-def intersect(first: MDD, second: MDD, order: list[int], live: LiveValues, most_edges: int) -> MDD:
+def intersect(
+    first: MDD, second: MDD, order: list[int], live: LiveValues, most_edges: int, clock: WorkClock
+) -> MDD:
     """The reduced intersection, without the values that are gone.
 
     `order` has the variables of both, in the order of each. The MDD with more partial sums keeps its
@@ -26,7 +30,7 @@ def intersect(first: MDD, second: MDD, order: list[int], live: LiveValues, most_
     if first.partial_sums < second.partial_sums:
         first, second = second, first
     if first.edges and second.edges:
-        layers = _Intersection(first, second, live, most_edges).layers(order)
+        layers = _Intersection(first, second, live, most_edges, clock).layers(order)
     else:
         layers = [Layer(variable, _NONE * len(live.values[variable]), 0, 1) for variable in order]
     return reduced(layers, first.allows, first.final if first.finals else None)
@@ -42,7 +46,7 @@ def saturated(mdd: MDD, live: LiveValues) -> MDD:
     anything = Layer(mdd.variables[0], array("q", [0]) * mdd.layers[0].values, 1, 1)
     anything.connect(0, 0, 0, 0)
     first = MDD([anything], b"\1", [])
-    result = reduced(_Intersection(first, mdd, live, FAR).layers(mdd.variables), first.allows)
+    result = reduced(_Intersection(first, mdd, live, FAR, WorkClock()).layers(mdd.variables), first.allows)
     result.unsaturated = mdd if mdd.is_sum else None
     return result
 
@@ -85,10 +89,12 @@ class _Intersection:
     tail_step: Any
     kinds: dict[Any, int]  # of the layer that is being made, by penalty
     live: Any
+    clock: WorkClock
     edges_left: Int
     nodes: Any  # of the next layer
 
-    def __init__(self, first: MDD, second: MDD, live: LiveValues, most_edges: int) -> None:
+    def __init__(self, first: MDD, second: MDD, live: LiveValues, most_edges: int, clock: WorkClock) -> None:
+        self.clock = clock
         self.first_layers = [first.sink, *first.layers[::-1]]
         self.second_layers = [second.sink, *second.layers[::-1]]
         self.second_totals = second.totals
@@ -115,7 +121,7 @@ class _Intersection:
         self.edges_left -= nodes * labels + first_next.nodes * cells // 16
         if self.edges_left < 0:
             raise TooLargeError("the intersection would have too many edges")
-        check_deadline()
+        self.clock.add(_WORK_PER_LAYER + _WORK_PER_EDGE * (nodes * labels + first_next.nodes * cells // 16))
         layer: Layer = Layer(variable, label_of, labels, nodes)
         numbering: array[int] = _NONE * (first_next.nodes * cells + 1)
         reached: array[int] = array("q")

@@ -21,8 +21,15 @@ Lists = list[list[Any]]
 
 def holds(semantics: Semantics, values: Sequence[Any]) -> bool:
     arity = semantics.arity
-    results = [read_results([value], position) for position, value in enumerate(values[:arity])]
-    return bool(semantics.matches(run(semantics.machine, values[arity:], arity), results))
+    return bool(matching_results(semantics, [[value] for value in values[:arity]], values[arity:]))
+
+
+def matching_results(
+    semantics: Semantics, domains: Sequence[Sequence[Any]], sequence: Sequence[Any]
+) -> list[tuple[Any, ...]]:
+    """Return the results, out of their `domains`, that make a solution with a sequence."""
+    results = [read_results(list(values), position) for position, values in enumerate(domains)]
+    return semantics.given_matches(run(semantics.machine, sequence, semantics.arity), results)
 
 
 def filter_domains(engine: GraphEngine, domains: Domains, consistency: str) -> Lists | None:

@@ -9,27 +9,43 @@ from itertools import chain
 
 from propagators.model.model import Model
 from propagators.presolve.passes import presolve
-from propagators.problems.goals import Attempt, Goal, Solution
+from propagators.problems.goals import Goal, Solution, Stop
 from propagators.problems.optimiser import Prepared
 from propagators.problems.report import Report, Statistics
 from propagators.support.budget import ProblemMemory
+from propagators.support.work_clock import WorkClock
 
 Batches = Generator[list[Solution], None, None]
 
 
-class BackEnd(ABC):
-    """A back end solves presolved models. It knows nothing of python-constraint, nor of the clock."""
+class Attempt(ABC):
+    """An attempt is a search for one solution of a model, which can be given its work bit by bit."""
 
+    solution: Solution | None = None
+
+    @abstractmethod
+    def step(self, work: int) -> Stop:
+        """Search on with about so much work. At a `LEAF` it has its `solution`."""
+
+
+class BackEnd(ABC):
+    """A back end solves presolved models, for one question. It knows nothing of python-constraint."""
+
+    can_pause = True
+    """Whether a search that has paused goes on from where it was. If not, its turns should be few."""
     most_parts: int | None = None
     """The number of parts into which a model may be split for optimising, if not into all that it has."""
+
+    def __init__(self) -> None:
+        self.clock = WorkClock()
 
     @abstractmethod
     def solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
         """Yield the solutions of a model, in batches."""
 
     @abstractmethod
-    def attempt(self, model: Model, work: int) -> Attempt:
-        """Look for one solution of a model, with about so much work."""
+    def attempt(self, model: Model, statistics: Statistics, favourite: str | None = None) -> Attempt:
+        """Set up a search for one solution. The strategy that is named as `favourite` need not wait."""
 
     @abstractmethod
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:

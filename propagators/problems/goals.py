@@ -42,15 +42,9 @@ BRANCH = Goal(reads_graphs=False)
 
 
 class Stop(Enum):
-    """Why a search has stopped."""
+    """A stop says why a search, or any other strategy, has ended its turn."""
 
-    LEAF = auto()  # no variable is shared any more
+    LEAF = auto()  # it has a solution: no variable is shared any more
     PAUSED = auto()
-    EXHAUSTED = auto()
-
-
-class Attempt(NamedTuple):
-    """What has come of a search for one solution that may give up."""
-
-    solution: Solution | None
-    is_decided: bool  # then with no solution, there is none
+    EXHAUSTED = auto()  # there is no solution, or no further one
+    RETIRED = auto()  # it has no answer, and nothing more to try

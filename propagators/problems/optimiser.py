@@ -1,4 +1,4 @@
-"""What an optimiser of either back end keeps, and how those of a problem's parts take turns."""
+"""The `Optimiser`, which holds what either back end knows of the best solution of one part of a problem."""
 
 from __future__ import annotations
 
@@ -6,11 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from propagators.host.guards import GUARDED_ERRORS
 from propagators.model.live import LiveValues
 from propagators.model.pricing import Costs
 from propagators.problems.report import Statistics
-from propagators.support.limits import interruptible
 
 Announce = Callable[[], object]
 """Hears of each better solution or bound."""
@@ -41,8 +39,8 @@ class Optimiser(ABC):
         self._keeps_ties = True
 
     @abstractmethod
-    def advance(self, is_alone: bool) -> None:
-        """Work for a while, longer at each call. While it `is_alone`, no other waits for its turn."""
+    def advance(self, work: int) -> None:
+        """Go on with about so much work. It may return sooner, as at its first solution."""
 
     @abstractmethod
     def add_to(self, statistics: Statistics) -> None:
@@ -61,8 +59,8 @@ class Optimiser(ABC):
         """Without the penalties."""
         return sum(by_value[values[variable]] for variable, by_value in self.costs.items())
 
-    def start_from(self, cost: int, values: list[int]) -> None:
-        """Take a solution that the user has given. Only a better one will replace it."""
+    def start_from(self, cost: int, values: list[int], source: str) -> None:
+        """Take a solution from outside, which the report credits to `source`. No tie will replace it."""
         self.keep(cost, values)
         self._keeps_ties = False
 
@@ -97,24 +95,3 @@ class Prepared(NamedTuple):
     live: LiveValues
     rule_out: Callable[[list[tuple[int, int]]], bool]  # takes variables and values; false if none is left
     make_optimiser: Callable[[Costs, int, Announce], Optimiser]
-
-
-def close_all(optimisers: list[Optimiser]) -> bool:
-    """Find a solution of each part, and then prove the best of each. False if one has none."""
-    waiting, held_error = optimisers, None
-    while waiting := [optimiser for optimiser in waiting if optimiser.incumbent is None]:
-        is_alone = sum(not optimiser.is_closed for optimiser in optimisers) == 1
-        for optimiser in interruptible(waiting.copy()):
-            try:
-                optimiser.advance(is_alone)
-            except GUARDED_ERRORS as error:  # it counts only if all the other constraints can hold
-                held_error = held_error or error
-                waiting.remove(optimiser)
-            if optimiser.is_impossible:
-                return False
-    if held_error is not None:
-        raise held_error
-    while optimisers := [optimiser for optimiser in optimisers if not optimiser.is_closed]:
-        for optimiser in interruptible(optimisers):
-            optimiser.advance(len(optimisers) == 1)
-    return True

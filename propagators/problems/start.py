@@ -1,4 +1,4 @@
-"""An earlier plan to start from. It may be partial, or no longer hold."""
+"""A `Start` is a plan from outside the optimisers: the user's earlier one, or the first that was found."""
 
 from __future__ import annotations
 
@@ -24,10 +24,11 @@ class Plan(NamedTuple):
 
 
 class Start:
-    """Its `plan` is `None` unless it is a solution of the `model`."""
+    """A start may be partial, or no longer hold. Its `plan` is `None` unless it solves the `model`."""
 
-    def __init__(self, model: Model, given: Any) -> None:
+    def __init__(self, model: Model, given: Any, source: str) -> None:
         """Names that the model lacks are passed over, as someone may have left."""
+        self.source = source  # as the report calls it
         earlier = read_assignment(given, "start")
         self.model = model
         self.values = {name: value for name, value in earlier.items() if name in model.domains}
@@ -39,21 +40,24 @@ class Start:
         is_whole = model.domains and len(self.values) == len(model.domains)
         if is_whole and (check := Check(model, self.values)).is_solution:
             self.values = check.values
-            self.plan = plan_of(model, check.values)
+            self.plan = _plan_of(model, check.values)
 
     def give_to(self, optimiser: Optimiser, part: Model, live: LiveValues, defined: Container[Name]) -> None:
         """Tell the optimiser of one part. A variable that is `defined` has only a stand-in value there."""
+        places = {}
         for number, name in interruptible(enumerate(part.domains)):
             place = place_of(self.values[name], live.values[number]) if name in self.values else None
             if place is not None or name in defined:
-                optimiser.start[number] = place or 0
-        if self.plan is not None and len(optimiser.start) == len(part.domains):
-            values = list(optimiser.start.values())
+                places[number] = place or 0
+        if self.plan is None or len(places) < len(part.domains):
+            optimiser.start = optimiser.start or places
+        elif optimiser.incumbent is None:
+            values = list(places.values())
             penalty = int(_penalty(part, self.values) * optimiser.penalty_unit)
-            optimiser.start_from(optimiser.cost_of(values) + penalty, values)
+            optimiser.start_from(optimiser.cost_of(values) + penalty, values, self.source)
 
 
-def plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
+def _plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
     """A solution of a model that has not been presolved, with its value, unless that is infinite."""
     model = replace(model, domains={name: (value,) for name, value in solution.items()})
     live = AllValues([[value] for value in solution.values()])

@@ -16,13 +16,19 @@ from propagators.mdd.size_limits import SizeLimits
 BRANCHINGS = ("auto", "beliefs", "dom/wdeg")
 
 
-class Schedule(NamedTuple):
-    """How a strategy takes its turns in the portfolio."""
+class Turns(NamedTuple):
+    """These numbers say when a strategy gets its turns, as `scheduler.Strategy` explains."""
 
-    share: float  # of the work, in proportion to the others' shares; 0 switches it off
+    share: float
+    wait: float = 0
+
+
+class Restarts(NamedTuple):
+    """These numbers say how a branching strategy takes its turns in the portfolio."""
+
+    share: float
     failures: float  # that end its first turn
     growth: float  # of the failures, from turn to turn. Above 1 it keeps the search complete
-    wait: int = 0  # before each of its turns, a strategy with a share of 1 does this much more work
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Parameters:
     # Building graphs.
     quick_limits: SizeLimits = SizeLimits(items=50_000, edges=500_000, work=2_000_000)
     """For a first try at one solution: most problems are easy, and such MDDs are quick to build."""
-    quick_search_work: int = 1_000_000_000
+    thorough_wait: int = 1_000_000_000
     """Then the first try is given up, if it lacked an MDD. It is about what thorough ones take to build."""
     thorough_limits: SizeLimits = SizeLimits(items=1_000_000, edges=4_000_000, work=20_000_000)
     """For everything else. A larger MDD slows each node more than the kernel's filter does."""
@@ -48,8 +54,10 @@ class Parameters:
     """The same for one solution, which a search often finds sooner than that product is made."""
 
     # Conjoining MDDs.
-    conjoins_overlapping: bool = True
-    """Beliefs count the variables that two MDDs share twice, and their intersection filters more."""
+    conjoining_lead: int = 30_000_000
+    """For one solution, the search waits for this much conjoining, which is all that most problems have."""
+    conjoining_share: float = 4
+    """Then conjoining has this share beside the search, which it often makes far shorter."""
     overlap_work: int = 1_000_000
     """The most that a sweep over such an intersection may take, since the search sweeps at every node."""
     overlap_growth: int = 40
@@ -68,34 +76,28 @@ class Parameters:
     """Rows and columns that count the same values must agree in total, which search takes for ever to see."""
 
     # The portfolio.
-    weighted_degree: Schedule = Schedule(share=0.3, failures=10, growth=1.3)
+    weighted_degree: Restarts = Restarts(share=0.3, failures=10, growth=1.3)
     """Its nodes are cheap, so a small share buys many. It restarts early, to use what it has learnt."""
     failure_weight: float = 1
     """What a failure adds to its propagator's weight, which draws dom/wdeg to where the trouble is."""
-    beliefs: Schedule = Schedule(share=1, failures=20, growth=1.1)
+    beliefs: Restarts = Restarts(share=1, failures=20, growth=1.1)
     """A dive by beliefs succeeds with few failures or not at all, so it is better begun anew."""
-    probing: Schedule = Schedule(share=0.5, failures=1000, growth=2)
+    probing: Restarts = Restarts(share=0.5, failures=1000, growth=2)
     """Each refuted probe is a failure, so it needs many."""
     most_probed_values: int = 4
     """Each value takes a propagation, and one of many seldom fails by itself."""
-    annealing: Schedule = Schedule(share=3, failures=0, growth=1)
+    annealing: Restarts = Restarts(share=3, failures=10, growth=1)
     """It runs only on a sequence under many constraints, where it nearly always wins."""
-    clashes: Schedule = Schedule(share=0.1, failures=0, growth=1, wait=20_000_000)
+    clashes: Turns = Turns(share=0.1, wait=20_000_000)
     """It can only refute, and most problems have a solution, so it waits until the search is slow."""
     clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
     """For its intersections, which are never swept. One that comes out empty is seldom large on the way."""
-    refutation: Schedule = Schedule(share=0.3, failures=0, growth=1, wait=400_000_000)
+    refutation: Turns = Turns(share=0.3, wait=400_000_000)
     """By column generation. It waits longer still, as loading NumPy and HiGHS takes about as long."""
-    first_refutation_work: int = 100_000_000
-    """Of its first try. It doubles."""
-    least_turn_work: int = 100_000
-    """A turn of probing or annealing ends after this, plus half of all the work so far."""
     randomises_values: bool = True
     """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
-    component_patience: int = 20_000_000
+    components: Turns = Turns(share=1, wait=20_000_000)
     """A search for one solution then looks at its components apart: a hard one may hide an impossible one."""
-    first_component_work: int = 100_000
-    """Each component's first turn at that. It doubles."""
 
     # Beliefs.
     first_belief_rounds: int = 3
@@ -116,17 +118,13 @@ class Parameters:
     """What a round adds to the weight of a constraint that is still broken, to leave a local minimum."""
     annealing_weight_decay: float = 0.99
     """What a round leaves of the gains, so that weights stay below 11 and old trouble is forgotten."""
-    hinted_failures: int = 10
-    """For the dive to a sequence that annealing has found, which other constraints may yet refuse."""
 
     # Optimising.
-    first_step_work: int = 2_000_000
-    """Of each phase of a step. It grows by half whenever a step fails to halve the gap."""
     start_shares: tuple[float, ...] = (1, 0.95, 0.8, 0.5)
     """Of a start that is no solution, the part that each try at a first one keeps: a change has ripples."""
     start_work: int = 100_000_000
     """That each of those tries may take. What is kept may be impossible in a way that is slow to show."""
-    uses_lns: bool = True
+    lns_share: float = 1
     """Solving parts of a good solution again finds better ones far sooner than a complete search."""
     lns_belief_failures: int = 5
     """An LNS step by beliefs gives up early: a new neighbourhood is the better bet."""
@@ -148,10 +146,8 @@ class Parameters:
     """The finest temperature is the cost difference that a twentieth of them are below ..."""
     most_cost_doublings: int = 12
     """... but no more than so many halvings below the largest."""
-    uses_lagrangian_bound: bool = True
-    """It sees what the constraints force together, where the plain sum sees each variable alone."""
-    bound_work_divisor: int = 4
-    """Raising the bound gets this part of the work that LNS does, since users want good solutions first."""
+    bound_share: float = 0.25
+    """The Lagrangian bound has this share, less than that of LNS since users want good solutions first."""
     first_softness_rounds: int = 4
     """Of the Lagrangian bound at each smoothing ..."""
     softness_round_growth: int = 4
@@ -162,21 +158,19 @@ class Parameters:
     """The smoothing ends at this part of the finest temperature, below which it changes nothing."""
     narrow_gap_divisor: int = 20
     """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
-    wide_gap_work_divisor: int = 8
-    """With a wider gap it gets this part of that."""
+    proof_shares: tuple[float, float] = (0.25, 2)
+    """Complete searches have the first share while the gap is wide, and the second once it is narrow."""
 
     # Column generation: its part of an optimiser's work.
-    column_patience: float = 150_000_000
-    """It starts after this much search. Most problems are proved sooner, and never load NumPy and HiGHS."""
-    column_shares: tuple[float, float, float] = (0.1, 2, 10)
-    """Its work over that of the search, while it holds neither the bound nor the best, or one, or both."""
-    column_turn_work: int = 100_000
-    """Of a turn, for each variable, so that independent parts get time by their size."""
-    bargaining_share: float = 1
-    """Of its work. Bargaining comes near the best in seconds, even where the LP is slow."""
-    diving_share: float = 1
+    column_generation: Turns = Turns(share=1.5, wait=150_000_000)
+    """Most problems are proved before this wait is over, and never load NumPy and HiGHS."""
+    trial_factor: float = 8
+    """Column generation cannot lead before the root's LP is solved, so until then its shares are larger."""
+    lagrangian_heuristic_share: float = 1.5
+    """The augmented Lagrangian method comes near the best in seconds, even where the LP is slow."""
+    diving_share: float = 1.5
     """LNS by dives finds the last few units."""
-    tree_share: float = 0.3
+    tree_share: float = 0.5
     """Branch and price closes a narrow gap soon, and a wide one never."""
     completion_work: int = 1_000_000
     """For the search that makes a solution of a path for each block. Mostly propagation has done that."""
@@ -238,22 +232,22 @@ class Parameters:
     """... which then grows or shrinks until a step takes about this."""
 
     # Folding.
-    folding_work: int = 1_000_000_000
-    """For the search for a whole flow, which mostly takes a twentieth of that. 0 switches folding off."""
+    folding_lead: int = 500_000_000
+    """The search waits for this much folding, which mostly takes a tenth of that."""
+    folding_share: float = 0.3
+    """Then folding goes on with this share."""
     least_periods: int = 7
     """A shorter sequence is hardly larger than its folded graph, and search decides it before HiGHS loads."""
     longest_period: int = 64
     """Each length up to this is tried, for each count."""
     most_folded_arcs: int = 10_000
     """Beyond these its LP takes seconds, and comes before any search."""
-    most_tours: int = 5
-    """That are offered to the constraints that do not fold."""
 
     # Listing and sampling.
     work_per_batch: int = 500_000
     """Solutions that have been found wait no longer than this for the next."""
-    first_sampling_work: int = 100_000
-    """The first turn of counting, and of rejection. It doubles."""
+    rejection_share: float = 1
+    """Rejection has this share beside counting, since either can be far quicker than the other."""
     draws_from_the_rarest: bool = True
     """Rejection draws from the constraints that allow least, which leaves the others least to reject."""
     proposals_at_once: int = 16

@@ -22,14 +22,12 @@ from propagators import (
     optimize,
     sample_solutions,
 )
-from propagators.solver.compile import space
-from propagators.solver.engine import store
-from propagators.support import work_clock
 
 sys.path.append(str(Path(__file__).parents[1] / "helpers"))
 import hard_problems as hard
 from grid_problems import GridProblem
 from mixed_problems import MixedProblem
+from work_limits import work_limited
 
 _MOST_WORK = 10**9  # after which a run is stopped
 _INSTANCES = {
@@ -100,24 +98,12 @@ def runs():
 
 
 def main():
-    stores = []
-
-    def recorded(values, clock):
-        stores.append(store.Store(values, clock))
-        return stores[-1]
-
-    def check_work():
-        if stores and stores[-1].clock.work > _MOST_WORK:
-            raise TimeLimitError
-
-    space.Store, work_clock.check_deadline = recorded, check_work
     for name, run in runs():
         answer, by_strategy = "stopped", Counter()
-        with suppress(TimeLimitError):
+        with work_limited(_MOST_WORK) as clocks, suppress(TimeLimitError):
             answer, by_strategy = run()
-        work, digest = sum(each.clock.work for each in stores), crc32(repr(answer).encode())
+        work, digest = sum(clock.work for clock in clocks), crc32(repr(answer).encode())
         print(f"{name}: work {work}, answer {digest:08x}, {dict(sorted(by_strategy.items()))}", flush=True)
-        stores.clear()
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from propagators.mdd.intersection import intersect
 from propagators.mdd.reduction import reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.model.live import AllValues
+from propagators.support.work_clock import WorkClock
 
 VALUES = range(3)
 AMPLE = SizeLimits(10**6, 10**6, 10**8)
@@ -97,7 +98,9 @@ def test_an_intersection_has_the_shared_solutions(first):
         random = Random(seed)
         left, right = (Rough(random, sorted(random.sample(range(5), random.randint(2, 4)))) for _ in range(2))
         order = sorted({*left.variables, *right.variables})
-        both = intersect(left.reduced(), right.reduced(), order, AllValues([list(VALUES)] * 5), 10**6)
+        both = intersect(
+            left.reduced(), right.reduced(), order, AllValues([list(VALUES)] * 5), 10**6, WorkClock()
+        )
         rows = [row for row in rows_where(left.holds, order) if right.holds(dict(zip(order, row)))]
         assert (both.variables, rows_of(both)) == (order, rows)
         with_solutions += bool(rows)
@@ -112,10 +115,13 @@ def test_an_intersection_leaves_out_the_values_that_are_gone():
     live = AllValues([list(VALUES)] * 2)
     total = of_sum({0: [0, 1, 2], 1: [0, 1, 2]}, {2, 3}.__contains__, live, AMPLE)
     table = of_table([0, 1], [(0, 2), (1, 1), (2, 1), (2, 2)], live, AMPLE)
-    assert rows_of(intersect(total, table, [0, 1], live, 100)) == [(0, 2), (1, 1), (2, 1)]
-    assert rows_of(intersect(total, table, [0, 1], WithoutZero(live.values), 100)) == [(1, 1), (2, 1)]
+    assert rows_of(intersect(total, table, [0, 1], live, 100, WorkClock())) == [(0, 2), (1, 1), (2, 1)]
+    assert rows_of(intersect(total, table, [0, 1], WithoutZero(live.values), 100, WorkClock())) == [
+        (1, 1),
+        (2, 1),
+    ]
     with pytest.raises(TooLargeError, match="too many edges"):
-        intersect(total, table, [0, 1], live, 2)
+        intersect(total, table, [0, 1], live, 2, WorkClock())
 
 
 def test_a_sum_has_one_node_a_layer_and_counts_in_its_own_unit():

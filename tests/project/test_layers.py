@@ -47,6 +47,7 @@ LAYERS = [
             "solver.search",
             "solver.enumerate",
             "solver.optimise",
+            "solver.attempt",
             "solver.back_end",
             "solver.interface",
             "problems.questions",

@@ -13,7 +13,7 @@ from propagators import CpSatSolver, PropagatingSolver, TimeLimitError, conflict
 from propagators.lp.highs import LinearProgram, LpError
 from propagators.mdd.size_limits import SizeLimits
 from propagators.solver.column_generation import hulls
-from propagators.solver.parameters import Parameters
+from propagators.solver.parameters import Parameters, Turns
 
 ITS_WAYS = {"bargaining", "column generation", "LNS by dives", "branch and price"}
 WARD_0 = 116  # the least cost of `ward(0)`, which CP-SAT proves too
@@ -21,7 +21,8 @@ WARD_0 = 116  # the least cost of `ward(0)`, which CP-SAT proves too
 
 @pytest.fixture
 def eager(tune):
-    tune(column_patience=2_000_000, column_shares=(10, 10, 10), first_pace=5, dive_work=10_000_000)
+    tune(column_generation=Turns(share=15, wait=2_000_000), first_pace=5, dive_work=10_000_000)
+    tune(lagrangian_heuristic_share=15, diving_share=15, tree_share=5)
 
 
 @pytest.fixture
@@ -90,12 +91,12 @@ def test_a_long_lp_comes_back_to_look_at_the_clock(eager, monkeypatch):
     assert max(pivots) == 50
 
 
-@pytest.mark.parametrize("bargaining_share", [0, 1])
-def test_the_search_goes_on_if_the_lp_fails(bargaining_share, eager, tune, monkeypatch):
+@pytest.mark.parametrize("heuristic_share", [0, 1])
+def test_the_search_goes_on_if_the_lp_fails(heuristic_share, eager, tune, monkeypatch):
     def fail(_):
         raise LpError("on purpose")
 
-    tune(bargaining_share=bargaining_share, conjoins_overlapping=False, read_off_limits=SizeLimits(0, 0, 0))
+    tune(lagrangian_heuristic_share=heuristic_share, overlap_work=0, read_off_limits=SizeLimits(0, 0, 0))
     monkeypatch.setattr(LinearProgram, "solve", fail)
     problem, costs = stations(0, 5, 10)
     best = optimize(problem, costs)

@@ -15,8 +15,7 @@ from wrong_lp import wrong_solve
 from propagators import PropagatingSolver, RegexConstraint, optimize
 from propagators.lp.highs import LinearProgram
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.column_generation.refutation import Refutation
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Turns
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 200))
 BATCH = 50
@@ -30,28 +29,24 @@ def forced(seed):
     random = Random(seed)
     return {
         "read_off_limits": NOTHING,
-        "column_patience": 0,
-        "column_shares": (ENDLESS,) * 3,
-        "column_turn_work": ENDLESS,
-        "refutation": Schedule(share=1, failures=0, growth=1, wait=10_000),
-        **dict.fromkeys(
-            ["weighted_degree", "beliefs"], Schedule(share=1, failures=10, growth=2, wait=20_000)
-        ),
-        "probing": Schedule(share=0, failures=0, growth=1),
+        "column_generation": Turns(share=ENDLESS),
+        "refutation": Turns(share=ENDLESS, wait=10_000),
+        "bound_share": 0,
+        "lns_share": 0,
         "most_lp_failures": ENDLESS,
-        "conjoins_overlapping": random.random() < 0.3,
+        "overlap_work": 10**6 * (random.random() < 0.3),
         "counts_twice": False,
         "block_limits": random.choice([NOTHING, SizeLimits(0, 10**6, 10**6)]),
         "most_resources": random.choice([1, 16, 16]),
         "beam_widths": random.choice([(1,), (2, 50)]),
         "most_links": random.choice([0, 2, 1000]),
         "paths_per_row": random.choice([0.1, 2]),
-        "bargaining_share": random.choice([0, 0, 1]),
+        "lagrangian_heuristic_share": random.choice([0, 0, ENDLESS]),
         "first_pace": 2,
         "slowest_pace": 2,
         "resting_rounds": 1,
-        "diving_share": random.choice([0, 1]),
-        "tree_share": 1,
+        "diving_share": random.choice([0, ENDLESS]),
+        "tree_share": ENDLESS,
         "most_steps": 20,
     }
 
@@ -99,7 +94,7 @@ def test_grids_whose_graphs_cross(first, tune):
 
 @pytest.mark.parametrize("objective", [None, {("Ada", 0): 1, ("Bo", 1): 2}])
 def test_a_block_whose_rules_clash_only_together_refutes_the_problem(objective, tune):
-    tune(**forced(0) | {"conjoins_overlapping": False, "block_limits": SizeLimits(0, 10**6, 10**6)})
+    tune(**forced(0) | {"overlap_work": 0, "block_limits": SizeLimits(0, 10**6, 10**6)})
     problem, days = Problem(solver := PropagatingSolver()), range(12)
     problem.addVariables(list(product(["Ada", "Bo"], days)), [0, 1])
     even_ones = "0* (1 0* 1 0*)*"
@@ -113,19 +108,10 @@ def test_a_block_whose_rules_clash_only_together_refutes_the_problem(objective, 
         assert best.optimal and best.solution is None and best.statistics.report.work["column generation"]
 
 
-def test_the_problems_give_refutation_something_to_refute(tune, monkeypatch):
-    succeeds, verdicts = Refutation.succeeds, []
-
-    def watched(refutation):
-        verdicts.append(succeeds(refutation))
-        return verdicts[-1]
-
-    monkeypatch.setattr(Refutation, "succeeds", watched)
-    for seed in range(600):
+def test_the_problems_give_refutation_something_to_refute(tune):
+    def is_refuted_so(seed):
         tune(**forced(seed))
-        case = BlockProblem(seed)
-        case.build(PropagatingSolver(seed=seed)).getSolution()
-        if True in verdicts:
-            assert not case.penalties
-            break
-    assert set(verdicts) == {True, False}
+        found = BlockProblem(seed).build(solver := PropagatingSolver(seed=seed)).getSolution()
+        return found is None and solver.statistics.report.found_by == "column generation"
+
+    assert not BlockProblem(next(filter(is_refuted_so, range(600)))).penalties

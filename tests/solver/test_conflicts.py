@@ -164,16 +164,16 @@ def test_a_local_clash_is_found_without_solving_the_rest_again(monkeypatch):
     problem.addConstraint(AmongConstraint(1, values=[1]), rows[7][3:])
     attempt, sizes = SearchBackEnd.attempt, []
 
-    def counted(solver, model, work):
+    def counted(solver, model, *rest):
         sizes.append(len(model.constraints))
-        return attempt(solver, model, work)
+        return attempt(solver, model, *rest)
 
     monkeypatch.setattr(SearchBackEnd, "attempt", counted)
-    assert len(conflict(problem).constraints) == 3 and sum(sizes) < 15
+    assert len(conflict(problem).constraints) == 3 and sum(sizes[1:]) < 15
     monkeypatch.setattr(
         "propagators.problems.questions.conflicts._Narrowing._keep_surroundings", lambda _: None
     )
-    assert len(conflict(problem).constraints) == 3 and sum(sizes) > 100
+    assert len(conflict(problem).constraints) == 3 and sum(sizes) > 200
 
 
 def test_ctrl_c_keeps_a_conflict_that_is_not_yet_minimal():

@@ -12,7 +12,7 @@ from mixed_problems import TAKES_STRINGS, MixedProblem
 
 from propagators import PropagatingSolver, count_solutions, maximize, minimize, optimize, sample_solutions
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Restarts, Turns
 from propagators.solver.search.clashes import Clashes
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", 1000))
@@ -121,11 +121,11 @@ def test_clashes_refute_only_what_has_no_solution(tune, monkeypatch):
 
     monkeypatch.setattr(Clashes, "finds_one", watched)
     tune(
-        clashes=Schedule(share=1, failures=0, growth=1, wait=1000),
-        weighted_degree=Schedule(share=1, failures=0.5, growth=1.1),
-        beliefs=Schedule(share=0, failures=1, growth=1),
-        probing=Schedule(share=0, failures=1, growth=1),
-        conjoins_overlapping=False,
+        clashes=Turns(share=1, wait=1000),
+        weighted_degree=Restarts(share=1, failures=0.5, growth=1.1),
+        beliefs=Restarts(share=0, failures=1, growth=1),
+        probing=Restarts(share=0, failures=1, growth=1),
+        overlap_work=0,
         read_off_limits=SizeLimits(0, 0, 0),
     )
     for seed in range(max(CASES // 10, 100)):
@@ -141,8 +141,8 @@ def test_large_coefficients(first):
 
 
 @pytest.mark.parametrize("first", range(0, CASES // 5, 50))
-def test_problems_in_parts(first, tune):
-    tune(first_step_work=1000, first_component_work=1, component_patience=0)  # so that turns end
+def test_problems_in_parts(first, tune, short_turns):
+    tune(components=Turns(share=1))
     check_problems_in_parts(range(first, first + 50), solver_for)
 
 

@@ -154,7 +154,7 @@ def verdicts_of(cases):
 
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))
 def test_every_solution_and_refutation_is_true_even_if_the_lp_is_wrong(first, tune, monkeypatch):
-    tune(least_periods=2, folding_work=10_000_000)
+    tune(least_periods=2, folding_lead=10_000_000)
     cases = {seed: PeriodicProblem(seed) for seed in range(first, first + BATCH)}
     verdicts = verdicts_of(cases)
     assert verdicts["folding", True] > 10 and verdicts["folding", False] > 0

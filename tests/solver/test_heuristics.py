@@ -36,10 +36,10 @@ from propagators.solver.column_generation.master import Master
 from propagators.solver.column_generation.tree import PriceTree
 from propagators.solver.engine.store import Store
 from propagators.solver.optimise.branch_and_bound import BranchAndBound
-from propagators.solver.parameters import Parameters, Schedule
+from propagators.solver.parameters import Parameters, Restarts
 
 MILLION, ENDLESS = 10**6, 10**17
-OFF = Schedule(share=0, failures=1, growth=1)
+OFF = Restarts(share=0, failures=1, growth=1)
 SMALL, NOTHING = SizeLimits(2000, 5000, 20_000), SizeLimits(0, 0, 0)
 
 
@@ -125,7 +125,7 @@ CASES = {
             "fractions": lambda number: Fraction(number, 7),
         }.items()
     },
-    "restarts": Case(solved(high_total), 5, {"weighted_degree": Schedule(1, ENDLESS, 1)}),
+    "restarts": Case(solved(high_total), 5, {"weighted_degree": Restarts(1, ENDLESS, 1)}),
     "random values": Case(solved(high_total), 5, {"randomises_values": False}),
     "weights of failures": Case(refuted(hidden_clique), 5, {"failure_weight": 0}),
     "components apart": Case(

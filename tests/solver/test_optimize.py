@@ -27,7 +27,7 @@ from propagators import (
 )
 from propagators.problems.optimiser import Optimiser
 from propagators.problems.questions.optimum import Optimum, _standing
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Restarts
 from propagators.support import limits
 
 PIGEONS = range(14)
@@ -214,7 +214,7 @@ def flocks(count, solver):
 
 def test_independent_parts_are_optimised_each_alone():
     one, many = (optimize(*flocks(count, PropagatingSolver(time_limit=60))) for count in (1, 12))
-    assert many[1:4] == (120, 120, True) and many.statistics.nodes <= 24 * one.statistics.nodes
+    assert many[1:4] == (120, 120, True) and many.statistics.nodes <= 5 * 12 * one.statistics.nodes
 
 
 def beside_an_odd_ring(problem):
@@ -280,10 +280,10 @@ def test_every_function_keeps_the_time_limit_of_the_solver(solver):
     assert optimize(problem, 0).solution is None and minimize(problem, 0, time_limit=60)[0] == 0
 
 
-def test_allowances_that_grow_stay_within_a_machine_word(tune):
+def test_allowances_that_grow_stay_within_a_machine_word(tune, short_turns):
     """A long search comes to such numbers by itself."""
-    steep = Schedule(share=1, failures=1, growth=1e15)
-    tune(weighted_degree=steep, beliefs=steep, probing=steep, first_step_work=1000)
+    steep = Restarts(share=1, failures=1, growth=1e15)
+    tune(weighted_degree=steep, beliefs=steep, probing=steep)
     problem = Problem()
     problem.addVariables(range(7), range(9))
     for pair in combinations(range(7), 2):

@@ -18,11 +18,11 @@ from propagators import (
     optimize,
 )
 from propagators.mdd.size_limits import SizeLimits
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Restarts
 
 ONLY_ANNEALING = {
     "quick_limits": SizeLimits(0, 0, 0),
-    "weighted_degree": Schedule(share=0, failures=1, growth=1),
+    "weighted_degree": Restarts(share=0, failures=1, growth=1),
 }
 
 

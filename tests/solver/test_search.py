@@ -24,7 +24,7 @@ from propagators.presolve.passes import presolve
 from propagators.problems import goals
 from propagators.problems.goals import Stop
 from propagators.solver.interface import portfolio_of
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Restarts
 
 
 def terrain(solver, size=9):
@@ -106,7 +106,7 @@ def test_a_ring_is_filtered_by_its_path_and_its_seam(length):
 
 def test_a_pass_of_probing_ends_with_its_turn(tune):
     """One over all of these variables would take far longer."""
-    tune(weighted_degree=Schedule(0, 1, 1), beliefs=Schedule(0, 1, 1), most_probed_values=99)
+    tune(weighted_degree=Restarts(0, 1, 1), beliefs=Restarts(0, 1, 1), most_probed_values=99)
     problem = cars(0, length=150)
     portfolio = portfolio_of(problem, presolve(read_problem(problem)), goals.FIRST)
     started = portfolio.store.clock.work

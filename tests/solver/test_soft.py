@@ -41,7 +41,7 @@ def test_mixed_rules_are_optimised(solver, first):
 def test_optima_hold_with_no_conjoining_and_with_few_graphs(tune, most_edges, first):
     limits = SizeLimits(10**5, most_edges, 10**6)
     tune(
-        conjoins_overlapping=False,
+        overlap_work=0,
         read_off_limits=SizeLimits(0, 0, 0),
         thorough_limits=limits,
         quick_limits=limits,
@@ -53,8 +53,8 @@ def test_optima_hold_with_no_conjoining_and_with_few_graphs(tune, most_edges, fi
 
 @pytest.mark.parametrize("first", range(0, 280, 20))
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_optima_hold_with_a_stopgap(monkeypatch, solver, first):
-    monkeypatch.setattr("propagators.problems.questions.optimum._STOPGAP_POSITIONS", 0)
+def test_optima_hold_after_a_first_plan(monkeypatch, solver, first):
+    monkeypatch.setattr("propagators.problems.parts._LONG_BUILDING", 0)
     for seed in range(first, first + 20):
         case = SoftProblem(seed)
         check_soft_optimum(case, SOLVERS[solver](seed=seed), 1 if seed % 3 else -1, start_for(case))

@@ -21,12 +21,13 @@ from propagators.host.stand_ins.meanings import name_of
 from propagators.model.model import Model, Name, Opaque, Predicate
 from propagators.presolve.passes import presolve
 from propagators.presolve.wishes import drop_wishes
-from propagators.problems import goals
-from propagators.problems.back_end import BackEnd, first_solution
+from propagators.problems.back_end import BackEnd
+from propagators.problems.goals import Stop
 from propagators.problems.report import Statistics
 from propagators.problems.solvers import time_limit_of
 from propagators.solver.interface import back_end_of
 from propagators.support.limits import TimeLimitError, check_deadline, time_limited
+from propagators.support.native import FAR
 
 _SHOWN_VARIABLES = 4
 _LEAST_WORK = 50_000_000  # of a first try at each question, beside twice what the whole problem took
@@ -78,6 +79,8 @@ class _Narrowing:
         )
         self.kept = self.everything
         self.work = _LEAST_WORK  # of a first try at each question
+        self.refuter: str | None = None  # the strategy that refuted the whole problem
+        self.suspects: set[int] = set()  # the constraints that it blames
         self.trouble: set[Name] = set()  # the variables at which the whole problem failed
         self.guarded: list[Predicate] = []  # the functions that are known to need their guards
 
@@ -87,9 +90,11 @@ class _Narrowing:
             self.trouble = {name for name, values in model.domains.items() if not values}
             return False
         statistics = Statistics()
-        has_solution = self._search(model, statistics)
-        self.work += 2 * statistics.report.work.total()
-        suspects = self.model.subset(statistics.report.suspects).constraints
+        has_solution = self.back_end.attempt(model, statistics).step(FAR) is Stop.LEAF
+        report = statistics.report
+        self.work += 2 * report.work.total()
+        self.refuter, self.suspects = report.found_by, set(report.suspects)
+        suspects = self.model.subset(report.suspects).constraints
         self.trouble = {name for constraint in suspects for name in constraint.scope}
         return has_solution
 
@@ -110,9 +115,9 @@ class _Narrowing:
             self._take_out_all()
 
     def _keep_surroundings(self) -> None:
-        """A clash is often local. Try the constraints that are mostly on the trouble, and then all on it."""
-        for least_share in 0.5, 0:
-            near = {
+        """Try only the suspects, then the constraints mostly on their variables, and then all on those."""
+        for least_share in 1, 0.5, 0:
+            near = self.suspects | {
                 origin
                 for constraint in self.model.constraints
                 if len(scope := constraint.scope) == 1
@@ -169,13 +174,8 @@ class _Narrowing:
             return all(model.domains.values())
         if (model := presolve(_without_idle_variables(model))).is_empty:
             return False
-        if work is not None:
-            solution, is_decided = self.back_end.attempt(model, work)
-            return solution is not None if is_decided else None
-        return self._search(model, Statistics())
-
-    def _search(self, model: Model, statistics: Statistics) -> bool:
-        return first_solution(self.back_end.solve(model, goals.FIRST, statistics)) is not None
+        stop = self.back_end.attempt(model, Statistics(), self.refuter).step(FAR if work is None else work)
+        return None if stop is Stop.PAUSED else stop is Stop.LEAF
 
 
 def _halves(ids: list[int]) -> list[list[int]]:

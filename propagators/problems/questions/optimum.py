@@ -14,22 +14,14 @@ from propagators.host.reading.problems import read_problem
 from propagators.inputs.values import flag, is_number
 from propagators.model.model import Model, Name
 from propagators.model.objective import with_objective
-from propagators.model.parts import independent_parts
-from propagators.model.penalties import soft_rules
-from propagators.model.pricing import Home, WholeObjective
-from propagators.presolve.passes import presolve
-from propagators.presolve.wishes import drop_wishes
 from propagators.problems.goals import Solution
-from propagators.problems.optimiser import Optimiser, close_all
+from propagators.problems.parts import Parts
 from propagators.problems.report import Statistics
 from propagators.problems.solvers import time_limit_of
-from propagators.problems.start import Plan, Start, plan_of
+from propagators.problems.start import Start
 from propagators.solver.interface import back_end_of
-from propagators.support.limits import TimeLimitError, interruptible, time_limited
+from propagators.support.limits import TimeLimitError, time_limited
 from propagators.support.progress import bar_class
-
-_STOPGAP_POSITIONS = 5000  # with soft rules on more, their graphs take a second
-_STOPGAP_WORK = 2_000_000_000
 
 
 class Optimum(NamedTuple):
@@ -103,86 +95,36 @@ class _Optimisation:
         self.statistics = Statistics()
         self.started = perf_counter()
         self.is_impossible = False
-        self.objective: WholeObjective | None = None
-        self.optimisers: list[Optimiser] = []  # one for each independent part
-        self.start: Start | None = None
-        self.stopgap: Plan | None = None  # for as long as the optimisers have nothing better
+        self.parts = Parts(back_end_of(problem), self.statistics.report, self.announce)
 
     def take_start(self, given: Any) -> None:
-        """It comes before the time limit, so that a start that is a solution is never lost."""
-        self.start = Start(self.read(), given)
-        self.stopgap = self.start.plan
+        """Read the user's start. This comes before the time limit, so that a solution is never lost."""
+        self.parts.starts.append(Start(self.read(), given, "the start"))
 
     def read(self) -> Model:
         return with_objective(read_problem(self.problem), self.given, self.maximize)
 
     def solve(self, time_limit: float | None) -> None:
-        seconds = time_limit_of(self.problem, time_limit)
+        seconds, starts = time_limit_of(self.problem, time_limit), self.parts.starts
         with time_limited(None if seconds is None else seconds - (perf_counter() - self.started)):
-            read = self.read() if self.start is None else self.start.model
-            model = back_end_of(self.problem).presolve(read)
-            self.is_impossible = model.is_empty or not (
-                self.find_stopgap(read) and self.prepare(model) and close_all(self.optimisers)
-            )
-
-    def find_stopgap(self, read: Model) -> bool:
-        """Look for any plan first, if there are many wishes. False if that shows that there is none."""
-        back_end = back_end_of(self.problem)
-        positions = sum(len(rule.scope) for rule in soft_rules(read))
-        if self.stopgap is not None or positions <= _STOPGAP_POSITIONS:
-            return True
-        hard = presolve(drop_wishes(replace(read, objective=None)))
-        if hard.is_empty:
-            return False
-        solution, is_decided = back_end.attempt(hard, _STOPGAP_WORK)
-        if solution is not None:
-            self.stopgap = plan_of(read, {name: solution[name] for name in read.domains})
-            if self.listener is not None and self.stopgap is not None:
-                self.listener(self.optimum())
-        return solution is not None or not is_decided
-
-    def prepare(self, model: Model) -> bool:
-        """Make an optimiser for each part. False if propagation already shows that there is no solution."""
-        back_end = back_end_of(self.problem)
-        memory = model.new_memory()
-        homes: dict[Name, Home] = {}
-        taken_in = []
-        parts = independent_parts(model, back_end.most_parts)
-        for number, part in interruptible(enumerate(parts)):
-            if (prepared := back_end.prepare(part.model, memory, self.statistics.report)) is None:
-                return False
-            taken_in.append(prepared)
-            places = {name: place for place, name in enumerate(part.model.domains)}
-            homes.update({name: Home(number, prepared.live, places[name]) for name in part.decided})
-        objective = WholeObjective(model, {name: homes[name] for name in model.domains}, len(parts))
-        if not all(prepared.rule_out(values) for prepared, values in zip(taken_in, objective.ruled_out)):
-            return False
-        self.optimisers = [
-            prepared.make_optimiser(costs, objective.penalty_unit, self.announce)
-            for prepared, costs in interruptible(zip(taken_in, objective.costs))
-        ]
-        self.objective = objective
-        if self.start is not None:
-            stand_ins = objective.objective.stand_ins
-            for optimiser, part, prepared in interruptible(zip(self.optimisers, parts, taken_in)):
-                self.start.give_to(optimiser, part.model, prepared.live, stand_ins)
-        return True
+            self.is_impossible = not self.parts.optimise(starts[0].model if starts else self.read())
 
     def announce(self) -> None:
-        if self.listener is not None and all(optimiser.incumbent for optimiser in reversed(self.optimisers)):
+        if self.listener is not None and self.parts.has_solution:
             self.listener(self.optimum())
 
     def optimum(self) -> Optimum:
-        for optimiser in self.optimisers:
+        optimisers = self.parts.optimisers
+        for optimiser in optimisers:
             optimiser.add_to(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
         statistics.report = self.statistics.report
-        solution, value, exact = self.stopgap or (None, None, ())
-        if (objective := self.objective) is None or self.is_impossible:
+        solution, value, exact = self.parts.plan or (None, None, ())
+        if (objective := self.parts.objective) is None or self.is_impossible:
             return Optimum(solution, value, None, self.is_impossible, statistics)
-        bound = sum(optimiser.bound for optimiser in self.optimisers)
-        incumbents = [optimiser.incumbent for optimiser in self.optimisers if optimiser.incumbent]
-        if len(incumbents) < len(self.optimisers):
+        bound = sum(optimiser.bound for optimiser in optimisers)
+        incumbents = [optimiser.incumbent for optimiser in optimisers if optimiser.incumbent]
+        if len(incumbents) < len(optimisers):
             return Optimum(solution, value, objective.shown(bound), False, statistics)
         cost = sum(incumbent.cost for incumbent in incumbents)
         found = objective.exact(cost)

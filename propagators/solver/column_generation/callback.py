@@ -21,3 +21,6 @@ class IncumbentCallback(Protocol):
 
     def complete(self, work: int, strategy: str) -> Stop:
         """Search on from here for a solution that meets that cutoff, and keep it."""
+
+    def prove(self, bound: float, strategy: str) -> None:
+        """Take a cost that no solution is below. An infinite one says that there is no solution."""

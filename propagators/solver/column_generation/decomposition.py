@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 from propagators.mdd.building import of_sum
 from propagators.mdd.diagram import MDD
+from propagators.model.model import Origins
 from propagators.solver.compile.growing import GrowingMdd, conjoinable
 from propagators.solver.compile.space import Space
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.limits import TooLargeError, interruptible
 
-_WORK_PER_EDGE = 200  # of an intersection
-
 
 class BlockGraphs(NamedTuple):
     mdd: MDD
     resources: list[MDD]
+    origins: Origins
 
 
 class Decomposition:
@@ -49,16 +49,18 @@ class Decomposition:
         if self.links + sum(self._links_of(graph.mdd) for graph in crossing) <= parameters.most_links:
             for graph in crossing:
                 del self.unused[graph]
-                self._add(BlockGraphs(graph.mdd, []))
+                self._add(BlockGraphs(graph.mdd, [], space.origins[graph]))
         self.left_over += self._conjuncts(list(self.unused))
-        self.sums = [mdd for built in self.left_over if (mdd := sum_of(built)) is not None]
+        self.sums = [
+            (mdd, space.origins[built]) for built in self.left_over if (mdd := sum_of(built)) is not None
+        ]
 
     def add_alone(self, variable: int) -> None:
         """Make a block of a variable that is in none."""
         store = self.space.store
         amounts = {variable: [0] * len(store.values[variable])}
         limits = self.space.limits._replace(edges=store.size(variable))
-        self._add(BlockGraphs(of_sum(amounts, lambda _: True, store, limits), []))
+        self._add(BlockGraphs(of_sum(amounts, lambda _: True, store, limits), [], ()))
 
     def _add(self, block: BlockGraphs) -> None:
         self.links += self._links_of(block.mdd)
@@ -101,7 +103,7 @@ class Decomposition:
     def _block_of(self, group: list[MddPropagator], capped_work: int) -> BlockGraphs:
         """Intersect a group anew, as far as that fits. Caps come last, since they make the best resources."""
         if len(group) == 1:
-            return BlockGraphs(group[0].mdd, [])
+            return BlockGraphs(group[0].mdd, [], self.space.origins_of(group))
         seed, *waiting = conjoinable(self._conjuncts(group))
         joint = GrowingMdd(seed, self.space, self.parameters.block_limits)
         caps = [built for built in waiting if _is_cap(built.mdd) and 2 * built.length > seed.length]
@@ -124,7 +126,7 @@ class Decomposition:
                     continue
             waiting.append(built)
         self.left_over += waiting
-        return BlockGraphs(joint.mdd, resources)
+        return BlockGraphs(joint.mdd, resources, self.space.origins_of(group))
 
     def _takes_in(self, joint: GrowingMdd, members: list[MddPropagator]) -> bool:
         """Intersect a growing MDD with some others if that fits, and return whether it did.
@@ -141,9 +143,8 @@ class Decomposition:
             joint.adopt(joint.intersected(members), members)
         except TooLargeError:
             joint.places = places
-            self.space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges * growth)
             return False
-        return self.space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges)
+        return True
 
 
 def sum_of(built: MddPropagator) -> MDD | None:

@@ -2,37 +2,34 @@
 
 from __future__ import annotations
 
-from propagators.problems.goals import grown
+from collections.abc import Iterator
+
+from propagators.problems.goals import Stop
 from propagators.solver.column_generation.starting import relaxation_of
 from propagators.solver.compile.space import Space
 
+NAME = "column generation"
 
-class Refutation:
-    """With no costs, any bound above 0 is a proof. Each try starts afresh, as the search has moved on."""
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        self.work = space.parameters.first_refutation_work
-        self.may_succeed = True
+def refuting(space: Space) -> Iterator[Stop]:
+    """Generate columns, as a strategy that ends if the LP has a solution.
 
-    def succeeds(self) -> bool:
-        """Try with twice the work of the last time, unless the LP has been found to have a solution."""
-        if not self.may_succeed or (relaxation := relaxation_of(self.space, {}, 1)) is None:
-            self.may_succeed = False
-            return False
-        from propagators.lp.highs import LpError
-        from propagators.solver.column_generation.generation import Generation
-        from propagators.solver.column_generation.subproblem import Subproblem
+    With no costs, any bound above 0 is a proof. The constraints that it rests on become the space's `clash`.
+    """
+    if (relaxation := relaxation_of(space, {}, 1)) is None:
+        return
+    from propagators.lp.highs import LpError
+    from propagators.solver.column_generation.generation import Generation
+    from propagators.solver.column_generation.subproblem import Subproblem
 
-        store = self.space.store
-        last_work, self.work = store.clock.work + self.work, grown(self.work, 2)
-        try:
-            generation = Generation.afresh(Subproblem(relaxation))
-            while generation.bound <= 0 and not generation.is_done and store.clock.work < last_work:
-                generation.step()
-        except LpError as error:
-            self.space.fall_back((), "search", f"the LP has failed: {error}")
-            self.may_succeed = False
-            return False
-        self.may_succeed = not generation.is_done
-        return generation.bound > 0
+    try:
+        generation = Generation.afresh(subproblem := Subproblem(relaxation))
+        while generation.bound <= 0 and not generation.is_done:
+            yield Stop.PAUSED
+            generation.step()
+    except LpError as error:
+        space.fall_back((), "search", f"the LP has failed: {error}")
+        return
+    if generation.bound > 0:
+        space.clash = relaxation.origins_of(subproblem.rows[generation.centre != 0])
+        yield Stop.EXHAUSTED

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from propagators.lp.arrays import Array, owners_of, starts_of
+from propagators.model.model import Origins
 from propagators.model.pricing import Costs
 from propagators.solver.column_generation.block import Block, Workspace
 from propagators.solver.column_generation.decomposition import Decomposition
@@ -54,6 +55,8 @@ class Relaxation:
             for row in interruptible(rows.rows)
         ]
         self._make_rows([*sums, *self._links()])
+        self._row_origins = [row.origins for row in rows.rows]  # the links, which come last, have none
+        self._block_origins = [graphs.origins for graphs in decomposition.blocks]
 
     def _make_blocks(self, decomposition: Decomposition) -> None:
         graphs, of_penalty = decomposition.blocks, self.scale.of_penalty
@@ -67,12 +70,12 @@ class Relaxation:
         self.chosen = np.frombuffer(workspace.chosen_buffer, np.int64)
         self.blocks = [
             Block(self.store, mdd, of_penalty, workspace, self.first_literal[position], position)
-            for (mdd, _), position in interruptible(zip(graphs, self.first_position.tolist()))
+            for (mdd, _, _), position in interruptible(zip(graphs, self.first_position.tolist()))
         ]
         most_paid = _MOST_CHARGED / (1 + sum(len(each.resources) for each in graphs))
         self.resources = [
             [Resource(resource, of_penalty, mdd.variables, most_paid) for resource in resources]
-            for mdd, resources in interruptible(graphs)
+            for mdd, resources, _ in interruptible(graphs)
         ]
         mdds = [each.mdd for each in graphs if each.resources]
         self.beam = Beam(
@@ -128,6 +131,12 @@ class Relaxation:
         if not self.beam.has_found:  # so that the path is used only for want of another
             self.blocks[block].penalty += self.scale.spread + self.scale.dearest
         return least
+
+    def origins_of(self, rows: Array) -> Origins:
+        """Return the user's constraints behind some rows, and behind the blocks that add to those."""
+        blocks = np.unique(self.block_at[self.term_position[np.isin(self.term_row, rows)]])
+        of_rows = [self._row_origins[row] for row in rows[rows < len(self._row_origins)]]
+        return tuple(sorted(set().union(*of_rows, *(self._block_origins[block] for block in blocks))))
 
     def choices(self, literals: Array) -> list[tuple[int, int]]:
         """Return the variable and the value of each literal."""

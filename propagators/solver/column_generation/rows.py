@@ -6,6 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from propagators.mdd.diagram import MDD
+from propagators.model.model import Origins
 from propagators.model.pricing import Costs
 from propagators.solver.column_generation.decomposition import Decomposition
 from propagators.solver.column_generation.hulls import Hull, added, hull_of, shared_out, within
@@ -23,6 +24,7 @@ Amounts = dict[int, dict[int, int]]
 class Row(NamedTuple):
     amounts: Amounts
     hull: Hull
+    origins: Origins = ()
 
 
 class Rows:
@@ -41,16 +43,22 @@ class Rows:
             self._pay(variable, [scale.of_cost(by_value[value]) for value in self.store.domain(variable)])
         self._pay_settled_penalties()
         given = [
-            *map(self._of_mdd, interruptible(decomposition.sums)),
-            *map(self._of_bounds, space.bounded_sums),
+            *(
+                self._of_mdd(mdd)._replace(origins=origins)
+                for mdd, origins in interruptible(decomposition.sums)
+            ),
+            *(self._of_bounds(bounded)._replace(origins=bounded.origins) for bounded in space.bounded_sums),
         ]
         uses = Counter(variable for row in given for variable in row.amounts)
         private = {variable for variable in space.results - decomposition.homes.keys() if uses[variable] == 1}
         merged: dict[object, Row] = {}
         for row in interruptible(given):
+            origins = row.origins
             row = self._from_zero(self._without_result(row, private))
             key = tuple((variable, *by_value.values()) for variable, by_value in sorted(row.amounts.items()))
-            merged[key] = row._replace(hull=added(row.hull, merged[key].hull)) if key in merged else row
+            if (same := merged.get(key)) is not None:
+                row, origins = row._replace(hull=added(row.hull, same.hull)), same.origins + origins
+            merged[key] = row._replace(origins=origins)
         self.rows = list(merged.values())
 
     def _pay(self, variable: int, costs: list[int]) -> None:

@@ -2,45 +2,57 @@
 
 from __future__ import annotations
 
-from itertools import accumulate, pairwise
+from collections.abc import Iterator
+from itertools import accumulate, chain, pairwise
 from math import log2
 
 from propagators.mdd.diagram import MDD
 from propagators.mdd.size_limits import SizeLimits
+from propagators.problems.goals import Stop
 from propagators.solver.compile.growing import GrowingMdd, conjoinable
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.limits import TooLargeError, interruptible
 
-_WORK_PER_EDGE = 100  # of an intersection
+Steps = Iterator[Stop]
 
 
-def conjoin_overlapping(space: Space) -> bool:
-    """Intersect MDDs that share several variables, while that stays small. False if there is no solution."""
-    if not space.parameters.conjoins_overlapping:
-        return True
+def conjoining(space: Space) -> Steps:
+    """Conjoin what fits, as a strategy: it pauses after each intersection, and ends once it is `EXHAUSTED`.
+
+    In a pause the domains may be narrowed for good.
+    """
+    if len(space.mdd_propagators()) > 1:
+        steps = chain(_conjoin_overlapping(space), _conjoin_components(space))
+        while True:
+            with space.memory.charged():
+                stop = next(steps, None)
+            if stop is not None:
+                yield stop
+            if stop is not Stop.PAUSED:
+                return
+
+
+def _conjoin_overlapping(space: Space) -> Steps:
+    """Intersect MDDs that share several variables, while that stays small."""
     most_work = space.parameters.overlap_work
     limits = SizeLimits(
         space.limits.items, min(space.limits.edges, most_work // 4), min(space.limits.work, most_work)
     )
-    for seed in interruptible(conjoinable(space.engine.open())):
-        if seed.free() > 1 and not _grown(seed, space, limits).install():
-            return False
-    return True
+    for seed in interruptible(conjoinable(space.engine.open()) if most_work else ()):
+        if seed.free() > 1:
+            yield from _grow(GrowingMdd(seed, space, limits))
 
 
-def conjoin_components(space: Space) -> bool:
-    """Make each component one MDD if that fits, so that nothing is left to search. False if no solution."""
+def _conjoin_components(space: Space) -> Steps:
+    """Make each component one MDD if that fits, so that nothing is left to search."""
+    limits = space.limits if space.is_quick else space.parameters.read_off_limits
     for component in space.components():
         _, held = space.split(component)
         if not space.is_quick or _are_on_one_sequence(held):
-            if not _conjoin_all(
-                held, space, space.limits if space.is_quick else space.parameters.read_off_limits
-            ):
-                return False
+            yield from _conjoin_all(held, space, limits)
             space.is_cramped |= len(space.split(component)[1]) > 1
-    return True
 
 
 def clash_around(suspect: MddPropagator, space: Space, limits: SizeLimits) -> list[MddPropagator]:
@@ -55,19 +67,17 @@ def clash_around(suspect: MddPropagator, space: Space, limits: SizeLimits) -> li
         try:
             joint.adopt(joint.intersected([other]), [other])
         except TooLargeError:
-            space.store.add_work(_WORK_PER_EDGE * limits.edges)
             attempts_left -= 1
             continue
-        space.store.add_work(_WORK_PER_EDGE * joint.mdd.edges)
         if not joint.mdd.edges:
             return joint.parts
     return []
 
 
-def _conjoin_all(propagators: list[Propagator], space: Space, limits: SizeLimits) -> bool:
+def _conjoin_all(propagators: list[Propagator], space: Space, limits: SizeLimits) -> Steps:
     parts = conjoinable(propagators)
     if not 1 < len(parts) == len(propagators):
-        return True
+        return
     joint = GrowingMdd(parts[0], space, limits)
     mdds, groups = [joint.mdd], []
     try:
@@ -80,11 +90,16 @@ def _conjoin_all(propagators: list[Propagator], space: Space, limits: SizeLimits
         if not _are_on_one_sequence(propagators) and _estimated_nodes(mdds, order) > most_nodes:
             raise TooLargeError("the intersection would likely have too many nodes")
         for group in groups:
+            yield Stop.PAUSED
             joint.adopt(joint.intersected(group), group)
     except TooLargeError as error:
         space.fall_back(space.origins_of(parts), "search", error)
-        return True
-    return joint.install()
+    else:
+        yield _installed(joint)
+
+
+def _installed(joint: GrowingMdd) -> Stop:
+    return Stop.PAUSED if joint.install() else Stop.EXHAUSTED
 
 
 def _are_on_one_sequence(propagators: list[Propagator]) -> bool:
@@ -108,18 +123,16 @@ def _estimated_nodes(mdds: list[MDD], order: list[int]) -> float:
     return sum(2 ** min(bits, 99) for bits in accumulate(steps))
 
 
-def _grown(seed: MddPropagator, space: Space, limits: SizeLimits) -> GrowingMdd:
-    """An MDD that has taken in those of its neighbours with which it stays small."""
-    joint = GrowingMdd(seed, space, limits)
-    attempts_left = space.parameters.overlap_attempts
-    while partners := joint.partners(2, joint.mdd.variables):
+def _grow(joint: GrowingMdd) -> Steps:
+    """Have an MDD take in those of its neighbours with which it stays small, and then take their place."""
+    space, attempts_left = joint.space, joint.space.parameters.overlap_attempts
+    while attempts_left and (partners := joint.partners(2, joint.mdd.variables)):
         for group in joint.groups(partners):
-            if not attempts_left:
-                return joint
-            if not all(map(joint.has_nested_labels, group)):
+            if not (attempts_left and all(map(joint.has_nested_labels, group))):
                 continue
             if group[0].mdd.partial_sums > 1 and not joint.absorbs(group[0]):
                 continue
+            yield Stop.PAUSED
             try:
                 mdd = joint.intersected(group)
             except TooLargeError as error:
@@ -129,4 +142,5 @@ def _grown(seed: MddPropagator, space: Space, limits: SizeLimits) -> GrowingMdd:
             work_apart = joint.mdd.work + sum(partner.mdd.work for partner in group)
             if mdd.work <= space.parameters.overlap_growth * work_apart:
                 joint.adopt(mdd, group)
-    return joint
+    if len(joint.parts) > 1:
+        yield _installed(joint)

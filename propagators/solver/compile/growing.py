@@ -120,4 +120,5 @@ class GrowingMdd:
 
     def _intersect(self, first: MDD, second: MDD, limits: SizeLimits) -> MDD:
         order = sorted({*first.variables, *second.variables}, key=self.places.__getitem__)
-        return limits.checked(intersect(first, second, order, self.space.store, limits.edges))
+        store = self.space.store
+        return limits.checked(intersect(first, second, order, store, limits.edges, store.clock))

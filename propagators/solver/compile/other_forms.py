@@ -45,7 +45,7 @@ def post_sum(space: Space, constraint: Linear) -> bool:
     except TooLargeError as error:
         space.fall_back(space.mention(constraint), "bounds", error)
         space.is_cramped = True
-        space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most))
+        space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most, constraint.origins))
         return True
     space.engine.subsume(bounds)
     return space.add_built(constraint, mdd)

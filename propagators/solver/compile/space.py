@@ -25,6 +25,8 @@ from propagators.support.budget import DEFAULT_MEMORY_LIMIT, ProblemMemory
 from propagators.support.limits import interruptible
 from propagators.support.work_clock import WorkClock
 
+_WORK_PER_LAYER, _WORK_PER_EDGE = 20_000, 50  # of making an MDD and its propagator
+
 
 class OnKernel(NamedTuple):
     """A constraint whose solutions can be read off its own engine's graphs."""
@@ -47,6 +49,7 @@ class BoundedSum(NamedTuple):
     amounts: dict[int, list[int]]  # by variable, what each value adds
     least: int
     most: int
+    origins: Origins
 
 
 class Space:
@@ -125,6 +128,7 @@ class Space:
         self.report.graphs.append(GraphRecord(step, origins, "MDD", len(mdd.variables), mdd.nodes, mdd.size))
         if not mdd.edges:
             return False
+        self.store.add_work(_WORK_PER_LAYER * len(mdd.layers) + _WORK_PER_EDGE * mdd.edges)
         propagator = MddPropagator(self.store, mdd, memory_limit)
         self.origins[propagator] = origins
         if step == "implied":

@@ -8,7 +8,8 @@ from math import log
 from random import Random
 from typing import Any, NamedTuple
 
-from propagators.problems.goals import Solution, grown
+from propagators.problems.goals import Solution
+from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.compile.count_groups import CountGroup
 from propagators.solver.compile.space import Space
 from propagators.solver.enumerate.leaves import Leaf, paths_of, read_leaf
@@ -25,23 +26,31 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
     """
     space = portfolio.space
     samples = list[Solution]()
-    work = space.parameters.first_sampling_work
     if not any(map(space.store.is_shared, portfolio.variables)):
         with space.trying():
             if (leaf := read_leaf(space, portfolio.variables)) is not None:
                 space.engine.raise_held_error()
                 return leaf.unrank([random.randrange(total) for total in interruptible([leaf.count] * k)])
     proposals = _proposals(space, list(portfolio.variables), random)
-    while (total := count(portfolio, work)) is None:
-        last_work = space.store.clock.work + work
-        while space.store.clock.work < last_work:
-            if _satisfies(space, values := next(proposals)):
-                samples.append(
-                    {space.names[variable]: space.store.values[variable][value] for variable, value in values}
-                )
-            if samples and len(samples) >= k:
-                return samples[:k]
-        work = grown(work, 2)
+    total: int | None = None
+
+    def try_counting(work: int) -> None:
+        nonlocal total
+        total = count(portfolio, work)
+
+    def propose(work: int) -> None:
+        if _satisfies(space, values := next(proposals)):
+            samples.append(
+                {space.names[variable]: space.store.values[variable][value] for variable, value in values}
+            )
+
+    scheduler = Scheduler(space.store.clock)
+    scheduler.add(
+        Strategy("counting", try_counting), Strategy("rejection", propose, space.parameters.rejection_share)
+    )
+    scheduler.run(until=lambda: total is not None or len(samples) >= max(k, 1))
+    if total is None:
+        return samples[:k]
     if not total:
         raise ValueError("there is no solution to sample")
     return samples + _unranked(

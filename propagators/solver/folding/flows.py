@@ -12,6 +12,7 @@ from propagators.lp.highs import InfeasibleError, LinearProgram
 from propagators.problems.goals import grown
 from propagators.solver.folding.graph import BACK, START, Arc, FoldedGraph
 from propagators.solver.folding.periods import Repeating
+from propagators.support.work_clock import WorkClock
 
 _DUAL_UNIT = 2**40  # duals lie within 1 of 0, and are rounded to such parts
 _SLIGHT = 1e-6
@@ -23,11 +24,10 @@ class Flows:
     After the arcs come two columns for each row, by which it may miss its limits. The LP makes those small.
     """
 
-    def __init__(self, graph: FoldedGraph, repeating: Repeating, random: Random) -> None:
+    def __init__(self, graph: FoldedGraph, repeating: Repeating, random: Random, clock: WorkClock) -> None:
         self.graph = graph
         self.random = random
         self.length = length = len(repeating.sequence)
-        self.work = 0
         limits = [(0, 0)] * graph.nodes + [(length, length), (int(not graph.is_ring),) * 2]
         self.limits = limits + [(count.least, count.most) for count in repeating.counts]
         self.entries = [
@@ -37,7 +37,7 @@ class Flows:
             if amount
         ]
         lower, upper = np.array(self.limits, float).T
-        self.program = LinearProgram(lower, upper, self._add_work)
+        self.program = LinearProgram(lower, upper, clock.add)
         arcs, rows = len(graph.arcs), len(self.limits)
         self.lower, self.upper = np.zeros(arcs), np.full(arcs, float(length))
         columns, entry_rows, amounts = np.array(self.entries, float).reshape(-1, 3).T
@@ -56,9 +56,6 @@ class Flows:
             for row, count in enumerate(repeating.counts, nodes + 2):
                 yield row, count.amounts[arc.phase][arc.value]
 
-    def _add_work(self, work: int) -> None:
-        self.work += work
-
     def are_impossible(self) -> bool:
         """Whether the LP's duals prove that there is no flow, not even a fractional one. Ask this first.
 
@@ -73,22 +70,21 @@ class Flows:
         )
         return needed > self.length * sum(max(weight, 0) for weight in by_arc)
 
-    def tours(self, work: int) -> Iterator[list[int]]:
-        """The values of some sequences that the graph and the counts allow. It may miss them all."""
+    def tours(self) -> Iterator[list[int]]:
+        """Yield the values of a sequence that the graph and the counts allow, or none, after each try."""
         nothing = np.zeros(len(self.misses))
         self.program.limit(self.misses, nothing, nothing)
         self.program.set_costs(self.misses, nothing)
         failures = 5.0
-        while self.work < work:
-            flow = self._whole_flow(int(failures), work)
+        while True:
+            flow = self._whole_flow(int(failures))
             failures = grown(failures, 1.2)
-            if flow is not None:
-                yield [arc.value for arc in self._tour(flow)]
+            yield [] if flow is None else [arc.value for arc in self._tour(flow)]
 
-    def _whole_flow(self, failures: int, work: int) -> Array | None:
+    def _whole_flow(self, failures: int) -> Array | None:
         """Search depth first for a flow that is whole and connected. Of a stray cycle, it bans one arc."""
         branches = [(np.zeros(len(self.lower)), np.full(len(self.lower), float(self.length)))]
-        while branches and failures and self.work < work:
+        while branches and failures:
             lower, upper = branches.pop()
             if (flow := self._flow_within(lower, upper)) is None:
                 failures -= 1

@@ -1,24 +1,23 @@
-"""Our own optimiser, which closes the gap from both sides in turn.
+"""Our own optimiser, which closes the gap from both sides.
 
-Once it has an incumbent, each step raises the lower bounds, improves the incumbent by large neighbourhood
-search (LNS), and then tries complete searches below a cutoff. If that is slow, column generation gets turns.
+Once it has an incumbent, its strategies raise the lower bounds, improve the incumbent by large neighbourhood
+search (LNS), and try complete searches below a cutoff. If that is slow, those of column generation join in.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from functools import cached_property, partial
 from math import inf
 from typing import TYPE_CHECKING
 
 from propagators.model.pricing import Costs
-from propagators.problems.goals import Stop, grown
+from propagators.problems.goals import Stop
 from propagators.problems.optimiser import Announce, Incumbent, Optimiser
 from propagators.problems.report import Statistics
+from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.column_generation.starting import relaxation_of
 from propagators.solver.optimise.bounds import LowerBound, SumBound
-from propagators.solver.optimise.column_turns import ColumnTurns
 from propagators.solver.optimise.lagrangian import LagrangianBound
 from propagators.solver.optimise.leaf_pricing import LeafPricing
 from propagators.solver.optimise.neighbourhoods import Neighbourhoods
@@ -29,17 +28,13 @@ from propagators.support.limits import interruptible
 from propagators.support.native import FAR
 
 if TYPE_CHECKING:
-    from propagators.solver.column_generation.bound import ColumnBound
+    from propagators.solver.column_generation.root_node import RootNode
 
 
 class BranchAndBound(Optimiser):
-    def __init__(
-        self, portfolio: Portfolio, hints: dict[int, int], costs: Costs, penalty_unit: int, announce: Announce
-    ) -> None:
-        """`hints` are the values of a likely solution, by variable, if one is known."""
+    def __init__(self, portfolio: Portfolio, costs: Costs, penalty_unit: int, announce: Announce) -> None:
         super().__init__(costs, penalty_unit, announce)
         self.portfolio = portfolio
-        self.hints = hints
         self.space = portfolio.space
         self.store = portfolio.store
         self.random = portfolio.random
@@ -49,68 +44,66 @@ class BranchAndBound(Optimiser):
         self.pricing = LeafPricing(self.space, costs, self.penalties)
         self.cutoff: float = inf  # the most that a solution may cost
         self.latest = Incumbent(0, [])  # that met a cutoff. LNS goes on from it
-        self.step_work = self.parameters.first_step_work
         self.temperatures = temperatures_of(costs, self.penalties, self.parameters)
         cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
         self.priors = [priors_at(temperature, costs, self.penalties) for temperature in cold]
         self.bounds = self._bounds()
-        self.columns = ColumnTurns(self.space, self._column_bound)
+        self.root: RootNode | None = None  # of column generation
+        self.scheduler = Scheduler(self.store.clock, self.report.work)
+        self.proofs = Strategy("proofs", self._try_proofs, self.parameters.proof_shares[0])
+        self.scheduler.add(
+            Strategy("search", self._find_first),
+            Strategy("column generation", self._start_columns, *self.parameters.column_generation),
+        )
         self.space.engine.propagate()
         self._prefer_cheap()
 
     def _bounds(self) -> list[LowerBound]:
         engine, mdds = self.space.engine, self.space.telling_mdds()
         bounds: list[LowerBound] = [SumBound(engine, self.costs)]
-        if mdds and self.parameters.uses_lagrangian_bound:
+        if mdds and self.parameters.bound_share:
             bounds.append(
                 LagrangianBound(engine, mdds, self.costs, self.penalties, self.temperatures, self.parameters)
             )
         return bounds
 
-    def _column_bound(self) -> ColumnBound | None:
-        if (relaxation := relaxation_of(self.space, self.costs, self.penalty_unit)) is None:
-            return None
-        from propagators.solver.column_generation.bound import ColumnBound
+    def advance(self, work: int) -> None:
+        had_none = self.incumbent is None
 
-        return ColumnBound(relaxation, self, self.random, self.temperatures[0])
+        def is_done() -> bool:
+            return self.is_closed or self.is_impossible or (had_none and self.incumbent is not None)
 
-    def advance(self, is_alone: bool) -> None:
-        for values in self.start, self.hints:
-            if self.incumbent is None and values:
-                self._find_near(values)
-        if self.columns.have_turn():
-            self._take_column_turn()
-        elif self.incumbent is None:
-            self._find_first(is_alone)
-        else:
-            self._take_step()
-
-    def _take_column_turn(self) -> None:
-        if (bound := self.columns.bound) is None:
-            return
-        with self.columns.turn() as may_go_on:
-            while bound.can_improve and may_go_on() and not (self.is_closed or self.is_impossible):
-                least = bound.improve()
-                if bound.is_impossible and self.incumbent is not None:
-                    self.disown_bound()
-                self.is_impossible = bound.is_impossible
-                self._prove(least, bound.name)
-
-    def _take_step(self) -> None:
-        gap = self.cost - self.bound
-        self._improve_bounds()
-        self._improve_incumbent()
-        self._try_proofs()
-        if 2 * (self.cost - self.bound) > gap:
-            self.step_work = int(grown(self.step_work, 1.5))
+        if self.start:
+            self._find_near(self.start)
+        self.scheduler.run(work, until=is_done)
 
     def add_to(self, statistics: Statistics) -> None:
         self.portfolio.add_to(statistics)
 
-    def start_from(self, cost: int, values: list[int]) -> None:
+    def start_from(self, cost: int, values: list[int], source: str) -> None:
         self.latest = Incumbent(cost, values)
-        self.report.found_by = "the start"
-        super().start_from(cost, values)
+        self.report.found_by = source
+        super().start_from(cost, values, source)
+
+    def keep(self, cost: int, values: list[int]) -> None:
+        if self.incumbent is None:
+            self.scheduler.add(*self._improving_strategies())
+        super().keep(cost, values)
+
+    def _improving_strategies(self) -> Iterator[Strategy]:
+        for bound in self.bounds:
+            yield Strategy(bound.name, partial(self._improve_bound, bound), self.parameters.bound_share)
+        yield Strategy("LNS", self._lns_step, self.parameters.lns_share)
+        yield self.proofs
+
+    def _start_columns(self, work: int) -> Stop:
+        if (relaxation := relaxation_of(self.space, self.costs, self.penalty_unit)) is not None:
+            from propagators.solver.column_generation.strategies import ColumnStrategies
+
+            self.root = ColumnStrategies(
+                relaxation, self, self.scheduler, self.random, self.temperatures[0]
+            ).root
+        return Stop.RETIRED
 
     def _find_near(self, values: dict[int, int]) -> None:
         """Keep all the values that propagation allows and search the rest; failing that, keep ever less."""
@@ -129,67 +122,44 @@ class BranchAndBound(Optimiser):
         if not (self.store.assign(variable, value) and self.space.engine.propagate()):
             self.store.pop_to(self.store.depth - 1)
 
-    def _find_first(self, is_alone: bool) -> None:
-        if self.columns.may_come:
-            work = max(self.step_work, self.columns.wait) if is_alone else self.step_work
-        else:
-            work = FAR if is_alone else self.step_work
+    def _find_first(self, work: int) -> Stop:
+        if self.incumbent is not None:
+            return Stop.RETIRED
         with self.space.trying():
-            stop = self.portfolio.first(work, self._accepts, ends_turn=not self.columns.may_come)
+            stop = self.portfolio.first(work, self._accepts)
             # Whatever the search has ruled out for good had no solution, so this leaf has them all.
             has_all = self.store.depth == 1
         if stop is Stop.PAUSED:
-            self.step_work = grown(self.step_work, 2)
-        elif self.incumbent is None:
+            return stop
+        if self.incumbent is None:
             self.is_impossible = True
         elif has_all:
-            self._prove(self.cost, "propagation")
+            self.prove(self.cost, "propagation")
+        return Stop.RETIRED
 
-    def _improve_bounds(self) -> None:
-        work = self.step_work // self.parameters.bound_work_divisor
-        for bound in self.bounds:
-            if bound.can_improve:
-                with self._turn(bound.name, work) as may_go_on:
-                    while bound.can_improve and may_go_on():
-                        self._prove(bound.improve(), bound.name)
+    def _improve_bound(self, bound: LowerBound, work: int) -> Stop:
+        if not bound.can_improve:
+            return Stop.RETIRED
+        self.prove(bound.improve(), bound.name)
+        return Stop.PAUSED
 
-    def _improve_incumbent(self) -> None:
-        if self.parameters.uses_lns and self._neighbourhoods.sizes:
-            with self._turn("LNS", self.step_work) as may_go_on:
-                while may_go_on():
-                    self._lns_step()
-
-    def _try_proofs(self) -> None:
+    def _try_proofs(self, work: int) -> None:
         """Search below a cutoff half way, which halves the gap either way, and then below the cost."""
-        is_narrow = self.parameters.narrow_gap_divisor * (self.cost - self.bound) < self.cost
-        work = self.step_work
-        if not is_narrow and any(bound.can_improve for bound in self.bounds):
-            work //= self.parameters.wide_gap_work_divisor
         for divisor in 2, 1:
             if self.bound < self.cost:
-                self._search_below(self.bound + (self.cost - 1 - self.bound) // divisor, work)
-
-    @contextmanager
-    def _turn(self, strategy: str, work: int) -> Iterator[Callable[[], bool]]:
-        """Report a strategy's work. It gets a test of whether it has some left, and the gap is still open."""
-        started = self.store.clock.work
-        try:
-            yield lambda: self.store.clock.work < started + work and self.bound < self.cost
-        finally:
-            self.report.work[strategy] += self.store.clock.work - started
-
-    def _prove(self, bound: int, strategy: str) -> None:
-        if bound > self.bound:
-            self.report.bounded_by = strategy
-            self.columns.has_bound = self.columns.is_their_turn
-        self.raise_bound(bound)
+                self._search_below(self.bound + (self.cost - 1 - self.bound) // divisor, work // 4)
+        is_narrow = self.parameters.narrow_gap_divisor * (self.cost - self.bound) < self.cost
+        has_rival = any(bound.can_improve for bound in self.bounds)
+        self.proofs.share = self.parameters.proof_shares[is_narrow or not has_rival]
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self.space, self.random)
 
-    def _lns_step(self) -> None:
+    def _lns_step(self, work: int) -> Stop:
         """Keep most of the latest solution and solve the rest again. It may get a little dearer."""
+        if not self._neighbourhoods.sizes:
+            return Stop.RETIRED
         portfolio, parameters = self.portfolio, self.parameters
         cost, values = self.latest
         portfolio.latest = "LNS"
@@ -204,12 +174,13 @@ class BranchAndBound(Optimiser):
                     portfolio.dive(
                         portfolio.weighted_degree, FAR, parameters.lns_degree_failures, self._accepts
                     )
-                return
+                return Stop.PAUSED
             worsening = int(parameters.lns_worsening * self.random.expovariate(1)) * self.temperatures[0]
             if self._set_cutoff(cost + worsening, is_proof=False):
                 self._draw_priors()
                 portfolio.beliefs.shake(self.random, parameters.belief_noise)
                 portfolio.dive(portfolio.max_marginal, FAR, parameters.lns_belief_failures, self._accepts)
+        return Stop.PAUSED
 
     def _search_below(self, cutoff: int, work: int) -> None:
         """Search completely for a solution that costs at most `cutoff`. With none, the bound passes that."""
@@ -218,13 +189,15 @@ class BranchAndBound(Optimiser):
             may_hold = self._set_cutoff(cutoff, is_proof=True)
             stop = self.portfolio.first(work, self._accepts) if may_hold else Stop.EXHAUSTED
         if stop is Stop.EXHAUSTED:
-            self._prove(cutoff + 1, self.portfolio.latest if may_hold else "propagation")
+            self.prove(cutoff + 1, self.portfolio.latest if may_hold else "propagation")
 
     def _set_cutoff(self, cutoff: int, is_proof: bool) -> bool:
         """Give the bounds a cutoff, and propagate. False if they show at once that no solution meets it."""
         self.cutoff = cutoff
-        for bound in *self.bounds, *self.columns.started:
+        for bound in self.bounds:
             bound.set_cutoff(cutoff, is_proof)
+        if is_proof and self.root is not None:
+            self.root.remove_too_dear()
         return self.space.engine.propagate()
 
     def _prefer_cheap(self) -> None:
@@ -255,7 +228,7 @@ class BranchAndBound(Optimiser):
         if cost <= self.cutoff:
             self.latest = Incumbent(cost, values)
         if self.incumbent is None or cost < self.cost:
-            self.columns.has_best = bool(of_columns)
+            self.scheduler.credit("solution")
             self.report.found_by = of_columns or (
                 self.portfolio.latest if self.store.depth > 1 or self.incumbent else "propagation"
             )
@@ -279,3 +252,13 @@ class BranchAndBound(Optimiser):
 
     def complete(self, work: int, strategy: str) -> Stop:
         return self.portfolio.first(work, partial(self._accepts, strategy))
+
+    def prove(self, bound: float, strategy: str) -> None:
+        if bound == inf:
+            if self.incumbent is not None:
+                self.disown_bound()
+            self.is_impossible = True
+        elif bound > self.bound:
+            self.report.bounded_by = strategy
+            self.scheduler.credit("bound")
+            self.raise_bound(int(bound))

@@ -23,6 +23,7 @@ class Clashes:
             for propagator in space.mdd_propagators()
             if propagator.weight > 1 and propagator.is_idempotent and propagator not in self.cleared
         ]
+        space.store.add_work(200 * len(space.engine.propagators))
         if not suspects:
             return False
         suspect = max(suspects, key=lambda propagator: propagator.weight)

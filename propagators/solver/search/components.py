@@ -2,42 +2,57 @@
 
 from __future__ import annotations
 
-from propagators.problems.goals import Stop, grown
+from functools import cached_property, partial
+
+from propagators.problems.goals import Stop
+from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.search.portfolio import Portfolio
-from propagators.support.limits import interruptible
+from propagators.support.native import FAR
+
+
+class Components:
+    """The components take turns, so that a hard one cannot hide one that is plainly impossible."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = portfolio
+        self.undecided: dict[int, list[int]] = {}  # by number
+        self.solvable: list[list[int]] = []
+
+    @cached_property
+    def _scheduler(self) -> Scheduler:
+        scheduler = Scheduler(self.portfolio.store.clock)
+        self.undecided = dict(enumerate(self.portfolio.space.components()))
+        scheduler.add(*(Strategy("component", partial(self._search, number)) for number in self.undecided))
+        return scheduler
+
+    def step(self, work: int) -> Stop:
+        """Search for a component with no solution, and retire once only one is undecided."""
+        variables = self.portfolio.variables
+        stop = self._scheduler.run(work, until=lambda: len(self.undecided) < 2)
+        self.portfolio.focus(variables)
+        return Stop.RETIRED if stop is Stop.PAUSED and len(self.undecided) < 2 else stop
+
+    def _search(self, number: int, work: int) -> Stop:
+        self.portfolio.focus(self.undecided[number])
+        with self.portfolio.space.trying():
+            stop = self.portfolio.first(work)
+        if stop is not Stop.LEAF:
+            return stop
+        self.solvable.append(self.undecided.pop(number))
+        return Stop.RETIRED
 
 
 def solvable_components(portfolio: Portfolio) -> list[list[int]] | None:
-    """The components of a search, or `None` if one has no solution. Only the first may yet have none.
-
-    They take turns with ever more work, so that a hard one cannot hide one that is plainly impossible.
-    """
-    waiting = components = portfolio.space.components()
-    work = portfolio.parameters.first_component_work
-    while len(waiting) > 1:
-        undecided = []
-        for component in interruptible(waiting):
-            portfolio.focus(component)
-            with portfolio.space.trying():
-                stop = portfolio.first(work)
-            if stop is Stop.EXHAUSTED:
-                return None
-            if stop is Stop.PAUSED:
-                undecided.append(component)
-        waiting, work = undecided, grown(work, 2)
-    return sorted(components, key=lambda component: component not in waiting)
+    """Return the components, or `None` if one has no solution. Only the first may yet have none."""
+    components = Components(portfolio)
+    if components.step(FAR) is Stop.EXHAUSTED:
+        return None
+    return [*components.undecided.values(), *components.solvable]
 
 
-def may_have_solution(portfolio: Portfolio) -> bool:
-    """Whether no component is shown to have no solution. The search is left with all variables in focus."""
-    is_open = solvable_components(portfolio) is not None
-    portfolio.focus(range(portfolio.store.count))
-    return is_open
-
-
-def first_leaf(portfolio: Portfolio) -> Stop:
-    """Search for a leaf. The portfolio alone could stay in a hard component beside an impossible one."""
-    stop = portfolio.first(portfolio.parameters.component_patience, ends_turn=True)
-    if stop is not Stop.PAUSED:
-        return stop
-    return portfolio.first() if may_have_solution(portfolio) else Stop.EXHAUSTED
+def searches_of(portfolio: Portfolio) -> list[Strategy]:
+    """Return the strategies that search for a first leaf: in the whole space, and in its components."""
+    return [
+        Strategy("search", partial(portfolio.first, ends_turn=True)),
+        Strategy("components", Components(portfolio).step, *portfolio.parameters.components),
+    ]

@@ -1,21 +1,20 @@
-"""A portfolio of strategies, which take turns until one reaches a leaf or shows that there is none.
+"""A portfolio of branching strategies, which take turns until one reaches a leaf or shows that there is none.
 
 Each turn starts from the top, and may fail more often than the last. So the search is complete, and what a
-turn refutes at the top stays refuted. The next turn goes to the strategy that is furthest below its share of
-the work. That is counted, not timed, so one seed gives one answer.
+turn refutes at the top stays refuted.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from random import Random
 
 from propagators.problems.goals import Stop, grown
 from propagators.problems.report import Statistics
-from propagators.solver.column_generation.refutation import Refutation
+from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.compile.space import Space
-from propagators.solver.parameters import Schedule
+from propagators.solver.parameters import Restarts
 from propagators.solver.search.annealing import Annealing
 from propagators.solver.search.beliefs import Beliefs
 from propagators.solver.search.clashes import Clashes
@@ -29,67 +28,76 @@ from propagators.support.native import FAR
 Accepts = Callable[[], bool]
 """Says whether the search may stop at the leaf that it is at."""
 
-Turn = Callable[[int, int, Accepts], Stop]
-"""Searches from the top, with at most so much work and so many failures."""
+Turn = Callable[[int, int], Stop]
+"""A turn searches from the top. It is offered so much work, and may have so many failures."""
 
 
-class Strategy:
-    def __init__(self, name: str, turn: Turn, schedule: Schedule) -> None:
-        self.name = name
-        self.turn = turn
-        self.schedule = schedule
-        self.failures = schedule.failures  # that its next turn may have
-        self.handicap = int(schedule.share * schedule.wait)  # counted as work before each turn
-        self.work = self.handicap
+def _any_leaf() -> bool:
+    return True
 
 
 class Portfolio:
-    """The search of one space. It branches on the `variables` in focus, at first on all."""
+    """A portfolio is the search of one space. It branches on the `variables` in focus, at first on all."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
         self.store = space.store
-        self.parameters = parameters = space.parameters
-        self.random = Random(parameters.seed)
+        self.parameters = space.parameters
+        self.random = Random(self.parameters.seed)
         self.search = Search(space.engine)
         self.weighted_degree = WeightedDegree(space.engine, space.results)
+        self.latest = ""  # the name of the strategy that has the turn, or had it last
+        self.variables: Sequence[int] = ()
+        self.focus(range(space.store.count))
+        # Of the call to `first` that is under way:
+        self._accepts: Accepts = _any_leaf
+        self._last_work = FAR
+        self._take_in_graphs()
+
+    def _take_in_graphs(self) -> None:
+        """Set up the strategies for the graphs that the space has now."""
+        space, parameters = self.space, self.parameters
+        self._graphs = len(space.origins)
         self.mdds = space.telling_mdds() if parameters.branching != "dom/wdeg" else []
         self.beliefs = Beliefs(space.store, self.mdds if parameters.beliefs.share else [])
         self.has_beliefs = bool(self.beliefs.propagators)
         self.max_marginal = MaxMarginal(self.beliefs, self.weighted_degree, parameters)
-        # It goes on from the first leaf to all others.
+        # This one goes on from the first leaf to all others.
         self.steady: Brancher = (
             self.max_marginal if parameters.branching == "beliefs" else self.weighted_degree
         )
-        self.strategies = [strategy for strategy in self._strategies() if strategy.schedule.share]
-        self.latest = ""  # the name of the strategy that has the turn, or had it last
-        self.variables: Sequence[int] = ()
-        self.focus(range(space.store.count))
+        self._scheduler = Scheduler(space.store.clock, space.report.work)
+        self._scheduler.add(*self._strategies())
 
-    def _strategies(self) -> list[Strategy]:
-        parameters = self.parameters
-        by_degree = Strategy("dom/wdeg", self._degree_turn, parameters.weighted_degree)
-        by_beliefs = Strategy("beliefs", self._belief_turn, parameters.beliefs)
+    def _strategies(self) -> Iterator[Strategy]:
+        space, parameters = self.space, self.parameters
+        if parameters.branching != "beliefs":
+            yield self._restarting("dom/wdeg", self._degree_turn, parameters.weighted_degree)
+        if parameters.branching == "beliefs" or self.has_beliefs:
+            yield self._restarting("beliefs", self._belief_turn, parameters.beliefs)
         if parameters.branching != "auto":
-            return [by_beliefs if parameters.branching == "beliefs" else by_degree]
-        strategies = [by_degree]
-        if self.has_beliefs:
-            strategies.append(by_beliefs)
+            return
         if self.mdds:
-            strategies.append(Strategy("probing", self._probing_turn, parameters.probing))
-        if len(self.mdds) > 1 and self.space.goal.wants_one:
-            strategies.append(
-                Strategy("clashes", partial(self._clash_turn, Clashes(self.space)), parameters.clashes)
-            )
-        if self.space.goal.stops_at_first:
-            turn = partial(self._refutation_turn, Refutation(self.space))
-            strategies.append(Strategy("column generation", turn, parameters.refutation))
-        if self.space.goal.stops_at_first and (crowded := crowded_sequence(self.space)) is not None:
-            annealing = Annealing(self.store, crowded, parameters, self.random)
-            strategies.append(
-                Strategy("annealing", partial(self._annealing_turn, annealing), parameters.annealing)
-            )
-        return strategies
+            yield self._restarting("probing", self._probing_turn, parameters.probing)
+        if len(self.mdds) > 1 and space.goal.wants_one:
+            yield Strategy("clashes", partial(self._clash_turn, Clashes(space)), *parameters.clashes)
+        if space.goal.stops_at_first and (crowded := crowded_sequence(space)) is not None:
+            turn = partial(self._annealing_turn, Annealing(self.store, crowded, parameters, self.random))
+            yield self._restarting("annealing", turn, parameters.annealing)
+
+    def _restarting(self, name: str, turn: Turn, restarts: Restarts) -> Strategy:
+        """Return a strategy that goes back to the top after each turn, and then allows more failures."""
+        failures = restarts.failures
+
+        def step(work: int) -> Stop:
+            nonlocal failures
+            self.latest, depth = name, self.store.depth
+            if (stop := turn(work, int(failures))) is Stop.PAUSED:
+                failures = grown(failures, restarts.growth)
+                self.store.pop_to(depth)
+            return stop
+
+        return Strategy(name, step, restarts.share)
 
     def focus(self, variables: Sequence[int]) -> None:
         """Branch on these alone, which are whole components."""
@@ -99,31 +107,18 @@ class Portfolio:
 
     def never_restart(self) -> None:
         """Keep to one turn, for a search that has to go everywhere anyway."""
-        endless = Schedule(share=1, failures=FAR, growth=1)
-        self.strategies = [Strategy(self.strategies[0].name, partial(self.dive, self.steady), endless)]
+        self._scheduler = Scheduler(self.store.clock, self.space.report.work)
+        self._scheduler.add(self._restarting("dom/wdeg", self._degree_turn, Restarts(1, FAR, 1)))
 
-    def first(self, work: int = FAR, accepts: Accepts = lambda: True, ends_turn: bool = False) -> Stop:
+    def first(self, work: int = FAR, accepts: Accepts = _any_leaf, ends_turn: bool = False) -> Stop:
         """Search for a leaf that it `accepts`. After a pause, the store is back at its level.
 
-        With `ends_turn` it pauses only between turns, so that the pause does not change the search.
+        With `ends_turn` it pauses only between turns, so that no dive is cut short.
         """
-        store = self.store
-        depth, last_work = store.depth, store.clock.work + work
-        while store.clock.work < last_work:
-            strategy = min(self.strategies, key=lambda strategy: strategy.work / strategy.schedule.share)
-            self.latest, started = strategy.name, store.clock.work
-            try:
-                stop = strategy.turn(
-                    FAR if ends_turn else last_work - started, int(strategy.failures), accepts
-                )
-            finally:
-                self.space.report.work[strategy.name] += store.clock.work - started
-            strategy.work += store.clock.work - started + 1 + strategy.handicap
-            if stop is not Stop.PAUSED:
-                return stop
-            strategy.failures = grown(strategy.failures, strategy.schedule.growth)
-            store.pop_to(depth)
-        return Stop.PAUSED
+        if self._graphs != len(self.space.origins):
+            self._take_in_graphs()
+        self._accepts, self._last_work = accepts, FAR if ends_turn else self.store.clock.work + work
+        return self._scheduler.run(work)
 
     def next(self, work: int = FAR) -> Stop:
         """Go on to the next leaf. Earlier turns met none, so the rest of the last meets each exactly once."""
@@ -149,37 +144,33 @@ class Portfolio:
         statistics.propagations += engine.propagations
         self.search.nodes = engine.failures = engine.propagations = 0
 
-    def _degree_turn(self, work: int, failures: int, accepts: Accepts) -> Stop:
-        stop = self.dive(self.weighted_degree, work, failures, accepts)
+    def _dive_in_turn(self, brancher: Brancher, failures: int) -> Stop:
+        """Dive until so many failures. A dive that had to stop after its offer of work might never end."""
+        return self.dive(brancher, self._last_work - self.store.clock.work, failures, self._accepts)
+
+    def _degree_turn(self, work: int, failures: int) -> Stop:
+        stop = self._dive_in_turn(self.weighted_degree, failures)
         has_guide = self.has_beliefs or self.space.goal.has_costs  # that says which values to try
         if stop is Stop.PAUSED and not has_guide and self.parameters.randomises_values:
             self.weighted_degree.shake(self.random)
         return stop
 
-    def _belief_turn(self, work: int, failures: int, accepts: Accepts) -> Stop:
-        stop = self.dive(self.max_marginal, work, failures, accepts)
+    def _belief_turn(self, work: int, failures: int) -> Stop:
+        stop = self._dive_in_turn(self.max_marginal, failures)
         if stop is Stop.PAUSED:
             self.beliefs.forget()
             self.beliefs.shake(self.random, self.parameters.belief_noise)
         return stop
 
-    def _probing_turn(self, work: int, failures: int, accepts: Accepts) -> Stop:
-        work = min(work, self._turn_work())
+    def _probing_turn(self, work: int, failures: int) -> Stop:
         probing = Probing(self.weighted_degree, self.parameters.most_probed_values, work)
-        return self.dive(probing, work, failures, accepts)
+        return self._dive_in_turn(probing, failures)
 
-    def _annealing_turn(self, annealing: Annealing, work: int, failures: int, accepts: Accepts) -> Stop:
-        if not annealing.walk(min(work, self._turn_work()), self.weighted_degree.hints):
+    def _annealing_turn(self, annealing: Annealing, work: int, failures: int) -> Stop:
+        if not annealing.walk(work, self.weighted_degree.hints):
             return Stop.PAUSED
-        return self.dive(self.weighted_degree, work, self.parameters.hinted_failures, accepts)
+        return self._dive_in_turn(self.weighted_degree, failures)
 
-    def _clash_turn(self, clashes: Clashes, work: int, failures: int, accepts: Accepts) -> Stop:
+    def _clash_turn(self, clashes: Clashes, work: int) -> Stop:
+        self.latest = "clashes"
         return Stop.EXHAUSTED if clashes.finds_one() else Stop.PAUSED
-
-    def _refutation_turn(self, refutation: Refutation, work: int, failures: int, accepts: Accepts) -> Stop:
-        return Stop.EXHAUSTED if refutation.succeeds() else Stop.PAUSED
-
-    def _turn_work(self) -> int:
-        """The length of a turn, for the strategies that failures do not stop."""
-        busy = (strategy.work for strategy in self.strategies if not strategy.schedule.wait)
-        return sum(busy) // 2 + self.parameters.least_turn_work
