@@ -17,7 +17,7 @@ from propagators.problems.checking import Check
 from propagators.problems.goals import Solution, Stop
 from propagators.problems.report import Fallback, Statistics
 from propagators.problems.scheduler import Scheduler, Strategy, stepwise
-from propagators.solver.column_generation import refutation
+from propagators.solver.column_generation import feasibility
 from propagators.solver.compile.compiler import post_model
 from propagators.solver.compile.conjoining import conjoining
 from propagators.solver.compile.space import Space
@@ -72,7 +72,7 @@ class SearchAttempt(Attempt):
         strategy, portfolio = self.scheduler.current, self.portfolio
         assert strategy is not None
         assert stop is not Stop.RETIRED, "the search never retires"
-        if strategy.name in (folding.NAME, refutation.NAME):
+        if strategy.name in (folding.NAME, feasibility.NAME):
             self.report.found_by = strategy.name
         elif (
             portfolio is None
@@ -118,9 +118,11 @@ class SearchAttempt(Attempt):
             *searches,
         ]
         if parameters.branching == "auto":
-            share, wait = parameters.refutation
-            wait *= self.favourite != refutation.NAME
-            self.on_space.append(Strategy(refutation.NAME, stepwise(refutation.refuting(space)), share, wait))
+            share, wait = parameters.feasibility
+            wait *= self.favourite != feasibility.NAME
+            self.on_space.append(
+                Strategy(feasibility.NAME, stepwise(feasibility.deciding(self.portfolio)), share, wait)
+            )
         self.scheduler.add(*self.on_space)
         return Stop.RETIRED
 

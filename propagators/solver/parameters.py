@@ -92,7 +92,7 @@ class Parameters:
     """It can only refute, and most problems have a solution, so it waits until the search is slow."""
     clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
     """For its intersections, which are never swept. One that comes out empty is seldom large on the way."""
-    refutation: Turns = Turns(share=0.3, wait=400_000_000)
+    feasibility: Turns = Turns(share=0.3, wait=400_000_000)
     """By column generation. It waits longer still, as loading NumPy and HiGHS takes about as long."""
     randomises_values: bool = True
     """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
@@ -218,6 +218,10 @@ class Parameters:
     """... up to this, from where more runs do better than longer ones."""
     resting_rounds: int = 5
     """A run ends after so many in which nothing has moved."""
+    rounds_per_bound: int = 10
+    """The multipliers are tried as a bound after so many rounds. On long rosters the LP is far slower."""
+    feasibility_rounds: int = 100
+    """Without an objective, the method gets this many rounds to find paths that meet all the rows."""
     seeding_rounds: int = 30
     """The paths of a run's last rounds start the master off, which mostly saves it many pivots."""
     dive_divisor: int = 25

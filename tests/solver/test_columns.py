@@ -106,7 +106,7 @@ def test_the_search_goes_on_if_the_lp_fails(heuristic_share, eager, tune, monkey
 
 
 def test_it_refutes_for_a_solution_an_optimum_and_a_conflict(eager, tune):
-    tune(refutation=Parameters.refutation._replace(wait=1_000_000))
+    tune(feasibility=Parameters.feasibility._replace(wait=1_000_000))
     problem = overstretched_ward()
     problem.setSolver(solver := PropagatingSolver())
     assert problem.getSolution() is None and solver.statistics.report.found_by == "column generation"

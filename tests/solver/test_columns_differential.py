@@ -30,7 +30,7 @@ def forced(seed):
     return {
         "read_off_limits": NOTHING,
         "column_generation": Turns(share=ENDLESS),
-        "refutation": Turns(share=ENDLESS, wait=10_000),
+        "feasibility": Turns(share=ENDLESS, wait=10_000),
         "bound_share": 0,
         "lns_share": 0,
         "most_lp_failures": ENDLESS,

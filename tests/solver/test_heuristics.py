@@ -192,8 +192,8 @@ CASES = {
     "refutation": Case(
         refuted(overstretched_ward),
         100,
-        {"refutation": OFF},
-        {"refutation": Parameters.refutation._replace(wait=MILLION)},
+        {"feasibility": OFF},
+        {"feasibility": Parameters.feasibility._replace(wait=MILLION)},
     ),
     "folding": Case(refuted(partial(rotation, 60, [50, 30, 51, 40, 40, 30, 30])), 30, {"folding_work": 0}),
     "drawing from the rarest": Case(

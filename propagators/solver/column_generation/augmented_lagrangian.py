@@ -141,6 +141,17 @@ class AugmentedLagrangian:
             arrays.chosen[:], block.penalty = literals, penalty
         return True
 
+    def bound(self) -> float:
+        """Return the Lagrangian bound of the present multipliers. The blocks keep their paths."""
+        relaxation, subproblem = self.relaxation, self.subproblem
+        chosen, penalties = relaxation.chosen.copy(), [block.penalty for block in relaxation.blocks]
+        width = relaxation.parameters.beam_widths[0]
+        bound = subproblem.bound(subproblem.made_exact(self.multipliers), width)
+        relaxation.chosen[:] = chosen
+        for block, penalty in zip(relaxation.blocks, penalties):
+            block.penalty = penalty
+        return bound
+
     def paths(self) -> Paths:
         return Paths.chosen(self.relaxation, self.subproblem.blocks)
 

@@ -90,17 +90,19 @@ class Generation:
             )
         return fractional
 
+    def price(self, multipliers: Array) -> float:
+        """Have the blocks choose paths, and return the bound. The best multipliers become the `centre`."""
+        exact = self.subproblem.made_exact(multipliers)
+        if (bound := self.subproblem.bound(exact, self.widths[0])) > self.bound:
+            self.bound, self.centre = bound, exact
+        return bound
+
     def _finds_paths(self, fractional: FractionalSolution) -> bool:
         """Price ever nearer to the master's own multipliers, until that gives paths for the master."""
         subproblem, smoothing = self.subproblem, 1.0
         while smoothing:
             smoothing = max(smoothing - (1 - self.parameters.smoothing), 0)
-            multipliers = subproblem.made_exact(
-                smoothing * self.centre + (1 - smoothing) * fractional.multipliers
-            )
-            if (bound := subproblem.bound(multipliers, self.widths[0])) > self.bound:
-                self.bound, self.centre = bound, multipliers
-            if bound == inf:
+            if self.price(smoothing * self.centre + (1 - smoothing) * fractional.multipliers) == inf:
                 return False
             paths = Paths.chosen(self.relaxation, subproblem.blocks)
             subproblem.set_prices(fractional.multipliers)

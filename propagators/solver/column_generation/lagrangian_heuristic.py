@@ -30,15 +30,19 @@ class LagrangianHeuristic:
             self.relaxation.scale.of_cost(fine_cost), 1
         )
         self.pace = parameters.first_pace  # the rounds in which the weight grows tenfold
+        self.multipliers = root.multipliers.copy()  # with which the last run ended
+        self.bound = -inf  # the best that the multipliers of any run have given
 
     def run(self) -> None:
         root, parameters = self.root, self.parameters
         with root.narrowed() as may_hold:
             if may_hold and (subproblem := Subproblem(self.relaxation)).constant < inf:
-                method = AugmentedLagrangian(subproblem, root.multipliers, self.random)
-                latest = self._until_rest(method)
+                # Until the LP is solved, its multipliers lag behind those of the last run.
+                is_solved = root.generation is not None and root.generation.is_done
+                start = root.multipliers if is_solved else self.multipliers
+                latest = self._until_rest(method := AugmentedLagrangian(subproblem, start, self.random))
+                self.multipliers[subproblem.rows] = method.multipliers
                 if root.generation is None:  # give it a head start
-                    root.multipliers[subproblem.rows] = method.multipliers
                     root.known = reduce(Paths.joined, latest, Paths.none())
         self.pace = min(2 * self.pace, parameters.slowest_pace)
 
@@ -51,6 +55,7 @@ class LagrangianHeuristic:
             min(self.best_penalty_weight, dearest) / parameters.penalty_weight_range, 1
         )  # or none would roam
         best, rounds, resting = inf, 0, 0
+        wanted = root.callback.wanted  # the subproblem lacks the solutions that cost more
         # From here on, missing a hard row by 1 outweighs any cost.
         heaviest = 30 * dearest * method.subproblem.row_units.max(initial=1) ** 2
         while resting < parameters.resting_rounds and penalty_weight < heaviest:
@@ -62,5 +67,19 @@ class LagrangianHeuristic:
                 if cost < root.cutoff + 1:
                     root.offer(paths, NAME)
             rounds, resting = rounds + 1, resting + 1 if method.is_at_rest else 0
+            if rounds % parameters.rounds_per_bound == 0:
+                self._raise_bound(method, wanted)
+            if self.bound > root.cutoff:
+                break
             penalty_weight *= 10 ** (1 / (self.pace if rounds < 1.3 * self.pace else parameters.first_pace))
         return latest
+
+    def _raise_bound(self, method: AugmentedLagrangian, wanted: float) -> None:
+        """Prove the bound of the method's multipliers if it is the best yet, and suggest them to the LP."""
+        if (bound := method.bound()) > self.bound:
+            self.bound, root = bound, self.root
+            root.suggested = root.multipliers.copy()
+            root.suggested[method.subproblem.rows] = method.multipliers
+            if root.generation is None:
+                root.multipliers = root.suggested
+            root.callback.prove(min(self.relaxation.scale.least_cost(bound), wanted + 1), NAME)

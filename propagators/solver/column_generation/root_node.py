@@ -26,6 +26,7 @@ class RootNode:
         self.subproblem = Subproblem(relaxation)
         self.generation: Generation | None = None
         self.multipliers = np.zeros(len(relaxation.hulls))  # the best so far, for the subproblems
+        self.suggested: Array | None = None  # multipliers from the heuristic, that the LP has yet to try
         self.known = Paths.none()
         self._too_dear: list[tuple[int, int]] = []
         self._filtered_for: int | None = None  # a cutoff

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import gcd
+from math import gcd, inf
 from typing import Any
 
 from propagators.model.pricing import Costs
@@ -26,7 +26,7 @@ class Scale:
             spread += times * max(amounts, default=0)
             dearest = max(dearest, max(amounts, default=0))
         scale = CostScale.fitting(spread, _COST_BITS, _FRACTION_BITS, step or 1)
-        self.of_cost, self.least_cost = scale.of_cost, scale.least_cost
+        self.of_cost, self._least_cost = scale.of_cost, scale.least_cost
         self.spread = self.of_cost(spread)  # no solution pays more in the relaxation
         self.grain = max(self.of_cost(scale.step), 1)  # the least by which two totals differ
         self.dearest = max(self.of_cost(dearest), self.grain)  # of one value, edge or total
@@ -39,9 +39,13 @@ class Scale:
             for built in space.conjuncts_of(propagator):
                 yield [int(penalty * self.penalty_unit) for penalty in set(built.penalties)], built.length + 1
 
+    def least_cost(self, bound: float) -> float:
+        """Return the exact cost that a bound proves, which is infinite if no solution can pay that much."""
+        return inf if bound > self.spread else self._least_cost(max(bound, 0))
+
     def of_penalty(self, penalty: Any) -> int:
         return self.of_cost(int(penalty * self.penalty_unit))
 
     def of_cutoff(self, cutoff: float) -> int:
         """Return the bound above which no solution can cost `cutoff` or less."""
-        return self.spread if cutoff == float("inf") else min(self.of_cost(int(cutoff)), self.spread)
+        return self.spread if cutoff == inf else min(self.of_cost(int(cutoff)), self.spread)

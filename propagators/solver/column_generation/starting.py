@@ -14,13 +14,14 @@ if TYPE_CHECKING:
 
 
 def relaxation_of(space: Space, costs: Costs, penalty_unit: int) -> Relaxation | None:
-    """Return the relaxation under the present domains, or `None` if it has no row or is too large."""
+    """Return the relaxation under the present domains, or `None` if it is too large or can add nothing."""
     try:
         if sum(map(len, space.store.values)) > space.parameters.most_literals:
             raise TooLargeError("an LP would have too many values to mix")
         with space.memory.charged():
             decomposition = Decomposition(space)
-            if not (decomposition.sums or decomposition.links or space.bounded_sums):
+            has_rows = decomposition.sums or decomposition.links or space.bounded_sums
+            if not (has_rows or any(block.resources for block in decomposition.blocks)):
                 return None
             from propagators.solver.column_generation.relaxation import Relaxation
 

@@ -63,8 +63,7 @@ class ColumnStrategies:
         self.scheduler.add(Strategy(name, step, share, family=NAME))
 
     def _least_at_root(self) -> float:
-        scale = self.relaxation.scale
-        return inf if self.root_bound > scale.spread else scale.least_cost(max(self.root_bound, 0))
+        return self.relaxation.scale.least_cost(self.root_bound)
 
     def _least_cost(self) -> float:
         """The tree speaks only of the solutions that are better than the best."""
@@ -88,7 +87,10 @@ class ColumnStrategies:
             root.generation = Generation(root.subproblem, root.known, root.multipliers)
             root.generation.restart()
         else:
+            if root.suggested is not None:
+                root.generation.price(root.suggested[root.subproblem.rows])
             root.generation.step()
+        root.suggested = None
         self.root_bound = max(self.root_bound, root.generation.bound)
         root.known, root.multipliers = root.generation.master.paths, root.generation.multipliers()
         if not root.generation.is_done:

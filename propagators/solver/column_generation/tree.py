@@ -24,7 +24,7 @@ class Decision(NamedTuple):
 
 
 class Node(NamedTuple):
-    least_cost: int  # that its bound proves
+    least_cost: float  # that its bound proves
     order: int  # of equals, the latest comes first
     bound: float
     decisions: tuple[Decision, ...]

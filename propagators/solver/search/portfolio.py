@@ -6,7 +6,7 @@ turn refutes at the top stays refuted.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from random import Random
 
@@ -119,6 +119,15 @@ class Portfolio:
             self._take_in_graphs()
         self._accepts, self._last_work = accepts, FAR if ends_turn else self.store.clock.work + work
         return self._scheduler.run(work)
+
+    def follow(self, choices: Iterable[tuple[int, int]]) -> Stop:
+        """Dive once with the given values of some variables tried first, and go back unless that ends."""
+        for variable, value in choices:
+            self.weighted_degree.hints[variable] = value
+        depth, failures = self.store.depth, int(self.parameters.weighted_degree.failures)
+        if (stop := self.dive(self.weighted_degree, FAR, failures, _any_leaf)) is Stop.PAUSED:
+            self.store.pop_to(depth)
+        return stop
 
     def next(self, work: int = FAR) -> Stop:
         """Go on to the next leaf. Earlier turns met none, so the rest of the last meets each exactly once."""
