@@ -114,19 +114,32 @@ class Decomposition:
             for members in sorted(joint.groups(near), key=lambda members: members[0].mdd.is_sum):
                 refused += [] if self._takes_in(joint, members) else members
         joint.limits = joint.limits._replace(work=min(capped_work, joint.limits.work))
-        for cap in sorted(caps, key=lambda cap: cap.mdd.partial_sums):
+        for cap in sorted(filter(self._may_bind, caps), key=lambda cap: cap.mdd.partial_sums):
             refused += [] if self._takes_in(joint, [cap]) else [cap]
         resources: list[MDD] = []
         for built in refused:
             with suppress(TooLargeError):
-                if len(resources) < self.parameters.most_resources and joint.places.keys() >= set(
-                    built.variables
+                free = set(self.space.free(built.variables))  # a fixed one may be in no other graph
+                if (
+                    free
+                    and free.issubset(joint.mdd.variables)
+                    and len(resources) < self.parameters.most_resources
                 ):
-                    resources.append(joint.in_order(built.mdd))
+                    resources.append(joint.spanning(built.mdd, self.parameters.block_limits))
                     continue
             waiting.append(built)
         self.left_over += waiting
         return BlockGraphs(joint.mdd, resources, self.space.origins_of(group))
+
+    def _may_bind(self, cap: MddPropagator) -> bool:
+        """Tell whether a cap still forbids anything under the present domains."""
+        most = 0
+        for layer in cap.mdd.layers:
+            edges = [layer.edge(0, value) for value in self.space.store.domain(layer.variable)]
+            if None in edges:
+                return True
+            most += max(edge[1] for edge in edges if edge is not None)
+        return not all(map(cap.mdd.allows, range(most + 1)))
 
     def _takes_in(self, joint: GrowingMdd, members: list[MddPropagator]) -> bool:
         """Intersect a growing MDD with some others if that fits, and return whether it did.

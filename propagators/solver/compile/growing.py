@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from propagators.mdd.building import of_sum
 from propagators.mdd.diagram import MDD
 from propagators.mdd.intersection import are_nested, intersect, saturated
 from propagators.mdd.reduction import reduced
@@ -117,6 +118,14 @@ class GrowingMdd:
         if mdd.variables != sorted(mdd.variables, key=places.__getitem__):
             raise TooLargeError("they read their variables in different orders")
         return mdd
+
+    def spanning(self, other: MDD, limits: SizeLimits) -> MDD:
+        """Gain a layer for each new variable of another MDD, and return that MDD in this one's order."""
+        other, store = self.in_order(other), self.space.store
+        own = set(self.mdd.variables)
+        if new := {each: [0] * len(store.values[each]) for each in other.variables if each not in own}:
+            self.mdd = self._intersect(self.mdd, of_sum(new, lambda _: True, store, limits), limits)
+        return other
 
     def _intersect(self, first: MDD, second: MDD, limits: SizeLimits) -> MDD:
         order = sorted({*first.variables, *second.variables}, key=self.places.__getitem__)
