@@ -38,8 +38,7 @@ class LagrangianHeuristic:
         with root.narrowed() as may_hold:
             if may_hold and (subproblem := Subproblem(self.relaxation)).constant < inf:
                 # Until the LP is solved, its multipliers lag behind those of the last run.
-                is_solved = root.generation is not None and root.generation.is_done
-                start = root.multipliers if is_solved else self.multipliers
+                start = root.multipliers if root.is_solved else self.multipliers
                 latest = self._until_rest(method := AugmentedLagrangian(subproblem, start, self.random))
                 self.multipliers[subproblem.rows] = method.multipliers
                 if root.generation is None:  # give it a head start
@@ -67,7 +66,7 @@ class LagrangianHeuristic:
                 if cost < root.cutoff + 1:
                     root.offer(paths, NAME)
             rounds, resting = rounds + 1, resting + 1 if method.is_at_rest else 0
-            if rounds % parameters.rounds_per_bound == 0:
+            if not root.is_solved and rounds % parameters.rounds_per_bound == 0:
                 self._raise_bound(method, wanted)
             if self.bound > root.cutoff:
                 break

@@ -36,6 +36,11 @@ class RootNode:
         """The most that a better solution may cost, in the unit of the scale."""
         return self.relaxation.scale.of_cutoff(self.callback.wanted)
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether the LP has reached its optimum, so that no multipliers give a better bound."""
+        return self.generation is not None and self.generation.is_done
+
     def _filter(self) -> None:
         """Find the values that are in no better solution. The store is at the root."""
         generation = self.generation
