@@ -9,6 +9,7 @@ from constraint import ExactSumConstraint, MinSumConstraint, Problem
 from propagators import (
     AmongConstraint,
     AmongSeqConstraint,
+    ForbiddenConstraint,
     NoValleyConstraint,
     RegexConstraint,
     StretchCircuitConstraint,
@@ -77,14 +78,21 @@ SHAPES = [
     "max_range_decreasing_sequence",
     "min_range_strictly_increasing_sequence",
 ]
+SUMS = [
+    "sum_surf_peak",
+    "sum_max_peak",
+    "sum_surf_increasing_sequence",
+    "sum_range_decreasing",
+    "sum_min_valley",
+]
 
 
-def lookalike(seed, value_of=int, hours=24):
+def lookalike(seed, value_of=int, hours=24, shapes=SHAPES):
     """A sequence that agrees with a random one on many measures of its shape."""
     random, values = Random(seed), list(map(value_of, range(10)))
     day, problem = random.choices(values, k=hours), Problem()
     problem.addVariables(range(hours), values)
-    for name in SHAPES:
+    for name in shapes:
         problem.addConstraint(by_name(name, result=CHECKERS[name](day)))
     return problem
 
@@ -130,9 +138,12 @@ def understaffed_week(people=8):
 def overworked_fortnight():
     """With runs of 4 at most and rests of 2, only 10 of any 14 days can be worked. All shifts are alike."""
     shifts = frozenset(range(1, 9))
+    backwards = [(one, other) for one, other in product(shifts, shifts) if other < one - 2]
     problem, rows, columns = grid(20, 28, [*shifts, 0])
     for row in rows:
         problem.addConstraint(StretchPathConstraint({shifts: (1, 4), 0: (2, None)}, open_ends=True), row)
+        problem.addConstraint(ForbiddenConstraint(backwards), row)
+        problem.addConstraint(AmongConstraint(range(14, 29), values=shifts), row)
     for column, shift in product(columns, shifts):
         problem.addConstraint(AmongConstraint(range(1, 21), values=[shift]), column)
     problem.addConstraint(AmongConstraint(range(11, 15), values=shifts), rows[3][7:21])
@@ -163,17 +174,35 @@ def high_total(length=40):
     return problem
 
 
-def hidden_clique(length=30, is_joined=True):
+def hidden_clique(length=30):
     """Five variables cannot all differ on four values. A long, easy chain with smaller domains hides them."""
     problem = Problem()
     problem.addVariables(range(length), range(2))
     problem.addVariables("abcde", range(4))
     for start in range(length - 2):
         problem.addConstraint(lambda *trio: sum(trio) < 3, range(start, start + 3))
-    if is_joined:
-        problem.addConstraint(lambda first, a: first + a < 9, [0, "a"])
+    problem.addConstraint(lambda first, a: first + a < 9, [0, "a"])
     for pair in combinations("abcde", 2):
         problem.addConstraint(lambda x, y: x != y, pair)
+    return problem
+
+
+def nonogram_beside_a_clique():
+    """A hard puzzle shares no variable with eight that cannot all differ on seven values."""
+    problem = nonogram(1, 30)
+    problem.addVariables("abcdefgh", range(7))
+    for pair in combinations("abcdefgh", 2):
+        problem.addConstraint(lambda x, y: x != y, pair)
+    return problem
+
+
+def queens(size=10):
+    """The queens' rows have two valleys. One graph of all the rules would be large, and search is easy."""
+    problem = Problem()
+    problem.addVariables(range(size), range(size))
+    for one, other in combinations(range(size), 2):
+        problem.addConstraint(lambda x, y, apart=other - one: abs(x - y) not in (0, apart), (one, other))
+    problem.addConstraint(by_name("valley", result=2))
     return problem
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, replace
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from checkers import CHECKERS
@@ -98,12 +99,13 @@ def test_statistics_stay_four_numbers():
     assert statistics == Statistics(*asdict(statistics).values()) and "report" not in repr(statistics)
 
 
-def test_annealing_takes_decimals():
-    day, report = report_of(lookalike(1, lambda number: Decimal(number) / 10), **ONLY_ANNEALING)
+@pytest.mark.parametrize("kind, divisor", [(Decimal, 10), (float, 64), (Fraction, 7)])
+def test_annealing_takes_real_numbers(kind, divisor):
+    day, report = report_of(lookalike(1, lambda number: kind(number) / divisor), **ONLY_ANNEALING)
     in_ints, _ = report_of(lookalike(1), **ONLY_ANNEALING)
     assert report.found_by == "annealing"
-    tenths, wholes = [int(10 * value) for value in day.values()], list(in_ints.values())
-    assert [CHECKERS[name](tenths) for name in SHAPES] == [CHECKERS[name](wholes) for name in SHAPES]
+    scaled, wholes = [int(divisor * value) for value in day.values()], list(in_ints.values())
+    assert [CHECKERS[name](scaled) for name in SHAPES] == [CHECKERS[name](wholes) for name in SHAPES]
 
 
 @pytest.mark.parametrize("labels", [["day", "night", "off"], [None, (1, 2), 3.5]], ids=["words", "mixed"])
