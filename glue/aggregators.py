@@ -16,7 +16,7 @@ class Interval(NamedTuple):
 
 
 class Aggregator(Enum):
-    """How the weights along a sequence fold into its result."""
+    """An aggregator says how the weights along a sequence fold into its result."""
 
     SUM = "sum"
     MIN = "min"

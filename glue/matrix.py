@@ -23,7 +23,7 @@ REJECTED: Final = Rejected.REJECTED
 
 
 class Half(NamedTuple):
-    """Where an automaton stands after a prefix, or after a reversed suffix."""
+    """A half says where an automaton stands after a prefix, or after a reversed suffix."""
 
     state: str
     counters: Mapping[str, Any]
@@ -32,7 +32,9 @@ class Half(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """One entry of a matrix. Both functions take (prefix counters, shared value, suffix counters).
+    """A cell is one entry of a matrix.
+
+    Both its functions take (prefix counters, shared value, suffix counters).
 
     `guard` says whether the halves fit together. `weight` gives what the whole has beyond the
     aggregates of its halves, or `None` for nothing.

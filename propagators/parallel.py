@@ -44,7 +44,7 @@ def map_solutions(
     max_in_flight: int = 16,
     progress: bool = False,
 ) -> Iterator[_T]:
-    """`map(function, constraint.solutions(domains))`, computed on the executor and yielded in order.
+    """Yield `map(function, constraint.solutions(domains))` in order, computed on the executor.
 
     At most `max_in_flight` chunks are submitted and not yet consumed. A chunk's error is raised in its
     turn, and cancels the chunks still waiting. `progress=True` shows a tqdm bar.

@@ -1,4 +1,4 @@
-"""What a regular expression is written over: the comparisons of a signature, or words for values."""
+"""The alphabets of regular expressions: the comparisons of a signature, or words for values."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Alphabet(Protocol):
 
 
 class Comparisons:
-    """Refuses what `re` would take for a literal character, since no signature has one."""
+    """This alphabet has the comparisons. It refuses what `re` would take for a literal character."""
 
     what, symbols = "signature expression", frozenset(SYMBOLS)
 
@@ -90,7 +90,7 @@ class Words:
 
 
 def _members(token: str) -> str:
-    """What stands in a class."""
+    """Return the symbols between the brackets of a character class."""
     return token[1:-1].removeprefix("^") or token[1:-1] or token
 
 

@@ -66,7 +66,7 @@ def mirrored_symbols(arc: Arc) -> str | list[Any]:
 
 
 def written(symbols: Any) -> str:
-    """For pictures and errors."""
+    """Return an arc's symbols as a picture or an error shows them."""
     if not isinstance(symbols, (list, tuple)):
         return "..." if symbols is ... else f"{symbols!s:.40}"
     words = ["..." if value is ... else f"{value!s:.20}" for value in symbols[:8]]

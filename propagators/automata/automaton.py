@@ -195,7 +195,7 @@ class Automaton(HoldsFunctions):
         return self.accepting == self._known and not self.final_guards and certain >= named | needed
 
     def endings(self, state: str) -> list[Formula]:
-        """What is worked out if the sequence ends in a state."""
+        """Return the formulas that are worked out if the sequence ends in a state."""
         return [formulas[state] for formulas in (self.final_guards, self.final) if state in formulas]
 
     def _formulas(self) -> Iterator[tuple[Calls, Formula]]:
@@ -206,7 +206,7 @@ class Automaton(HoldsFunctions):
                 yield Calls.FIRST | Calls.STEP if self.over_values else Calls.STEP, formula
 
     def _effects(self, symbol: str) -> dict[str, list[Any]]:
-        """For each state, what its arcs on the symbol do, in a form that can be compared."""
+        """Return, for each state, what its arcs on the symbol do, in a form that can be compared."""
 
         def effect(formula: Formula | None) -> Any:
             return formula if formula is None or formula.reads else formula.function()
@@ -220,7 +220,7 @@ class Automaton(HoldsFunctions):
         return effects
 
     def _live_counters(self) -> dict[str, set[str]]:
-        """For each state, the counters whose value can still affect the outcome."""
+        """Return, for each state, the counters whose value can still affect the outcome."""
         live = {
             state: {name for ending in self.endings(state) for name in ending.reads} for state in self.states
         }
@@ -306,7 +306,7 @@ class Automaton(HoldsFunctions):
 
 
 class BuiltIn(Automaton):
-    """One of the catalog's automata.
+    """A built-in automaton is one of the catalog's, and is trusted to have a move everywhere.
 
     Its functions take any values and counters, so one table can be made for all positions at once.
     """

@@ -11,7 +11,7 @@ from propagators.automata.outcomes import Aggregate, Outcome
 
 
 class CappedSizes(Wrapper):
-    """Runs a stepper whose configurations hold nothing but a state and sizes, and cuts those off at `cap`."""
+    """This machine runs one whose configurations hold only a state and sizes, and cuts the sizes at `cap`."""
 
     def __init__(self, inner: Machine, cap: int) -> None:
         super().__init__(inner)

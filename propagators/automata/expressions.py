@@ -19,7 +19,7 @@ _REPEATS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 
 @dataclass(frozen=True)
 class _Choice:
-    """One of several sequences of items."""
+    """A choice is one of several sequences of items."""
 
     options: list[list[_Item]]
 

@@ -1,4 +1,4 @@
-"""Guards, updates and weights, with the names that each one reads."""
+"""Formulas: the guards, updates and weights of arcs, with the names that each one reads."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Formula:
 
     @classmethod
     def of(cls, source: Any, counters: Collection[str], values: str, where: str) -> Formula:
-        """From a constant, or a function whose parameters are named after `values` and counters."""
+        """Make a formula of a constant, or of a function whose parameters name `values` and counters."""
         if isinstance(source, Formula):
             return source
         if not callable(source):

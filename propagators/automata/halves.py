@@ -1,4 +1,4 @@
-"""Where an automaton stands after a prefix or a suffix, in the terms of the glue algebra."""
+"""Halves: where an automaton stands after a prefix or a suffix, in the terms of the glue algebra."""
 
 from __future__ import annotations
 

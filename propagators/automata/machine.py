@@ -1,4 +1,4 @@
-"""What the engines need of an automaton, and the ways of building one from others."""
+"""Machines: what the engines need of an automaton, and the ways of building one from others."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ class Machine(ABC):
 
     @abstractmethod
     def reads(self, configuration: Any, symbol: int) -> int:
-        """Which of x and y the move on `symbol` (or `END`) depends on, as `READS_` flags."""
+        """Return which of x and y the move on `symbol` (or `END`) depends on, as `READS_` flags."""
 
     @abstractmethod
     def empty(self) -> Outcome:
@@ -88,14 +88,17 @@ class Machine(ABC):
     def describe(self, configuration: Any) -> str: ...
 
     def sample_weights(self) -> set[Aggregate]:
-        """Weights with every sign that the real ones may have, known without running the machine."""
+        """Return weights with every sign that the real ones may have, known without running the machine."""
         return {-1, 1}
 
     def combine(self, left: Aggregate, right: Aggregate) -> Aggregate:
         return None if self.aggregator is None else self.aggregator.combine(left, right)
 
     def penalty(self, weight: Aggregate) -> Exact:
-        """What a weight costs. A penalty stays on its arc: `combine` leaves it out of the aggregate."""
+        """Return what a weight costs.
+
+        A penalty stays on its arc: `combine` leaves it out of the aggregate.
+        """
         return 0
 
     def only_grows(self, domains: Sequence[Collection[Any]]) -> bool:
@@ -118,7 +121,7 @@ class Machine(ABC):
         return self
 
     def phase(self, position: int) -> Hashable:
-        """What is the same for all the positions whose values it reads alike."""
+        """Return a key that is the same for all the positions whose values the machine reads alike."""
         return None
 
     def retimed(self, configuration: Any, position: int) -> Any:
@@ -184,7 +187,7 @@ class Machine(ABC):
 
 
 class ProductMachine(Machine):
-    """Several machines in step. Configurations and weights are tuples, with an item for each."""
+    """A product runs several machines in step. Configurations and weights have an item for each."""
 
     def __init__(self, parts: Sequence[Machine]) -> None:
         self.parts = parts

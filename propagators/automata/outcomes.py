@@ -1,4 +1,4 @@
-"""What running a machine can come to."""
+"""The outcomes of running a machine: an aggregate of its weights, or rejection."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 from glue.matrix import Rejected
 
 Aggregate: TypeAlias = "int | float | Fraction | Decimal | tuple[Aggregate, ...] | Caught | None"
-"""One weight, or several combined: a number, a tuple for a product's parts, or `None` for no weight yet."""
+"""An aggregate is some weights combined: a number, a tuple for a product, or `None` for no weight yet."""
 
 Outcome: TypeAlias = "Aggregate | Rejected"
-"""Where a whole sequence ends: in its aggregate, or `REJECTED`."""
+"""An outcome is where a whole sequence ends: in its aggregate, or `REJECTED`."""
 
 
 class Caught(NamedTuple):

@@ -26,7 +26,7 @@ _MODEST_BYTES = 20_000 * ARC_BYTES
 
 
 class SymbolMachine(Machine):
-    """Reads the values themselves, and follows all the runs of a nondeterministic automaton at once.
+    """This machine reads the values themselves, and follows all runs of a nondeterministic automaton at once.
 
     A configuration holds each state that a run has reached, with its cost above that of the cheapest
     run. The weights therefore add up to the cost of the cheapest accepting run.

@@ -17,7 +17,7 @@ from propagators.inputs.sequences import collection
 from propagators.inputs.values import MAXINT, MININT, Kind, by_decimal, canonical, is_finite, is_number
 
 Reducer = Callable[[Aggregate], Outcome]
-"""Maps an aggregate to one that ends in the same verdicts, or to `REJECTED` if none can be good."""
+"""A reducer maps an aggregate to one with the same verdicts, or to `REJECTED` if none can be good."""
 
 _SHOWN = 6
 
@@ -97,13 +97,19 @@ class Allowed(ABC):
         return candidate is not None and aggregator.contains(interval, candidate)
 
     def reducer(self, aggregator: Aggregator, default: Any, weights: Collection[Any]) -> Reducer:
-        """`weights` must have every sign that an emitted weight can have."""
+        """Return the reducer for these results.
+
+        `weights` must have every sign that an emitted weight can have.
+        """
         if aggregator is Aggregator.SUM:
             return self._sum_reducer(default, weights)
         return self._extreme_reducer(aggregator is Aggregator.MIN, self.has_default(default, aggregator))
 
     def _extreme_reducer(self, is_minimum: bool, has_default: bool) -> Reducer:
-        """Aggregates in one run of allowed results, or in one gap between those, have the same future."""
+        """Return the reducer of a minimum or a maximum.
+
+        Aggregates in one run of allowed results, or in one gap between those, have the same future.
+        """
         runs: dict[Any, Any] = {}
         gaps: dict[Any, Any] = {}
         if not has_default:  # then no weight yet is like the gap beyond all that is allowed
@@ -146,7 +152,7 @@ class Allowed(ABC):
 
 
 class Listed(Allowed):
-    """Some results one by one. A range stays a range, however long."""
+    """This set lists its results one by one. A range stays a range, however long."""
 
     def __init__(self, results: Iterable[Any]) -> None:
         self.others: set[Any] = set()
@@ -218,7 +224,7 @@ class Listed(Allowed):
 
 
 class Limited(Allowed):
-    """All real numbers within the limits of a `Between`."""
+    """This set has all real numbers within the limits of a `Between`."""
 
     def __init__(self, between: Between) -> None:
         self.between = between
@@ -256,7 +262,7 @@ class Limited(Allowed):
 
 
 def read_allowed(given: Any, what: str) -> Allowed:
-    """From one result, a collection of them, or a `Between`."""
+    """Read the allowed results from one result, a collection of them, or a `Between`."""
     if isinstance(given, Between):
         return Limited(given)
     several = isinstance(given, Iterable) and not isinstance(given, (str, bytes))

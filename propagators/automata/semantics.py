@@ -73,13 +73,13 @@ class Semantics(ABC):
 
     @abstractmethod
     def reducer(self, domains: ResultDomains | None, weights: Collection[Any]) -> Reducer:
-        """Merges the aggregates that these result domains (`None` for all) cannot tell apart."""
+        """Return a reducer that merges the aggregates that result domains (`None` for all) treat alike."""
 
     def read(self, lists: list[list[Any]], names: Sequence[Any] | None = None) -> Domains:
         return Domains(lists, self.arity, self.machine.kind, names)
 
     def given_matches(self, outcome: Outcome, domains: Sequence[Values]) -> list[Results]:
-        """`matches`, in the values as they were given."""
+        """Return the `matches` of an outcome, in the values as they were given."""
         matches = self.matches(outcome, domains)
         return [tuple(values[result] for values, result in zip(domains, match)) for match in matches]
 
@@ -88,7 +88,7 @@ class Semantics(ABC):
         return self
 
     def most_matches(self, domains: ResultDomains) -> int:
-        """How many `matches` can give for one outcome."""
+        """Return the greatest number of `matches` that one outcome can have."""
         return 1
 
     def evaluator(self) -> Semantics:
@@ -96,19 +96,19 @@ class Semantics(ABC):
         return self
 
     def evaluation(self, outcome: Outcome) -> Any:
-        """What `evaluate` reports: a bool for no result, else the one or their tuple, or `None`."""
+        """Return what `evaluate` reports: a bool for no result, else the one or their tuple, or `None`."""
         results = self.results(outcome)
         if not self.arity:
             return results is not None
         return results[0] if results is not None and self.arity == 1 else results
 
     def report(self, outcome: Outcome) -> Any:
-        """What an explanation says that an outcome amounts to."""
+        """Return what an explanation says that an outcome amounts to."""
         return self.evaluation(outcome)
 
 
 class Single(Semantics):
-    """One machine. Its result, if it has one, is a variable unless `allowed` is given."""
+    """These are the semantics of one machine. Its result, if any, is a variable unless `allowed` is given."""
 
     def __init__(self, machine: Machine, allowed: Allowed | None, default: Any) -> None:
         self.machine = machine
@@ -184,7 +184,7 @@ class Single(Semantics):
 
 
 class Conjunction(Semantics):
-    """Several constraints on one sequence. The results are theirs, one after the other."""
+    """A conjunction is several constraints on one sequence. The results are theirs, one after the other."""
 
     def __init__(self, conjuncts: Sequence[Semantics]) -> None:
         self.parts: list[Semantics] = [
@@ -196,7 +196,7 @@ class Conjunction(Semantics):
         self.arity = sum(part.arity for part in self.parts)
 
     def spans(self) -> Iterator[tuple[Semantics, slice]]:
-        """Each part, with its stretch of the results."""
+        """Yield each part, with its stretch of the results."""
         start = 0
         for part in self.parts:
             yield part, slice(start, start + part.arity)

@@ -106,7 +106,7 @@ def _configuration(fields: list[Any]) -> tuple[Any, ...]:
 
 @cython.cfunc
 def _type_mark(value: Any) -> Any:
-    """What tells a value from an equal one of another type, or `None` for the usual types."""
+    """Return what tells a value from an equal one of another type, or `None` for the usual types."""
     kind = type(value)
     if kind is int or kind is str or value is None or kind is bool:
         return None

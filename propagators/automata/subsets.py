@@ -25,7 +25,10 @@ class Dfa(NamedTuple):
 
 
 class Nfa:
-    """`skips` are pairs of states, joined by a move that reads nothing."""
+    """This automaton is nondeterministic.
+
+    Its `skips` are pairs of states, joined by a move that reads nothing.
+    """
 
     def __init__(
         self,

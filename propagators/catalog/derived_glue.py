@@ -74,7 +74,7 @@ def _matrix(
 
 
 def _open_occurrences(groups: list[_Group], feature_name: str, streams: bool) -> tuple[list[str], _Measures]:
-    """Their features from left to right: in words, and as a function of the halves."""
+    """Return the features of the open occurrences, left to right: in words, and as a function of halves."""
     feature = FEATURES[feature_name]
     if feature.aggregator is not Aggregator.SUM:  # only sums mind whether x is counted twice
         groups = [_Group(parts, max(shared, 0)) for parts, shared in groups]
@@ -127,7 +127,7 @@ def _groups(name: str) -> dict[tuple[str, str], list[_Group]]:
 
 
 def _splits(name: str) -> Iterator[tuple[tuple[str, str], Trace, Trace, Trace, tuple[int, int]]]:
-    """For each pair of states: the traces of both halves and the whole, its split and its last position."""
+    """Yield, for each pair of states, the traces of both halves and the whole, its split and its end."""
     pattern = PATTERNS[name]
     reverse = PATTERNS[PATTERNS[name].reverse]
     for (row, prefix), (column, suffix) in product(
@@ -145,7 +145,7 @@ def _splits(name: str) -> Iterator[tuple[tuple[str, str], Trace, Trace, Trace, t
 
 @cache
 def _witnesses(name: str) -> dict[str, str]:
-    """For each state, a shortest word that leads there with as many counters in use as can be."""
+    """Return, for each state, a shortest word that leads there with as many counters in use as can be."""
     words, shortest = [""], dict[tuple[str, bool, bool], str]()
     for word in words:
         trace = PATTERNS[name].trace(word)

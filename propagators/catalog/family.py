@@ -36,7 +36,7 @@ class _Condition(AutomatonConstraint):
 
 
 class _OnEachTurn(_Condition):
-    """One whose pieces are its valleys or peaks: those out of `_order`, or with none, all."""
+    """This constraint's pieces are its valleys or peaks: those out of `_order`, or with none all."""
 
     _order: ClassVar[str | None]
 

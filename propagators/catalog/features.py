@@ -13,7 +13,10 @@ from propagators.inputs.values import difference
 
 @dataclass(frozen=True)
 class Feature:
-    """`merge` joins the summaries of two stretches; a value's own summary is 1, or else the value."""
+    """A feature measures a stretch.
+
+    `merge` joins the summaries of two stretches; a value's own summary is 1, or else the value.
+    """
 
     merge: Callable[[Any, Any], Any]
     aggregator: Aggregator | None  # the aggregator that does just what `merge` does

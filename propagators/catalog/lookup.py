@@ -1,4 +1,4 @@
-"""Constraints by their names in the catalog."""
+"""Looking up constraints by their names in the catalog."""
 
 from __future__ import annotations
 

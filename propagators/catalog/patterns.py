@@ -19,7 +19,7 @@ from propagators.inputs.values import Kind, one_of
 
 
 class Update(NamedTuple):
-    """What a label puts into each of two counters and emits, as lists of parts to merge.
+    """An update says what a label puts into each of two counters and emits, as lists of parts to merge.
 
     `current` is the occurrence being read, and `pending` the values that may yet join one.
     """
@@ -46,7 +46,10 @@ def _updates(covers_last: bool) -> dict[str, Update]:
 
 @dataclass(frozen=True)
 class Pattern:
-    """`transducer` maps each state and symbol to a label and the next state. It starts in "idle"."""
+    """A pattern is a shape that may occur in a signature.
+
+    `transducer` maps each state and symbol to a label and the next state. It starts in "idle".
+    """
 
     name: str
     expression: str

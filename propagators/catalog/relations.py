@@ -1,4 +1,4 @@
-"""How values can stand to each other: in a chain of one relation, or within a tolerance."""
+"""The relations between values: a chain of one comparison, or a difference within a tolerance."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from propagators.inputs.values import RELATIONS, by_decimal, exact_difference, is_number
 
 NEXT_SHOULD_BE = {"==": "equal to", "<=": "no lower than", ">=": "no higher than", "<": "above", ">": "below"}
-"""In words, what a relation between a value and the next asks of the next."""
+"""These words say what a relation between a value and the next asks of the next."""
 
 
 def chained(relation: str, *values: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Makes the automaton of a time-series constraint from its pattern, feature and aggregator."""
+"""Making the automaton of a time-series constraint from its pattern, feature and aggregator."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def order_automaton(relation: str, feature_name: str, name: str) -> Automaton:
 
 @cache
 def disorder_automaton(relation: str, feature_name: str, name: str) -> Automaton:
-    """Emits 1 at each occurrence that `order_automaton` would reject, and 0 at the others."""
+    """Return an automaton that emits 1 at each occurrence that `order_automaton` rejects, and 0 at others."""
     pattern = PATTERNS[name]
 
     def breaks(measure: Formula) -> Formula:
@@ -143,7 +143,7 @@ def _moves(pattern: Pattern) -> list[tuple[str, str, str, str]]:
 
 
 class _Builder:
-    """Turns the shared table's lists of parts into formulas."""
+    """The builder turns the shared table's lists of parts into formulas."""
 
     def __init__(self, pattern: Pattern, feature: Feature, streams: bool) -> None:
         self.pattern, self.feature = pattern, feature

@@ -51,7 +51,7 @@ def deepest_valley() -> Automaton:
 
 
 def ordered_valleys(order: str) -> Automaton:
-    """Each valley stands in `order` ("==", "<=" or ">=") to the next."""
+    """Return the automaton in which each valley stands in `order` ("==", "<=" or ">=") to the next."""
     compare = RELATIONS[order]
 
     def reading(fits: Callable[..., bool], sign: str, **gluing: Any) -> Automaton:
@@ -78,7 +78,7 @@ def ordered_valleys(order: str) -> Automaton:
 
 
 def valleys_out_of_order(order: str | None) -> Automaton:
-    """Emits 1 at each valley that the one before does not stand in `order` to. With none, at every valley."""
+    """Return an automaton that emits 1 at each valley out of `order`, or with no order at every valley."""
 
     def is_out(last: Any, x: Any) -> int:
         assert order is not None
@@ -89,7 +89,10 @@ def valleys_out_of_order(order: str | None) -> Automaton:
 
 
 def all_equal_valley_min() -> Automaton:
-    """`bound` is the minimum so far, and `reached` says that a valley lies on it, so it must stay."""
+    """Return the automaton of all_equal_valley_min.
+
+    `bound` is the minimum so far, and `reached` says that a valley lies on it, so it must stay.
+    """
     fall: dict[str, Any] = {
         "guard": lambda reached, bound, y: not reached or y >= bound,
         "update": {"bound": lambda bound, y: min(bound, y)},
@@ -127,7 +130,10 @@ def all_equal_valley_min() -> Automaton:
 
 
 def big_valley(tolerance: Any) -> Automaton:
-    """`extreme` is the highest value since the mode went up, or the lowest since it went down."""
+    """Return the automaton of big_valley.
+
+    `extreme` is the highest value since the mode went up, or the lowest since it went down.
+    """
     exceeds = exceeding(tolerance)
     restart = {"extreme": lambda y: y}
     return BuiltIn(

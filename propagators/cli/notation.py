@@ -1,4 +1,4 @@
-"""How values and domains are typed on the command line."""
+"""Reading values and domains as they are typed on the command line."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _MISTYPED_RANGE = re.compile(r"-?\d+[-:]-?\d+")
 
 
 def number(text: str) -> int | Decimal:
-    """Decimals stay as typed, so that 0.3 - 0.1 is 0.2."""
+    """Read a number. Decimals stay as typed, so that 0.3 - 0.1 is 0.2."""
     text = _plain(text)
     if re.fullmatch(r"[-+]?\d+", text):
         return int(text)
@@ -49,7 +49,7 @@ def results(text: str, memory_limit: int) -> Sequence[Any] | Between:
 
 
 def pairs(text: str) -> list[tuple[str, str]]:
-    """From "a=1, b,c=2..3", the texts on both sides of each = sign."""
+    """Return the texts on both sides of each = sign, in a text such as "a=1, b,c=2..3"."""
     pair = rf"""((?:{QUOTED}|[^=;'"])+)=\s*([^,;=\s]+)[,;\s]*"""
     if re.sub(pair, "", text) or not text:
         raise ValueError(f"{text!r} is not of the form values=number, values=number")

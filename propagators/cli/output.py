@@ -15,7 +15,7 @@ from propagators.cli.notation import as_typed
 
 
 def as_json(item: Any) -> str:
-    """Like `json.dumps`, but a Decimal keeps all its digits."""
+    """Return what `json.dumps` would, except that a Decimal keeps all its digits."""
     if isinstance(item, dict):
         return (
             "{" + ", ".join(f"{json.dumps(str(key))}: {as_json(value)}" for key, value in item.items()) + "}"
@@ -26,7 +26,7 @@ def as_json(item: Any) -> str:
 
 
 def as_domain(values: Sequence[Any]) -> str:
-    """As it would be typed."""
+    """Return a domain as it would be typed."""
     parts = []
     for _, members in groupby(
         enumerate(values), lambda pair: pair[1] - pair[0] if type(pair[1]) is int else object()
@@ -42,7 +42,7 @@ def as_line(words: list[str], results: int) -> str:
 
 @contextmanager
 def progress(text: str) -> Iterator[Callable[[str], None]]:
-    """One line on stderr, if that is a terminal. Yields the function that rewrites it."""
+    """Show one line on stderr, if that is a terminal, and yield the function that rewrites it."""
 
     def show(text: str) -> None:
         if sys.stderr.isatty():

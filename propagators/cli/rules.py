@@ -1,4 +1,4 @@
-"""From a constraint's name and options to the constraint."""
+"""Making a constraint from its name and its options on the command line."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from propagators.host.protocol import rule_of
 from propagators.inputs.values import RELATIONS, Kind, natural, one_of
 
 WHICH_ENDS = "--which-ends"
-"""What `--open-ends=` is turned into, since an option of argparse's is either a switch or not."""
+"""`--open-ends=` is turned into this option, since one of argparse's is either a switch or not."""
 
 _PRICES = ("price", "soft"), ("under", "under"), ("over", "over")
 
@@ -126,7 +126,7 @@ def flag_of(parameter: str) -> str:
 
 
 def catalog_name(text: str) -> str:
-    """From no-valley, NO_VALLEY or NoValleyConstraint alike."""
+    """Return the catalog's name for no-valley, NO_VALLEY or NoValleyConstraint alike."""
     letters = re.sub(r"[-_\s]", "", text.lower()).removesuffix("constraint")
     known = {name.replace("_", ""): name for name in names()}
     return known.get(letters) or one_of(text.lower().replace("-", "_"), names(), "constraint")
@@ -173,7 +173,7 @@ def constraint_of(arguments: Namespace) -> SequenceConstraint:
 
 
 def _on_terms(constraint: SequenceConstraint, arguments: Namespace) -> SequenceConstraint:
-    """With its name, its prices and its history."""
+    """Return the constraint with the name, the prices and the history that the options give it."""
     if arguments.named is not None:
         constraint = constraint.named(arguments.named.strip())
     elif arguments.command == "check":

@@ -1,4 +1,4 @@
-"""What the commands on files take from their options: the readings and the grid."""
+"""Reading the series and the grid that the options of a command on files ask for."""
 
 from __future__ import annotations
 

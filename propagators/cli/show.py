@@ -14,7 +14,7 @@ from propagators.host.protocol import rule_of
 
 
 def show(arguments: Namespace) -> bool:
-    """Without the options that a constraint needs there is no automaton, so the meaning must do."""
+    """Print what a constraint means, and its automaton if the options that it needs are given."""
     name = catalog_name(arguments.name)
     if missing_options(arguments) == ["--tolerance"]:
         arguments.tolerance = "0"  # the description is the same for each

@@ -88,7 +88,7 @@ class SequenceConstraint(HostedRule):
 
     @property
     def result_variables(self) -> int:
-        """How many variables of the scope come before the sequence."""
+        """The number of variables in the scope that come before the sequence."""
         return self._semantics.arity
 
     @property
@@ -97,7 +97,7 @@ class SequenceConstraint(HostedRule):
         return self._semantics.machine.glue
 
     def prefix(self, values: Iterable[Any]) -> Half | None:
-        """Where the automaton stands after these first values, or `None` if it rejects them."""
+        """Return where the automaton stands after these first values, or `None` if it rejects them."""
         return half_of(self._semantics.machine, values, is_suffix=False)
 
     def suffix(self, values: Iterable[Any]) -> Half | None:
@@ -121,12 +121,12 @@ class SequenceConstraint(HostedRule):
         return total_of(self._faults(sequence))
 
     def violations(self, sequence: Iterable[Any]) -> list[Violation]:
-        """Each piece of a sequence that is at fault, by position. Gaps are passed over."""
+        """Return each piece of a sequence that is at fault, by position. Gaps are passed over."""
         found = [fault.violation for fault in self._faults(sequence)]
         return sorted(found, key=lambda violation: (violation.positions.start, violation.positions.stop))
 
     def locate(self, series: Any) -> list[Occurrence]:
-        """Each valley or peak that the rule sees, in order. Gaps are passed over."""
+        """Return each valley or peak that the rule sees, in order. Gaps are passed over."""
         series = reusable(series, "the series")
         found = [
             located(part.find_turns, part.terms.history, series)
@@ -177,14 +177,14 @@ class SequenceConstraint(HostedRule):
         return counted_solutions(self._rule.engine, self._rule.read(domains)).count
 
     def distribution(self, sequence_domains: DomainList) -> dict[Any, int]:
-        """For each result that `evaluate` can give, the number of sequences that give it."""
+        """Return, for each result that `evaluate` can give, the number of sequences that give it."""
         lists = as_lists(sequence_domains, 0, self.memory_limit)
         return distribution(
             self._rule.engine.evaluator, Domains(lists, 0, self._semantics.machine.kind, None)
         )
 
     def value_counts(self, domains: DomainList) -> list[dict[Any, int]]:
-        """For each variable, the number of solutions through each of its values."""
+        """Return, for each variable, the number of solutions through each of its values."""
         return counted_solutions(self._rule.engine, self._rule.read(domains)).through_values()
 
     def solutions(
@@ -204,7 +204,7 @@ class SequenceConstraint(HostedRule):
         costs: Iterable[Any] | None = None,
         temperature: Any = 1,
     ) -> list[tuple[Any, ...]]:
-        """`k` independent solutions, each as likely as exp(-(cost + penalty) / temperature).
+        """Draw `k` independent solutions, each as likely as exp(-(cost + penalty) / temperature).
 
         With no costs and no penalties they are exactly uniform.
         """
@@ -216,7 +216,7 @@ class SequenceConstraint(HostedRule):
     def marginals(
         self, domains: DomainList, costs: Iterable[Any] | None = None, *, temperature: Any = 1
     ) -> list[dict[Any, float]]:
-        """For each variable, the chance of each of its values in a `sample`."""
+        """Return, for each variable, the chance of each of its values in a `sample`."""
         temperature = read_temperature(temperature)
         return self._rule.costing(domains, costs).marginals(temperature)
 
@@ -229,11 +229,11 @@ class SequenceConstraint(HostedRule):
         return self._rule.costing(domains, costs).cheapest()
 
     def ranked(self, domains: DomainList, costs: Iterable[Any] | None = None) -> Iterator[Costed]:
-        """Every solution, lazily, the cheapest first."""
+        """Yield every solution, lazily, the cheapest first."""
         return self._rule.costing(domains, costs).ranked()
 
     def least_costs(self, domains: DomainList, costs: Iterable[Any] | None = None) -> list[dict[Any, Any]]:
-        """For each variable, the least cost of a solution through each value that is in one."""
+        """Return, for each variable, the least cost of a solution through each value that is in one."""
         return self._rule.costing(domains, costs).least_costs()
 
     def closest(
@@ -317,7 +317,10 @@ class SequenceConstraint(HostedRule):
         return wrapped(combining.named(self._rule, text))
 
     def __and__(self, other: SequenceConstraint) -> SequenceConstraint:
-        """Both on one sequence: the weaker consistency, the lower limit, and networkx if either has it."""
+        """Join two constraints on one sequence.
+
+        The result has the weaker consistency, the lower memory limit, and networkx if either has it.
+        """
         if not isinstance(other, SequenceConstraint):
             return NotImplemented
         return wrapped(combining.conjunction(self._rule, rule_of(other)), (*parts_of(self), *parts_of(other)))

@@ -85,7 +85,7 @@ class AutomatonConstraint(MachineConstraint):
         super().__init__(machine, automaton, result, default, self._arguments(), options)
 
     def _arguments(self) -> list[str]:
-        """What `repr` shows besides the result and the default."""
+        """Return what `repr` shows besides the result and the default."""
         return []
 
 

@@ -45,7 +45,10 @@ class CpSatBackEnd(BackEnd):
 
 
 class _CpSatAttempt(Attempt):
-    """Each step runs CP-SAT anew. One of its deterministic seconds counts as a billion units of work."""
+    """Each step of this attempt runs CP-SAT anew.
+
+    One of its deterministic seconds counts as a billion units of work.
+    """
 
     def __init__(self, back_end: CpSatBackEnd, translation: Translation, statistics: Statistics) -> None:
         self.statistics = statistics

@@ -13,7 +13,10 @@ from propagators.cpsat.variables import Literal, Variable
 from propagators.support.limits import interruptible
 
 Weighted = list[list[tuple[Literal, Any]]]
-"""For each gap, the literals of the edges that have a weight, with that. At most one of a gap's is true."""
+"""This list has, for each gap, the literal and the weight of each edge that has a weight.
+
+At most one of a gap's literals is true.
+"""
 
 
 def add_flow(model: cp_model.CpModel, graph: Graph, sequence: Sequence[Variable]) -> Weighted:

@@ -18,10 +18,10 @@ from propagators.support.budget import Budget
 from propagators.support.limits import interruptible
 
 Exit = tuple[int, Any, int]
-"""What an edge reads, its weight, and the vertex that it leads to."""
+"""An exit has what an edge reads, its weight, and the vertex that it leads to."""
 
 Stage = dict[int, list[tuple[int, Any]]]
-"""For each of the kernel's slots, the target and the weight of each edge out of it."""
+"""A stage has, for each of the kernel's slots, the target and the weight of each edge out of it."""
 
 SINK, NOTHING = 0, -1
 _EXIT_BYTES = 500  # with what CP-SAT takes for it
@@ -85,7 +85,7 @@ class Graph:
         return _EXIT_BYTES * sum(len(exits) for gap in self.gaps for exits in gap.exits.values())
 
     def weights(self) -> Iterator[list[Any]]:
-        """For each gap, those of its edges that have one."""
+        """Yield, for each gap, the weights of those edges that have one."""
         for gap in interruptible(self.gaps):
             yield [weight for exits in gap.exits.values() for _, weight, _ in exits if weight is not None]
 
@@ -156,7 +156,7 @@ def _stage(edges: Edges, number: int, keeps: Callable[[Any], bool]) -> Stage:
 def _reached(
     edges: Edges, schedule: list[Stage], places: list[dict[int, int]], budget: Budget
 ) -> Iterator[list[int]]:
-    """For each gap, the slots that a prefix reaches, each after those that it leads to."""
+    """Yield, for each gap, the slots that a prefix reaches, each after those that it leads to."""
     nodes, first_chained = [0], 2 * edges.nodes
     for stage, ranks in zip(budget.paced(schedule), [*places, {}]):
         slots = list(nodes)
@@ -176,7 +176,10 @@ def _reached(
 
 
 def _label(gap: Gap, masks: dict[int, dict[tuple[Any, int], int]]) -> None:
-    """Values that are in the same masks share a label, and an edge becomes one for each label in its mask."""
+    """Label a gap's values.
+
+    Those in the same masks share a label, and an edge becomes one for each label in its mask.
+    """
     labels: dict[int, list[int]] = {
         mask: [] for vertex_masks in masks.values() for mask in vertex_masks.values()
     }

@@ -1,4 +1,4 @@
-"""`CpSatSolver` and `add_to_cpsat`."""
+"""The public names of the CP-SAT back end: `CpSatSolver` and `add_to_cpsat`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class CpSatSolver(OurSolver):
-    """Hands a problem to OR-Tools' CP-SAT, on so many `workers` or else on all cores.
+    """This solver hands a problem to OR-Tools' CP-SAT, on so many `workers` or else on all cores.
 
     `statistics` and `time_limit` are as for `PropagatingSolver`. On one worker, one `seed` gives one answer.
     """

@@ -26,7 +26,7 @@ _SUM = Single(rule_of(SumConstraint()).semantics.machine, Listed(()), 0)
 def levels_of(
     machine: Machine, sequence: Sequence[Variable], model: cp_model.CpModel, penalty_terms: PenaltyTerms
 ) -> Levels | None:
-    """For a running sum whose limits are whole, and whose end has no holes."""
+    """Return the levels of a running sum, if its limits are whole and its end has no holes."""
     if not isinstance(machine, LevelCostAutomaton) or not sequence or machine.tank.limits.denominator > 1:
         return None
     end = machine.tank.end

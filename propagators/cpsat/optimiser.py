@@ -26,7 +26,7 @@ _EFFORT_GROWTH = 4  # CP-SAT cannot go on from where it stopped, so few turns sh
 
 
 class CpSatOptimiser(Optimiser):
-    """Minimises the leading bits of long costs first, and then keeps those near their least.
+    """This optimiser minimises the leading bits of long costs first, and then keeps those near their least.
 
     Should CP-SAT contradict its own solution, or spoil the model, all begins again without its presolve.
     """

@@ -28,7 +28,10 @@ class PenaltyTerm(NamedTuple):
 
 
 class PenaltyTerms:
-    """All those of one model. Amounts may be too long for CP-SAT, so they stay apart from the counts."""
+    """These are the penalties of one model.
+
+    Amounts may be too long for CP-SAT, so they stay apart from the counts.
+    """
 
     def __init__(self) -> None:
         self._times: dict[Exact, list[Expression]] = {}
@@ -43,13 +46,13 @@ class PenaltyTerms:
             yield PenaltyTerm(amount, cp_model.LinearExpr.sum(times), self._most_times[amount])
 
     def total(self) -> Expression:
-        """For a user's own objective, in which fractions are floats."""
+        """Return the sum of the penalties for a user's own objective, in which fractions are floats."""
         amounts = [int(amount) if amount.denominator == 1 else float(amount) for amount in self._times]
         return cp_model.LinearExpr.weighted_sum([penalty_term.times for penalty_term in self], amounts)
 
 
 class Charge(NamedTuple):
-    """Some amounts, of which one may be due up to so many times."""
+    """A charge is some amounts, of which one may be due up to so many times."""
 
     amounts: list[Any]  # exact
     most_times: int
@@ -96,7 +99,7 @@ class SoftSum(NamedTuple):
 
 
 class SoftSummed(Summed):
-    """Charges for the distance from the total to what is wanted, and holds it to the hard sides."""
+    """A soft sum charges for its total's distance from what is wanted, and holds it to the hard sides."""
 
     def __init__(
         self, rule: SoftSum, weights: list[list[int]], model: cp_model.CpModel, penalty_terms: PenaltyTerms

@@ -1,4 +1,4 @@
-"""That the weights on a flow's path make an allowed result. They stay terms, and never enter the graph."""
+"""The conditions on which a flow's weights make an allowed result. They stay terms, outside the graph."""
 
 from __future__ import annotations
 
@@ -58,7 +58,10 @@ class Summed:
             self.allowed = _within(single.allowed, most).union_with(cp_model.Domain.from_values(default))
 
     def code(self, result: Any) -> int:
-        """Results that no sum can be get codes beyond them all."""
+        """Return the integer that stands for a result.
+
+        Results that no sum can be get codes beyond all sums.
+        """
         if is_whole(result) and abs(result) <= self.reach:
             return int(result)
         return self.reach + (1 if result == self.single.default else 2)

@@ -1,4 +1,4 @@
-"""Any of our constraints in a `CpModel`: a flow for each of its machines, and conditions on their results."""
+"""Writing any of our constraints into a `CpModel`: a flow for each machine, and conditions on the results."""
 
 from __future__ import annotations
 
@@ -23,11 +23,14 @@ from propagators.support.budget import problem_memory
 from propagators.support.limits import interruptible
 
 Part = Callable[[], list[Condition]]
-"""Adds what it needs to the model, and gives the conditions on which it holds."""
+"""A part adds what it needs to the model, and gives the conditions on which it holds."""
 
 
 class Sequences:
-    """Constraints with the same meaning and the same domains share a graph."""
+    """This class adds our constraints to one model.
+
+    Constraints with the same meaning and the same domains share a graph.
+    """
 
     def __init__(self, model: cp_model.CpModel, is_priced: bool, is_for_user: bool = False) -> None:
         """If it `is_priced`, it collects `penalty_terms`, for our objective or for the user's."""

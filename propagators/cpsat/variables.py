@@ -23,7 +23,7 @@ _MOST_VALUES = 1_000_000
 
 
 class Extent(NamedTuple):
-    """How far a term of a sum may go below 0, and above."""
+    """An extent says how far a term of a sum may go below 0, and above."""
 
     least: int
     most: int
@@ -50,7 +50,7 @@ class Variable(ABC):
 
     @abstractmethod
     def negated_extent(self, code: Callable[[Any], int]) -> Extent:
-        """What subtracting its `whole` adds to a sum."""
+        """Return the extent that subtracting the variable's `whole` adds to a sum."""
 
     @abstractmethod
     def coded(self, codes: dict[Any, int]) -> Expression:
@@ -93,7 +93,7 @@ class Variable(ABC):
         return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
 
     def extent(self, amounts: list[int]) -> Extent:
-        """What CP-SAT reckons with for an `amount` that is not tight."""
+        """Return the extent that CP-SAT reckons with for an `amount` that is not tight."""
         if (line := self._line(amounts)) is None:
             # The first of two literals is 1 less the second, so its amount counts on both sides.
             both = abs(amounts[0]) * (len(amounts) == 2)
@@ -124,7 +124,7 @@ class Variable(ABC):
 
 
 class Ranked(Variable):
-    """One of a `Problem`. Its number is the rank of its value, so that may be anything.
+    """This variable is one of a `Problem`. Its number is the rank of its value, so the value may be anything.
 
     Most need only their literals. A number beside those slows the search, so it is made only if asked for.
     """
@@ -145,7 +145,7 @@ class Ranked(Variable):
 
     @property
     def rank(self) -> Expression:
-        """Its number, from what the model has already."""
+        """Return the variable's number, in terms of what the model has already."""
         if "literals" in vars(self) and "number" not in vars(self):
             return weighted(list(zip(self.literals, self.numbers)))
         return self.number
@@ -178,7 +178,7 @@ class Ranked(Variable):
 
 
 class Given(Variable):
-    """One of a user's own model. Its domain may be far too wide to list."""
+    """This variable is one of a user's own model. Its domain may be far too wide to list."""
 
     def __init__(self, model: cp_model.CpModel, number: Any, position: int) -> None:
         super().__init__(model)
@@ -236,7 +236,10 @@ def is_whole(value: Any) -> bool:
 def sum_of(
     terms: Sequence[tuple[Variable, list[int]]], beside: Sequence[Extent] = ()
 ) -> Callable[[], Expression]:
-    """What makes the sum of some variables' amounts. It raises now if that cannot fit `beside` others."""
+    """Return a function that makes the sum of some variables' amounts.
+
+    Raise now if that sum cannot fit `beside` others.
+    """
     is_tight = not fits([*beside, *(variable.extent(amounts) for variable, amounts in interruptible(terms))])
     if is_tight:
         check_extents([*beside, *(tight_extent(amounts) for _, amounts in terms)])

@@ -37,7 +37,7 @@ class GraphChances:
 
     @cached_property
     def onward(self) -> dict[Node, float]:
-        """What all the ways on from each node cost together."""
+        """Return what all the ways on from each node cost together."""
         onward: dict[Node, float] = {}
         for node in interruptible(reversed(self.order)):
             if node.layer == len(self.items):

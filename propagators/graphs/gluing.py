@@ -46,7 +46,7 @@ class Halves(Generic[Summary]):
                 self.suffixes[position].setdefault(node.value, {})[node.configuration] = summary
 
     def wholes(self, position: int) -> Iterator[tuple[Any, Summary]]:
-        """For each node at a position where a prefix meets a suffix: its value, and the paths through it."""
+        """Yield the value and the paths of each node of a position at which a prefix meets a suffix."""
         semiring = self.semiring
         for node in interruptible(self.forward.layers[position]):
             if node in self.prefixes and (endings := list(self._endings(node))):

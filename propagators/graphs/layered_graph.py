@@ -52,7 +52,7 @@ class LayeredGraph:
         return reverse
 
     def budget(self) -> Budget:
-        """What the memory limit leaves for work on the graph."""
+        """Return what the memory limit leaves for work on the graph."""
         return Budget(self.memory_limit, self.size)
 
     def covers(self, domains: Domains) -> bool:
@@ -63,7 +63,7 @@ class LayeredGraph:
         return domains.types <= self.types and all(keys(values) <= keys(known) for values, known in pairs)
 
     def supported(self, domains: Domains) -> list[list[Any]] | None:
-        """For each variable, the values in some solution."""
+        """Return, for each variable, the values in some solution."""
         halves = self.halves(domains, Sets(self.semantics.machine))
         matches = cache(lambda outcome: self.semantics.matches(outcome, domains.results))
         kept, outcomes = [], set[Any]()
@@ -75,7 +75,7 @@ class LayeredGraph:
         return domains.select([*map(set, zip(*found)), *kept]) if found else None
 
     def bounded(self, domains: Domains, aggregator: Aggregator) -> list[set[Any]]:
-        """For each variable, the values that an interval of aggregates at each node cannot rule out."""
+        """Return each variable's values that an interval of aggregates at each node cannot rule out."""
         assert isinstance(self.semantics, Single)
         semantics = self.semantics
         halves = self.halves(domains, Intervals(aggregator))

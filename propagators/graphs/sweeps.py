@@ -27,7 +27,7 @@ class GraphSemiring(Protocol[Summary]):
 
 
 class Sets:
-    """Which aggregates the paths have."""
+    """This semiring finds which aggregates the paths have."""
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
@@ -62,7 +62,7 @@ class Intervals:
 
 
 class Counts:
-    """How many paths have each."""
+    """This semiring counts the paths that have each aggregate."""
 
     def __init__(self, machine: Machine) -> None:
         self.combine = machine.combine
@@ -85,7 +85,7 @@ class Counts:
 def prefixes(
     unrolled: Unrolled, domains: Sequence[Values], semiring: GraphSemiring[Summary], budget: Budget
 ) -> dict[Node, Summary]:
-    """For each node that a path within the domains reaches."""
+    """Return the summary of the paths to each node that a path within the domains reaches."""
     summaries = {SOURCE: semiring.one(None)}
     for layer in budget.layers(list(map(len, unrolled.layers))):
         for node in unrolled.layers[layer]:
@@ -101,7 +101,7 @@ def suffixes(
     semiring: GraphSemiring[Summary],
     budget: Budget,
 ) -> dict[Node, Summary]:
-    """For each node, the source included, from which a path within the domains leads to an ending."""
+    """Return the summary of the paths within the domains from each node, the source too, to an ending."""
     summaries = {
         node: semiring.one(weight)
         for node, weight in endings.items()

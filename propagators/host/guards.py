@@ -5,4 +5,4 @@ back, and reaches the user only if all the other constraints hold.
 """
 
 GUARDED_ERRORS = ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError
-"""What a user's function raises on values that it expects another constraint to rule out."""
+"""A user's function raises these errors on values that it expects another constraint to rule out."""

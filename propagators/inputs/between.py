@@ -11,7 +11,7 @@ from propagators.inputs.values import by_decimal, is_number
 
 @dataclass(frozen=True, repr=False)
 class Between:
-    """All real numbers from `low` to `high`, both included. `None` is no limit.
+    """This allows all real numbers from `low` to `high`, both included. `None` is no limit.
 
     As the allowed results of a rule, an open side includes the marker that stands there for "none".
     """
@@ -30,7 +30,7 @@ class Between:
 
     @property
     def ends(self) -> tuple[Any, Any]:
-        """Its limits as exact numbers, or as infinities where it has none."""
+        """The limits as exact numbers, or as infinities where there are none."""
         return (
             -inf if self.low is None else by_decimal(self.low),
             inf if self.high is None else by_decimal(self.high),

@@ -27,7 +27,7 @@ Exact = int | Fraction
 
 
 class PenaltyForm(NamedTuple):
-    """What is known of a machine's penalties before it runs."""
+    """A form says what is known of a machine's penalties before it runs."""
 
     denominator: (
         int  # they are multiples of one over it, or if it `follows_values`, on whole numbers they are
@@ -39,7 +39,7 @@ class PenaltyForm(NamedTuple):
 
     @classmethod
     def joined(cls, forms: Iterable[PenaltyForm | None]) -> PenaltyForm | None:
-        """That of the sum of some penalties."""
+        """Return the form of the sum of some penalties."""
         if not (given := [form for form in forms if form is not None]):
             return None
         denominators, types, *flags = zip(*given)
@@ -47,14 +47,14 @@ class PenaltyForm(NamedTuple):
 
 
 class PenaltyScale(NamedTuple):
-    """Some penalties are whole multiples of 1 / `unit`, and were made of numbers of these `types`."""
+    """A scale says that penalties are whole multiples of 1 / `unit`, made of numbers of these `types`."""
 
     unit: int = 1
     types: frozenset[type] = frozenset()
 
     @classmethod
     def of(cls, form: PenaltyForm | None, penalties: Iterable[Exact], types: frozenset[type]) -> PenaltyScale:
-        """That of the penalties in a graph, whose values are of these types."""
+        """Return the scale of the penalties in a graph, whose values are of these types."""
         if form is None:
             return cls()
         unit = lcm(form.denominator, *{penalty.denominator for penalty in penalties})
@@ -101,7 +101,10 @@ class Numbers:
 
 
 class Cost(NamedTuple):
-    """What each value of one variable costs: `rate` times the `loss` of its `number * stretch - target`."""
+    """This record gives each value of a variable its cost.
+
+    That is `rate` times the `loss` of `number * stretch - target`.
+    """
 
     numbers: Numbers
     rate: Fraction
@@ -130,13 +133,13 @@ _LOSSES: dict[int, Callable[[int], int]] = {
 
 
 def listed(numbers: Numbers, rate: Any = 1) -> Cost:
-    """Each value costs its number, times a finite rate."""
+    """Return the cost by which each value pays its number, times a finite rate."""
     above, below = as_ratio(rate)
     return Cost(numbers, Fraction(above, below * numbers.unit), numbers.types | {type(rate)})
 
 
 def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) -> Cost:
-    """Each value costs the loss of its number against a target, which is a ratio, times a finite rate."""
+    """Return the cost by which each value pays its loss against a target ratio, times a finite rate."""
     common = gcd(numbers.unit, target[1])
     stretch = target[1] // common
     (above, below) = as_ratio(rate)
@@ -146,7 +149,7 @@ def distance(numbers: Numbers, target: tuple[int, int], loss: int, rate: Any) ->
 
 
 def cost_entries(costs: Iterable[Any] | None, variables: int) -> list[Any]:
-    """One for each variable, as the user gave it."""
+    """Return the entry of the costs for each variable, as the user gave it."""
     entries = [None] * variables if costs is None else list(ordered(costs, "the costs"))
     check_cost_count(len(entries), variables)
     return entries
@@ -161,7 +164,7 @@ def check_cost_count(count: int, variables: int) -> None:
 def read_costs(
     costs: Iterable[Any] | None, domains: list[Values], memory_limit: int, names: Sequence[Any] | None = None
 ) -> list[Cost]:
-    """One for each variable. Those with the same entry and the same domain share it."""
+    """Return a cost for each variable. Those with the same entry and the same domain share one."""
     called = range(len(domains)) if names is None else names
     entries = cost_entries(costs, len(domains))
     budget = Budget(memory_limit, advice="prices, or one function or mapping for many variables,")
@@ -206,7 +209,7 @@ def _numbers(entry: Any, values: list[Any], name: Any) -> Numbers:
 
 
 def columns_of(values: Iterable[Any], width: int, name: Any) -> list[int]:
-    """Where a row of costs has those of a variable's values."""
+    """Return the columns in which a row of costs has the costs of a variable's values."""
     columns = []
     for value in batch_interruptible(values):
         if (column := column_of(value, width)) is None:
@@ -259,7 +262,7 @@ class ScaledCosts:
         return wholes
 
     def price(self, variable: int) -> int:
-        """What one unit of the value costs, for a variable with a price."""
+        """Return what one unit of the value costs, for a variable with a price."""
         return self.factors[variable] * self.costs[variable].numbers.unit
 
     def whole(self, penalty: Exact) -> int:

@@ -13,7 +13,7 @@ from propagators.inputs.values import Kind, canonical, sorted_as
 from propagators.support.limits import batch_interruptible, interruptible
 
 Values = dict[Any, Any]
-"""From each canonical value of one variable, in ascending order, to the value as it was given."""
+"""This dict maps each canonical value of a variable, in ascending order, to the value as it was given."""
 
 _INTS = frozenset([int])
 
@@ -75,7 +75,7 @@ class Domains:
 
 
 class RepeatedDomains(Domains):
-    """Reads each list once, however many positions it is at: a year of readings has few."""
+    """These domains read each list once, however many positions it is at: a year of readings has few."""
 
     def __init__(self, lists: list[list[Any]], arity: int, kind: Kind) -> None:
         sequence = lists[arity:]

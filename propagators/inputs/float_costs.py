@@ -35,7 +35,10 @@ class FloatCosts:
 
     @classmethod
     def of_table(cls, costs: Any, domains: list[Values], temperature: Exact | None = None) -> FloatCosts:
-        """From a `float_table`. For chances at a temperature, each row's least cost is taken off."""
+        """Read the costs of a `float_table`.
+
+        For chances at a temperature, each row's least cost is taken off.
+        """
         import numpy as np  # it is loaded, as there is an array
 
         rows, width = costs.shape
@@ -59,7 +62,10 @@ class FloatCosts:
 
     @classmethod
     def of_scaled(cls, scaled: ScaledCosts, temperature: Exact) -> FloatCosts:
-        """Each variable's least cost is taken off first: it changes no chance, and might drown the others."""
+        """Make floats of scaled costs.
+
+        Each variable's least cost is taken off first: it changes no chance, and might drown the others.
+        """
         flat, divisor = array("d"), scaled.unit * Fraction(temperature)
 
         def row(variable: int) -> tuple[int, array[int]]:

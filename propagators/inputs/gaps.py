@@ -1,4 +1,4 @@
-"""What a series suggests for its gaps."""
+"""Guessing the readings in the gaps of a series."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from propagators.support.limits import batch_interruptible
 
 
 def across_gaps(readings: list[Any], are_numbers: bool) -> dict[int, Any]:
-    """For each gap: the straight line, level at the ends; for labels, the nearest reading."""
+    """Return a guess for each gap: the straight line, level at the ends, or the nearest label."""
     known = [position for position, reading in enumerate(readings) if reading is not None]
     if len(known) in (0, len(readings)):
         return {}

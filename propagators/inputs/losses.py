@@ -1,4 +1,4 @@
-"""How far each value is from a reading or a guess, as a cost."""
+"""Losses, which make a cost of how far each value is from a reading or a guess."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ LOSSES = {"squared": SQUARED, "absolute": ABSOLUTE, "changes": CHANGED}
 
 Loss = str | Callable[[Any, Any], Any]
 Aim = tuple[Any, Loss, Any]
-"""What one position should be close to, by which loss, and with what weight."""
+"""An aim says what one position should be close to, by which loss, and with what weight."""
 
 
 def read_loss(loss: Any) -> Loss:
@@ -27,7 +27,10 @@ def read_loss(loss: Any) -> Loss:
 
 
 class Losses:
-    """Positions that share their values and their aim, as objects, share their cost."""
+    """This class makes costs of aims.
+
+    Positions that share their values and their aim, as objects, share their cost.
+    """
 
     def __init__(self, memory_limit: int) -> None:
         self.budget = Budget(memory_limit, advice="fewer values, a loss by name,")

@@ -105,7 +105,7 @@ def rank_any(
 
 
 def once_each(make: Callable[[int], _T], ones: list[Any], others: list[Any]) -> list[_T]:
-    """`make` of each position; where both lists have the objects of an earlier one, what that gave."""
+    """Call `make` for each position, but reuse an earlier answer where both lists repeat their objects."""
     known: dict[int, dict[int, Any]] = {}
     made: list[Any] = []
     for position in range(len(ones)):

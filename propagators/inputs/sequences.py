@@ -34,7 +34,7 @@ def collection(items: Iterable[_T], what: str) -> Iterable[_T]:
 
 
 def ordered(items: Iterable[_T], what: str) -> Iterable[_T]:
-    """`items`, if iterating gives values in an order that the user chose."""
+    """Return the `items` if iterating gives values in an order that the user chose, and raise if not."""
     if type(items) is list or type(items) is tuple:
         return items
     if isinstance(items, Mapping):
@@ -76,17 +76,20 @@ def check_aligned(arguments: dict[str, Any]) -> None:
 
 
 def is_a(item: Any, module: str, name: str) -> bool:
-    """`isinstance`, for a class of a package that may not have been imported."""
+    """Do what `isinstance` does, for a class of a package that may not have been imported."""
     return isinstance(item, getattr(sys.modules.get(module), name, ()))
 
 
 def first_unmatched(given: int, wanted: int, place: str) -> str:
-    """Where a list of the wrong length goes wrong, for an error."""
+    """Say where a list of the wrong length goes wrong, for an error."""
     return f"{place} {given} has none" if given < wanted else f"there is no {place} {wanted}"
 
 
 def as_lists(domains: Iterable[Iterable[Any]], arity: int, memory_limit: int) -> list[list[Any]]:
-    """Each domain as a list that must not be modified, refusing huge ones before they are expanded."""
+    """Return each domain as a list that must not be modified.
+
+    Huge ones are refused before they are expanded.
+    """
     lists = in_scope_order(domains, arity, "the domains")
     if {list}.issuperset(map(type, lists)):
         return lists

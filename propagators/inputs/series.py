@@ -18,13 +18,13 @@ from propagators.support.limits import batch_interruptible
 
 
 def read_series(series: Any, what: str) -> list[Any]:
-    """Its items, with `None` for each gap."""
+    """Return the items of a series, with `None` for each gap."""
     _check_flat(series, what)
     return [None if _is_gap(item) else item for item in batch_interruptible(_items(series, what))]
 
 
 class Readings(NamedTuple):
-    """What is left of a series when its gaps are passed over."""
+    """Readings are what is left of a series when its gaps are passed over."""
 
     values: list[Any]  # canonical
     positions: Sequence[int]  # of each, in the series
@@ -109,7 +109,10 @@ def _check_flat(series: Any, what: str) -> None:
 
 
 def _items(series: Any, what: str) -> Iterable[Any]:
-    """As Python's numbers. NumPy's times stay as they are: `tolist` makes ints of those in some units."""
+    """Return the items as Python's numbers.
+
+    NumPy's times stay as they are: `tolist` makes ints of those in some units.
+    """
     has_times = is_a(series, "numpy", "ndarray") and series.dtype.kind in "mM"
     if has_times or not hasattr(series, "tolist"):
         return ordered(series, what)

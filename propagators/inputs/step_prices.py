@@ -16,7 +16,7 @@ _Pair = tuple[Any, Any]
 
 
 class StepPrices:
-    """Those that are listed. With a `size`, the only values are 0 up to that."""
+    """These are the listed prices of steps. With a `size`, the only values are 0 up to that."""
 
     is_function = False
 
@@ -30,7 +30,7 @@ class StepPrices:
             self.form = PenaltyForm(denominator, frozenset(map(type, paid)), may_be_negative=min(paid) < 0)
 
     def of(self, x: Any, y: Any) -> Any:
-        """As the user gave it: a finite number, or `inf`."""
+        """Return a step's price as the user gave it: a finite number, or `inf`."""
         return self.listed.get((x, y), 0)
 
     def check(self, value: Any) -> None:
@@ -42,7 +42,7 @@ class StepPrices:
 
 
 class _AskedPrices(HoldsFunctions, StepPrices):
-    """Its `form` learns the types of the prices as they are asked for."""
+    """These prices come from a function. Their `form` learns their types as they are asked for."""
 
     is_function = True
     form: PenaltyForm

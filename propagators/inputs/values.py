@@ -34,7 +34,7 @@ _UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=
 
 
 class Kind(IntEnum):
-    """What a constraint needs its values to be, from the least to the most demanding."""
+    """A kind says what a constraint needs its values to be, from the least to the most demanding."""
 
     SYMBOL = 0  # looked up, and never compared with its neighbour
     LABEL = 1  # only compared for equality
@@ -58,7 +58,7 @@ def is_finite(value: Any) -> bool:
 
 
 def canonical(value: Any, kind: Kind, variable: Any = None) -> Any:
-    """`value` as a label or a built-in number that cannot overflow; else an error that names its variable."""
+    """Return a value as a label or a built-in number that cannot overflow. An error names its variable."""
     if type(value) is int:
         return value
     convert = None if kind is _SYMBOL else _converter(value.__class__)
@@ -174,7 +174,7 @@ def same_decimals(number: Any, values: Mapping[Any, Any]) -> list[Any]:
 
 
 def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
-    """`whole / unit`, as the type that the `arithmetic_of` some numbers gives, or else as a Fraction."""
+    """Return `whole / unit`, as the type that the `arithmetic_of` some numbers gives, or as a Fraction."""
     if kinds <= {int} and whole % unit == 0:
         return whole // unit
     if float in kinds and abs(whole) >> 1023 < unit:
@@ -250,7 +250,7 @@ def sorted_as(kind: Kind, values: Iterable[Any]) -> list[Any]:
 
 
 def one_of(choice: Any, options: Iterable[str], what: str) -> str:
-    """`choice` if it is an option, else a `ValueError` with the close matches."""
+    """Return `choice` if it is an option, and otherwise raise a `ValueError` with the close matches."""
     options = list(options)
     if isinstance(choice, str) and choice in options:
         return choice
@@ -262,7 +262,7 @@ def one_of(choice: Any, options: Iterable[str], what: str) -> str:
 
 
 def natural(number: Any, what: str) -> int:
-    """`number` as an int, if it is a whole number and not negative."""
+    """Return `number` as an int, if it is a whole number and not negative."""
     if isinstance(number, bool) or not (isinstance(number, numbers.Integral) and is_number(number)):
         raise TypeError(f"{what} must be an integer, not {number!r}")
     if int(number) < 0:
@@ -271,7 +271,7 @@ def natural(number: Any, what: str) -> int:
 
 
 def flag(choice: Any, what: str) -> bool:
-    """Not by its truth, as "no" is true."""
+    """Return a choice that must be true or false. Its mere truth will not do, as "no" is true."""
     if not is_number(choice) or choice not in (0, 1):
         raise TypeError(f"{what} must be True or False, not {choice!r}")
     return bool(choice)

@@ -22,7 +22,7 @@ from propagators.support.budget import Budget
 from propagators.support.native import ANY
 
 Layer = tuple[tuple[int, int], ...]
-"""For each of its states in turn, the number of its key and the ranks with which it occurs."""
+"""A layer has, for each of its states in turn, the number of its key and the ranks with which it occurs."""
 
 Exits = list[tuple[int, Aggregate, int]]
 """The number of a key, or of an outcome; the weight that stays; and the ranks that lead there."""
@@ -33,7 +33,7 @@ _TRANSITION_BYTES, _KEY_BYTES = 250, 600
 def phased_transitions(
     machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper
 ) -> Transitions:
-    """As `separate_transitions`."""
+    """Return what `separate_transitions` would, but with one stage for the gaps that are crossed alike."""
     machine.check_length(len(domains.lists))
     return _Phases(machine.within([domains.values]), domains, reduce, budget, keep).transitions()
 

@@ -24,7 +24,7 @@ from propagators.support.native import ANY
 def separate_transitions(
     machine: Machine, domains: Domains, reduce: Reducer | None, budget: Budget, keep: Keeper
 ) -> Transitions:
-    """Transitions and ranks of its own at each position: far fewer where the domains share few values.
+    """Return separate transitions and ranks for each position: far fewer where domains share few values.
 
     With a reducer they are folded as they are made, so that the first positions tell the size of all.
     """

@@ -330,5 +330,5 @@ def _kind(at: Crossing, edge: Index, kinds: Ints) -> Index:
 @cython.inline
 @cython.exceptval(-1)
 def _is_chain(at: Crossing) -> Flag:
-    """Two edges and nothing to add, as in the usual chain. That is half of all slots."""
+    """Return whether a slot has two edges and nothing to add, as in the usual chain. Half of all slots do."""
     return at.degree == 2 and at.weighted[at.start + 1] < 0 and at.node < 0

@@ -95,7 +95,7 @@ class Sums:
         )
 
     def on_edge(self, weight: Aggregate) -> Aggregate:
-        """What stays of a weight: the counted sum's shift, its penalty and each priced part, or `None`."""
+        """Return what stays of a weight: the counted sum's shift, its penalty and each priced part."""
         parts = self._parts(weight)
         shift = (parts[self.counted] or 0) // self.unit if self.partial_sums > 1 else 0
         kept = shift, self.semantics.machine.penalty(weight), *(parts[index] or 0 for index in self.priced)
@@ -120,7 +120,10 @@ class _Begun(Single):
 
 
 class CostTable(Table):
-    """Edges with equal weights are of one kind, and kind 0 has no weight."""
+    """A cost table has the edges for a sweep by cost.
+
+    Edges with equal weights are of one kind, and kind 0 has no weight.
+    """
 
     carries = "costs"
 

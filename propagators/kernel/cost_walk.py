@@ -126,7 +126,7 @@ class TablePaths:
 
     @property
     def margin(self) -> Any:
-        """By how much the latest cheapest path beat every other, in rounded costs."""
+        """Return by how much the latest cheapest path beat every other, in rounded costs."""
         return INFINITY if self.closest_call == INFINITY else self.pricing.cost(self.closest_call)
 
     @property
@@ -165,13 +165,16 @@ class TablePaths:
     @cython.cfunc
     @cython.exceptval(-1)
     def onward(self, cell: Index) -> Index:
-        """Where the best move leads from a cell."""
+        """Return the cell to which the best move leads from a cell."""
         moves = self.moves
         room = cell % self.partial_sums - moves.shifts[moves.kinds[moves.best]]
         return moves.targets[moves.best] * self.partial_sums + room
 
     def draw(self, count: Index, random: Callable[[], float]) -> list[tuple[list[Any], int]] | None:
-        """Some sequences by their chances, each with its outcome. They all walk at once, layer by layer."""
+        """Draw some sequences by their chances, each with its outcome.
+
+        They all walk at once, layer by layer.
+        """
         moves, prices = self.moves, as_reals(self.prices)
         cells: array[int] = array("q", [self.origin]) * count
         sequences: list[list[Any]] = [[] for _ in range(count)]
@@ -202,7 +205,7 @@ class TablePaths:
         return list(zip(sequences, cells))
 
     def chances(self) -> tuple[list[dict[Any, float]], list[Any]] | None:
-        """After a soft sweep: each value's chance, and what the sequences with each outcome cost."""
+        """Return each value's chance, and what the sequences with each outcome cost, after a soft sweep."""
         rank: Index
         pricing = self.pricing
         ranks = self.moves.ranks

@@ -19,7 +19,7 @@ from propagators.support.bitsets import all_below, bit, bits, spread
 from propagators.support.limits import batch_interruptible, interruptible
 
 Place = tuple[int, ...]
-"""Where a path stands: a rank and a state, and whatever more a subclass needs."""
+"""A place says where a path stands: a rank and a state, and whatever more a subclass needs."""
 
 
 class TableCounts:
@@ -65,7 +65,7 @@ class TableCounts:
         ]
 
     def paths(self, numbers: Sequence[int]) -> list[tuple[list[int], int, int]]:
-        """For each solution's number: the ranks of its sequence, its outcome, and which of the matches."""
+        """Return, for each solution's number, the ranks of its sequence, its outcome, and which match."""
         remainders = list(numbers)
         ranks: list[list[int]] = [[] for _ in batch_interruptible(numbers)]
         places = [self._origin] * len(numbers)

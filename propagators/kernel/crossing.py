@@ -23,7 +23,10 @@ from propagators.support.native import (
 
 
 class Semiring:
-    """Works out the weights of the slots of one gap. A layer holds those of the nodes of one position."""
+    """A semiring works out the weights of the slots of one gap.
+
+    A layer holds those of the nodes of one position.
+    """
 
     def slot_bytes(self) -> int:
         raise NotImplementedError
@@ -33,7 +36,7 @@ class Semiring:
         raise NotImplementedError
 
     def gather(self, at: Crossing) -> Flag:
-        """For some slots in turn: extend the paths to each source by the edge from there, and join them."""
+        """Extend the paths to the sources of some slots in turn by the edges from there, and join them."""
         raise NotImplementedError
 
     def reached(self, nodes: Index, chains: Index) -> Any:
@@ -41,7 +44,7 @@ class Semiring:
 
 
 class Crossing:
-    """Carries layers over gaps in one direction, and tells the semiring where it has got to.
+    """A crossing carries layers over gaps in one direction, and tells the semiring where it has got to.
 
     It is at `count` slots from `slot` on. Each has `degree` edges, which follow one another from `start` on.
     If the slots have weights of their own they are the nodes from `node` on, and else that is -1.
@@ -104,7 +107,10 @@ class Crossing:
 @cython.final
 @cython.cclass
 class _PackedLayers:
-    """Layers of floats in one array. With an object for each, the garbage collector would take longest."""
+    """This class packs layers of floats in one array.
+
+    With an object for each, the garbage collector would take longest.
+    """
 
     cells: array[float]
     width: Index

@@ -24,7 +24,7 @@ from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, Int
 _EDGE_BYTES, _CHAIN_BYTES = 60, 300
 
 Fan = tuple[tuple[int, int, Any], ...]
-"""Where some nodes lead: (target state, ys, weight) for each of several transitions."""
+"""A fan says where some nodes lead: (target state, ys, weight) for each of several transitions."""
 
 
 class Edges:
@@ -177,7 +177,10 @@ class _Wiring:
 
     @cython.cfunc
     def fan_out_directly(self, source: int, xs: int, fan: list[Any]) -> Any:
-        """One node whose steps have weights of their own would share its chain with no other."""
+        """Add an edge for each step of a fan.
+
+        A node whose steps have weights of their own would share its chain with no other.
+        """
         for x in bits(xs & self.reach[source]):
             for target, ys, weight in fan:
                 for y in bits(ys & self.reach[target]):
@@ -201,7 +204,7 @@ class _Wiring:
 
     @cython.cfunc
     def chain(self, relation: Index, fan: Fan) -> Any:
-        """For each x, the slot that feeds all of the fan beyond x (0 for none); then for the whole fan."""
+        """Return the slot that feeds the fan beyond each x (0 for none), and then that of the whole fan."""
         y: Index
         index: Index
         rest: Index = 0

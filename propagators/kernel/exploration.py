@@ -31,7 +31,7 @@ from propagators.support.limits import check_deadline, interruptible
 from propagators.support.native import ABOVE, ANY, BELOW, SAME, Flag, Index, inverse
 
 Layer = dict[int, int]
-"""For each state, the ranks with which it occurs at one position."""
+"""A layer has, for each state, the ranks with which it occurs at one position."""
 
 _CLOCK_GAPS = 12  # so many are watched for states that come again
 
@@ -43,7 +43,7 @@ class TellsTimeError(Exception):
 def shared_transitions(
     machine: Machine, domains: Domains, budget: Budget, guesses: bool = False
 ) -> Transitions:
-    """Transitions for the sequences within the domains, or if possible for all sequences of their values.
+    """Return transitions for the sequences within the domains, or if possible for all of their values.
 
     A user's function may be undefined on a move that no sequence makes, so it is asked about no other: the
     positions are followed one by one, until what is left raises no new question, whatever its domains.
@@ -85,7 +85,7 @@ def shared_transitions(
 def nondeterministic_transitions(
     machine: SymbolMachine, values: list[Any], length: int, budget: Budget
 ) -> Transitions:
-    """Transitions between the automaton's own states, where the others are between sets of them."""
+    """Return transitions between the automaton's own states, where the others are between sets of them."""
     full = all_below(len(values))
     states = States([values] * length, True, words_for(len(values)), budget)
     masks = dict(alike(lambda value: (machine.symbol_of(value),), values, full, states))
@@ -109,7 +109,7 @@ class _UnaskedError(Exception):
 @cython.final
 @cython.cclass
 class _Explorer:
-    """Asks about each move once, and about all the values that a move does not read together."""
+    """The explorer asks about each move once, and about all the values that a move does not read together."""
 
     machine: Any
     values: Any
@@ -279,7 +279,7 @@ def states_of(machine: Machine, values: list[list[Any]], shared: bool, budget: B
 
 @cython.ccall
 def alike(move: Any, values: Any, ranks: int, states: Any) -> list[tuple[Any, int]]:
-    """Each answer other than `None` that some of the ranks get, with the mask of those ranks."""
+    """Return each answer other than `None` that some of the ranks get, with the mask of those ranks."""
     index: Index
     listed: list[int] = bits(ranks)
     if len(listed) == 1:

@@ -26,11 +26,11 @@ _SPARE_BYTES = 1 << 25
 _FEW_TRANSITIONS = 8
 
 Matches = list[tuple[Results, int]]
-"""Results, each with the mask of the outcomes that it can go with."""
+"""Matches are results, each with the mask of the outcomes that it can go with."""
 
 
 class FilterTable(Table, ABC):
-    """What both filters need. filter.pxd explains the sizes."""
+    """A filter table has what both filters need. filter.pxd explains the sizes."""
 
     origin = 0  # the bit of the first layer at which all paths start
 
@@ -66,7 +66,7 @@ class FilterTable(Table, ABC):
         return filter
 
     def supported(self, domains: Domains) -> list[list[Any]] | None:
-        """For each variable, the values in some solution."""
+        """Return, for each variable, the values in some solution."""
         try:
             filter = self._spare.pop()  # a used one saves allocating the layers
         except IndexError:
@@ -124,7 +124,10 @@ class ValueTable(FilterTable):
 
 
 class AggregateTable(FilterTable):
-    """Edges with coded weights. Outcome k is the aggregate with the k-th of the codes that can occur."""
+    """This table has edges with coded weights.
+
+    Outcome k is the aggregate with the k-th of the codes that can occur.
+    """
 
     carries = "sets of aggregates"
 

@@ -17,7 +17,7 @@ from propagators.support.limits import batch_interruptible
 from propagators.support.native import Index
 
 Keeper = Callable[[Aggregate], Aggregate]
-"""Gives what stays of a weight on a folded transition."""
+"""A keeper gives what stays of a weight on a folded transition."""
 
 
 def keep_nothing(weight: Aggregate) -> Aggregate:
@@ -58,7 +58,10 @@ def fold(
 
 
 def adder(machine: Machine, reduce: Reducer | None) -> Callable[[Aggregate, Aggregate], Outcome]:
-    """Adds a weight to an aggregate and reduces the sum. The same few pairs come again and again."""
+    """Return a function that adds a weight to an aggregate and reduces the sum.
+
+    It is cached, as the same few pairs come again and again.
+    """
     if reduce is None:
         return lambda aggregate, weight: None
     return lru_cache(1 << 16)(lambda aggregate, weight: reduce(machine.combine(aggregate, weight)))

@@ -22,7 +22,10 @@ from propagators.support.native import FAR
 
 
 class Coding:
-    """Aggregates as small integers, with 0 for none: sums in units, min and max by who beats whom."""
+    """A coding makes small integers of aggregates, with 0 for none.
+
+    Sums go in units, and min and max by who beats whom.
+    """
 
     def __init__(self, aggregator: Aggregator, transitions: Transitions) -> None:
         self.sums = aggregator is Aggregator.SUM
@@ -72,7 +75,7 @@ class IntervalTable(Table):
         return min(lows), max(highs)
 
     def bounded(self, domains: Domains, aggregator: Aggregator) -> list[set[Any]]:
-        """For each variable, the values that the intervals cannot transition out."""
+        """Return, for each variable, the values that the intervals cannot rule out."""
         semantics = self.semantics
         wanted = self.semantics.wanted(domains.results)
 

@@ -128,7 +128,7 @@ def _cost_table(
 def path_transitions(
     semantics: Semantics, domains: Domains, keeps_weights: bool, limit: int, items: float
 ) -> Table | None:
-    """Transitions with one path for each sequence, unless they take more items to build.
+    """Return transitions with one path for each sequence, unless they take more items to build.
 
     With `keeps_weights` the weights stay on them, and else each path ends in its outcome.
     """
@@ -141,7 +141,7 @@ def path_transitions(
 
 
 def weighted_transitions(semantics: Semantics, domains: Domains, limit: int) -> Table:
-    """Transitions with one path for each sequence, and all the weights on them."""
+    """Return transitions with one path for each sequence, and all the weights on them."""
     return _either(*_with_paths(semantics, domains, True), semantics, domains, limit)
 
 
@@ -201,7 +201,7 @@ def _is_dense(domains: Domains) -> bool:
 
 
 def _pairs(domains: Domains) -> int:
-    """How many pairs of neighbouring values there are."""
+    """Return how many pairs of neighbouring values there are."""
     sizes = domains.sizes
     return (
         (len(sizes) - 1) * sizes[0] ** 2
@@ -253,7 +253,7 @@ def _shared_transitions(
 def _aggregate_table(
     semantics: Semantics, transitions: Transitions, domains: Domains, budget: Budget
 ) -> AggregateTable | None:
-    """Sets of aggregates, if they fit, and a sweep over them is less work than over folded transitions."""
+    """Return a table of sets of aggregates, if they fit and are quicker to sweep than folded transitions."""
     aggregator = semantics.machine.aggregator
     length = len(transitions.values)
     nodes = transitions.nodes

@@ -102,7 +102,7 @@ class Pricing:
 @cython.final
 @cython.cclass
 class _Rows:
-    """Spreads each position's row of float costs over the ranks."""
+    """This class spreads each position's row of float costs over the ranks."""
 
     costs: Any
     ranks: list[Any]
@@ -166,7 +166,10 @@ class FloatPricing:
 
 
 def _remembering(cells_at: Callable[[int], Any], firsts: list[int], tick: Any) -> Callable[[int], Any]:
-    """Readings repeat, so the cells of a position are often those of the first one like it."""
+    """Return `cells_at` with a memory.
+
+    Readings repeat, so the cells of a position are often those of the first one like it.
+    """
     known: dict[int, Any] = {}
 
     def remembered(position: Index) -> Any:
@@ -192,7 +195,7 @@ def _price(
     target: Real,
     factor: Real,
 ) -> cython.void:
-    """`ScaledCosts.of` in floats."""
+    """Write what `ScaledCosts.of` would give into the cells, in floats."""
     index: Index
     by_rank: Reals = as_reals(cells)
     rank_of: Ints = as_ints(ranks)

@@ -199,7 +199,7 @@ class IntervalSemiring(Semiring):
     def meeting(
         self, prefixes: array[int], suffixes: array[int], edges: Edges, test: Callable[[int, int], Any]
     ) -> bytearray:
-        """For each rank, whether it has a node at which the interval of the whole paths passes a test."""
+        """Return, for each rank, whether the whole paths' interval passes a test at one of its nodes."""
         before = as_ints(prefixes)
         after = as_ints(suffixes)
         rank_of = as_ints(edges.ranks)

@@ -86,7 +86,7 @@ class SummedCounts(TableCounts):
 
     @cached_property
     def _moves(self) -> Callable[[int, int, int], list[tuple[int, int, int]]]:
-        """Gives the rank, the state and the shift of each move from a node of a stage."""
+        """Return a function that gives the rank, the state and the shift of each move from a node."""
         transitions, full = self.table.transitions, all_below(self.table.width)
         leaving: list[dict[int, list[Any]]] = list(map(by_source, interruptible(transitions.stages)))
         reaches = [transitions.reach] * (len(leaving) - 1) + [[full] * len(transitions.outcomes)]

@@ -23,7 +23,10 @@ from propagators.support.native import Flag, Index, Word, as_ints, clear_words, 
 
 
 class Table:
-    """Transitions, with a translation from the ranks of the domains to their own. Threads share it."""
+    """A table has transitions, with a translation from the ranks of the domains to their own.
+
+    Threads share it.
+    """
 
     carries = "counts"  # what a sweep carries from layer to layer
     has_paths = False  # whether solutions can be read off it
@@ -71,7 +74,7 @@ class Table:
         return edges
 
     def budget(self) -> Budget:
-        """What the memory limit leaves for work on the table."""
+        """Return what the memory limit leaves for work on the table."""
         return Budget(self.memory_limit, self.size)
 
     def sweep(
@@ -123,14 +126,14 @@ class Table:
         return located
 
     def given_values(self, domains: Domains) -> list[dict[int, Any]]:
-        """For each position, its values as they were given, by rank."""
+        """Return, for each position, its values as they were given, by rank."""
         items, ranks = domains.items, self.ranks
         return once_each(
             lambda at: {ranks[at][value]: given for value, given in items[at].items()}, items, ranks
         )
 
     def presence(self, domains: Domains) -> list[bytes]:
-        """For each position, a flag for each rank: whether its domain has it."""
+        """Return, for each position, a flag for each rank: whether its domain has it."""
         start: Index = 0
         located, flags = self.locate(domains), []
         for size in batch_interruptible(domains.sizes):
@@ -163,7 +166,7 @@ class Table:
         return located
 
     def kept_values(self, filter: Filter, domains: Domains, located: array[int]) -> list[list[Any]]:
-        """What the filter keeps of the domains, sorted, and as they were given."""
+        """Return what the filter keeps of the domains, sorted, and as they were given."""
         start: Index = 0
         as_given: Flag = not self.uniform or len(self.types) > 1 or int not in self.types
         by_rank: list[Any] = [None] * self.width if as_given else self.transitions.values[0]

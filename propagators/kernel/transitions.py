@@ -63,7 +63,7 @@ class Transitions:
 @cython.final
 @cython.cclass
 class States:
-    """Numbers the states of a breadth-first search, collects the transitions, and pays for both."""
+    """This class numbers the states of a search, collects its transitions, and pays for both."""
 
     values: list[list[Any]]
     shared: Flag

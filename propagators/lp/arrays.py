@@ -10,17 +10,17 @@ Array: TypeAlias = "np.ndarray[Any, Any]"
 
 
 def starts_of(sizes: Array) -> Array:
-    """Where each range begins, and where the last one ends."""
+    """Return where each range begins, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
 def owners_of(starts: Array) -> Array:
-    """For each item, the number of its range."""
+    """Return, for each item, the number of its range."""
     return np.repeat(np.arange(len(starts) - 1, dtype=np.int64), np.diff(starts))
 
 
 def spanned(firsts: Array, sizes: Array) -> Array:
-    """The places of the items of some ranges."""
+    """Return the places of the items of some ranges."""
     starts = starts_of(sizes)
     places: Array = np.repeat(firsts - starts[:-1], sizes) + np.arange(starts[-1], dtype=np.int64)
     return places

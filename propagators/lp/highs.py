@@ -29,11 +29,11 @@ class LpError(Exception):
 
 
 class InfeasibleError(LpError):
-    """It says that there is none, which is no proof."""
+    """HiGHS says that the LP has no solution, which is no proof."""
 
 
 class LinearProgram:
-    """Rows and columns between limits. Each solve starts from the basis of the last."""
+    """A linear program has rows and columns between limits. Each solve starts from the basis of the last."""
 
     def __init__(self, lower: Array, upper: Array, add_work: Callable[[int], object]) -> None:
         self.add_work = add_work
@@ -70,7 +70,7 @@ class LinearProgram:
         _check(self.highs.deleteCols(len(columns), columns.astype(np.int32)))
 
     def solve(self) -> tuple[float, Array, Array]:
-        """The least cost, the columns' values and the rows' duals."""
+        """Return the least cost, the columns' values and the rows' duals."""
         highs, statuses = self.highs, highspy.HighsModelStatus
         pivot_work = 100 * highs.getNumRow() + 2 * highs.getNumNz() + 1
         stretch = max(_STRETCH_WORK // pivot_work, 50)
@@ -113,7 +113,7 @@ class LinearProgram:
         return np.array(self.highs.getSolution().col_dual, float)
 
     def basic_columns(self) -> Array:
-        """Rows come as negative numbers."""
+        """Return the columns in the basis. Rows come as negative numbers."""
         return np.array(self.highs.getBasicVariables()[1], np.int64)  # type: ignore[attr-defined]
 
 

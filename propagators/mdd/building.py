@@ -29,7 +29,7 @@ from propagators.support.limits import TooLargeError, batch_interruptible, inter
 def of_sequence(
     semantics: Semantics, scope: list[int], live: LiveValues, limits: SizeLimits, memory_limit: int
 ) -> MDD:
-    """The MDD of one of our constraints. Its result variables come last."""
+    """Return the MDD of one of our constraints. Its result variables come last."""
     limits = limits.within(memory_limit)
     results, sequence = scope[: semantics.arity], scope[semantics.arity :]
     domains = semantics.read([live.objects(variable) for variable in interruptible(scope)])
@@ -60,7 +60,7 @@ def _of_soft_sum(
     limits: SizeLimits,
     memory_limit: int,
 ) -> MDD:
-    """The sum stays out of the nodes, as a hard one does, and each total has its penalty."""
+    """Return the MDD of a soft sum. The sum stays out of the nodes, and each total has its penalty."""
     table = _table(Single(cost_automaton.inner, Listed(()), 0), domains, True, limits, memory_limit)
     layers = unrolled(
         table.transitions, sequence, _ranks(table, domains, sequence, live), limits.edges, False
@@ -73,7 +73,10 @@ def _of_soft_sum(
 def of_sum(
     amounts: dict[int, list[int]], allows: Callable[[int], bool], live: LiveValues, limits: SizeLimits
 ) -> MDD:
-    """The MDD of a sum whose total it `allows`. For each variable, `amounts` has what each value adds."""
+    """Return the MDD of a sum whose total it `allows`.
+
+    For each variable, `amounts` has what each value adds.
+    """
     if sum(map(live.size, amounts)) > limits.edges:
         raise TooLargeError("the MDD would have too many edges")
     layers = [
@@ -84,14 +87,14 @@ def of_sum(
 
 
 def of_table(variables: list[int], rows: list[tuple[int, ...]], live: LiveValues, limits: SizeLimits) -> MDD:
-    """The MDD whose solutions are the rows."""
+    """Return the MDD whose solutions are the rows."""
     labellings = [array("q", range(len(live.values[variable]))) for variable in variables]
     layers = _trie(variables, labellings, 1, [(0, *row) for row in rows], limits)
     return limits.checked(reduced(layers, _any_total))
 
 
 def of_moves(variables: list[int], moves: Sequence[Moves], live: LiveValues, limits: SizeLimits) -> MDD:
-    """The MDD of a running sum, with a node for each total."""
+    """Return the MDD of a running sum, with a node for each total."""
     layers = []
     for variable, own, following in interruptible(zip(variables, moves, [*moves[1:], None])):
         values = live.domain(variable)
@@ -110,7 +113,7 @@ def _any_total(total: int) -> bool:
 
 
 def _is_plain_sum(semantics: Semantics, domains: Domains) -> bool:
-    """Whether its result is the sum of its weights, and so need not be part of the nodes."""
+    """Return whether a rule's result is the sum of its weights, and so need not be part of the nodes."""
     return (
         isinstance(semantics, Single)
         and semantics.is_plain_sum
@@ -121,7 +124,7 @@ def _is_plain_sum(semantics: Semantics, domains: Domains) -> bool:
 def _table(
     semantics: Semantics, domains: Domains, keeps_weights: bool, limits: SizeLimits, memory_limit: int
 ) -> Table:
-    """The kernel's transitions, with one path for each sequence."""
+    """Return the kernel's transitions, with one path for each sequence."""
     if not domains.lists or semantics.machine.minds_types(domains):
         raise TooLargeError("it has no sequence, or tells equal values apart by their types")
     table = path_transitions(semantics, domains, keeps_weights, memory_limit, limits.items)
@@ -134,7 +137,7 @@ def _table(
 
 
 def _ranks(table: Table, domains: Domains, sequence: list[int], live: LiveValues) -> list[array[int]]:
-    """For each variable and value, its rank in the table, or -1."""
+    """Return, for each variable and value, its rank in the table, or -1."""
     located = table.locate(domains)
     start = 0
     ranks = []
@@ -148,7 +151,7 @@ def _ranks(table: Table, domains: Domains, sequence: list[int], live: LiveValues
 def _result_layers(
     table: Table, domains: Domains, last: Layer, results: list[int], live: LiveValues, limits: SizeLimits
 ) -> list[Layer]:
-    """Layers that lead from each outcome through its results. With none, `last` is led to the sink."""
+    """Return layers that lead from each outcome through its results. With none, `last` is led to the sink."""
     semantics, outcomes = table.semantics, table.transitions.outcomes
     if len(outcomes) * semantics.most_matches(domains.results) > min(limits.items, limits.edges):
         raise TooLargeError("its results have too many combinations")
@@ -170,7 +173,7 @@ def _result_layers(
 
 
 def _labelling(labels: Iterable[int], variable: int, live: LiveValues) -> array[int]:
-    """From a label for each value that is left, a label or -1 for every value."""
+    """Return a label or -1 for every value, given a label for each value that is left."""
     label_of = array("q", [-1]) * len(live.values[variable])
     for value, label in zip(batch_interruptible(live.domain(variable)), labels):
         label_of[value] = label
@@ -178,7 +181,7 @@ def _labelling(labels: Iterable[int], variable: int, live: LiveValues) -> array[
 
 
 def _adding(variable: int, amounts: dict[int, int], live: LiveValues) -> Layer:
-    """A layer of one node, in which each of some values adds its amount."""
+    """Return a layer of one node, in which each of some values adds its amount."""
     labels: dict[int, int] = {}
     label_of = array("q", [-1]) * len(live.values[variable])
     for value, amount in batch_interruptible(amounts.items()):
@@ -192,7 +195,7 @@ def _adding(variable: int, amounts: dict[int, int], live: LiveValues) -> Layer:
 
 
 def _subtracting_result(table: Table, length: int, result: int, live: LiveValues) -> Layer:
-    """A layer that takes the result off the sum. It leaves out those that no sum can be."""
+    """Return a layer that takes the result off the sum. It leaves out those that no sum can be."""
     weights = table.transitions.weights | {0}
     unit = gcd(*weights) or 1
     low, high = (length + 1) * min(weights), (length + 1) * max(weights)
@@ -209,7 +212,10 @@ def _trie(
     paths: Sequence[tuple[int, ...]],
     limits: SizeLimits,
 ) -> list[Layer]:
-    """Layers in which paths share their prefixes. A path is its root, and then a label for each variable."""
+    """Return layers in which paths share their prefixes.
+
+    A path is its root, and then a label for each variable.
+    """
     layers = []
     nodes = roots
     reached = [path[0] for path in paths]

@@ -73,18 +73,18 @@ class Layer:
         return self.first_cell[self.nodes]
 
     def amounts(self, values: list[int]) -> list[int]:
-        """What these values add, in a layer of one node. Each is in a solution."""
+        """Return what these values add, in a layer of one node. Each is in a solution."""
         return [self.weights[self.label_of[value]] for value in values]
 
     def arc_costs(self, values: list[int]) -> list[Any]:
-        """The penalties of these values, in a priced layer of one node."""
+        """Return the penalties of these values, in a priced layer of one node."""
         return [self.penalties[self.kinds[self.label_of[value]]] for value in values]
 
     def labels_of(self, values: list[int]) -> list[int]:
         return [self.label_of[value] for value in values]
 
     def edge(self, node: Index, value: Index) -> tuple[int, int] | None:
-        """The target and the weight of a value's edge out of a node, for code that is not compiled."""
+        """Return the target and the weight of a value's edge out of a node, for code that is not compiled."""
         edge = node * self.labels + self.label_of[value]
         has_edge = self.label_of[value] >= 0 and self.targets[edge] >= 0
         return (self.targets[edge], self.weights[edge]) if has_edge else None
@@ -99,7 +99,7 @@ class Layer:
 
 
 class MDD:
-    """Layers, a sink, and the totals that are allowed there. No weight is negative.
+    """An MDD has layers, a sink, and the totals that are allowed there. No weight is negative.
 
     `edges` is 0 if it has no solution. `partial_sums` is the width of its widest window.
     """
@@ -136,11 +136,11 @@ class MDD:
         return total < len(self.totals) and self.totals[total] == 1
 
     def final(self, total: int) -> Any:
-        """The penalty of a total that is allowed."""
+        """Return the penalty of a total that is allowed."""
         return self.finals[total] if self.finals else 0
 
     def penalty(self, values: list[int]) -> Any:
-        """That of a solution. `values` has those of all variables."""
+        """Return the penalty of a solution. `values` has the values of all variables."""
         layer: Layer
         node: Index = 0
         total: Int = 0
@@ -162,7 +162,7 @@ class MDD:
 
     @property
     def size(self) -> int:
-        """Its bytes, with those of its propagator, its beliefs and its multipliers."""
+        """The bytes of the MDD, with those of its propagator, its beliefs and its multipliers."""
         layer: Layer
         words: Int = (self.partial_sums + 63) // 64
         size: Int = 1500 + 16 * self.edges + 32 * self.labels

@@ -22,7 +22,7 @@ _SATURATION_GAIN = 4  # a sweep takes about so many partial sums in the time of 
 def intersect(
     first: MDD, second: MDD, order: list[int], live: LiveValues, most_edges: int, clock: WorkClock
 ) -> MDD:
-    """The reduced intersection, without the values that are gone.
+    """Return the reduced intersection, without the values that are gone.
 
     `order` has the variables of both, in the order of each. The MDD with more partial sums keeps its
     weights, and the other's partial sum becomes part of the nodes.
@@ -37,7 +37,7 @@ def intersect(
 
 
 def saturated(mdd: MDD, live: LiveValues) -> MDD:
-    """A priced MDD with its partial sums in its nodes, if only a few of the lowest need be told apart.
+    """Return a priced MDD with its partial sums in its nodes, if only the lowest few differ.
 
     So it is with "at least 3 of these 100 should work".
     """
@@ -52,7 +52,7 @@ def saturated(mdd: MDD, live: LiveValues) -> MDD:
 
 
 def _tail(mdd: MDD) -> tuple[int, Any]:
-    """The total from which all are allowed and each costs the same more than the last, and that step."""
+    """Return the total from which all are allowed and each costs one step more, and that step."""
     start = len(mdd.totals) - 1
     if not mdd.is_priced or start < 1 or mdd.totals[start - 1 :] != b"\1\1":
         return FAR, 0
@@ -63,7 +63,7 @@ def _tail(mdd: MDD) -> tuple[int, Any]:
 
 
 def are_nested(first: Layer, second: Layer) -> bool:
-    """Whether one of two layers on a variable tells apart all the values that the other does."""
+    """Return whether one of two layers on a variable tells apart all the values that the other does."""
     pairs = {
         (first.label_of[value], second.label_of[value])
         for value in range(first.values)
@@ -75,7 +75,7 @@ def are_nested(first: Layer, second: Layer) -> bool:
 @cython.final
 @cython.cclass
 class _Intersection:
-    """Makes one layer after the other.
+    """An intersection is made one layer after the other.
 
     Its node is three numbers: a node of the first MDD, a node of the second, and the second's partial sum.
     What that has beyond the start of its tail is paid for at once.
@@ -109,7 +109,7 @@ class _Intersection:
 
     @cython.cfunc
     def cross(self, variable: Index) -> Layer:
-        """The layer of a variable. An MDD that lacks it stays where it is."""
+        """Make the layer of a variable. An MDD that lacks it stays where it is."""
         first = _taken(self.first_layers, variable)
         second = _taken(self.second_layers, variable)
         first_next: Layer = self.first_layers[len(self.first_layers) - 1]
@@ -184,7 +184,7 @@ class _Intersection:
 
     @cython.cfunc
     def joint_labels(self, variable: Index, first: Layer | None, second: Layer | None) -> Any:
-        """Each value's joint label, and for each of those the two labels that it stands for."""
+        """Return each value's joint label, and for each of those the two labels that it stands for."""
         value: Index
         label_of: array[int] = _NONE * len(self.live.values[variable])
         numbers: dict[tuple[int, int], int] = {}

@@ -22,7 +22,7 @@ _ZERO, _NONE = array("q", [0]), array("q", [-1])
 def reduced(
     layers: list[Layer], allows: Callable[[int], Any], final: Callable[[int], Any] | None = None
 ) -> MDD:
-    """The MDD of the paths whose totals it `allows`, with the `final` penalty of each of those.
+    """Return the MDD of the paths whose totals it `allows`, with the `final` penalty of each of those.
 
     Paths start at node 0 of the first layer, and all targets of the last one are 0.
     """
@@ -62,7 +62,7 @@ def reduced(
 
 @cython.cfunc
 def _used(layer: Layer) -> array[int]:
-    """For each label, whether a value has it."""
+    """Return, for each label, whether a value has it."""
     used: array[int] = _ZERO * (layer.labels + 1)
     for value in range(layer.values):
         if layer.label_of[value] >= 0:
@@ -74,7 +74,7 @@ def _used(layer: Layer) -> array[int]:
 @cython.inline
 @cython.exceptval(-1)
 def _lightest(layer: Layer, reach: Ints) -> Int:
-    """The least weight on an edge out of a node that is reached."""
+    """Return the least weight on an edge out of a node that is reached."""
     least: Int = FAR
     used = _used(layer)
     for node in range(layer.nodes):
@@ -102,7 +102,7 @@ def _spread(layer: Layer, reach: Ints, onward: Ints, least: Int, unit: Int) -> I
 
 @cython.cfunc
 def _renumbered(layer: Layer, reach: Ints, numbers: Ints, least: Int, unit: Int) -> Layer:
-    """A copy with only the edges on a path, their targets renumbered, and their weights in units."""
+    """Return a copy with only the edges on a path, their targets renumbered, and their weights in units."""
     used = _used(layer)
     pruned: Layer = Layer(layer.variable, layer.label_buffer, layer.labels, layer.nodes)
     for node in range(layer.nodes):

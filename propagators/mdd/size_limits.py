@@ -1,4 +1,4 @@
-"""How large an MDD may get."""
+"""The limits on the size of an MDD."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ class SizeLimits(NamedTuple):
     work: int  # of one sweep
 
     def within(self, memory_limit: int) -> SizeLimits:
-        """These limits, lowered to what a constraint's memory limit and that of its problem allow."""
+        """Return these limits, lowered to what a constraint's memory limit and that of its problem allow."""
         spare = min(memory_limit, _spare_bytes())
         return SizeLimits(
             self.items, min(self.edges, spare // _EDGE_BYTES), min(self.work, memory_limit // 4)
         )
 
     def checked(self, mdd: MDD) -> MDD:
-        """The MDD, or `TooLargeError` if it passes these limits."""
+        """Return the MDD, or raise `TooLargeError` if it passes these limits."""
         if mdd.work > self.work:
             raise TooLargeError("a sweep over the MDD would take too long")
         if mdd.size > _spare_bytes():
@@ -34,6 +34,9 @@ class SizeLimits(NamedTuple):
 
 
 def _spare_bytes() -> int:
-    """What the problem has left for MDDs. A quarter is kept for the kernel, which serves where none fits."""
+    """Return the bytes that the problem has left for MDDs.
+
+    A quarter is kept for the kernel, which serves where no MDD fits.
+    """
     memory = problem_memory()
     return FAR if memory is None else max(memory.left - memory.limit // 4, 0)

@@ -36,7 +36,7 @@ _ZERO, _NONE = array("q", [0]), array("q", [-1])
 def unrolled(
     transitions: Transitions, variables: list[int], ranks: list[array[int]], most_edges: int, is_priced: bool
 ) -> list[Layer]:
-    """A layer for each variable. The targets of the last one are the numbers of the outcomes.
+    """Return a layer for each variable. The targets of the last one are the numbers of the outcomes.
 
     For each variable, `ranks` has the rank of each of its values, or -1. If it `is_priced`, the weights of
     the transitions are penalties.
@@ -50,7 +50,7 @@ def unrolled(
 @cython.final
 @cython.cclass
 class _Unroller:
-    """Makes one layer after the other.
+    """The unroller makes one layer after the other.
 
     A node is a state and a rank, or a state alone if no transition tells its ranks apart.
     """
@@ -106,7 +106,7 @@ class _Unroller:
 
     @cython.cfunc
     def cross(self, gap: Index, variable: Index, ranks: array[int]) -> Layer:
-        """The layer that leads from the nodes reached so far over a gap. Each rank gets a label."""
+        """Make the layer that leads from the nodes reached so far over a gap. Each rank gets a label."""
         unit_bit: Word = 1
         sources: array[int] = self.nodes
         reached: array[int] = array("q")
@@ -191,7 +191,7 @@ class _Unroller:
     @cython.inline
     @cython.exceptval(-1)
     def number(self, state: Index, rank: Index, reached: array[int]) -> Index:
-        """The number of a node in the next layer. A new one joins those `reached`."""
+        """Return the number of a node in the next layer. A new one joins those `reached`."""
         key = self.key(state, rank)
         if self.numbers[key] < 0:
             self.numbers[key] = len(reached) // 2

@@ -1,4 +1,4 @@
-"""What is left of some variables' domains, for code that should not care who keeps track of that."""
+"""`LiveValues`, what is left of some domains, for code that should not care who keeps track of that."""
 
 from __future__ import annotations
 
@@ -6,19 +6,22 @@ from typing import Any, Protocol
 
 
 class LiveValues(Protocol):
-    """Variables are numbers here, and a value is a place in its variable's list of `values`."""
+    """This protocol shows the values that are left.
+
+    Variables are numbers here, and a value is a place in its variable's list of `values`.
+    """
 
     @property
     def values(self) -> list[list[Any]]:
         """For each variable, all the user's objects that it began with."""
 
     def domain(self, variable: int) -> list[int]:
-        """The values that are left, ascending."""
+        """Return the values that are left, ascending."""
 
     def size(self, variable: int) -> int: ...
 
     def objects(self, variable: int) -> list[Any]:
-        """The user's objects for the values that are left. Do not change the list."""
+        """Return the user's objects for the values that are left. Do not change the list."""
 
 
 class AllValues:

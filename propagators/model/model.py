@@ -33,7 +33,7 @@ Origins = tuple[int, ...]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ModelConstraint:
-    """What all the kinds of constraint have."""
+    """This base class has the fields that all kinds of constraint share."""
 
     scope: tuple[Name, ...]
     origins: Origins
@@ -41,18 +41,18 @@ class ModelConstraint:
 
     @property
     def name(self) -> str:
-        """What a message calls it."""
+        """The name by which a message calls the constraint."""
         return name_of(self.given)
 
     @property
     def checker(self) -> Constraint:
-        """What a back end with no better form for it calls, in python-constraint's way."""
+        """The constraint that a back end with no better form calls, in python-constraint's way."""
         return self.given
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class OnSequence(ModelConstraint):
-    """One of ours. Its scope is its result variables, and then the sequence."""
+    """This is one of our constraints. Its scope is its result variables, and then the sequence."""
 
     given: SequenceConstraint
     rule: Rule
@@ -76,7 +76,7 @@ class OnSequence(ModelConstraint):
         return (self.rule.consistency, self.rule.engine_name) == ("domain", "kernel")
 
     def parts(self) -> list[OnSequence]:
-        """One for each part of an `&`."""
+        """Return a constraint for each part of an `&`."""
         results = iter(self.results)
         return [
             OnSequence(
@@ -88,7 +88,7 @@ class OnSequence(ModelConstraint):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Numeric(ModelConstraint):
-    """Terms, each a function of one variable, whose total stands in a relation to a target."""
+    """This constraint compares a total of terms, each a function of one variable, with a target."""
 
     arithmetic: Arithmetic
 
@@ -129,12 +129,15 @@ class Predicate(ModelConstraint):
 
 
 Moves = dict[int, dict[int, int]]
-"""By a total so far and the place of a value in its domain, the next total."""
+"""Moves give the next total, by the total so far and the place of a value in its domain."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class RunningSum(Predicate):
-    """Several sums as one walk over the scope, from the total 0. It holds wherever it has a move to make."""
+    """A running sum is several sums as one walk over the scope, from the total 0.
+
+    It holds wherever it has a move to make.
+    """
 
     moves: tuple[Moves, ...]
 
@@ -148,7 +151,7 @@ class Opaque(ModelConstraint):
 
 @dataclass(frozen=True)
 class Criterion:
-    """One thing that is wanted small, or large."""
+    """A criterion is one thing that is wanted small, or large."""
 
     prices: Mapping[Name, Any]  # each in any form that costs take
     is_ordinal: bool = False  # then it is one variable, whose values need only have an order
@@ -159,7 +162,10 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Objective:
-    """What `optimize` is after. Each criterion counts before all later ones, and penalties join the last."""
+    """An objective is what `optimize` is after.
+
+    Each criterion counts before all later ones, and penalties join the last.
+    """
 
     criteria: tuple[Criterion, ...]
     maximize: bool
@@ -195,7 +201,7 @@ class Model:
         return not self.domains or not all(self.domains.values())
 
     def subset(self, ids: Collection[int]) -> Model:
-        """The model with only the constraints that came from these of the user's.
+        """Return the model with only the constraints that came from these of the user's.
 
         Take it before presolve, which narrows the domains by all of them.
         """
@@ -204,7 +210,7 @@ class Model:
         return replace(self, constraints=tuple(constraints))
 
     def with_stand_ins(self, names: Collection[Name]) -> Model:
-        """The model with one stand-in value for each of some variables, which are worked out afterwards."""
+        """Return the model with one stand-in value for each of some variables, to be worked out later."""
         return replace(
             self,
             domains={**self.domains, **dict.fromkeys(names, (0,))},
@@ -212,15 +218,15 @@ class Model:
         )
 
     def map_domains(self, function: Callable[[tuple[Any, ...]], _T]) -> list[_T]:
-        """The function of each variable's domain. Those that share a domain share the outcome."""
+        """Apply a function to each variable's domain. Those that share a domain share the outcome."""
         domains = list(self.domains.values())
         return once_each(lambda number: function(domains[number]), domains, domains)
 
     def host_domain(self, name: Name) -> Domain:
-        """A new domain of python-constraint's for a variable."""
+        """Return a new domain of python-constraint's for a variable."""
         custom = self.custom_domains.get(name)
         return Domain(self.domains[name]) if custom is None else whole_copy(custom)
 
     def new_memory(self) -> ProblemMemory:
-        """An account for the graphs of one solve."""
+        """Return an account for the graphs of one solve."""
         return ProblemMemory.of([constraint.given for constraint in self.constraints])

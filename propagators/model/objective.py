@@ -12,7 +12,7 @@ from propagators.model.penalties import soft_rules
 
 
 def with_objective(model: Model, given: Any, maximize: bool) -> Model:
-    """The model with a user's objective: a variable, a dict from variables to costs, or a list of those."""
+    """Return the model with a user's objective: a variable, a dict of costs, or a list of those."""
     is_list = isinstance(given, list)
     if is_list and not given:
         raise ValueError("the list of objectives is empty; leave it out to weigh the penalties alone")

@@ -16,7 +16,7 @@ class Submodel(NamedTuple):
 
 
 def independent_parts(model: Model, most: int | None = None) -> list[Submodel]:
-    """A part for each group of variables that constraints join, or else `most` that share those groups out.
+    """Return a part for each group of variables that constraints join, or `most` that share those out.
 
     If there are several, the first has the variables that are fixed or in no constraint.
     """

@@ -15,7 +15,7 @@ from propagators.support.limits import TooLargeError, interruptible
 
 
 def soft_rules(model: Model) -> list[OnSequence]:
-    """The parts of its constraints that have penalties."""
+    """Return the parts of a model's constraints that have penalties."""
     return [
         part
         for constraint in interruptible(model.constraints)
@@ -26,7 +26,7 @@ def soft_rules(model: Model) -> list[OnSequence]:
 
 
 def penalty_scale(model: Model) -> PenaltyScale:
-    """A unit for all the penalties. Only one that measures fractional values needs a graph to tell."""
+    """Return a unit for all the penalties. Only one that measures fractional values needs a graph to tell."""
     unit, types = 1, frozenset[type]()
     for constraint in interruptible(soft_rules(model)):
         machine = constraint.rule.priced_engine.semantics.machine
@@ -44,7 +44,7 @@ def penalty_scale(model: Model) -> PenaltyScale:
 
 
 def most_penalty(model: Model) -> Exact:
-    """No solution pays more."""
+    """Return a penalty that no solution exceeds."""
     graphs = (
         graph
         for constraint in interruptible(soft_rules(model))
@@ -54,7 +54,7 @@ def most_penalty(model: Model) -> Exact:
 
 
 def penalties_on_arcs(constraint: OnSequence, model: Model) -> Iterator[tuple[int, set[Exact]]]:
-    """For each graph that makes up a soft rule, its length and the penalties on its arcs."""
+    """Yield, for each graph that makes up a soft rule, its length and the penalties on its arcs."""
 
     def steps(semantics: Semantics, lists: list[list[Any]]) -> Iterator[tuple[int, set[Exact]]]:
         for implied in semantics.implied:

@@ -22,11 +22,11 @@ from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import interruptible
 
 Costs = dict[int, list[int]]
-"""By variable and value of one part."""
+"""These are the costs of one part, by variable and value."""
 
 
 class Home(NamedTuple):
-    """Where a variable is decided: in which of a problem's parts, and under which number there."""
+    """A home says in which of a problem's parts a variable is decided, and under which number there."""
 
     part: int
     live: LiveValues
@@ -90,7 +90,7 @@ class WholeObjective:
         return _Digit(weight, offset, spread, columns)
 
     def shown(self, cost: int) -> Any:
-        """A total of the costs, as the user's objective has it."""
+        """Return a total of the costs, as the user's objective has it."""
         values = [digit.columns.as_given(total) for digit, total in self._totals(cost)]
         return tuple(values) if self.objective.is_list else values[0]
 
@@ -107,7 +107,7 @@ class WholeObjective:
             yield digit, self.sign * (units + digit.offset)
 
     def solution(self, values: list[list[int]]) -> dict[Name, Any]:
-        """The user's solution, from the values of each part."""
+        """Return the user's solution, from the values of each part."""
         solution = {
             name: live.values[number][values[part][number]]
             for name, (part, live, number) in self.homes.items()
@@ -138,7 +138,7 @@ class _Digit(NamedTuple):
 
 
 def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltyScale) -> ScaledCosts:
-    """The costs of the priced variables and then of the priced terms, in one unit."""
+    """Return the costs of the priced variables and then of the priced terms, in one unit."""
     prices = criterion.prices
     domains = [dict(enumerate(values)) for values in objects[: len(prices)]]
     costs = read_costs(prices.values(), domains, DEFAULT_MEMORY_LIMIT, list(prices))
@@ -148,7 +148,7 @@ def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltySc
 
 
 def _ranks(name: Name, objects: list[Any]) -> tuple[list[list[int]], Callable[[int], Any]]:
-    """Each value's place in their order, as its cost."""
+    """Return each value's place in their order, as its cost."""
     try:
         if with_nan := list(filter(_has_nan, interruptible(objects))):
             raise ValueError(f"{with_nan[0]!r:.60} is not equal to itself")

@@ -25,7 +25,7 @@ class WholeSum(NamedTuple):
 def whole_sum(
     arithmetic: Arithmetic, values: Mapping[Name, Sequence[Any]], largest: float = _LARGEST
 ) -> WholeSum | None:
-    """A sum as whole amounts between two limits.
+    """Return a sum as whole amounts between two limits.
 
     `None` for a product, for floats that Python rounds as it adds them, and for totals from `largest` on.
     """
@@ -54,7 +54,10 @@ def whole_sum(
 
 
 def _ratios(columns: list[list[Any]]) -> list[list[int]]:
-    """The columns in whole numbers, all times one factor. A float has its binary value, as in Python."""
+    """Return the columns in whole numbers, all times one factor.
+
+    A float has its binary value, as in Python.
+    """
     if all(set(map(type, column)) == {int} for column in columns):
         return columns
     if columns[-1][0] in (inf, -inf):  # any target beyond all totals does as well

@@ -6,14 +6,14 @@ from typing import Any
 
 
 def are_distinct(values: Sequence[Any]) -> bool:
-    """Whether they are hashable, and no two are equal."""
+    """Return whether the values are hashable, and no two are equal."""
     with suppress(TypeError):
         return len(set(values)) == len(values)
     return False
 
 
 def place_of(value: Any, values: Sequence[Any]) -> int | None:
-    """Where a value is among others. Of equal ones, that of its own type is taken."""
+    """Return the place of a value among others. Of equal ones, the one of its own type is taken."""
     equal = [place for place, other in enumerate(values) if other is value or _are_equal(other, value)]
     return min(equal, key=lambda place: type(values[place]) is not type(value), default=None)
 

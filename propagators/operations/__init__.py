@@ -1,1 +1,1 @@
-"""What can be asked of one constraint, with no solver and on either engine."""
+"""The questions that can be asked of one constraint, with no solver and on either engine."""

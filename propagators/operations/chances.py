@@ -28,10 +28,10 @@ class WeightedPaths(Protocol):
         """About what all paths cost together, once some have been drawn."""
 
     def chances(self) -> tuple[list[dict[Any, float]], list[Any]] | None:
-        """Each value's chance at each position, and what the sequences with each outcome cost together."""
+        """Return each value's chance at each position, and the joint cost of each outcome's sequences."""
 
     def draw(self, count: int, random: Callable[[], float]) -> list[tuple[list[Any], int]] | None:
-        """Sequences, each with its outcome's number."""
+        """Draw sequences, each with its outcome's number."""
 
 
 class DrownedError(ArithmeticError):
@@ -39,7 +39,7 @@ class DrownedError(ArithmeticError):
 
 
 class Chances:
-    """Works them out in floats, or raises `DrownedError`."""
+    """This class works out chances in floats, or raises `DrownedError`."""
 
     def __init__(self, engine: GraphEngine, domains: Domains, costs: FloatCosts) -> None:
         graph = cost_graph(engine, domains)

@@ -45,7 +45,7 @@ class PricedPaths(Protocol):
         """The first in sorted order, or the one `after` another. The last leads to an outcome's number."""
 
     def cheapest(self) -> tuple[Any, list[Any], int] | None:
-        """What taking each first option comes to: the cost, the values and the outcome's number."""
+        """Return what taking each first option comes to: the cost, the values and the outcome's number."""
 
     def outcome_costs(self) -> list[int | None]:
         """The second half of `least_costs` alone, which takes far less."""
@@ -150,7 +150,7 @@ class Ranking:
         return self._as_given([*self._by_result(by_outcome), *through])
 
     def least_result_costs(self) -> list[dict[Any, Any]]:
-        """Those of the result variables alone."""
+        """Return the least costs of the result variables alone."""
         return self._as_given(self._by_result(self.paths.outcome_costs()))
 
     def _by_result(self, by_outcome: list[int | None]) -> list[dict[Any, int]]:
@@ -195,7 +195,7 @@ def endings_of(
     scaled_costs: ScaledCosts | FloatCosts,
     limit: int,
 ) -> list[list[Option]]:
-    """For each outcome, the results that go with it, as options in sorted order."""
+    """Return, for each outcome, the results that go with it, as options in sorted order."""
     costs: list[dict[Any, Any]] = [
         dict(zip(values.values(), scaled_costs.of(variable))) for variable, values in enumerate(domains)
     ]

@@ -29,7 +29,10 @@ _STEEPEST_ROW = 1e7  # in temperatures. A float of that size is within a billion
 
 
 class Costing:
-    """`engine` has the penalties. Floats are tried first where they are quicker, and then judged."""
+    """A costing answers the questions on costs, with an `engine` that has the penalties.
+
+    Floats are tried first where they are quicker, and then judged.
+    """
 
     def __init__(self, engine: GraphEngine, lists: list[list[Any]], costs: Any) -> None:
         self.engine = engine
@@ -41,7 +44,10 @@ class Costing:
         self.costs = costs if self.is_large else cost_entries(costs, len(lists))
 
     def cheapest(self, may_round: bool = True) -> Costed | None:
-        """If the best with any totals has totals that are allowed, it is the best."""
+        """Return the cheapest solution.
+
+        If the best with any totals has totals that are allowed, it is the best.
+        """
         if free := self._free_sums(must_cover=False):
             if (best := _without(free).cheapest(may_round)) is None:
                 return None

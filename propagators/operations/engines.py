@@ -36,7 +36,7 @@ class GraphEngine:
 
     @cached_property
     def parts(self) -> list[tuple[GraphEngine, slice]]:
-        """For a product, each part's engine and its stretch of the results."""
+        """Return the engine of each part of a product, and its stretch of the results."""
         spans = self.semantics.spans() if isinstance(self.semantics, Conjunction) else ()
         return [(GraphEngine(self.name, part, self.memory_limit), span) for part, span in spans]
 
@@ -103,7 +103,7 @@ class GraphEngine:
 
 
 class ScopeEngine(GraphEngine):
-    """Holds on to the graphs of a scope's first domains, for as long as a search narrows them."""
+    """This engine holds on to the graphs of a scope's first domains, while a search narrows them."""
 
     def __init__(self, engine: GraphEngine, root: Domains) -> None:
         super().__init__(engine.name, engine.semantics, engine.memory_limit)

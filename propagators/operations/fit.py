@@ -28,7 +28,7 @@ class NoSolutionError(ValueError):
 
 
 class Effort(NamedTuple):
-    """What a graph takes, in multiples of what is comfortable."""
+    """An effort is what a graph takes, in multiples of what is comfortable."""
 
     memory: float
     time: float
@@ -41,7 +41,10 @@ class Effort(NamedTuple):
 
 
 class Fit:
-    """What each position aims at, or the value that it must keep. The aims at `ties` only break ties."""
+    """A fit says what each position aims at, or the value that it must keep.
+
+    The aims at `ties` only break ties.
+    """
 
     def __init__(self, aims: list[Aim | None], kept: list[Any], ties: Set[int], penalties: list[Any]) -> None:
         """`kept` has `None` where a value is to be chosen, and `penalties` the price of each free result."""

@@ -105,7 +105,7 @@ class _Task:
         return are_taken and holds(semantics, self.readings)
 
     def _read_values(self, values: Any) -> Allowed:
-        """One collection for all positions, or a list with one for each."""
+        """Read the values on offer: one collection for all positions, or a list with one for each."""
         length, limit = len(self.readings), self.engine.memory_limit
         (given,) = as_lists([collection(values, "values")], 0, limit)
         if not given or not all(
@@ -119,7 +119,7 @@ class _Task:
 
 
 def _distinct(readings: list[Any], kind: Kind) -> list[Any]:
-    """Each reading once, checked. Only the answer need be whole where a constraint adds values up."""
+    """Return each reading once, checked. Only the answer need be whole where a constraint adds values up."""
     try:
         firsts = dict(zip(reversed(readings), reversed(range(len(readings)))))
     except TypeError:  # not hashable, which `canonical` will explain

@@ -24,7 +24,7 @@ _LARGEST_WHOLE_GRID = 20_000
 
 
 class OwnValues:
-    """Solves a fit on a grid."""
+    """This class solves a fit on values of its own choice, from a grid."""
 
     def __init__(self, fit: Fit, engine: GraphEngine, grid: Grid) -> None:
         self.fit = fit

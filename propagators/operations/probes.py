@@ -29,7 +29,7 @@ class Probe:
         self._glues = machine.reverse is not None and all(map(self._has_known_type, self._values))
 
     def result(self, position: int, value: Any) -> Any:
-        """What `evaluate` would give with `value` at `position` of the sequence."""
+        """Return what `evaluate` would give with `value` at `position` of the sequence."""
         machine, values = self._semantics.machine, self._values
         if not -len(values) <= index(position) < len(values):
             raise IndexError(f"position {position} is outside a sequence of {len(values)} values")

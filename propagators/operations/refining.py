@@ -37,7 +37,9 @@ def refined(fit: Fit, engine: GraphEngine, grid: Grid, found: list[Any], places:
 
 
 class _Refinement:
-    """`chosen` has the place of each value that is not kept, by position.
+    """A refinement tries finer values near a fit.
+
+    `chosen` has the place of each value that is not kept, by position.
 
     `radii` says for each of those places how far away a better one may be.
     """

@@ -53,10 +53,10 @@ class Paths(Protocol):
         """The solutions with these numbers, each below `count`."""
 
     def slice(self) -> Iterator[Solution]:
-        """All of them, lazily."""
+        """Yield all the solutions, lazily."""
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
-        """Copies of `solution` with each of them filled in under `names`."""
+        """Yield batches of copies of `solution`, with each solution filled in under `names`."""
 
 
 def solutions(engine: GraphEngine, domains: Domains) -> Solutions:
@@ -89,7 +89,10 @@ def has_many_totals(part: Semantics, domains: Domains) -> bool:
 
 
 def distribution(engine: GraphEngine, sequence: Domains) -> dict[Any, int]:
-    """How many sequences give each result. The engine is an evaluator, and the domains have no results."""
+    """Return how many sequences give each result.
+
+    The engine is an evaluator, and the domains have no results.
+    """
     semantics, counts = engine.semantics, dict[Any, int]()
     for outcome, count in _counts(engine.graph(Purpose.DISTRIBUTION, sequence), sequence).by_outcome.items():
         if count and semantics.results(outcome) is not None:
@@ -140,7 +143,7 @@ class Solutions:
         return self.unrank([random.randrange(self.count) for _ in range(k)])
 
     def through_values(self) -> list[dict[Any, int]]:
-        """For each variable, the number of solutions with each of its values."""
+        """Return, for each variable, the number of solutions with each of its values."""
         counts = [dict.fromkeys(values.values(), 0) for values in self.domains.results]
         for outcome, count in self._by_outcome():
             for results in self.counts.matches(outcome):

@@ -29,7 +29,10 @@ class _Move(NamedTuple):
 
 
 class SteepChances:
-    """Does what `Chances` does, for a problem with a solution. Its steps are those of a `Ranking`."""
+    """This class does what `Chances` does, for a problem with a solution.
+
+    Its steps are those of a `Ranking`.
+    """
 
     def __init__(self, ranking: Ranking, variables: list[Values], temperature: Exact) -> None:
         assert isinstance(ranking.scaled_costs, ScaledCosts)

@@ -1,4 +1,4 @@
-"""What the pictures share. matplotlib is imported only when one is drawn."""
+"""The canvas that the pictures share. matplotlib is imported only when one is drawn."""
 
 from __future__ import annotations
 

@@ -85,7 +85,7 @@ def _fill(ax: Axes, grid: list[list[Any]], width: int) -> None:
 
 
 def _shared(names: list[Hashable], place: int, otherwise: int) -> Any:
-    """What tuples such as ("Ann", 9) have in common at one end."""
+    """Return what tuples such as ("Ann", 9) have in common at one end."""
     parts = {name[place] if isinstance(name, tuple) and len(name) > 1 else otherwise for name in names}
     return parts.pop() if len(parts) == 1 else otherwise
 

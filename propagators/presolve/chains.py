@@ -24,7 +24,10 @@ class Link(NamedTuple):
 
 
 def chains_of(model: Model) -> Iterator[list[Link]]:
-    """No variable comes twice in a chain, nor an equation in two. Each runs as its variables were added."""
+    """Yield the chains of equations. No variable comes twice in a chain, nor an equation in two.
+
+    Each runs as its variables were added.
+    """
     levels = _levels_of(model)
     places = {name: place for place, name in enumerate(model.domains)} if levels else {}
     ends = [equation for equation, own in levels.items() if len(own) == 1]
@@ -48,7 +51,7 @@ def chains_of(model: Model) -> Iterator[list[Link]]:
 
 
 def _levels_of(model: Model) -> dict[Linear, dict[Linear, Name]]:
-    """For each equation, the one or two that it has a level with.
+    """Return, for each equation, the one or two that it has a level with.
 
     A decision may be in two equations as well. A level is less likely to be in a rule, and has more values.
     """

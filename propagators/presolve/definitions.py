@@ -53,7 +53,7 @@ def substitute_definitions(model: Model) -> Model:
 
 
 def _definition(constraint: ModelConstraint) -> list[Term]:
-    """The terms of an exact sum and then the variable that it is said to equal, or else nothing."""
+    """Return the terms of an exact sum and then the variable that it is said to equal, or else nothing."""
     if not isinstance(constraint, Linear):
         return []
     arithmetic = constraint.arithmetic
@@ -62,7 +62,7 @@ def _definition(constraint: ModelConstraint) -> list[Term]:
 
 
 def _has_every_total(totals: Sequence[Any], terms: list[Term], model: Model) -> bool:
-    """Whether they are all ints, and `totals` has each from the least sum of the terms to the greatest."""
+    """Return whether all values are ints, and `totals` has each from the least sum to the greatest."""
     columns = [term.amounts(model.domains[term.variable]) for term in interruptible(terms)]
     if any(set(map(type, column)) != {int} for column in (totals, *columns)):
         return False

@@ -32,7 +32,7 @@ def drop_duplicate_values(model: Model) -> Model:
 
 
 def _are_first(values: Sequence[Any]) -> list[bool]:
-    """For each value, whether no equal one comes before it."""
+    """Return, for each value, whether no equal one comes before it."""
     try:
         firsts: dict[Any, int] = {}
         return [firsts.setdefault(value, position) == position for position, value in enumerate(values)]

@@ -18,7 +18,10 @@ from propagators.support.limits import TooLargeError, interruptible
 
 
 def price_free_sums(model: Model) -> Model:
-    """For results with a price in the last criterion, in no other, and in no other constraint."""
+    """Move the prices of free sums onto their arcs.
+
+    That is for results with a price in the last criterion, in no other, and in no other constraint.
+    """
     objective = model.objective
     if objective is None or objective.criteria[-1].is_ordinal:
         return model
@@ -71,6 +74,6 @@ def _is_free(part: OnSequence, prices: dict[Name, Any], model: Model) -> bool:
 
 
 def _signed(price: Any, maximize: bool) -> Any:
-    """Penalties are taken off what is maximised."""
+    """Return a price as a penalty, which is taken off what is maximised."""
     above, below = as_ratio(price, "the price of a result")
     return in_arithmetic(-above, below, {arithmetic_of(type(price))}) if maximize else price

@@ -12,7 +12,7 @@ from propagators.rules.combining import conjunction
 from propagators.support.limits import TooLargeError, interruptible
 
 OnRefusal = Callable[[Origins, TooLargeError], None]
-"""Hears of each conjunction that was too large."""
+"""This callback hears of each conjunction that was too large."""
 
 
 def merge_sequences(model: Model, least_moves: int, on_refusal: OnRefusal) -> Model:
@@ -47,13 +47,13 @@ def merge_sequences(model: Model, least_moves: int, on_refusal: OnRefusal) -> Mo
 
 
 def _moves(constraint: OnSequence, model: Model) -> int:
-    """The moves from each of its states: one for each value, or for each pair if it compares neighbours."""
+    """Return how many moves a rule has from each state: one for each value, or pair if it compares."""
     power = 2 if constraint.rule.semantics.machine.compares else 1
     return int(sum(len(model.domains[name]) ** power for name in constraint.sequence))
 
 
 def _conjunction(group: list[OnSequence], model: Model, on_refusal: OnRefusal) -> OnSequence | None:
-    """The conjunction of some constraints on one sequence, if the kernel's table for it fits."""
+    """Return the conjunction of some constraints on one sequence, if the kernel's table for it fits."""
     joined = reduce(conjunction, (constraint.rule for constraint in interruptible(group)))
     scope = [name for constraint in group for name in constraint.results] + [*group[0].sequence]
     domains = joined.semantics.read([list(model.domains[name]) for name in scope], scope)

@@ -23,7 +23,7 @@ AFTER_THE_HOST: tuple[Pass, ...] = (
     price_free_sums,
     lift_penalties,
 )
-"""For a model that the host has handed to a solver, and so has preprocessed."""
+"""These are the passes for a model that the host has handed to a solver, and so has preprocessed."""
 
 ALL_PASSES: tuple[Pass, ...] = (run_preprocessing, *AFTER_THE_HOST)
 

@@ -34,7 +34,10 @@ class _Found(NamedTuple):
 
 
 def find_running_sums(model: Model, most_moves: int) -> Model:
-    """Each stands where its first member stood. With an objective, the levels that nothing else reads go."""
+    """Replace sums on nested prefixes, and chains of equations, by running sums.
+
+    Each stands where its first member stood. With an objective, the levels that nothing else reads go.
+    """
     replaced: dict[ModelConstraint, RunningSum | None] = {}
     dropped: _Dropped = {}
     places = {constraint: place for place, constraint in enumerate(model.constraints)}
@@ -83,7 +86,7 @@ def _holds(moves: Sequence[Moves], domains: list[tuple[Any, ...]], *values: Any)
 
 
 def _in_prefixes(model: Model) -> Iterator[_Found]:
-    """The sums that begin as the longest one on their first variable does."""
+    """Yield the sums that begin as the longest one on their first variable does."""
     by_first: dict[Name, list[ModelConstraint]] = {}
     for constraint in interruptible(model.constraints):
         if constraint.scope and may_be_tally(constraint):
@@ -132,7 +135,7 @@ def _in_chains(model: Model) -> Iterator[_Found]:
 
 
 def _private_levels(model: Model) -> set[Name]:
-    """The variables that two constraints read, and that the objective does not."""
+    """Return the variables that two constraints read, and that the objective does not."""
     objective = model.objective
     if objective is None or any(isinstance(each, Opaque) and not each.is_local for each in model.constraints):
         return set()

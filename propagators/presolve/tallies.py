@@ -21,7 +21,7 @@ class Tally(NamedTuple):
 
 
 def may_be_tally(constraint: ModelConstraint) -> bool:
-    """A quick test, which looks at no domain."""
+    """Return whether a constraint may be a tally, by a quick test that looks at no domain."""
     if not isinstance(constraint, OnSequence):
         return isinstance(constraint, Linear)
     rule, semantics = constraint.rule, constraint.rule.semantics
@@ -30,7 +30,7 @@ def may_be_tally(constraint: ModelConstraint) -> bool:
 
 
 def tally_of(constraint: ModelConstraint, model: Model) -> Tally | None:
-    """A constraint as a tally, if that says just the same."""
+    """Return a constraint as a tally, if that says just the same."""
     if not (may_be_tally(constraint) and constraint.scope and model.twins.isdisjoint(constraint.scope)):
         return None
     if isinstance(constraint, OnSequence):
@@ -43,7 +43,7 @@ def tally_of(constraint: ModelConstraint, model: Model) -> Tally | None:
 
 
 def _of_rule(constraint: OnSequence, model: Model) -> Tally | None:
-    """Its automaton must stay in one configuration, and weigh each value by that alone."""
+    """Return a rule as a tally, if it stays in one configuration and weighs each value by itself."""
     semantics = constraint.rule.semantics
     assert isinstance(semantics, Single) and semantics.allowed is not None
     machine = semantics.machine

@@ -28,7 +28,7 @@ from propagators.support.limits import interruptible
 
 
 def violations(problem: Problem, assignment: Mapping[Name, Any]) -> list[Violation]:
-    """What an assignment of all its variables breaks: the domains, and then each constraint in turn."""
+    """Return what an assignment of all variables breaks: the domains, and then each constraint in turn."""
     model, values = read_problem(problem), read_assignment(assignment, "the assignment")
     for name in model.domains:
         if name not in values:
@@ -43,7 +43,7 @@ def read_assignment(assignment: Any, what: str) -> dict[Name, Any]:
 
 
 class Check:
-    """One assignment, and a model that has not been presolved."""
+    """A check holds one assignment against a model that has not been presolved."""
 
     def __init__(self, model: Model, assignment: dict[Name, Any]) -> None:
         self.model = model
@@ -63,7 +63,7 @@ class Check:
             return False
 
     def violations(self, rules: Sequence[Any]) -> list[Violation]:
-        """`rules` are the user's constraints, by id.
+        """Return what the assignment breaks. `rules` are the user's constraints, by id.
 
         One that raises is left out if a hard rule or a domain is broken, since that may have been its guard.
         """
@@ -82,7 +82,10 @@ class Check:
         return found
 
     def _of_rule(self, rule: Any, constraints: list[ModelConstraint]) -> list[Violation]:
-        """A string, or a test of membership, has become several constraints."""
+        """Return the violations of one of the user's constraints.
+
+        A string, or a test of membership, has become several in the model.
+        """
         if isinstance(first := constraints[0], OnSequence):
             found = [violation for part in first.parts() for violation in self._of_part(part)]
             return sorted(found, key=lambda violation: (violation.positions.start, violation.positions.stop))
@@ -91,7 +94,7 @@ class Check:
         return [_whole(rule, name_of(rule), scope)] if broken else []
 
     def _of_part(self, part: OnSequence) -> Iterator[Violation]:
-        """A free result is held to the value of its variable."""
+        """Yield the violations of one part of a rule. A free result is held to the value of its variable."""
         rule, terms = part.given, part.rule.terms
         if part.results and isinstance(terms.pieces, Whole):
             free = terms.pieces.rule

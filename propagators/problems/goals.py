@@ -1,4 +1,4 @@
-"""What a search is for, how its allowances grow, and why it stops."""
+"""The goal of a search, how its allowances grow, and the reasons why it stops."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ def grown(allowance: _Number, factor: _Number) -> _Number:
 
 
 class Goal(NamedTuple):
-    """What a search is for, as the options that follow from that. The usual ones are named below."""
+    """A goal says what a search is for, as the options that follow from that.
+
+    The usual ones are named below.
+    """
 
     wants_one: bool = False  # then a graph or a constraint is worth adding only if it speeds the search
     has_costs: bool = False

@@ -11,7 +11,7 @@ from propagators.model.pricing import Costs
 from propagators.problems.report import Statistics
 
 Announce = Callable[[], object]
-"""Hears of each better solution or bound."""
+"""This callback hears of each better solution or bound."""
 
 
 class FalseBoundError(RuntimeError):
@@ -25,7 +25,7 @@ class Incumbent(NamedTuple):
 
 
 class Optimiser(ABC):
-    """Closes the gap between the incumbent, the best solution so far, and a lower bound on the cost."""
+    """An optimiser closes the gap between the incumbent, the best solution so far, and a lower bound."""
 
     def __init__(self, costs: Costs, penalty_unit: int, announce: Announce) -> None:
         """A solution pays the `costs` of its values, and `penalty_unit` times its penalties."""
@@ -56,7 +56,7 @@ class Optimiser(ABC):
         return self.incumbent is not None and self.bound == self.cost
 
     def cost_of(self, values: list[int]) -> int:
-        """Without the penalties."""
+        """Return what the values of a solution cost, without the penalties."""
         return sum(by_value[values[variable]] for variable, by_value in self.costs.items())
 
     def start_from(self, cost: int, values: list[int], source: str) -> None:

@@ -1,4 +1,4 @@
-"""What a solve did: its counts, and a report of what it chose."""
+"""The statistics of a solve: its counts, and a report of what it chose."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Fallback(NamedTuple):
 
 @dataclass
 class Report:
-    """What our search chose. `print` it, or read the fields."""
+    """A report says what our search chose. `print` it, or read the fields."""
 
     names: dict[int, str] = field(default_factory=dict)  # of the user's constraints that it mentions, by id
     graphs: list[GraphRecord] = field(default_factory=list)
@@ -70,7 +70,7 @@ class Report:
 
 @dataclass
 class Statistics:
-    """What a search did. A node is one value tried; solutions read off a graph take none."""
+    """Statistics count what a search did. A node is one value tried; solutions read off a graph take none."""
 
     nodes: int = 0
     failures: int = 0
@@ -79,5 +79,8 @@ class Statistics:
 
     @cached_property
     def report(self) -> Report:
-        """What it chose. This is no field, so statistics still compare, print and convert as numbers."""
+        """The report of what the search chose.
+
+        It is no field, so statistics still compare, print and convert as numbers.
+        """
         return Report()

@@ -93,6 +93,6 @@ def all_solutions(batches: Batches) -> list[Solution]:
 
 
 def time_limit_of(problem: Problem, given: float | None) -> float | None:
-    """The limit that a function on a whole problem was given, or else that of the problem's solver."""
+    """Return the limit that a function on a whole problem was given, or else that of its solver."""
     solver = problem.getSolver() if isinstance(problem, Problem) else None
     return check_seconds(solver.time_limit if given is None and isinstance(solver, OurSolver) else given)

@@ -58,7 +58,7 @@ class Start:
 
 
 def _plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
-    """A solution of a model that has not been presolved, with its value, unless that is infinite."""
+    """Return a solution of a model that is not presolved, with its value, unless that is infinite."""
     model = replace(model, domains={name: (value,) for name, value in solution.items()})
     live = AllValues([[value] for value in solution.values()])
     homes = {name: Home(0, live, number) for number, name in enumerate(solution)}

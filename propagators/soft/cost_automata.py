@@ -46,7 +46,7 @@ class CostAutomaton(Machine):
 
 
 class ViolationCostAutomaton(Wrapper, CostAutomaton):
-    """This one charges for what some violation counters emit. Faults within the history are forgiven."""
+    """This machine charges for what some violation counters emit. Faults within the history are forgiven."""
 
     def __init__(
         self,
@@ -107,7 +107,7 @@ class ViolationCostAutomaton(Wrapper, CostAutomaton):
 
 
 class ResultCostAutomaton(Wrapper, CostAutomaton):
-    """Charges for how far a machine's result is from a target, or for its rejection.
+    """This machine charges for how far another's result is from a target, or for its rejection.
 
     A configuration is (that machine's, its aggregate), or () once it has rejected. Where a sum only grows,
     all beyond its `cap` is paid for as it comes, so that the sum need not be kept.
@@ -147,7 +147,7 @@ class ResultCostAutomaton(Wrapper, CostAutomaton):
         return self.is_plain_sum and (self.inner.is_total or self.prices.over == inf)
 
     def price_of(self, aggregate: Aggregate) -> Price:
-        """What a sequence costs that is accepted with this aggregate."""
+        """Return what a sequence costs that is accepted with this aggregate."""
         if self.target is None:
             return 0
         target, result = (
@@ -229,7 +229,7 @@ class ResultCostAutomaton(Wrapper, CostAutomaton):
 
 
 class LinearCostAutomaton(Wrapper, CostAutomaton):
-    """Charges `price` for each unit of another machine's weights, and `lift` for each move.
+    """This machine charges `price` for each unit of another machine's weights, and `lift` for each move.
 
     A sequence takes one move more than it has values.
     """

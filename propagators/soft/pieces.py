@@ -1,4 +1,4 @@
-"""How a rule declares its pieces. docs/architecture.md has a recipe."""
+"""The classes by which a rule declares its pieces. docs/architecture.md has a recipe."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from propagators.soft.targets import NOTHING, Target
 
 
 class Piece(NamedTuple):
-    """Some positions of `history + sequence`. On a ring they may run past the end."""
+    """A piece is some positions of `history + sequence`. On a ring they may run past the end."""
 
     positions: range
     measure: Any
@@ -31,7 +31,7 @@ class Piece(NamedTuple):
 
 
 class Words(NamedTuple):
-    """What is said of a piece at fault: "<finding> at <its place>, and <demand>"."""
+    """These words are said of a piece at fault: "<finding> at <its place>, and <demand>"."""
 
     finding: str
     demand: str
@@ -108,12 +108,15 @@ class Pieces(ABC):
         return self.rule if prices.is_hard and not history else _ByPieces(self, prices, history)
 
     def priced_semantics(self, prices: Prices, history: Sequence[Any]) -> Semantics | None:
-        """That with all the penalties, if there can be any."""
+        """Return the semantics with all the penalties, if there can be any."""
         return self.semantics(prices, history) if prices.are_paid else None
 
 
 class CountedPieces(Pieces):
-    """Pieces of which there should be none, such as valleys. A `counter` emits 1 for each, or 0 if sound."""
+    """These are pieces of which there should be none, such as valleys.
+
+    A `counter` emits 1 for each, or 0 if it is sound.
+    """
 
     @abstractmethod
     def make_counter(self) -> Automaton: ...

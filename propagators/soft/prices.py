@@ -1,4 +1,4 @@
-"""What a piece pays for each unit that it lacks, or has too many."""
+"""The prices that a piece pays for each unit that it lacks, or has too many."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ class Target(ABC):
     @property
     @abstractmethod
     def numbers(self) -> list[Any]:
-        """Numbers from which all its distances are taken, or lie a whole number away."""
+        """The numbers from which all the target's distances are taken, or lie a whole number away."""
 
     @property
     @abstractmethod
@@ -48,12 +48,12 @@ class Target(ABC):
 
     @property
     def types(self) -> frozenset[type]:
-        """Those of its numbers that can make a distance fractional."""
+        """The types of those of the target's numbers that can make a distance fractional."""
         return frozenset(type(number) for number in self.numbers if exact(number).denominator > 1)
 
 
 class Limits(Target):
-    """All measures from `low` to `high`, which may be infinite."""
+    """This target has all measures from `low` to `high`, which may be infinite."""
 
     def __init__(self, low: Any, high: Any) -> None:
         self.given = low, high

@@ -36,7 +36,7 @@ class Terms:
     __deepcopy__ = shared_with_copy
 
     def after(self, history: list[Any], name: str) -> Terms:
-        """These terms after more values. An error calls the rule by its `name`."""
+        """Return these terms after more values. An error calls the rule by its `name`."""
         if self.pieces.is_ring:
             raise ValueError(f"{name} is on a ring, which has no start for a history to come before")
         values = []
@@ -53,7 +53,7 @@ class Terms:
         return self.pieces.rule.machine.kind
 
     def hard_semantics(self) -> Semantics:
-        """What is possible."""
+        """The semantics of the hard sides alone, which say what is possible."""
         return self.pieces.semantics(self.prices.hard_sides, self.history)
 
     def priced_semantics(self) -> Semantics | None:
@@ -101,7 +101,7 @@ def read_history(history: Iterable[Any]) -> list[Any]:
 
 
 def total_of(faults: list[Fault]) -> Any:
-    """Their penalties, added up exactly."""
+    """Return the penalties of some faults, added up exactly."""
     if any(fault.penalty == inf for fault in faults):
         return inf
     types = frozenset[type]().union(*{fault.types for fault in faults})

@@ -21,7 +21,7 @@ from propagators.soft.targets import NOTHING, AllowedResults, Limits, Target
 
 
 class _Unreachable(Limits):
-    """For a sequence with no result to measure, which is one unit over."""
+    """This is the target of a sequence with no result to measure, which is one unit over."""
 
     def ways(self, measure: Any) -> list[Miss]:
         return super().ways(1)
@@ -31,7 +31,10 @@ _REJECTED = _Unreachable(0, 0)
 
 
 class Whole(Pieces):
-    """It is never forgiven. `noun` is what a violation calls the result."""
+    """The one piece is the whole sequence, and is never forgiven.
+
+    `noun` is what a violation calls the result.
+    """
 
     rule: Single
 
@@ -82,7 +85,7 @@ class Whole(Pieces):
 
 
 class NoPieces(Pieces):
-    """For a reified rule, which some value of its flag always satisfies."""
+    """A reified rule has no pieces, since some value of its flag always satisfies it."""
 
     def find(self, values: list[Any], known: int) -> list[Piece]:
         return []

@@ -143,7 +143,7 @@ class SearchAttempt(Attempt):
         return repeating_part(model, parameters) if may_fold and parameters.folding_share else None
 
     def _fold(self, repeating: Repeating) -> Iterator[Stop]:
-        """The flow knows only of what repeats, so each of its sequences must be completed to a solution."""
+        """Fold, and complete each sequence of the flow to a solution: the flow knows only of what repeats."""
         for found in folding.sequences(repeating, self.parameters, self.report, self.clock):
             if isinstance(found, Stop):
                 yield found

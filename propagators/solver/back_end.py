@@ -65,7 +65,10 @@ class SearchBackEnd(BackEnd):
         return Prepared(space.store, space.rule_out, partial(BranchAndBound, Portfolio(space)))
 
     def presolve(self, model: Model) -> Model:
-        """Only here are there stand-ins, and so only here can a running sum do without its levels."""
+        """Presolve with running sums.
+
+        Only an objective has stand-ins, and so only here can a running sum do without its levels.
+        """
         return presolve(
             model, (*ALL_PASSES, partial(find_running_sums, most_moves=self.parameters.most_running_moves))
         )

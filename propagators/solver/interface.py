@@ -18,7 +18,7 @@ from propagators.solver.search.portfolio import Portfolio
 
 
 class PropagatingSolver(OurSolver):
-    """Propagates to a fixpoint, branches on what the graphs believe, and reads what it can straight off them.
+    """This solver propagates to a fixpoint, branches on the graphs' beliefs, and reads solutions off them.
 
     `statistics` describes the latest solve. After `time_limit` seconds of its own work (an iterator's
     consumer is not counted) it raises `TimeLimitError`. One `seed` gives one answer.

@@ -1,7 +1,7 @@
-"""Every constant by which the solver is tuned, with its reason.
+"""The settings by which the solver's strategies are tuned, each with its reason.
 
 None of them can change an answer: they decide only how soon it comes, and which of several is found first.
-Work is counted in the units of `Store.add_work`, of about a nanosecond. To try another setting, give a solver
+Work is counted on the `WorkClock`, in units of about a nanosecond. To try another setting, give a solver
 `solver.parameters = replace(solver.parameters, ...)`. The fields may change from release to release.
 """
 
@@ -33,25 +33,27 @@ class Restarts(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameters:
+    """These are the settings of one solver. A constant that concerns one module alone is in that module."""
+
     # What a user sets on the solver.
     seed: int = 0
     branching: str = "auto"
 
     # Building graphs.
     quick_limits: SizeLimits = SizeLimits(items=50_000, edges=500_000, work=2_000_000)
-    """For a first try at one solution: most problems are easy, and such MDDs are quick to build."""
+    """These limits are for a first try at one solution. Most problems are easy, and such MDDs are quick."""
     thorough_wait: int = 1_000_000_000
-    """Then the first try is given up, if it lacked an MDD. It is about what thorough ones take to build."""
+    """After this work a first try that lacked an MDD is given up. Thorough MDDs take as much to build."""
     thorough_limits: SizeLimits = SizeLimits(items=1_000_000, edges=4_000_000, work=20_000_000)
-    """For everything else. A larger MDD slows each node more than the kernel's filter does."""
+    """These limits are for all other MDDs. A larger one slows a node more than the kernel's filter does."""
     most_tabulated_rows: int = 4096
     """A function is called on so many combinations at most, to become a table: a few milliseconds' worth."""
     most_running_moves: int = 1_000_000
-    """Of a running sum: its totals times the values that can follow. Python makes so many in a second."""
+    """A running sum has at most so many moves, its totals times its values. Python makes so many a second."""
     merging_moves: int = 20_000
     """With more moves for each state, MDDs get too large, and a sequence's constraints are joined by `&`."""
     merging_moves_for_one: int = 200_000
-    """The same for one solution, which a search often finds sooner than that product is made."""
+    """This takes its place for one solution, which a search often finds sooner than that product is made."""
 
     # Conjoining MDDs.
     conjoining_lead: int = 30_000_000
@@ -59,13 +61,13 @@ class Parameters:
     conjoining_share: float = 4
     """Then conjoining has this share beside the search, which it often makes far shorter."""
     overlap_work: int = 1_000_000
-    """The most that a sweep over such an intersection may take, since the search sweeps at every node."""
+    """A sweep over the intersection of overlapping MDDs may take this work: each search node has one."""
     overlap_growth: int = 40
     """Nor may that sweep take more than so many times as long as those that it replaces."""
     overlap_attempts: int = 3
     """An MDD stops growing after so many intersections have proved too large, as each wastes its work."""
     read_off_limits: SizeLimits = SizeLimits(items=0, edges=4_000_000, work=500_000_000)
-    """For one MDD of a whole component. It leaves nothing to search, so it is swept only once or twice."""
+    """These limits are for one MDD of a whole component, which leaves no search and is seldom swept."""
     read_off_doubt: int = 4
     """That MDD is tried unless the estimate of its nodes, which runs high, passes the edges so many times."""
     implies_counts: bool = True
@@ -77,31 +79,31 @@ class Parameters:
 
     # The portfolio.
     weighted_degree: Restarts = Restarts(share=0.3, failures=10, growth=1.3)
-    """Its nodes are cheap, so a small share buys many. It restarts early, to use what it has learnt."""
+    """The nodes of dom/wdeg are cheap, so a small share buys many. Early restarts use what it learns."""
     failure_weight: float = 1
-    """What a failure adds to its propagator's weight, which draws dom/wdeg to where the trouble is."""
+    """A failure adds this to its propagator's weight, which draws dom/wdeg to where the trouble is."""
     beliefs: Restarts = Restarts(share=1, failures=20, growth=1.1)
     """A dive by beliefs succeeds with few failures or not at all, so it is better begun anew."""
     probing: Restarts = Restarts(share=0.5, failures=1000, growth=2)
-    """Each refuted probe is a failure, so it needs many."""
+    """Each refuted probe is a failure, so probing needs many."""
     most_probed_values: int = 4
-    """Each value takes a propagation, and one of many seldom fails by itself."""
+    """Probing skips a variable with more values: each takes a propagation, and one of many seldom fails."""
     annealing: Restarts = Restarts(share=3, failures=10, growth=1)
-    """It runs only on a sequence under many constraints, where it nearly always wins."""
+    """Annealing runs only on a sequence under many constraints, where it nearly always wins."""
     clashes: Turns = Turns(share=0.1, wait=20_000_000)
-    """It can only refute, and most problems have a solution, so it waits until the search is slow."""
+    """Looking for clashes can only refute, and most problems have a solution, so it waits for a while."""
     clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
-    """For its intersections, which are never swept. One that comes out empty is seldom large on the way."""
+    """These limits are for a clash's intersections. One that comes out empty is seldom large on the way."""
     feasibility: Turns = Turns(share=0.3, wait=400_000_000)
-    """By column generation. It waits longer still, as loading NumPy and HiGHS takes about as long."""
+    """Column generation with no objective waits longer still, as loading NumPy and HiGHS takes as long."""
     randomises_values: bool = True
     """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
     components: Turns = Turns(share=1, wait=20_000_000)
-    """A search for one solution then looks at its components apart: a hard one may hide an impossible one."""
+    """A slow search for one solution looks at its components apart: a hard one may hide an impossible one."""
 
     # Beliefs.
     first_belief_rounds: int = 3
-    """At the top of a dive. Further down one round will do, as the messages carry over."""
+    """A dive begins with so many rounds of messages. Further down one will do, as the messages carry over."""
     belief_batch_divisor: int = 10
     """A tenth of the variables is fixed on one set of marginals, which cost far more than propagating."""
     belief_noise: float = 0.3
@@ -109,55 +111,55 @@ class Parameters:
 
     # Annealing.
     least_annealed_constraints: int = 3
-    """On one sequence, and over half of all. Fewer are conjoined, or their MDDs guide well enough."""
+    """Annealing needs so many on one sequence, and over half of all. Fewer are conjoined, or guide well."""
     annealing_temperature: float = 0.4
     """A broken constraint weighs 1 or more, so breaking one more is taken about one time in twelve."""
     annealing_round: int = 1000
-    """The steps between changes of the constraints' weights."""
+    """Annealing takes so many steps between changes of the constraints' weights."""
     annealing_weight_gain: float = 0.1
-    """What a round adds to the weight of a constraint that is still broken, to leave a local minimum."""
+    """A round adds this to the weight of a constraint that is still broken, to leave a local minimum."""
     annealing_weight_decay: float = 0.99
-    """What a round leaves of the gains, so that weights stay below 11 and old trouble is forgotten."""
+    """A round leaves this part of the gains, so that weights stay below 11 and old trouble is forgotten."""
 
     # Optimising.
     start_shares: tuple[float, ...] = (1, 0.95, 0.8, 0.5)
-    """Of a start that is no solution, the part that each try at a first one keeps: a change has ripples."""
+    """Tries at mending a start that is no solution keep these parts of it: a change has ripples."""
     start_work: int = 100_000_000
-    """That each of those tries may take. What is kept may be impossible in a way that is slow to show."""
+    """Each of those tries may take this work. What is kept may be impossible in a way that is slow to show."""
     lns_share: float = 1
     """Solving parts of a good solution again finds better ones far sooner than a complete search."""
     lns_belief_failures: int = 5
     """An LNS step by beliefs gives up early: a new neighbourhood is the better bet."""
     lns_degree_failures: int = 50
-    """With no beliefs to guide it, a step needs more."""
+    """With no beliefs to guide it, an LNS step needs more failures."""
     lns_worsening: int = 4
-    """A step may cost this many fine differences more, on average, so as to leave a local minimum."""
+    """An LNS step may cost so many fine differences more, on average, so as to leave a local minimum."""
     lns_largest_share: Fraction = Fraction(2, 3)
-    """Of the variables, freed by a step. The other sizes are its halves, quarters and so on."""
+    """An LNS step frees at most this part of the variables. Other sizes are its half, quarter and so on."""
     lns_smallest_divisor: int = 16
-    """No step frees less than this part of the variables, as too little can change in it ..."""
+    """No LNS step frees less than one in so many of the variables, as too little could change in it."""
     lns_smallest_range: tuple[int, int] = (6, 64)
-    """... taken within these limits."""
+    """That least number of freed variables is kept within these limits."""
     lns_stretch_chance: float = 0.5
-    """How often the freed lines are neighbours, as some days running are, and not scattered."""
+    """With this chance the freed lines are neighbours, as some days running are, and not scattered."""
     prior_temperatures: int = 3
     """Costs become the beliefs' priors at one of so many temperatures, from the finest up, for variety."""
     fine_cost_divisor: int = 20
-    """The finest temperature is the cost difference that a twentieth of them are below ..."""
+    """The finest temperature is the difference in cost that one in so many differences is below."""
     most_cost_doublings: int = 12
-    """... but no more than so many halvings below the largest."""
+    """The finest temperature is at most so many halvings below the largest difference in cost."""
     bound_share: float = 0.25
     """The Lagrangian bound has this share, less than that of LNS since users want good solutions first."""
     first_softness_rounds: int = 4
-    """Of the Lagrangian bound at each smoothing ..."""
+    """The Lagrangian bound takes so many rounds at each softness of its soft minimum."""
     softness_round_growth: int = 4
-    """... times this, whenever the smoothing begins again from the top."""
+    """Those rounds grow by this factor whenever the softness begins again from the top."""
     softness_decay: Fraction = Fraction(3, 4)
-    """From one smoothing to the next. A faster fall stalls on ties."""
+    """Each softness is this part of the one before. A faster fall stalls on ties."""
     least_softness_divisor: int = 8
-    """The smoothing ends at this part of the finest temperature, below which it changes nothing."""
+    """The softness ends at the finest temperature over this, below which it changes nothing."""
     narrow_gap_divisor: int = 20
-    """With a gap below this part of the cost a proof is likely, and gets as much work as LNS."""
+    """A gap below the cost over this is narrow, which makes a proof by search likely."""
     proof_shares: tuple[float, float] = (0.25, 2)
     """Complete searches have the first share while the gap is wide, and the second once it is narrow."""
 
@@ -173,51 +175,51 @@ class Parameters:
     tree_share: float = 0.5
     """Branch and price closes a narrow gap soon, and a wide one never."""
     completion_work: int = 1_000_000
-    """For the search that makes a solution of a path for each block. Mostly propagation has done that."""
+    """The search that makes a solution of a path for each block gets this work. It seldom needs any."""
 
-    # Its blocks.
+    # Column generation: the blocks.
     most_literals: int = 2_000_000
-    """With more values in all, even setting up the relaxation takes many seconds."""
+    """Column generation is skipped with more values in all, since setting it up would take many seconds."""
     block_limits: SizeLimits = SizeLimits(items=0, edges=1_000_000, work=5_000_000)
-    """For the MDD of a block, which is swept far less often than one that the search propagates."""
+    """These limits are for the MDD of a block, which is swept far less often than one in the search."""
     capped_work: int = 20_000_000
     """A cap goes into a block's MDD only while a sweep over all blocks stays below this."""
     most_resources: int = 16
-    """Of one block. With more, the beam seldom finds a path, and the rest do better as rows."""
+    """A block has at most so many. With more, the beam seldom finds a path, so the rest become rows."""
     beam_widths: tuple[int, ...] = (20, 200, 2000)
     """A narrow beam finds good paths. A wider one is for the last of the bound."""
     resource_step: float = 0.5
-    """Of the step that would close a beam's gap. A whole one overshoots, as the prices change too."""
+    """A resource's multiplier takes this part of the step that would close the gap, lest it overshoot."""
     most_links: int = 1000
-    """Rows that tie a variable's copies together. Graphs that cross everywhere suit the Lagrangian bound."""
+    """At most so many rows tie copies of variables. Graphs that cross everywhere suit another bound."""
 
-    # Its master.
+    # Column generation: the master LP.
     smoothing: float = 0.7
-    """The weight of the best multipliers so far, beside the master's. It can halve the steps."""
+    """Pricing gives the best multipliers so far this weight, beside the master's, which saves steps."""
     paths_per_row: float = 1.5
-    """That a purge leaves. A pivot takes longer with each path, and pricing finds a lost one again."""
+    """A purge keeps so many paths for each row. Each slows a pivot, and pricing finds a lost one again."""
     first_slack_penalty: float = 2
-    """For a total out of its range, in dearest costs. A low one keeps the first multipliers calm ..."""
+    """A total out of its range first pays so many times the dearest cost. A low one calms the multipliers."""
     slack_penalty_growth: int = 8
-    """... and grows for as long as the best mix would rather pay it."""
+    """The slack penalty grows by this factor for as long as the LP's optimum would rather pay it."""
     most_steps: int = 500
-    """At one node. Only an LP that has gone wrong needs more, and the node is then split as it is."""
+    """A node of the tree gets so many steps. Only an LP that has gone wrong needs more, and is then split."""
     most_lp_failures: int = 3
-    """Then no more LPs are tried."""
+    """After so many LPs have failed, no more are tried."""
     filters_by_least_costs: bool = True
     """Near the optimum most values are in no better solution, and all graphs are small without them."""
 
-    # Its ways to solutions.
+    # Column generation: the heuristics.
     multiplier_step: float = 0.5
-    """How far a round of bargaining moves a multiplier towards the charge. From 1 on they swing."""
+    """The augmented Lagrangian method takes this part of a multiplier's step. From 1 on they swing."""
     penalty_weight_range: float = 6
-    """A run starts at this part of the penalty weight at which the last found its best."""
+    """A run's penalty weight starts this many times below that at which the last run found its best."""
     first_pace: int = 40
-    """The rounds in which the weight grows tenfold, in the first run and at each run's end. It doubles ..."""
+    """The penalty weight grows tenfold in so many rounds: in the first run, and at the end of each run."""
     slowest_pace: int = 640
-    """... up to this, from where more runs do better than longer ones."""
+    """The pace doubles from run to run up to this, from where more runs do better than longer ones."""
     resting_rounds: int = 5
-    """A run ends after so many in which nothing has moved."""
+    """A run ends after so many rounds in which nothing has moved."""
     rounds_per_bound: int = 10
     """The multipliers are tried as a bound after so many rounds. On long rosters the LP is far slower."""
     feasibility_rounds: int = 100
@@ -227,13 +229,13 @@ class Parameters:
     dive_divisor: int = 25
     """A dive fixes this part of the literals with fractional shares at once, since each LP is dear."""
     dive_steps: int = 10
-    """Of generation between two fixings. The last steps to an optimum change the mix little."""
+    """A dive takes so many steps of generation between two fixings. The last ones would change little."""
     dive_failures: int = 3
-    """How often a dive may go back a level."""
+    """A dive may go back a level so many times."""
     first_freed_share: float = 0.2
-    """Of the positions, in an LNS step by a dive ..."""
+    """The first LNS step by a dive frees this part of the positions."""
     dive_work: int = 100_000_000
-    """... which then grows or shrinks until a step takes about this."""
+    """The part that is freed grows or shrinks until a step takes about this work."""
 
     # Folding.
     folding_lead: int = 500_000_000
@@ -243,9 +245,9 @@ class Parameters:
     least_periods: int = 7
     """A shorter sequence is hardly larger than its folded graph, and search decides it before HiGHS loads."""
     longest_period: int = 64
-    """Each length up to this is tried, for each count."""
+    """Each period up to this length is tried, for each count."""
     most_folded_arcs: int = 10_000
-    """Beyond these its LP takes seconds, and comes before any search."""
+    """A folded graph has at most so many arcs. With more its LP takes seconds, before any search."""
 
     # Listing and sampling.
     work_per_batch: int = 500_000
@@ -259,14 +261,14 @@ class Parameters:
 
     # Executors.
     least_part_work: int = 100_000
-    """That a worker does on one part of a count. While parts are few they come back soon, to be shared."""
+    """A worker does at least this work on a part of a count. Few parts thus come back soon."""
     most_part_work: int = 100_000_000
-    """With many parts waiting, this hides the cost of sending one."""
+    """With many parts waiting a worker does this work on each, which hides the cost of sending it."""
     work_per_replay: int = 5
     """A worker searches at least so many times as long as it took to follow the part's path."""
     parts_in_flight: int = 512
-    """Enough to keep a cluster busy."""
+    """So many parts are sent out at once, which is enough to keep a cluster busy."""
     mapped_parts: int = 512
-    """Cut beforehand for a map. With many more parts than workers, the hard ones even out."""
+    """A map is cut into so many parts beforehand. With far more parts than workers, hard ones even out."""
     smaller_mapped_parts: int = 32
-    """Into which one with too many solutions is cut again."""
+    """A part of a map with too many solutions is cut again, into so many."""

@@ -11,7 +11,7 @@ from propagators.support.native import ABOVE, BELOW, SAME, Index, Word, as_words
 
 
 def bit(rank: int) -> int:
-    """`1 << rank`, which compiled code would shift in a machine word if its rank were a C integer."""
+    """Return `1 << rank`, which compiled code would shift in a machine word if the rank were a C integer."""
     return 1 << rank
 
 

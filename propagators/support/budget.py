@@ -28,7 +28,10 @@ class HasSize(Protocol):
 
 
 class ProblemMemory:
-    """What the graphs of one problem take together. Its limit is the greatest of its constraints' limits."""
+    """This class counts the bytes of all graphs of one problem.
+
+    Its limit is the greatest of its constraints' limits.
+    """
 
     def __init__(self, limit: int, constraints: int) -> None:
         self.limit = limit
@@ -39,7 +42,10 @@ class ProblemMemory:
 
     @classmethod
     def of(cls, constraints: Collection[object]) -> ProblemMemory:
-        """That of some constraints. One that has no `memory_limit` counts as having the default."""
+        """Return the memory of some constraints.
+
+        One that has no `memory_limit` counts as having the default.
+        """
         limits = (getattr(constraint, "memory_limit", None) for constraint in constraints)
         given = (limit if isinstance(limit, int) else DEFAULT_MEMORY_LIMIT for limit in limits)
         return cls(max(given, default=DEFAULT_MEMORY_LIMIT), len(constraints))
@@ -53,7 +59,7 @@ class ProblemMemory:
 
     @property
     def trail_bytes(self) -> int:
-        """What each constraint may add to its graph, to take back the steps of a search."""
+        """The bytes that each constraint may add to its graph, to take back the steps of a search."""
         return self.limit // (8 * max(self.constraints, 1))
 
     @contextmanager
@@ -97,11 +103,11 @@ class ProblemMemory:
 
 _problem: ContextVar[ProblemMemory | None] = ContextVar("problem", default=None)
 problem_memory = _problem.get
-"""That of the problem whose graphs are being built, or `None`."""
+"""This function returns the memory of the problem whose graphs are being built, or `None`."""
 
 
 class Budget:
-    """Counts the estimated bytes of one piece of work, ahead of their allocation.
+    """A budget counts the estimated bytes of one piece of work, ahead of their allocation.
 
     Reaching a limit of a gigabyte takes many seconds, so work that has gone on for a while is also
     refused when its growth so far points past the limit.

@@ -15,7 +15,7 @@ from propagators.support.limits import check_deadline, wall_deadline
 
 @dataclass
 class Smaller:
-    """What a task gives for a part that is too large. These take its place."""
+    """A task gives this for a part that is too large. The smaller `parts` take its place."""
 
     parts: list[Any]
 

@@ -69,7 +69,10 @@ def is_known_by_identity(item: Any) -> bool:
 
 
 class Dumper(_CloudPickler):
-    """Pickles lambdas too. It only points to the objects `outside`, and to any more that it `leaves_out`."""
+    """A dumper pickles lambdas too.
+
+    It only points to the objects `outside`, and to any more that it `leaves_out`.
+    """
 
     def __init__(
         self, outside: Sequence[Any] = (), leaves_out: Callable[[Any], bool] = lambda item: False
@@ -100,7 +103,7 @@ class Dumper(_CloudPickler):
 
 
 class Loader(pickle.Unpickler):
-    """Reads what a `Dumper` wrote, with the objects of `outside` in their places."""
+    """A loader reads what a `Dumper` wrote, with the objects of `outside` in their places."""
 
     def __init__(self, data: bytes, outside: Sequence[Any] = ()) -> None:
         super().__init__(io.BytesIO(data))
@@ -177,7 +180,10 @@ class HoldsFunctions:
 
 class _Trial(pickle.Pickler):
     def persistent_id(self, item: Any) -> int | None:
-        """Those are known to pickle, and one that the item leads back to would begin another trial."""
+        """Skip what holds functions.
+
+        It is known to pickle, and if the item led back to it another trial would begin.
+        """
         return 0 if isinstance(item, HoldsFunctions) else None
 
     def takes(self, item: Any) -> bool:
@@ -188,7 +194,7 @@ class _Trial(pickle.Pickler):
 
 
 class Address(NamedTuple):
-    """Where a module holds an object: under a name, or at a place within what it has under that name."""
+    """An address says where a module holds an object: under a name, or inside what has that name."""
 
     module: str
     name: str
@@ -234,7 +240,7 @@ def _members(held: Any) -> Sequence[Any]:
 
 
 def _description(item: Any) -> tuple[Any, ...]:
-    """Its class and its simple attributes, which show if it was changed after its module was imported."""
+    """Return an item's class and simple attributes, which show if it was changed after its import."""
     attributes = getattr(item, "__dict__", {}).items()
     simple = {name: repr(value) for name, value in attributes if isinstance(value, (str, int, float))}
     return type(item).__qualname__, simple

@@ -1,4 +1,4 @@
-"""What the parts of some work share, and how it reaches a worker with its meaning unchanged.
+"""Jobs: what the parts of some work share, and how it reaches a worker with its meaning unchanged.
 
 A thread gets the very objects. Another process gets copies from one pickle, ranks the labels as they rank at
 home, and in its results only points to the objects known by identity, so that the originals come back.
@@ -26,7 +26,7 @@ from propagators.support.identity import (
 
 
 class Job:
-    """Some `contents`, and perhaps a user's `function`. `values` are their variables and labels."""
+    """A job is some `contents`, and perhaps a user's `function`. `values` are their variables and labels."""
 
     def __init__(self, contents: Any, values: Iterable[Any], function: Any = None) -> None:
         self.contents, self.function = contents, function
@@ -40,19 +40,19 @@ class Job:
 
     @cached_property
     def originals(self) -> list[Any]:
-        """What must not be mistaken for a copy: the host's marker, the labels' objects, and other markers."""
+        """The objects that must not be mistaken for copies: the host's marker, labels, and other markers."""
         markers = [item for item in known_by_identity(self.contents) if type(item) is object]
         return list(
             {id(item): item for item in (Unassigned, *known_by_identity(self.labels), *markers)}.values()
         )
 
     def received(self, result: Any) -> Any:
-        """What a task returned, from what `perform` made of that."""
+        """Return a task's own result, from what `perform` has made of it."""
         return Loader(result.data, self.originals).load() if isinstance(result, _Returned) else result
 
     @cached_property
     def _packed(self) -> tuple[bytes, bool]:
-        """Two pickles that share a memo: the originals, and all else, which points to them.
+        """The job as two pickles that share a memo: the originals, and all else, which points to them.
 
         The function goes in too if it refers to one of them. If not, the executor sends it in its own way.
         """
@@ -79,7 +79,7 @@ class Work(NamedTuple):
 
 
 Task = Callable[[Work, Any], Any]
-"""It takes the work and one part of it."""
+"""A task takes the work and one part of it."""
 
 
 def perform(task: Task, job: Job | _Sent, part: Any, deadline: float | None) -> Any:

@@ -117,7 +117,7 @@ def interruptible(items: Iterable[_T]) -> Iterator[_T]:
 
 
 def batch_interruptible(items: Iterable[_T]) -> Iterator[_T]:
-    """Items that each take next to no time, read ahead, with the deadline checked between batches."""
+    """Yield items that each take next to no time, read ahead, and check the deadline between batches."""
     if isinstance(items, Sized) and len(items) < 64:
         return iter(items)
     rest = iter(items)

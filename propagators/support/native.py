@@ -85,7 +85,7 @@ def as_halves(buffer: array[int]) -> array[int]:
 
 
 def held_ints(holder: list[Any], buffer: array[int]) -> array[int]:
-    """`as_ints` of an array that then lives as long as the `holder`."""
+    """Return `as_ints` of an array that then lives as long as the `holder`."""
     holder.append(buffer)
     return buffer
 

@@ -21,7 +21,7 @@ def bar_class() -> Any:
 
 @contextmanager
 def ticking(progress: Progress, total: int) -> Iterator[Callable[[], Any]]:
-    """Yields a function to call for each of about `total` steps."""
+    """Yield a function to call for each of about `total` steps."""
     if callable(progress):
         ticks, every = count(1), 1 + total // 1000
         yield lambda: (done := next(ticks)) % every == 0 and done < total and progress(done / total)

@@ -1,4 +1,4 @@
-"""Stands in for the `cython` module. setup.py puts the real one in its place when it compiles."""
+"""A stand-in for the `cython` module. setup.py puts the real one in its place when it compiles."""
 
 from collections.abc import Callable
 from typing import TypeAlias, TypeVar
@@ -14,7 +14,7 @@ def _unchanged(definition: _T) -> _T:
 
 
 def exceptval(value: int | None = None, *, check: bool = True) -> Callable[[_T], _T]:
-    """How a C function reports an error: by a `value` such as -1, or with `check=False` not at all."""
+    """Declare that a C function reports an error by a `value` such as -1, or with `check=False` never."""
     return _unchanged
 
 

@@ -48,7 +48,7 @@ class SlidingCardSkip0Constraint(EverydayRule):
 def _arcs(
     counted: frozenset[Any], skip: Any, cap: int, counting: dict[str, Any], ending: dict[str, Any]
 ) -> list[Arc]:
-    """`count` goes up to `cap`. The arcs that count a value or end a block get more keywords."""
+    """Return arcs that `count` up to `cap`. Those that count a value or end a block get more keywords."""
     one_more = {"count": lambda count: min(count + 1, cap)}
     return [
         *(Arc(state, counted, "block", update=one_more, **counting) for state in _STATES),

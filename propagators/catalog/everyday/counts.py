@@ -19,7 +19,7 @@ from propagators.soft.whole import Whole
 
 
 class AmongConstraint(EverydayRule):
-    """How many positions hold one of `values`."""
+    """The result is how many positions hold one of `values`."""
 
     _noun = "the count"
 
@@ -31,7 +31,7 @@ class AmongConstraint(EverydayRule):
 
 
 class ExactlyConstraint(EverydayRule):
-    """How many positions hold `value`."""
+    """The result is how many positions hold `value`."""
 
     _noun = "the count"
 

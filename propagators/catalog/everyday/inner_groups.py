@@ -15,7 +15,10 @@ _GROWS = {"size": lambda size: size + 1}
 
 
 class FullGroupConstraint(OnGroups):
-    """As `GroupConstraint`, on the runs that touch neither end. "values" counts the positions in those."""
+    """This is `GroupConstraint` on the runs that touch neither end.
+
+    "values" counts the positions in those.
+    """
 
     _measures = *MEASURES, "values"
 
@@ -45,7 +48,7 @@ def _full_runs(measure: str, within: Any, others: Any) -> Automaton:
 
 
 class GroupSkipIsolatedItemConstraint(OnGroups):
-    """As `GroupConstraint`, on the runs of two or more. "values" counts the positions in those."""
+    """This is `GroupConstraint` on the runs of two or more. "values" counts the positions in those."""
 
     _measures = "groups", "min_size", "max_size", "values"
 
@@ -54,7 +57,10 @@ class GroupSkipIsolatedItemConstraint(OnGroups):
 
 
 def _longer_runs(measure: str, values: list[Any]) -> Automaton:
-    """All but the least size can be told as a run grows."""
+    """Return the automaton for runs of two or more.
+
+    Each measure but the least size is told as a run grows.
+    """
     aggregator, states = _AGGREGATORS[measure.split("_")[0]], ["outside", "alone", "inside"]
     at_second, later = {"groups": (1, None), "values": (2, 1), "max_size": (2, _GROWS["size"])}.get(
         measure, (None, None)

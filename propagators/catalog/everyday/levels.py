@@ -66,12 +66,12 @@ class Tank(NamedTuple):
     drift: tuple[int, ...] | None
 
     def levels(self, values: Sequence[int]) -> list[int]:
-        """That at the start, and then that after each value."""
+        """Return the level at the start, and then the level after each value."""
         return list(accumulate(map(add, values, self.drift or repeat(0)), initial=self.start))
 
 
 class _Levels(Pieces):
-    """Each prefix, and the end."""
+    """The pieces of a running sum are its level after each prefix, and its level at the end."""
 
     def __init__(self, rule: Semantics, tank: Tank) -> None:
         super().__init__(rule)

@@ -1,4 +1,4 @@
-"""What the everyday rules share."""
+"""The base class of the everyday rules, and the automata and glue that several of them share."""
 
 from __future__ import annotations
 
@@ -38,18 +38,18 @@ def shown(**arguments: Any) -> list[str]:
 
 
 def listing(values: Iterable[Any]) -> str:
-    """Some values, as a violation names them."""
+    """Return some values, as a violation names them."""
     listed = in_order(values)
     return " or ".join(map(_BRIEFLY.repr, listed[:4])) + " or ..." * (len(listed) > 4)
 
 
 def one_cell(cell: Cell) -> GlueMatrix:
-    """For an automaton whose only state is "reading"."""
+    """Return the glue matrix of an automaton whose only state is "reading"."""
     return GlueMatrix(["reading"], ["reading"], {}, cell)
 
 
 def in_one_run(cell: Cell, otherwise: Cell) -> GlueMatrix:
-    """For an automaton with `RUN_STATES`, whose halves share a run if both are inside one."""
+    """Return the glue matrix for `RUN_STATES`, in which the halves share a run if both are inside one."""
     return GlueMatrix(RUN_STATES, RUN_STATES, {("inside", "inside"): cell}, otherwise)
 
 
@@ -63,7 +63,10 @@ def joined_sizes(aggregator: str) -> GlueMatrix:
 
 
 def number_of_runs(taken: Any, others: Any, **gluing: Any) -> Automaton:
-    """Counts the maximal runs of some values, or of some comparisons. Its glue is `RUNS_ADD_UP`."""
+    """Return an automaton that counts the maximal runs of some values, or of some comparisons.
+
+    Its glue is `RUNS_ADD_UP`.
+    """
     arcs = [
         Arc("outside", taken, "inside", weight=1, label="+1"),
         Arc("inside", taken, "inside"),

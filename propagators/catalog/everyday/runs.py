@@ -18,14 +18,14 @@ from propagators.soft.targets import Limits
 
 
 class Key(NamedTuple):
-    """Some values, and the limits on a run within them."""
+    """A key is some values, and the limits on a run within them."""
 
     values: frozenset[Any]
     least: int
     greatest: Any
 
     def longer(self, length: int) -> int:
-        """With no greatest, all lengths from the least on are alike."""
+        """Return a run's length after one more value. With no greatest, all from the least on are alike."""
         return min(length + 1, max(self.least, 1)) if self.greatest == inf else length + 1
 
     def allows(self, length: int) -> bool:
@@ -82,7 +82,10 @@ def runs_of(flags: Iterable[bool]) -> list[range]:
 
 @lru_cache(64)
 def _too_short(key: Key, ends: Ends) -> ViolationCounter:
-    """`length` counts up to the least. On a ring, `first` is `None` while the first run lasts."""
+    """Return the violation counter of short runs. `length` counts up to the least.
+
+    On a ring, `first` is `None` while the first run lasts.
+    """
 
     def lacks(length: int) -> int | None:
         return key.least - length if 0 < length < key.least else None
@@ -106,7 +109,10 @@ def _too_short(key: Key, ends: Ends) -> ViolationCounter:
 
 @lru_cache(64)
 def _too_long(key: Key, ends: Ends) -> ViolationCounter:
-    """`length` counts up to the greatest, and from there on each value is one too many."""
+    """Return the violation counter of long runs.
+
+    `length` counts up to the greatest, and from there on each value is one too many.
+    """
 
     def when_joined(length: int, first: int | None) -> int | None:
         return max(length + (first or 0) - key.greatest, 0) or None

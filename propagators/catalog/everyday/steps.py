@@ -37,7 +37,10 @@ class TransitionCostConstraint(MachineConstraint):
 
 
 class _Steps(Pieces):
-    """With `soft`, a forbidden step is one unit over. The others keep their prices."""
+    """The pieces are the steps.
+
+    With `soft`, a forbidden one is one unit over, and the others keep their prices.
+    """
 
     def __init__(self, rule: Semantics, table: StepPrices) -> None:
         super().__init__(rule)
@@ -63,7 +66,10 @@ class _Steps(Pieces):
 
 
 class _StepCostAutomaton(CostAutomaton):
-    """It has one configuration. Unless it `pays`, only the forbidden steps count."""
+    """This machine has one configuration, and charges for each step.
+
+    Unless it `pays`, only the forbidden steps count.
+    """
 
     kind = Kind.LABEL
     compares = False

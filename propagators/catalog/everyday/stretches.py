@@ -52,7 +52,7 @@ class StretchCircuitConstraint(EverydayRule):
 
 class _Runs(Runs):
     def implied(self, prices: Prices, history: Sequence[Any]) -> list[Implied]:
-        """Each key alone."""
+        """Return the rule on each key alone."""
         keys = self.keys if len(self.keys) > 1 else ()
         alone = [Single(machine_of(_stretches((key,), self.ends)), None, None) for key in keys]
         return [
@@ -63,7 +63,9 @@ class _Runs(Runs):
 
 @lru_cache(64)  # many people have one contract
 def _stretches(keys: tuple[Key, ...], ends: Ends) -> Automaton:
-    """For each key, `lengths` has the length of the current run, and `firsts` that of the run at the start.
+    """Return the automaton of the runs.
+
+    For each key, `lengths` has the length of the current run, and `firsts` that of the run at the start.
 
     That is `None` while it lasts, so that it may be short. A ring joins it to the last run: unlike reading on
     round the ring, that needs only its length, and gives a ring of one run the ring's own.

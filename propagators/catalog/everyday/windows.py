@@ -85,7 +85,7 @@ def _latest(ages: int, comes: bool, needed: int, width: int) -> int:
 
 
 def _lacking(needed: int, width: int, wanted: Any, others: Any) -> Automaton:
-    """Emits how many of the `wanted` values each window has too few."""
+    """Return an automaton that emits how many of the `wanted` values each window lacks."""
 
     def arc(symbols: Any, comes: bool) -> Arc:
         def lacks(ages: int, unread: int) -> int | None:
@@ -124,7 +124,7 @@ def _sliding(width: int) -> dict[str, Any]:
 
 
 class _Windows(Pieces):
-    """Each full window, measured by a rule `on_one` window."""
+    """The pieces are the full windows, each measured by a rule `on_one` window."""
 
     def __init__(self, rule: Semantics, on_one: Semantics, target: Limits, width: int) -> None:
         super().__init__(rule)

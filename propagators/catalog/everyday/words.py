@@ -67,7 +67,10 @@ class _Occurrences(Pieces):
 
 
 def _reading(words: list[_Word], cyclic: bool, counts: bool) -> Automaton:
-    """Rejects each word, or else `counts` them. `begun` has the most of the latest values that begin one."""
+    """Return an automaton that rejects each word, or else `counts` them.
+
+    Its counter `begun` has the most of the latest values that begin a word.
+    """
     whole = set(words)
     beginnings = {word[:end] for word in words for end in range(len(word))} | {()}
 

@@ -1,4 +1,4 @@
-"""What one cell holds: a gap, a number in either style of decimal mark, a date, or other text."""
+"""Reading what one cell holds: a gap, a number in either style of decimal mark, a date, or other text."""
 
 from __future__ import annotations
 
@@ -83,12 +83,15 @@ def is_gap_mark(cell: str) -> bool:
 
 
 def as_written(cell: str) -> str:
-    """Without what cannot be seen at either end."""
+    """Return a cell without the invisible characters at either end."""
     return cell.strip().strip(_INVISIBLE).strip()
 
 
 def content(cell: str) -> Content:
-    """What it holds where numbers are expected. That depends on where its digits are, and which are 0."""
+    """Return what a cell holds where numbers are expected.
+
+    That depends only on where its digits are, and which are 0.
+    """
     return _content(cell.encode(errors="surrogatepass").translate(_ONES))
 
 
@@ -110,7 +113,10 @@ def may_be_number(cell: str) -> bool:
 
 
 def reading(cell: str, mark: str) -> Reading | None:
-    """With the other mark, spaces or apostrophes between thousands. Accountants write -5 as (5) or 5-."""
+    """Read a cell as a number with this decimal `mark`.
+
+    The other mark, spaces or apostrophes may stand between thousands. Accountants write -5 as (5) or 5-.
+    """
     text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", trimmed(cell))
     if not (parts := _NUMBERS[mark].fullmatch(text)):
         return None
@@ -134,5 +140,5 @@ def as_cell(label: str) -> str:
 
 
 def unguarded(label: str) -> str:
-    """Without the apostrophe of `as_cell`."""
+    """Return a label without the apostrophe that `as_cell` has put before it."""
     return label[1:] if label[:1] == "'" and _LIKE_A_FORMULA.match(label, 1) else label

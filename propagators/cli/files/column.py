@@ -41,7 +41,7 @@ class Column:
 
 
 class Labels(NamedTuple):
-    """What is known of a column that may hold labels."""
+    """This record has what is known of a column that may hold labels."""
 
     certain: bool  # if not, it holds labels only if it has no number
     options: list[str]  # the text of those that name values
@@ -49,7 +49,7 @@ class Labels(NamedTuple):
 
 
 class Hints(NamedTuple):
-    """What the user has said of a file."""
+    """Hints are what the user has said of a file."""
 
     gaps: Sequence[str] = ()
     header: bool | None = None
@@ -60,7 +60,10 @@ class Hints(NamedTuple):
 def read_column(
     path: str, wanted: str | None, mark: str | None, labels: Labels | None = None, hints: Hints | None = None
 ) -> Column:
-    """`wanted` is a column's name or number, and `mark` the decimal mark. The file may show both."""
+    """Read one column of a file. `wanted` is a column's name or number, and `mark` the decimal mark.
+
+    The file may show both.
+    """
     hints, wanted = hints or Hints(), wanted and wanted.strip()
     text = Text(path, [gap for gap in hints.gaps if content(gap) is not Content.NUMBER], hints.encoding)
     try:
@@ -120,14 +123,14 @@ def _column(
 
 
 class _Reader(Records):
-    """Gives the cells their values."""
+    """A reader gives the cells their values."""
 
     def __init__(self, layout: Layout, column: int, hints: Hints) -> None:
         super().__init__(layout, column, hints.newest_first)
         self.gaps = hints.gaps
 
     def labels(self, given: Labels) -> tuple[dict[str, int | Decimal | str], Spellings]:
-        """For each distinct cell that is no gap, its value."""
+        """Return the value of each distinct cell that is no gap."""
         gaps = {trimmed(gap) for gap in self.gaps}
         header = self.layout.header
         cells = [cell for cell in self.first_rows if not is_gap(cell) and trimmed(cell) not in gaps]
@@ -145,7 +148,7 @@ class _Reader(Records):
         return {cell: spellings.values[label] for cell, label in written.items()}, spellings
 
     def _note_odd_labels(self, counts: Counter[str], spellings: Spellings) -> None:
-        """Any text is a label, so a slip or a remark can only be pointed at."""
+        """Note the labels that look like a slip or a remark. Any text is a label, so none can be refused."""
         for label, word in islice(spellings.recased.items(), 1):
             self.notes.append(f"{label!r:.40} is taken for {word!r:.40}")
         if counts and spellings.named and spellings.named.isdisjoint(spellings.values.values()):
@@ -167,7 +170,7 @@ class _Reader(Records):
             self.notes.append(f"{last!r:.40} in the last row is taken for a label, not a remark")
 
     def numbers(self, mark: str | None) -> dict[str, int | Decimal]:
-        """For each distinct cell that is no gap. They are ints if all are whole."""
+        """Return the number in each distinct cell that is no gap. They are ints if all are whole."""
         cells = [cell for cell in self.first_rows if not is_gap(cell)]
         self._note_gaps([cell for cell in cells if is_gap_mark(cell)])
         marked = {
@@ -226,7 +229,7 @@ class _Reader(Records):
         )
 
     def _note_gaps(self, cells: list[str]) -> None:
-        """Of markers that may also mean 0, or be a label."""
+        """Note the gap markers that may also mean 0, or be a label."""
         if cells:
             self.notes.append(
                 f"{trimmed(cells[0])!r:.40} in row {self.first_rows[cells[0]]} is taken for a gap"

@@ -1,4 +1,4 @@
-"""Where a column of labels is. Its own cells cannot show where the records begin, as a name is text too."""
+"""Finding a column of labels. Its own cells cannot show where the records begin, as a name is text too."""
 
 from __future__ import annotations
 
@@ -23,12 +23,15 @@ class LabelLayout(Layout):
         self.numeric = [place for place in self.numeric if 2 * self._found[Content.NUMBER, place] > len(body)]
 
     def text_columns(self) -> list[int]:
-        """Those with text, and not mostly numbers or dates."""
+        """Return the columns that have text, and not mostly numbers or dates."""
         places = (place for place in range(self.width) if place != self.dates and place not in self.numeric)
         return [place for place in places if self._found[Content.TEXT, place]]
 
     def has_only_text(self, column: int) -> bool:
-        """Gaps aside. A shift's name may look like a date, as 9-17 does."""
+        """Return whether a column has no numbers, and not only gaps.
+
+        A shift's name may look like a date, as 9-17 does.
+        """
         found = {kind for kind, place in self._found if place == column}
         return Content.NUMBER not in found and found != {Content.GAP}
 
@@ -68,7 +71,7 @@ class LabelLayout(Layout):
         self.find_key(column)
 
     def is_total(self, row: Row) -> bool:
-        """Where it recurs in the column, "average" is a label."""
+        """Return whether a row is a summary. Where it recurs in the column, "average" is a label."""
         is_label = self._labels[trimmed(row.cell(self.column))] > 1
         cells = ["" if is_label and place == self.column else cell for place, cell in enumerate(row.cells)]
         is_first = is_label and not any(map(trimmed, row.cells[: self.column]))

@@ -1,4 +1,4 @@
-"""Where in a file the table is: its header, its first record, and which columns hold numbers."""
+"""Finding where in a file the table is: its header, its first record, and which columns hold numbers."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Layout:
         self._start_below(0)
 
     def chunks(self) -> Iterator[Chunk]:
-        """All rows from the first record on, blank ones too."""
+        """Yield all rows from the first record on, blank ones too."""
         last = self.preamble[-1].number if self.preamble else 0
         chunks = self.text.chunks(self.separator)
         for chunk in chunks:
@@ -88,7 +88,7 @@ class Layout:
         return column
 
     def find_key(self, column: int) -> None:
-        """With no dates, the first other column whose whole numbers mostly go by one step."""
+        """Find the column that orders the rows: the dates, or whole numbers that mostly go by one step."""
         others = (place for place in self.numeric if place != column and self._counts(place))
         self.key = min(others, default=None) if self.dates is None else self.dates
         if self.key is None:
@@ -194,11 +194,14 @@ class Layout:
 
     @property
     def _is_lone(self) -> bool:
-        """With no date and no other number beside it, only a cell itself can say that it is a reading."""
+        """Return whether the column has no date and no other number beside it.
+
+        Then only a cell itself can say that it is a reading.
+        """
         return self.dates is None and len(self.numeric) < 2
 
     def _start_below(self, start: int) -> None:
-        """From the first flawless record, back over those above it that have gaps or spoilt cells."""
+        """Find the first flawless record, and go back over those above it with gaps or spoilt cells."""
         rows = self.sample
         records = (
             at for at in range(max(start, self._first_typical), len(rows)) if self._is_record(rows[at])
@@ -235,7 +238,7 @@ class Layout:
         return self.dates is None and set(self._held(row)) == {Content.GAP}
 
     def _held(self, row: Row) -> list[Content | None]:
-        """What a row has in the columns of numbers; `None` where it has ended."""
+        """Return what a row has in the columns of numbers; `None` where it has ended."""
         places = self.numeric or [self.width - 1]
         return [content(row.cells[place]) if place < len(row.cells) else None for place in places]
 

@@ -1,4 +1,4 @@
-"""What the dates or numbers beside the readings say of their order, and of rows that are absent."""
+"""Checking the order of the readings, and finding absent rows, by the dates or numbers beside them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from operator import sub
 def order_note(
     timelines: Sequence[list[float]], rows: Sequence[int], what: str, newest_first: bool
 ) -> str | None:
-    """Positions count as evenly spaced and in order, so it says where `what` shows that they are not.
+    """Return a note if `what` shows that the rows are out of order or unevenly spaced.
 
     Where the dates can be read in several ways, the most regular counts.
     """

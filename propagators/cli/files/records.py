@@ -1,4 +1,7 @@
-"""Which rows of a table are records. What is skipped, odd or out of order gets a note that names its row."""
+"""Deciding which rows of a table are records.
+
+What is skipped, odd or out of order gets a note that names its row.
+"""
 
 from __future__ import annotations
 
@@ -113,7 +116,7 @@ class Records:
             self.keyless.append(row)
 
     def _note_odd_row(self) -> None:
-        """Of one that is taken for a record, but may be a summary."""
+        """Note a row that is taken for a record, but may be a summary."""
         if (odd := next(self._odd_rows(), None)) is not None:
             self.notes.append(f"row {odd[0]} is taken for a reading, though it {odd[1]}")
 

@@ -17,7 +17,9 @@ _SHORTEST_WORD = 3  # letters. Anything shorter is a code
 
 
 class Spellings:
-    """Labels that are written differently stay different, as 07 and 7 do.
+    """Spellings match a file's labels with those in the options.
+
+    Labels that are written differently stay different, as 07 and 7 do.
 
     An option reads both as the number 7, so one of them stands for that: the one that the option has.
     But a label that an option has in another letter case is that one, and `recased` says which.

@@ -1,4 +1,4 @@
-"""From a file's bytes to rows of cells: the encoding and the separator."""
+"""Turning a file's bytes into rows of cells, by finding its encoding and its separator."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """Rows that follow one another. A long file is quick to read only a chunk at a time."""
+    """A chunk has rows that follow one another. A long file is quick to read only a chunk at a time."""
 
     first: int  # the number of the first
     cells: list[list[str]]
@@ -117,7 +117,10 @@ class Text:
         return "\t" if best == "," and not has_columns and _is_one_column(samples[","], mark) else best
 
     def _trial(self, separator: str) -> list[Row]:
-        """After a wrong separator, a closing quotation mark seems to open a cell, in a file with no fault."""
+        """Return some rows as a separator would split them.
+
+        After a wrong separator, a closing quotation mark seems to open a cell, in a file with no fault.
+        """
         try:
             return self.sample(separator)
         except ValueError:
@@ -148,7 +151,7 @@ def _row_of_each(lines: list[str], separator: str, quoting: Literal[0, 3]) -> li
 def _rows_one_by_one(
     lines: Iterator[str], separator: str, quoting: Literal[0, 3], done: int
 ) -> Iterator[Row]:
-    """`done` rows have gone before."""
+    """Yield the rows of some lines, before which `done` rows have gone."""
     has_ended = False
 
     def watched() -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What one solve carries from python-constraint's preprocessing over to our solver."""
+"""The clock that one solve carries from python-constraint's preprocessing over to our solver."""
 
 from __future__ import annotations
 
@@ -16,7 +16,9 @@ _T = TypeVar("_T")
 
 
 class Announcement:
-    """Tells our constraints that the next preprocessing is for a solver of ours: `preProcess` is told none.
+    """An announcement tells our constraints that the next preprocessing is for a solver of ours.
+
+    The host tells `preProcess` of no solver.
 
     It holds only for as long as someone keeps it. The host keeps a solver's `requires_pickling` just while it
     preprocesses, so there it is a false value that cannot outlast its solve, however that ends.
@@ -76,6 +78,6 @@ def clock_of(domains: dict[Any, Any]) -> Clock | None:
 
 
 def only_prunes(pre_process: _T) -> _T:
-    """Marks a `preProcess` that needs nothing of those before it."""
+    """Mark a `preProcess` as one that needs nothing of those before it."""
     vars(pre_process)["only_prunes"] = True
     return pre_process

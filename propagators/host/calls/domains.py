@@ -14,7 +14,7 @@ from propagators.support.limits import batch_interruptible, interruptible
 
 
 def among(kept: Iterable[Any], domain: Iterable[Any]) -> list[bool]:
-    """For each value of a domain, whether that very object is kept. Values need not be hashable."""
+    """Return, for each value of a domain, whether that very object is kept. Values need not be hashable."""
     identities = set(map(id, batch_interruptible(kept)))
     return [id(value) in identities for value in batch_interruptible(domain)]
 
@@ -56,5 +56,5 @@ def whole_copy(domain: Iterable[Any]) -> Domain:
 
 
 def whole_list(domain: Iterable[Any]) -> list[Any]:
-    """Just the values of such a copy."""
+    """Return the values that a `whole_copy` of a domain would have."""
     return [*domain, *domain._hidden] if type(domain) is Domain else list(whole_copy(domain))

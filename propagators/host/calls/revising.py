@@ -80,7 +80,7 @@ def post(
 def _implied(
     engine: GraphEngine, scope: list[Any], domains: Domains, consistency: str, warn: Warn
 ) -> list[Revise]:
-    """Propagators for the smaller constraints that one implies.
+    """Return propagators for the smaller constraints that one implies.
 
     Each part keeps layers and a trail of its own, so they share the memory limit out.
     """
@@ -137,7 +137,7 @@ def check(
 
 
 class Refiltering:
-    """Filters from scratch at each call, on the engine's graph, until that passes the memory limit."""
+    """This propagator filters from scratch at each call, on the engine's graph, until that is too large."""
 
     def __init__(self, engine: GraphEngine, scope: list[Any], consistency: str, warn: Warn) -> None:
         self.engine = engine

@@ -42,7 +42,10 @@ def without_parsed_strings(
 def _end_of_run(
     entries: Sequence[Entry], start: int, readings: Callable[[int], list[set[Signature]]], strings: int
 ) -> int:
-    """Where the parse of the first string and those after it ends. Later strings may have come since."""
+    """Return where the parse of the first string and those after it ends.
+
+    Later strings may have come since.
+    """
     end = start
     for number in range(strings):
         check_deadline()
@@ -62,7 +65,7 @@ def _fits(signature: Signature | None, piece: set[Signature]) -> bool:
 
 
 def _readings(text: str, domains: HostDomains) -> list[set[Signature]]:
-    """For each comparison of a string, what the host can make of it, with numbers for values or not."""
+    """Return what the host can make of each comparison of a string, with numbers for values or not."""
     names = [name for name in HOSTS_NAME.findall(text) if name in domains]
     pieces = list[set[Signature]]()
     for value in "label", 0:

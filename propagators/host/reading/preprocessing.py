@@ -16,7 +16,7 @@ from propagators.support.limits import interruptible
 
 
 class HostArguments(NamedTuple):
-    """What a solver of python-constraint's is called with."""
+    """These are the arguments with which a solver of python-constraint's is called."""
 
     domains: HostDomains
     constraints: list[Entry]

@@ -47,7 +47,10 @@ Traced = tuple[Constraint, Sequence[Name], Origins]
 
 
 def users_constraints(problem: Problem) -> list[Entry]:
-    """Each constraint with its variables, as the user added it. The host's `Problem` puts strings last."""
+    """Return each constraint with its variables, as the user added it.
+
+    The host's `Problem` puts strings last.
+    """
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a python-constraint Problem, not {problem!r}")
     strings = getattr(problem, "_str_constraints", [])
@@ -73,7 +76,10 @@ def read_call(domains: HostDomains, constraints: list[Entry], vconstraints: dict
 
 
 def entries_to_enforce(constraints: list[Entry], vconstraints: dict[Any, list[Entry]]) -> list[Entry]:
-    """What preprocessing has left. The host's solvers read only `vconstraints`, so it may add just there."""
+    """Return the constraints that preprocessing has left.
+
+    The host's solvers read only `vconstraints`, so it may add just there.
+    """
     listed = {(id(constraint), id(scope)) for constraint, scope in constraints}
     added = {
         key: entry

@@ -125,7 +125,10 @@ class _String:
 
 
 class _StringConstraint(FunctionConstraint):
-    """Calls the text of a lambda. It pickles as that text, so it can go to the host's processes."""
+    """This constraint calls the text of a lambda.
+
+    It pickles as that text, so it can go to the host's processes.
+    """
 
     def __init__(self, source: str, name: str) -> None:
         function: Callable[..., Any] = eval(source, {"re": re})  # the host's strings see `re` too

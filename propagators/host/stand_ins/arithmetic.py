@@ -32,7 +32,7 @@ class Term(NamedTuple):
     function: Callable[[Any], Any] | None = None  # of the variable's value; without one, the value itself
 
     def amounts(self, values: Sequence[Any]) -> Sequence[Any]:
-        """What it is for each of these values."""
+        """Return what the term amounts to for each of these values."""
         return values if self.function is None else list(map(self.function, values))
 
 
@@ -108,7 +108,7 @@ class Arithmetic(Constraint):
         )
 
     def _filter(self, domains: HostDomains, assignments: Assignments, forwardcheck: object) -> bool:
-        """Keeps a value if, with the other terms anywhere within their spans, the total can fit."""
+        """Keep a value if, with the other terms anywhere within their spans, the total can fit."""
         check_deadline()
         free, known = [], []
         for term in self.terms[: self.count]:
@@ -169,7 +169,7 @@ class Arithmetic(Constraint):
         return list(map(float, numbers)) if self.slack else numbers
 
     def _slack(self, domains: DomainValues) -> Any:
-        """How far rounding can move a total, or `None` for values whose arithmetic we cannot foresee."""
+        """Return how far rounding can move a total, or `None` for values of an unknown arithmetic."""
         try:
             columns = [term.amounts(domains[term.variable]) for term in interruptible(self.terms)]
             types = {kind for column in interruptible(columns) for kind in set(map(type, column))}

@@ -15,7 +15,7 @@ from propagators.inputs.values import Kind, arithmetic_of, as_ratio, canonical, 
 from propagators.support.limits import interruptible
 
 Weighted = list[tuple[Hashable, Any]]
-"""Variables, each with its factor."""
+"""This list has variables, each with its factor."""
 
 
 def decimal_terms(

@@ -67,7 +67,7 @@ def _replace_arithmetic(
 
 
 class _Detour:
-    """Covers the `preProcess` of one constraint object, until each solve has made its last call to it.
+    """A detour covers the `preProcess` of one constraint, until each solve has made its last call to it.
 
     The host loops over a copy of its list, so replacing an entry does not stop that call. Solves in several
     threads may share the object, so each is known by its clock.

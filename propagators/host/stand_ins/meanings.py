@@ -1,4 +1,4 @@
-"""What python-constraint's own constraints mean, as constraints that prune soundly and in linear time.
+"""The meanings of python-constraint's own constraints, as ones that prune soundly and in linear time.
 
 The host has no public way to ask, so this file alone reads their private attributes.
 """
@@ -55,14 +55,14 @@ def membership_count(constraint: Any, scope: Sequence[Any], domains: DomainValue
 
 
 def membership_test(constraint: Constraint) -> Constraint | None:
-    """What it asks of each variable alone, if it is the host's `InSetConstraint` or `NotInSetConstraint`."""
+    """Return what the host's `InSetConstraint` or `NotInSetConstraint` asks of each variable alone."""
     if host_class(constraint) not in ("InSetConstraint", "NotInSetConstraint"):
         return None
     return host.FunctionConstraint(_membership(constraint))
 
 
 def function_of(constraint: Any) -> Callable[..., Any] | None:
-    """What a constraint calls, if that is all it does, and only with values for its whole scope."""
+    """Return the function that a constraint calls, if it does only that, and only on its whole scope."""
     if isinstance(constraint, OnOneVariable):
         constraint = constraint.constraint
     is_function = host_class(constraint) == "FunctionConstraint" and constraint._assigned
@@ -92,7 +92,7 @@ def is_hosts(constraint: Constraint) -> bool:
 
 
 def name_of(constraint: object) -> str:
-    """What an error calls it."""
+    """Return what an error calls a constraint."""
     if isinstance(constraint, OnOneVariable):
         constraint = constraint.constraint
     if (function := function_of(constraint)) is not None:
@@ -120,7 +120,10 @@ def _membership(constraint: Any) -> Callable[[Any], bool]:
 
 
 class OnOneVariable(Constraint):
-    """Does its work before search. It is left for the search only if it raised on some value."""
+    """This constraint does its work before search.
+
+    It is left for the search only if it raised on some value.
+    """
 
     def __init__(self, constraint: Constraint) -> None:
         self.constraint, self.is_done = constraint, True

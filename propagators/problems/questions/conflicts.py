@@ -51,7 +51,7 @@ def _on(scope: Any) -> str:
 
 
 def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict | None:
-    """Constraints of a problem that have no solution together, or `None` if it has one.
+    """Return constraints of a problem that have no solution together, or `None` if it has one.
 
     At the time limit, which defaults to that of the problem's solver, it returns what it has narrowed them
     down to. If it does not yet know whether there is a solution, it raises `TimeLimitError`.
@@ -69,7 +69,7 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict |
 
 
 class _Narrowing:
-    """`kept` has the ids of constraints that have no solution together."""
+    """A narrowing shrinks `kept`, the ids of some constraints that have no solution together."""
 
     def __init__(self, model: Model, back_end: BackEnd) -> None:
         self.model = model
@@ -159,7 +159,7 @@ class _Narrowing:
         return None if has_solution is None else not has_solution
 
     def _may_raise(self, function: Predicate, ids: Sequence[int]) -> bool:
-        """Whether values are found on which it raises, and which pass those of these that come before it."""
+        """Return whether a function raises on values that pass the constraints that come before it."""
         earlier = self.model.subset([number for number in ids if number < function.origins[0]])
         raises = _raising(function.function)
         probe = replace(function, given=FunctionConstraint(raises), function=raises)
@@ -179,7 +179,7 @@ class _Narrowing:
 
 
 def _halves(ids: list[int]) -> list[list[int]]:
-    """The later one first, as a rule that was added late is the likelier to need an earlier one."""
+    """Return both halves, the later first: a rule that was added late more often needs an earlier one."""
     return [half for half in (ids[len(ids) // 2 :], ids[: len(ids) // 2]) if half]
 
 

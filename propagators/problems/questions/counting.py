@@ -30,7 +30,10 @@ from propagators.support.limits import interruptible, time_limited
 def count_solutions(
     problem: Problem, *, time_limit: float | None = None, executor: Executor | None = None
 ) -> int:
-    """The exact number of solutions. What takes a search is counted in parts on the `executor`, if any."""
+    """Return the exact number of solutions.
+
+    What takes a search is counted in parts on the `executor`, if any.
+    """
     if executor is not None:
         check_executor(executor)
     with time_limited(time_limit_of(problem, time_limit)):
@@ -53,7 +56,7 @@ def count_solutions(
 def sample_solutions(
     problem: Problem, k: int, *, seed: Any = None, time_limit: float | None = None
 ) -> list[Solution]:
-    """`k` solutions, drawn independently and exactly uniformly."""
+    """Return `k` solutions, drawn independently and exactly uniformly."""
     k, random = natural(k, "k"), seeded(seed)
     with time_limited(time_limit_of(problem, time_limit)):
         portfolio = portfolio_of(problem, presolve(read_problem(problem)), goals.SAMPLE)

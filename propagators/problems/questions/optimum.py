@@ -46,7 +46,7 @@ def optimize(
     time_limit: float | None = None,
     progress: bool | Callable[[Optimum], Any] = False,
 ) -> Optimum:
-    """The best solution by `objective`: a variable, or a dict from variables to costs, which are summed.
+    """Find the best solution by `objective`: a variable, or a dict from variables to costs to be summed.
 
     The penalties of soft rules are added to it, or with `maximize` taken off. A list of objectives is taken
     in order of rank, and penalties join the last. `start` is an earlier plan, near which the search begins.
@@ -64,12 +64,12 @@ def optimize(
 
 
 def minimize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
-    """A solution in which a variable, or a dict of costs, is as low as it can be, or else `None`."""
+    """Return a solution in which a variable, or a dict of costs, is as low as it can be, or `None`."""
     return _proved(_Optimisation(problem, variable, False, None), time_limit)
 
 
 def maximize(problem: Problem, variable: Any, *, time_limit: float | None = None) -> Solution | None:
-    """A solution in which a variable, or a dict of costs, is as high as it can be, or else `None`."""
+    """Return a solution in which a variable, or a dict of costs, is as high as it can be, or `None`."""
     return _proved(_Optimisation(problem, variable, True, None), time_limit)
 
 
@@ -83,7 +83,7 @@ def _proved(optimisation: _Optimisation, time_limit: float | None) -> Solution |
 
 
 class _Optimisation:
-    """One call to `optimize`. It can give its `optimum` so far at any time."""
+    """An optimisation is one call to `optimize`. It can give its `optimum` so far at any time."""
 
     def __init__(
         self, problem: Problem, given: Any, maximize: bool, listener: Callable[[Optimum], Any] | None
@@ -144,7 +144,10 @@ def _listener(progress: bool | Callable[[Optimum], Any]) -> Iterator[Callable[[O
 
 
 def _standing(optimum: Optimum) -> str:
-    """The cost, the bound and the gap. Of a ranked list, the gap is that of the first rank that is open."""
+    """Return the cost, the bound and the gap.
+
+    Of a ranked list, the gap is that of the first rank that is open.
+    """
     text = f"best {optimum.value}, bound {optimum.bound}"
     pairs = [(optimum.value, optimum.bound)]
     if optimum.solution is not None and type(optimum.value) is type(optimum.bound) is tuple:

@@ -42,7 +42,7 @@ class _BlockArrays(NamedTuple):
 
 
 class AugmentedLagrangian:
-    """One run of the method.
+    """This class is one run of the augmented Lagrangian method.
 
     Nothing else may price the blocks between its rounds, since they hold its paths.
     """

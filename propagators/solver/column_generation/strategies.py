@@ -66,7 +66,7 @@ class ColumnStrategies:
         return self.relaxation.scale.least_cost(self.root_bound)
 
     def _least_cost(self) -> float:
-        """The tree speaks only of the solutions that are better than the best."""
+        """Return the bound of the root and the tree. The tree covers only solutions better than the best."""
         below = 0 if self.tree is None else min(self.tree.least_cost, self.callback.wanted + 1)
         return max(self._least_at_root(), below)
 

@@ -1,4 +1,4 @@
-"""What is left of the relaxation under the present domains, and its Lagrangian bound.
+"""The subproblem: what is left of the relaxation under the present domains, and its Lagrangian bound.
 
 For any multipliers, the blocks' cheapest paths and the rows' cheapest totals add up to a bound. The
 multipliers are made whole and small enough for floats to be exact, so no error of the LP can make it false.

@@ -1,1 +1,1 @@
-"""From a presolved model to a space: a store with its propagators, ready to search."""
+"""Compiling a presolved model into a space: a store with its propagators, ready to search."""

@@ -1,4 +1,4 @@
-"""From a presolved model to a space that is ready to search."""
+"""Compiling a presolved model into a space that is ready to search."""
 
 from __future__ import annotations
 

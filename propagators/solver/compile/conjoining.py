@@ -56,7 +56,7 @@ def _conjoin_components(space: Space) -> Steps:
 
 
 def clash_around(suspect: MddPropagator, space: Space, limits: SizeLimits) -> list[MddPropagator]:
-    """An MDD and some of those that overlap it, if they have no solution together. Nothing is installed."""
+    """Return an MDD and some that overlap it, if they have no solution together. Nothing is installed."""
     near = GrowingMdd(suspect, space, limits).partners(2, suspect.variables)
     seed, *others = conjoinable([suspect, *near])
     joint = GrowingMdd(seed, space, limits)
@@ -103,7 +103,7 @@ def _installed(joint: GrowingMdd) -> Stop:
 
 
 def _are_on_one_sequence(propagators: list[Propagator]) -> bool:
-    """Whether they are all MDDs, and two of them each have most of the variables."""
+    """Return whether the propagators are all MDDs, and two of them each have most of the variables."""
     parts = conjoinable(propagators)
     variables = {variable for propagator in propagators for variable in propagator.variables}
     long = [propagator for propagator in parts if 2 * propagator.length > len(variables)]
@@ -111,7 +111,7 @@ def _are_on_one_sequence(propagators: list[Propagator]) -> bool:
 
 
 def _estimated_nodes(mdds: list[MDD], order: list[int]) -> float:
-    """The most nodes of their intersection: in each layer, one for each combination of their cells."""
+    """Return the most nodes that an intersection can have: one for each combination of cells in a layer."""
     places = {variable: place for place, variable in enumerate(order)}
     steps = [0.0] * len(order)  # of the logarithm of that number, from place to place
     keeps_weights = max(mdds, key=lambda mdd: mdd.partial_sums)

@@ -50,7 +50,7 @@ class CountGroup:
             self.limits.append((count.least, count.most))
 
     def limits_of(self, kinds: Collection[int]) -> tuple[int, int]:
-        """How few and how many variables can have one of these kinds, by their limits and by the others'."""
+        """Return how few and how many variables can have one of these kinds, by all the group's limits."""
         inside = [limits for kind, limits in enumerate(self.limits) if kind in kinds]
         outside = [limits for kind, limits in enumerate(self.limits) if kind not in kinds]
         size = len(self.kinds)
@@ -59,7 +59,7 @@ class CountGroup:
         return least, most
 
     def total_of(self, kinds: Collection[int]) -> Count:
-        """The count of the values of these kinds that the members imply."""
+        """Return the count of the values of these kinds that the members imply."""
         counted = {
             variable: [value for value, kind in kind_of.items() if kind in kinds]
             for variable, kind_of in interruptible(self.kinds.items())
@@ -67,7 +67,7 @@ class CountGroup:
         return Count(counted, *self.limits_of(kinds))
 
     def can_shuffle(self) -> bool:
-        """Whether each arrangement of the kinds stands for equally many choices, given exact counts."""
+        """Return whether, given exact counts, each arrangement of kinds stands for equally many choices."""
         first, *others = (sorted(kind_of.values()) for kind_of in self.kinds.values())
         has_all = all(
             total == 0 or (total > 0 and kind in first) for kind, total in enumerate(self._totals())
@@ -75,7 +75,7 @@ class CountGroup:
         return has_all and all(other == first for other in others)
 
     def arrangements(self) -> int:
-        """How many choices meet all the exact counts, if it `can_shuffle`."""
+        """Return how many choices meet all the exact counts of a group that `can_shuffle`."""
         kinds = list(next(iter(self.kinds.values())).values())
         ways, left = 1, len(self.kinds)
         for kind, total in enumerate(self._totals()):
@@ -84,20 +84,20 @@ class CountGroup:
         return ways
 
     def shuffled(self, random: Random) -> Iterator[tuple[int, int]]:
-        """A value for each variable, uniformly among the choices that meet all the exact counts."""
+        """Yield a value for each variable, uniformly among the choices that meet all the exact counts."""
         deck = [kind for kind, total in enumerate(self._totals()) for _ in range(total)]
         random.shuffle(deck)
         for (variable, kind_of), dealt in zip(self.kinds.items(), deck):
             yield variable, random.choice([value for value, kind in kind_of.items() if kind == dealt])
 
     def _totals(self) -> list[int]:
-        """How many there are of each kind, where the counts are exact."""
+        """Return how many there are of each kind, where the counts are exact."""
         counted = [least for least, _ in self.limits[1:]]
         return [len(self.kinds) - sum(counted), *counted]
 
 
 def counts_among(propagators: list[MddPropagator], store: Store) -> dict[MddPropagator, Count]:
-    """The propagators that are counts, each with its count. The store is at a fixpoint."""
+    """Return the propagators that are counts, each with its count. The store is at a fixpoint."""
     sums = (
         propagator
         for propagator in interruptible(propagators)
@@ -108,7 +108,7 @@ def counts_among(propagators: list[MddPropagator], store: Store) -> dict[MddProp
 
 
 def count_groups(counts: dict[MddPropagator, Count], store: Store) -> list[CountGroup]:
-    """A group for each set of variables on which several counts count different values."""
+    """Return a group for each set of variables on which several counts count different values."""
     by_scope: dict[frozenset[int], dict[MddPropagator, Count]] = {}
     for propagator, count in counts.items():
         by_scope.setdefault(frozenset(count.counted), {})[propagator] = count
@@ -117,7 +117,7 @@ def count_groups(counts: dict[MddPropagator, Count], store: Store) -> list[Count
 
 
 def _count_of(propagator: MddPropagator, store: Store) -> Count | None:
-    """A sum as a count of its free variables, unless a value of one of those adds more than 1."""
+    """Return a sum as a count of its free variables, unless a value of one of those adds more than 1."""
     counted, fixed = {}, 0
     for layer in propagator.mdd.layers:
         values = store.domain(layer.variable)

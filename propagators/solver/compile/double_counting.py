@@ -12,7 +12,7 @@ from propagators.support.limits import interruptible
 
 
 class _Cover:
-    """Counts that share no variable, added up."""
+    """A cover adds up counts that share no variable."""
 
     def __init__(self) -> None:
         self.counted: dict[int, list[int]] = {}
@@ -24,14 +24,14 @@ class _Cover:
         self.most += count.most
 
     def is_within(self, other: _Cover) -> bool:
-        """Whether the other counts every value that this one does."""
+        """Return whether the other counts every value that this one does."""
         return all(
             set(values) <= set(other.counted.get(variable, ())) for variable, values in self.counted.items()
         )
 
 
 def totals_agree(counts: Iterable[Count], store: Store) -> bool:
-    """Whether no counts need more of certain values than others, which cover them, allow.
+    """Return whether no counts need more of certain values than others, which cover them, allow.
 
     Counts of the same objects are packed into covers as they come, which finds a grid's rows and columns.
     """
@@ -58,7 +58,7 @@ def totals_agree(counts: Iterable[Count], store: Store) -> bool:
 
 
 def _both_sides(count: Count, store: Store) -> Iterator[Count]:
-    """The count, and that of the other values, both on just the variables that can go either way."""
+    """Yield a count and that of the other values, both on just the variables that can go either way."""
     counted, others, certain = {}, {}, 0
     for variable, values in count.counted.items():
         rest = sorted(set(store.domain(variable)).difference(values))

@@ -17,7 +17,10 @@ from propagators.support.limits import TooLargeError, interruptible
 
 
 def conjoinable(propagators: Iterable[Propagator]) -> list[MddPropagator]:
-    """The propagators of MDDs that repeat no variable, the longest first. Sums, in any order, come last."""
+    """Return the propagators of MDDs that repeat no variable, the longest first.
+
+    Sums, in any order, come last.
+    """
     mdds = [
         propagator
         for propagator in propagators
@@ -27,7 +30,7 @@ def conjoinable(propagators: Iterable[Propagator]) -> list[MddPropagator]:
 
 
 class GrowingMdd:
-    """One MDD that takes others in. A variable that is new to it gets a place behind its neighbour there."""
+    """This MDD takes others in. A variable that is new to it gets a place behind its neighbour there."""
 
     def __init__(self, seed: MddPropagator, space: Space, limits: SizeLimits) -> None:
         self.space = space
@@ -38,7 +41,7 @@ class GrowingMdd:
         self.places = {variable: (place, 0) for place, variable in enumerate(seed.variables)}
 
     def partners(self, least_shared: int, variables: Iterable[int]) -> list[MddPropagator]:
-        """The MDDs, not met before, that are on at least so many of these variables."""
+        """Return the MDDs, not met before, that are on at least so many of these variables."""
         free = [variable for variable in variables if self.space.store.size(variable) > 1]
         shared = Counter(other for variable in free for other in self.space.engine.open(variable))
         found = conjoinable(
@@ -48,7 +51,7 @@ class GrowingMdd:
         return found
 
     def groups(self, partners: list[MddPropagator]) -> list[list[MddPropagator]]:
-        """The partners, in the groups in which to take them in.
+        """Return the partners, in the groups in which to take them in.
 
         Short tables come together, and first: one by one, each would rebuild the whole intersection.
         """
@@ -64,7 +67,10 @@ class GrowingMdd:
         return [short, *alone] if short else alone
 
     def has_nested_labels(self, other: MddPropagator) -> bool:
-        """Whether one tells apart all the values that the other does. If not, their labels would multiply."""
+        """Return whether one MDD tells apart all values that the other does.
+
+        If not, their labels would multiply.
+        """
         layers = dict(zip(self.mdd.variables, self.mdd.layers))
         return all(
             are_nested(layers[layer.variable], layer)
@@ -73,13 +79,16 @@ class GrowingMdd:
         )
 
     def absorbs(self, other: MddPropagator) -> bool:
-        """Whether a sum, which multiplies the whole MDD, covers most of it or frees its own variables."""
+        """Return whether a sum, which multiplies the MDD, covers most of it or frees its own variables."""
         members = {other, *self.parts}
         is_alone = all(members.issuperset(self.space.engine.open(variable)) for variable in other.variables)
         return is_alone or 2 * other.length > self.parts[0].length
 
     def intersected(self, group: list[MddPropagator]) -> MDD:
-        """Its intersection with a group. Raises `TooLargeError` past the limits, or if no order suits all."""
+        """Return the intersection with a group.
+
+        Raise `TooLargeError` past the limits, or if no order of variables suits all.
+        """
         limits = self.limits.within(min(part.memory_limit for part in (*self.parts, *group)))
         mdds = [self.in_order(partner.mdd) for partner in group]
         mdds.sort(key=lambda mdd: self.places[mdd.variables[0]])
@@ -106,7 +115,7 @@ class GrowingMdd:
         )
 
     def in_order(self, mdd: MDD) -> MDD:
-        """Another MDD in this one's order of variables, which gains those that are new."""
+        """Return another MDD in this one's order of variables, which gains those that are new."""
         places = self.places
         if mdd.is_sum:
             layers = sorted(mdd.layers, key=lambda layer: places.get(layer.variable, (len(places), 0)))

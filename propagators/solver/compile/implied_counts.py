@@ -42,7 +42,7 @@ def imply_counts(space: Space) -> bool:
 
 
 def _implied_by(group: CountGroup, shapes: list[MddPropagator], space: Space) -> list[Count]:
-    """The count of the rest and the totals for the `shapes` on its variables, unless the user gave them."""
+    """Return a group's count of the rest and its totals for the `shapes`, unless the user gave them."""
     sets = [frozenset([REST])]
     for shape in shapes if space.parameters.implies_totals else ():
         sets += _alike_kinds(group, shape)
@@ -53,7 +53,10 @@ def _implied_by(group: CountGroup, shapes: list[MddPropagator], space: Space) ->
 
 
 def _alike_kinds(group: CountGroup, shape: MddPropagator) -> list[frozenset[int]]:
-    """The sets of several kinds that an MDD does not tell apart. It is a guess: any set has a true total."""
+    """Return the sets of several kinds that an MDD does not tell apart.
+
+    It is a guess: any set has a true total.
+    """
     kinds = sorted({kind for kind_of in group.kinds.values() for kind in kind_of.values()})
     labels: dict[int, list[int]] = {kind: [] for kind in kinds}
     for layer in interruptible(shape.mdd.layers):
@@ -69,7 +72,7 @@ def _alike_kinds(group: CountGroup, shape: MddPropagator) -> list[frozenset[int]
 
 
 def _covers(given: Count, implied: Count, group: CountGroup) -> bool:
-    """Whether a count of the same values, or of just the others, says all that an implied one does."""
+    """Return whether a count of the same values, or of just the others, says all that an implied one does."""
     if given.counted == implied.counted:
         return implied.least <= given.least and given.most <= implied.most
     size = len(group.kinds)

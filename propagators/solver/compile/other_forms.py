@@ -57,7 +57,7 @@ def post_running_sum(space: Space, constraint: RunningSum) -> bool:
 
 
 def post_all_different(space: Space, constraint: AllDifferent) -> bool:
-    """The propagator needs variables that come once each, and values that are hashable and unequal."""
+    """Post its own propagator, if the variables come once each and the values are hashable and unequal."""
     variables = space.numbered(constraint.scope)
     if not (are_distinct(variables) and all(are_distinct(space.store.values[each]) for each in variables)):
         raise NoFormError(_NO_WORDS)

@@ -54,7 +54,7 @@ def wants_ring_mdds(space: Space, constraint: OnSequence) -> bool:
 
 
 def _wants_mdds(space: Space, constraint: OnSequence) -> bool:
-    """A rule that stands alone stays with its own engine, which takes far wider domains."""
+    """Return whether a rule should get MDDs. A lone one keeps its own engine, which takes wider domains."""
     return _may_read(space, constraint) and constraint.is_exact_on_kernel and constraint not in space.alone
 
 

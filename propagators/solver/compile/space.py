@@ -146,14 +146,14 @@ class Space:
         )
 
     def conjuncts_of(self, propagator: MddPropagator) -> list[MddPropagator]:
-        """The MDDs that were built for constraints, and of which it is the intersection."""
+        """Return the MDDs that were built for constraints, and of which this one is the intersection."""
         return self.conjuncts.get(propagator, [propagator])
 
     def origins_of(self, propagators: Iterable[Propagator]) -> Origins:
         return tuple(sorted({origin for propagator in propagators for origin in self.origins[propagator]}))
 
     def suspects(self) -> Origins:
-        """The origins of a known clash, or of the graph that has failed most, or of the last one made."""
+        """Return the origins of a known clash, or of the graph that has failed most, or of the last one."""
         if self.clash:
             return self.clash
         failed = [propagator for propagator in self.origins if propagator.weight > 1]
@@ -162,7 +162,7 @@ class Space:
         return self.report.graphs[-1].origins if self.report.graphs else ()
 
     def mention(self, constraint: ModelConstraint) -> Origins:
-        """A constraint's origins, which the report can then call by name."""
+        """Return a constraint's origins, which the report can then call by name."""
         if len(constraint.origins) == 1:
             self.report.names[constraint.origins[0]] = constraint.name
         return constraint.origins
@@ -171,15 +171,15 @@ class Space:
         self.report.fallbacks.append(Fallback(origins, instead, str(reason)))
 
     def mdd_propagators(self) -> list[MddPropagator]:
-        """The open ones."""
+        """Return the open propagators that are MDDs."""
         return [propagator for propagator in self.engine.open() if isinstance(propagator, MddPropagator)]
 
     def telling_mdds(self) -> list[MddPropagator]:
-        """The open ones, and the others that have penalties to tell of."""
+        """Return the open MDDs, and the other MDDs that have penalties to tell of."""
         return [*self.mdd_propagators(), *(priced for priced in self.priced if priced.free() < 2)]
 
     def components(self) -> list[list[int]]:
-        """The free variables, in groups that no open constraint joins. There is at least one group."""
+        """Return the free variables, in groups that no open constraint joins. There is at least one group."""
         groups: Any = nx.utils.UnionFind()
         for propagator in interruptible(self.engine.open()):
             groups.union(*self.free(propagator.variables))
@@ -199,7 +199,7 @@ class Space:
             self.store.pop_to(depth)
 
     def split(self, variables: Sequence[int]) -> tuple[list[int], list[Propagator]]:
-        """The variables that nothing holds any more, and the open propagators on the others."""
+        """Return the variables that nothing holds any more, and the open propagators on the others."""
         loose = []
         held: dict[Propagator, None] = {}
         for variable in variables:
@@ -215,5 +215,5 @@ class Space:
             self.store.add_degree(variable, 2)
 
     def free(self, variables: Iterable[int]) -> list[int]:
-        """The variables, of these, that have several values left."""
+        """Return those of some variables that have several values left."""
         return [variable for variable in variables if self.store.size(variable) > 1]

@@ -24,7 +24,9 @@ def tabulated(
     engine: PropagationEngine,
     most_rows: int,
 ) -> list[tuple[int, ...]]:
-    """The rows on which a function holds. Their columns are `variables`: those of the scope, in any order.
+    """Return the rows on which a function holds.
+
+    Their columns are `variables`: those of the scope, in any order.
 
     At least two of them are free.
     """

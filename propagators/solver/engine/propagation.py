@@ -17,7 +17,9 @@ from propagators.support.native import Flag, Index, as_ints, ints_from
 
 
 class Propagator:
-    """Removes the values that one constraint rules out. It is open while two of its positions are free.
+    """A propagator removes the values that one constraint rules out.
+
+    It is open while two of its positions are free.
 
     With one free, it must leave just the values that satisfy it, or else raise that variable's degree.
     """
@@ -47,11 +49,11 @@ class Propagator:
         raise NotImplementedError
 
     def free(self) -> Index:
-        """How many of its positions have several values left; 0 once it is subsumed."""
+        """Return how many of the positions have several values left, or 0 once the propagator is subsumed."""
         return self.store.cells[self.free_cell]
 
     def last_free(self) -> Index:
-        """A variable with several values left, or -1."""
+        """Return a variable with several values left, or -1."""
         for position in range(self.length):
             if self.store.cells[self.scope[position]] > 1:
                 return self.scope[position]
@@ -102,7 +104,7 @@ class PropagationEngine:
                     del pairs[index : index + 2]
 
     def open(self, variable: int | None = None) -> list[Propagator]:
-        """The open propagators that have a degree: all, or those on one variable."""
+        """Return the open propagators that have a degree: all, or those on one variable."""
         numbers = range(len(self.propagators)) if variable is None else self.watchers[variable][::2]
         listed = [self.propagators[number] for number in numbers]
         return [propagator for propagator in listed if propagator.free() > 1 and propagator.degree]

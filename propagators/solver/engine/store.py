@@ -89,7 +89,7 @@ class Store:
         return self.cells[self.first_word[variable] + (value >> 6)] >> (value & 63) & 1 != 0
 
     def next_value(self, variable: Index, value: Index) -> Index:
-        """The next value that is left, or -1. The first comes after -1."""
+        """Return the next value that is left, or -1. The first comes after -1."""
         value += 1
         first = self.first_word[variable]
         for cell in range(first + (value >> 6), self.first_word[variable + 1]):
@@ -108,7 +108,7 @@ class Store:
         return values
 
     def objects(self, variable: Index) -> list[Any]:
-        """The user's objects for the values that are left. Do not change the list."""
+        """Return the user's objects for the values that are left. Do not change the list."""
         values: list[Any] = self.values[variable]
         return (
             values
@@ -141,7 +141,10 @@ class Store:
         return True
 
     def degree(self, variable: Index) -> Index:
-        """How many open propagators are on it. One whose solutions cannot be read off counts twice."""
+        """Return the number of open propagators on a variable.
+
+        One whose solutions cannot be read off counts twice.
+        """
         return self.cells[self.count + variable]
 
     def add_degree(self, variable: Index, more: Index) -> Flag:
@@ -149,7 +152,7 @@ class Store:
         return self.write(self.count + variable, self.degree(variable) + more)
 
     def is_shared(self, variable: Index) -> Flag:
-        """Whether it is free with a degree over 1, so that the search must branch on it."""
+        """Return whether a variable is free with a degree over 1, so that the search must branch on it."""
         return self.cells[variable] > 1 and self.cells[self.count + variable] > 1
 
     def reserve(self, count: Index) -> Index:
@@ -198,6 +201,6 @@ class Store:
         return self.clock.add(work)
 
     def grown(self, name: str, count: Index) -> Words:
-        """A buffer, extended to half as much again as `count`."""
+        """Return a buffer, extended to half as much again as `count`."""
         self.buffers[name].extend(zeros(count + count // 2 - len(self.buffers[name])))
         return as_words(self.buffers[name])

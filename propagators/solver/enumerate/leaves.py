@@ -18,7 +18,7 @@ from propagators.solver.propagators.mdd import MddPropagator
 from propagators.support.limits import TooLargeError, batch_interruptible, check_deadline, interruptible
 
 Choice = tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]
-"""Some variables, and what lists their combinations of values."""
+"""A choice is some variables, and what lists their combinations of values."""
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Leaf:
         return prod(map(len, self.values.values())) * prod(paths.count for _, paths in self.graphs)
 
     def unrank(self, numbers: Sequence[int]) -> list[Solution]:
-        """The solutions with these numbers, each below `count`."""
+        """Return the solutions with these numbers, each below `count`."""
         found: list[Solution] = [{} for _ in batch_interruptible(numbers)]
         for name, values in interruptible(self.values.items()):
             for solution, number in batch_interruptible(zip(found, numbers)):
@@ -45,7 +45,7 @@ class Leaf:
         return found
 
     def batches(self, template: Solution) -> Iterator[list[Solution]]:
-        """All solutions, as copies of `template` with the leaf's variables filled in."""
+        """Yield all solutions, as copies of `template` with the leaf's variables filled in."""
         solution = template | {name: values[0] for name, values in self.values.items()}
         if self.graphs and self.graphs[-1][1].is_large:
             solution = _sharing_keys(solution)
@@ -70,7 +70,7 @@ class Leaf:
 
 
 def read_leaf(space: Space, variables: Sequence[int]) -> Leaf | None:
-    """What is left where no variable is shared, or `None` if a graph must be searched after all."""
+    """Return the leaf at which no variable is shared, or `None` if a graph must be searched after all."""
     loose, held = space.split(variables)
     graphs = []
     for propagator in held:
@@ -82,7 +82,7 @@ def read_leaf(space: Space, variables: Sequence[int]) -> Leaf | None:
 
 
 def paths_of(space: Space, propagator: Propagator) -> Paths | None:
-    """A constraint's solutions within the domains, unless it has no graph or that is too large."""
+    """Return a constraint's solutions within the domains, unless it has no graph or that is too large."""
     if propagator.degree != 1 or propagator in space.unreadable:
         return None
     try:
@@ -108,7 +108,7 @@ def _prepared_paths(space: Space, propagator: Propagator) -> Paths:
 
 
 def _sharing_keys(solution: Solution) -> Solution:
-    """An equal dict whose copies take half the memory, and so less time.
+    """Return an equal dict whose copies take half the memory, and so less time.
 
     CPython lets the dicts of one class's instances, and their copies, share up to 30 string keys. It
     trims their spare room by a slot for each new instance.
@@ -125,7 +125,7 @@ def _sharing_keys(solution: Solution) -> Solution:
 
 
 def _combinations(choices: list[Choice], solution: Solution) -> Iterator[None]:
-    """Writes each combination into `solution`. Unlike `itertools.product`, it stores no choice."""
+    """Write each combination into `solution`. Unlike `itertools.product`, this stores no choice."""
     unfinished: list[Iterator[tuple[Any, ...]]] = []
     while True:
         if len(unfinished) < len(choices):

@@ -16,7 +16,10 @@ from propagators.support.native import FAR, Index, Int
 
 
 def batches(portfolio: Portfolio, stop: Stop) -> Iterator[list[Solution]]:
-    """The solutions from where the search has stopped. If the goal stops at the first, only that counts."""
+    """Yield the solutions from where the search has stopped.
+
+    If the goal stops at the first, only that counts.
+    """
     space = portfolio.space
     stops_at_first, work_per_batch = space.goal.stops_at_first, space.parameters.work_per_batch
     template = dict.fromkeys(space.names)
@@ -52,7 +55,7 @@ def batches(portfolio: Portfolio, stop: Stop) -> Iterator[list[Solution]]:
 
 
 def count(portfolio: Portfolio, work: Int = FAR) -> int | None:
-    """The number of solutions over the variables in focus, unless that takes more work."""
+    """Return the number of solutions over the variables in focus, unless that takes more work."""
     until = portfolio.store.clock.work + work
     with portfolio.space.trying():
         total, stop = count_from(portfolio, portfolio.first(work), until)
@@ -90,7 +93,7 @@ def leaves(portfolio: Portfolio) -> Iterator[Leaf]:
 
 @cython.cfunc
 def _plain_count(store: Store, variables: Any) -> Any:
-    """The combinations of the variables' values, or 0 if a constraint still holds one of them."""
+    """Return the number of combinations of the variables' values, or 0 if a constraint holds one."""
     variable: Index
     total: Any = 1
     for variable in variables:

@@ -88,7 +88,7 @@ class MddPaths:
 
     @cython.cfunc
     def path(self, number: Any) -> tuple[Any, ...]:
-        """The solution with this number."""
+        """Return the solution with this number."""
         value: Index
         node: Index = 0
         total: Int = 0
@@ -118,7 +118,7 @@ class MddPaths:
         return (tuple(solution.values()) for solution in chain.from_iterable(batches))
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
-        """Copies of `solution` with each solution filled in under `names`."""
+        """Yield batches of copies of `solution`, with each solution filled in under `names`."""
         walk, size = _Walk(self, solution, names), 1
         while batch := walk.take(size):
             yield batch
@@ -129,7 +129,10 @@ class MddPaths:
 @cython.final
 @cython.cclass
 class _Walk:
-    """Lists paths depth first. It meets no dead end, since it enters only cells that lie on a solution."""
+    """A walk lists paths depth first.
+
+    It meets no dead end, since it enters only cells that lie on a solution.
+    """
 
     paths: MddPaths
     solution: dict[Any, Any]

@@ -23,7 +23,7 @@ from propagators.support.jobs import Work
 from propagators.support.limits import TimeLimitError, check_deadline, until
 
 Part = dict[int, range]
-"""For some variables, the stretch of their values that it has."""
+"""A part gives each of some variables a stretch of its values."""
 
 
 def split(portfolio: Portfolio, whole: Part, wanted: int) -> list[Part]:
@@ -77,7 +77,7 @@ def map_part(most: int, work: Work, part: Part) -> list[Any] | Smaller:
 
 @contextmanager
 def _within(space: Space, part: Part) -> Iterator[bool]:
-    """Yields false if propagation shows that the part has no solution."""
+    """Narrow the store to a part, and yield false if propagation shows that it has no solution."""
     store = space.store
     with space.trying():
         outside = (

@@ -19,7 +19,7 @@ from propagators.support.limits import batch_interruptible, interruptible
 
 
 def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solution]:
-    """`k` samples of the variables in focus.
+    """Return `k` samples of the variables in focus.
 
     Rejection is quick under loose side constraints, and counting under tight ones, so they take turns.
     Each sample is uniform, whichever of them gives it and whatever was drawn before.
@@ -59,7 +59,7 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
 
 
 def _unranked(portfolio: Portfolio, numbers: list[int]) -> list[Solution]:
-    """The solutions with these numbers, in one pass over the leaves."""
+    """Return the solutions with these numbers, in one pass over the leaves."""
     ascending = sorted(set(batch_interruptible(numbers)))
     found = dict[int, Solution]()
     passed = 0
@@ -99,7 +99,7 @@ def _sources(space: Space, variables: list[int]) -> Iterator[_Source]:
 
 
 def _disjoint(sources: Iterable[_Source]) -> list[_Source]:
-    """Those that share no variable with an earlier one that is taken."""
+    """Return the sources that share no variable with an earlier one that is taken."""
     taken, used = [], set[int]()
     for source in sources:
         if used.isdisjoint(source.free):
@@ -109,7 +109,10 @@ def _disjoint(sources: Iterable[_Source]) -> list[_Source]:
 
 
 def _best_cover(sources: list[_Source]) -> list[_Source]:
-    """The fewer draws there are to choose from, the fewer are rejected. It tries two greedy orders."""
+    """Return the disjoint sources with the fewest draws, by two greedy orders.
+
+    Fewer draws to choose from mean fewer rejections.
+    """
     orders = (
         sorted(sources, key=lambda each: each.rarity),
         sorted(sources, key=lambda each: each.rarity / len(each.free)),
@@ -145,7 +148,10 @@ def _proposals(space: Space, variables: list[int], random: Random) -> Iterator[l
 
 
 class _Numbers:
-    """Finds a value's number. Values need not be hashable, and the kernel may hand back an equal one."""
+    """This class finds a value's number.
+
+    Values need not be hashable, and the kernel may hand back an equal one.
+    """
 
     def __init__(self, values: list[Any]) -> None:
         self.values = values

@@ -1,4 +1,4 @@
-"""What a worker keeps from one part of a problem to the next."""
+"""The state that a worker keeps from one part of a problem to the next."""
 
 from __future__ import annotations
 
@@ -23,14 +23,17 @@ _worker = threading.local()
 def job_of(
     model: Model, goal: Goal, parameters: Parameters, function: Callable[[Solution], Any] | None = None
 ) -> Job:
-    """What all the parts of a search share. Workers branch by dom/wdeg, since they have to go everywhere."""
+    """Return what all the parts of a search share.
+
+    Workers branch by dom/wdeg, since they have to go everywhere.
+    """
     contents = model, goal, replace(parameters, branching="dom/wdeg")
     return Job(contents, chain(model.domains, *model.domains.values()), function)
 
 
 @contextmanager
 def unpacked(work: Work) -> Iterator[Portfolio]:
-    """A new search of the job's space, which each thread compiles once."""
+    """Yield a new search of the job's space, which each thread compiles once."""
     if getattr(_worker, "contents", None) is not work.contents:
         _worker.contents = None
         model, goal, parameters = work.contents
@@ -49,7 +52,7 @@ def check_component(component: list[int]) -> None:
 
 
 def _unshared(model: Model, originals: list[Any]) -> Model:
-    """The model with copies of the user's constraints, which may keep state between calls."""
+    """Return the model with copies of the user's constraints, which may keep state between calls."""
     ours = [
         item for each in model.constraints if isinstance(each, OnSequence) for item in (each.given, each.rule)
     ]

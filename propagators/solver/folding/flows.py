@@ -49,7 +49,7 @@ class Flows:
         self.misses = arcs + misses
 
     def _column(self, arc: Arc, repeating: Repeating) -> Iterator[tuple[int, int]]:
-        """No arc is a loop, as each goes on to the next phase."""
+        """Yield the rows and coefficients of an arc. No arc is a loop, as each goes on to the next phase."""
         nodes = self.graph.nodes
         yield from ((arc.source, -1), (arc.target, 1), (nodes + (arc.value == BACK), 1))
         if arc.value != BACK:
@@ -57,7 +57,9 @@ class Flows:
                 yield row, count.amounts[arc.phase][arc.value]
 
     def are_impossible(self) -> bool:
-        """Whether the LP's duals prove that there is no flow, not even a fractional one. Ask this first.
+        """Return whether the LP's duals prove that there is no flow, not even a fractional one.
+
+        Ask this first.
 
         Weigh each row by any number: then the rows' limits must be within reach of the arcs (Farkas).
         """
@@ -115,7 +117,7 @@ class Flows:
             return None
 
     def _strays(self, flow: Array) -> list[int]:
-        """The arcs of a whole flow that its tour leaves out."""
+        """Return the arcs of a whole flow that its tour leaves out."""
         taken = set(self._tour(flow))
         arcs = self.graph.arcs
         return [
@@ -123,7 +125,7 @@ class Flows:
         ]
 
     def _tour(self, flow: Array) -> list[Arc]:
-        """An Euler tour of the part of a whole flow in which it starts, by Hierholzer's method."""
+        """Return an Euler tour of the part of a whole flow in which it starts, by Hierholzer's method."""
         leaving: dict[int, list[Arc]] = {}
         for arc, times in zip(self.graph.arcs, flow.astype(np.int64).tolist()):
             if times > 0 and arc.value != BACK:

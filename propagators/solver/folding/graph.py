@@ -37,7 +37,10 @@ class FoldedGraph(NamedTuple):
 
 
 class _Reader:
-    """One rule. Its state is a configuration, an aggregate and the last value; `None` at the start."""
+    """A reader runs one rule.
+
+    Its state is a configuration, an aggregate and the last value, or `None` at the start.
+    """
 
     def __init__(self, semantics: Semantics) -> None:
         self.semantics = semantics
@@ -64,7 +67,7 @@ class _Reader:
 
 
 def folded(repeating: Repeating, most_arcs: int) -> FoldedGraph | None:
-    """That of the rules that can be folded, if there are any. Raises `TooLargeError` past so many arcs."""
+    """Return the graph of the rules that can be folded, if any. Raise `TooLargeError` past so many arcs."""
     length, period = len(repeating.sequence), len(repeating.domains)
     rules = [part for rule in repeating.rules for part in rule.parts() if _can_fold(part, repeating)]
     if not rules:
@@ -99,14 +102,14 @@ def _can_fold(constraint: OnSequence, repeating: Repeating) -> bool:
 
 
 def _path_of(constraint: OnSequence, length: int) -> Semantics | None:
-    """If it is a ring that is long enough, the rule that holds however often one reads round it."""
+    """Return the rule that holds however often one reads round a ring, if the ring is long enough."""
     implied = constraint.rule.semantics.implied
     is_ring = any(part.seam for part in implied) and all(part.suffices(length) for part in implied)
     return implied[0].semantics if is_ring else None
 
 
 def _on_closed_walks(arcs: list[Arc]) -> list[Arc]:
-    """Without the arcs that come from nowhere or lead nowhere."""
+    """Return the arcs without those that come from nowhere or lead nowhere."""
     while True:
         sources, targets = {arc.source for arc in arcs}, {arc.target for arc in arcs}
         kept = [arc for arc in arcs if arc.source in targets and arc.target in sources]

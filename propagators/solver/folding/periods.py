@@ -30,7 +30,7 @@ class Repeating(NamedTuple):
 
 
 def repeating_part(model: Model, parameters: Parameters) -> Repeating | None:
-    """That on the longest sequence with a rule, if it has counts with a period above 1."""
+    """Return what repeats on the longest sequence with a rule, if it has counts with a period above 1."""
     rules = [
         constraint
         for constraint in interruptible(model.constraints)

@@ -1,4 +1,4 @@
-"""What branch and bound asks of a lower bound, and the simplest one. docs/solver.md has a recipe."""
+"""The protocol of a lower bound, and the simplest one. docs/solver.md has a recipe."""
 
 from __future__ import annotations
 

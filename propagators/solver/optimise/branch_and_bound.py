@@ -215,7 +215,7 @@ class BranchAndBound(Optimiser):
                 self.portfolio.beliefs.set_penalties(priors.penalties)
 
     def _accepts(self, of_columns: str = "") -> bool:
-        """Whether the cheapest solution of this leaf meets the cutoff. It keeps any that is no worse.
+        """Return whether this leaf's cheapest solution meets the cutoff, and keep it if it is no worse.
 
         `of_columns` is the strategy for which the search is only filling in, if any.
         """

@@ -24,7 +24,7 @@ class LeafPricing:
         self.too_large: set[Propagator] = set()  # whose cost tables were too large
 
     def cheapest(self) -> list[int] | None:
-        """A value for each variable, or `None` if a graph must be searched after all."""
+        """Return a value for each variable, or `None` if a graph must be searched after all."""
         store = self.store
         values = [store.next_value(variable, -1) for variable in range(store.count)]
         loose, held = self.space.split(
@@ -74,7 +74,7 @@ class LeafPricing:
         return [domain[given] for domain, given in zip(domains, found.values)]
 
     def _costs_here(self, values: list[int]) -> Callable[[int], list[int]]:
-        """What gives the costs of a variable's values, with the penalties that it alone has yet to decide."""
+        """Return a function that gives a variable's costs, with the penalties that it alone still decides."""
         raised: Costs = {}
 
         def costs_of(variable: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""Which variables an LNS step frees: those of constraints that cross one constraint, as days cross a row."""
+"""The variables that an LNS step frees: those of constraints that cross one, as days cross a row."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from propagators.solver.compile.space import Space
 
 
 class Neighbourhoods:
-    """Draws sets of variables. A line is the free variables of one constraint, in its order.
+    """This class draws sets of variables. A line is the free variables of one constraint, in its order.
 
     Result variables are in no line, since the others decide them.
     """
@@ -38,7 +38,10 @@ class Neighbourhoods:
         self.sizes = [size for size in halvings if size >= smallest] if self.lines else []
 
     def draw(self) -> set[int]:
-        """The lines that cross one line, in a stretch of it or anywhere. Each size gets the same work."""
+        """Draw the lines that cross one line, in a stretch of it or anywhere.
+
+        Each size gets the same work.
+        """
         (size,) = self.random.choices(self.sizes, [1 / size for size in self.sizes])
         spine = self.random.choice(self.lines)
         places = self.random.sample(range(len(spine)), len(spine))

@@ -12,7 +12,10 @@ from propagators.support.limits import interruptible
 
 
 class Penalties:
-    """Those on its MDDs, and those of the soft rules that have none. A penalty of 1 costs `unit`."""
+    """These are a space's penalties: on its MDDs, and of soft rules that have none.
+
+    A penalty of 1 costs `unit`.
+    """
 
     def __init__(self, space: Space, unit: int) -> None:
         self.space = space
@@ -26,11 +29,11 @@ class Penalties:
 
     @property
     def spread(self) -> int:
-        """No solution pays more on the MDDs."""
+        """An amount that the penalties on the MDDs exceed in no solution."""
         return sum((each.length + 1) * max(wholes, default=0) for each, wholes in self.of_mdds.items())
 
     def total(self, values: list[int]) -> int:
-        """That of a solution."""
+        """Return what a solution pays in penalties."""
         self.store.add_work(self._work)
         on_mdds = sum([propagator.mdd.penalty(values) for propagator in self.of_mdds])
         return int(
@@ -38,7 +41,7 @@ class Penalties:
         )
 
     def on_last_variables(self, values: list[int]) -> Iterator[tuple[int, dict[int, int]]]:
-        """For each soft rule with one variable free: that, and what each of its values would pay.
+        """Yield the last free variable of each soft rule that has one, and what its values would pay.
 
         `values` has those of the fixed variables.
         """

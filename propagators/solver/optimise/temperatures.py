@@ -18,7 +18,7 @@ _MOST_PENALTY_EXPONENT = 60  # nor a sweep, which multiplies several
 
 
 def temperatures_of(costs: Costs, penalties: Penalties, parameters: Parameters) -> list[int]:
-    """Doublings, from the fine differences in a variable's costs or an MDD's penalties to the coarse ones."""
+    """Return temperatures that double, from the fine differences in costs or penalties to the coarse ones."""
     choices = [*costs.values(), *([0, *wholes] for wholes in penalties.of_mdds.values())]
     steps = (pairwise(sorted(set(amounts))) for amounts in interruptible(choices))
     gaps = sorted(dearer - cheaper for pairs in steps for cheaper, dearer in pairs) or [1]

@@ -1,1 +1,1 @@
-"""One propagator for each kind of constraint, and the weighted sweep over an MDD."""
+"""A propagator for each kind of constraint."""

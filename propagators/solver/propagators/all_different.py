@@ -1,5 +1,5 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""No two variables have equal values."""
+"""The propagator by which no two variables have equal values."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ from propagators.support.native import Flag, Index, Ints, held_ints
 @cython.final
 @cython.cclass
 class AllDifferentPropagator(Propagator):
-    """Removes the values that are taken, and counts the rest: with none to spare, each must find a place."""
+    """This propagator removes the values that are taken, and counts the rest.
+
+    With none to spare, each must find a place.
+    """
 
     buffers: list[Any]
     symbols: Ints  # for each value of each position, a number that equal values share

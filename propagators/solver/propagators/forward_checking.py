@@ -16,7 +16,7 @@ from propagators.support.native import Flag, Index
 
 
 class ForwardChecking(Propagator):
-    """Tries each value of a last free variable. A subclass says whether it `admits` one.
+    """This propagator tries each value of a last free variable. A subclass says whether it `admits` one.
 
     A user's constraint may raise on values that other constraints rule out, as in dividing by zero.
     Such an error is therefore held back, and counts only if all the other constraints hold.
@@ -33,7 +33,7 @@ class ForwardChecking(Propagator):
         raise NotImplementedError
 
     def admits(self, free: Index, value: Index) -> Flag:
-        """Whether it holds with this value for the free variable."""
+        """Return whether the constraint holds with this value for the free variable."""
         raise NotImplementedError
 
     def check(self) -> Flag:
@@ -58,7 +58,7 @@ class ForwardChecking(Propagator):
         return store.add_degree(free, 2) if store.cells[free] > 1 else self.check()
 
     def may_hold(self, free: Index, value: Index) -> Flag:
-        """Whether it admits the value, or raises an error that a guard may yet excuse."""
+        """Return whether the constraint admits the value, or raises an error that a guard may excuse."""
         self.store.add_work(100)
         if self.engine.is_timed:  # a call may take any time
             check_deadline()
@@ -72,7 +72,7 @@ class ForwardChecking(Propagator):
 @cython.final
 @cython.cclass
 class PredicatePropagator(ForwardChecking):
-    """Calls a function on the values of its scope."""
+    """This propagator calls a function on the values of its scope."""
 
     function: Callable[..., Any]  # it takes each variable once
     arguments: list[Any]

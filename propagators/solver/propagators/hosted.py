@@ -97,7 +97,7 @@ class HostView:
 @cython.final
 @cython.cclass
 class HostedPropagator(ForwardChecking):
-    """Shows the store to a constraint as the host's dicts, and takes back what that hides."""
+    """This propagator shows the store to a constraint as the host's dicts, and removes what that hides."""
 
     view: HostView
     revise: Revise

@@ -17,7 +17,7 @@ from propagators.support.native import Flag, Index, Int, Ints, held_ints
 @cython.final
 @cython.cclass
 class LinearPropagator(Propagator):
-    """Removes the values that would take the sum past a limit, whatever the other terms add.
+    """This propagator removes the values that would take a sum past a limit, whatever the others add.
 
     Each term's values are sorted by what they add, and two cells point to the outermost that are left.
     """
@@ -87,7 +87,7 @@ class LinearPropagator(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def end(self, term: Index, is_upper: Index) -> Index:
-        """The place of the value that adds the least to a term, or the most, of those that are left."""
+        """Return the place of the value left that adds the least to a term, or the most."""
         cell = self.ends + 2 * term + is_upper
         known: Index = self.store.cells[cell]
         index = known

@@ -86,7 +86,7 @@ class MddPropagator(Propagator):
         return self.store.add_work(4 * layer.nodes * layer.labels)
 
     def lives(self, position: Index, node: Index, total: Int) -> Flag:
-        """Whether a solution passes a node of one layer with this total so far."""
+        """Return whether a solution passes a node of one layer with this total so far."""
         layer: Layer = self.layers[position]
         if not layer.low[node] <= total <= layer.high[node]:
             return False
@@ -237,7 +237,7 @@ class MddPropagator(Propagator):
 @cython.inline
 @cython.exceptval(check=False)
 def _shifted(cells: Words, start: Index, words: Index, shift: Index, index: Index) -> Word:
-    """One word of a bitset that has moved up. Interpreted, it may have bits beyond the word."""
+    """Return one word of a bitset that has moved up. Interpreted, it may have bits beyond the word."""
     whole, part = index - (shift >> 6), shift & 63
     word: Word = cells[start + whole] << part if 0 <= whole < words else 0
     return word | cells[start + whole - 1] >> (64 - part) if part and 0 < whole <= words else word

@@ -19,7 +19,7 @@ from propagators.support.native import Flag, Index, Int, Ints, Real, Reals, held
 @cython.final
 @cython.cclass
 class Annealing:
-    """Walks at one temperature, and weighs a constraint the more the longer it has been broken."""
+    """This search walks at one temperature, and weighs a constraint by how long it has been broken."""
 
     store: Store
     variables: list[int]
@@ -147,6 +147,6 @@ class Annealing:
     @cython.inline
     @cython.exceptval(-1)
     def draw(self, below: Index) -> Index:
-        """A random number by Lehmer's generator, since a call to `random` would take longer than a step."""
+        """Draw a number by Lehmer's generator, since a call to `random` would take longer than a step."""
         self.seed = (self.seed or 1) * 48271 % 2147483647
         return self.seed % below

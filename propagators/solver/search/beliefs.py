@@ -44,7 +44,7 @@ class Beliefs:
         self.through = held_reals(self.buffers, _ONE * labels)  # and what that makes of them
 
     def marginal(self, variable: Index, value: Index) -> Real:
-        """That of a free variable's value, as of the latest `exchange`."""
+        """Return the marginal of a free variable's value, as of the latest `exchange`."""
         return self.marginals[self.store.first_value[variable] + value]
 
     def set_priors(self, priors: dict[int, list[float]]) -> None:

@@ -20,7 +20,7 @@ class Crowded(NamedTuple):
 
 
 def crowded_sequence(space: Space) -> Crowded | None:
-    """A sequence that has most of the problem's constraints, if there is one."""
+    """Return a sequence that has most of the problem's constraints, if there is one."""
     by_sequence: dict[tuple[int, ...], list[tuple[Single, Allowed]]] = {}
     for constraint in space.model.constraints:
         if not isinstance(constraint, OnSequence) or not constraint.is_exact_on_kernel:

@@ -16,7 +16,9 @@ from propagators.support.native import Flag, Index
 @cython.final
 @cython.cclass
 class MaxMarginal(Brancher):
-    """Fixes a batch of variables on one set of marginals: after a failure one, then two, and so on.
+    """This brancher fixes a batch of variables on one set of marginals.
+
+    After a failure it fixes one, then two, and so on.
 
     What no MDD knows of is left to dom/wdeg, which also learns from the beliefs which values to try.
     """

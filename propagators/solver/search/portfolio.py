@@ -26,7 +26,7 @@ from propagators.solver.search.weighted_degree import WeightedDegree
 from propagators.support.native import FAR
 
 Accepts = Callable[[], bool]
-"""Says whether the search may stop at the leaf that it is at."""
+"""This callback says whether the search may stop at the leaf that it is at."""
 
 Turn = Callable[[int, int], Stop]
 """A turn searches from the top. It is offered so much work, and may have so many failures."""
@@ -134,7 +134,7 @@ class Portfolio:
         return self.search.advance(self.steady, work)
 
     def dive(self, brancher: Brancher, work: int, failures: int, accepts: Accepts) -> Stop:
-        """One turn of a brancher. A leaf that it does not accept counts as a failure."""
+        """Search with one brancher. A leaf that is not accepted counts as a failure."""
         store, engine = self.store, self.space.engine
         last_work, last_failure = store.clock.work + work, engine.failures + failures
         brancher.restart()

@@ -12,7 +12,9 @@ from propagators.support.native import Flag, Index, Int, Real
 @cython.final
 @cython.cclass
 class Probing(Brancher):
-    """Takes a value that fails as soon as it meets one. With nothing to probe, it follows dom/wdeg.
+    """This brancher takes a value that fails as soon as it meets one.
+
+    With nothing to probe, it follows dom/wdeg.
 
     Variables with two values come first, since refuting one fixes the other. Larger domains are probed only
     once those have no more to give.
@@ -86,7 +88,7 @@ class Probing(Brancher):
     @cython.cfunc
     @cython.exceptval(-1)
     def effect(self, variable: Index, value: Index) -> Index:
-        """How much changes with this value, or 0 if it fails."""
+        """Return how much changes with this value, or 0 if it fails."""
         store = self.store
         trail_before = store.trail_top
         store.push()

@@ -21,7 +21,7 @@ RULED_OUT = 2
 
 
 class Brancher:
-    """Chooses the variable and the value to try next."""
+    """A brancher chooses the variable and the value to try next."""
 
     def __init__(self, engine: PropagationEngine) -> None:
         self.engine = engine
@@ -102,7 +102,7 @@ class Search:
 
 
 def forked(path: list[Step]) -> list[list[Step]]:
-    """Paths that share out what is left after this one: the rest of its first try, and the other values."""
+    """Return paths that share out what is left after one: the rest of its first try, and the other values."""
     for index, (variable, value, kind) in enumerate(path):
         if kind == TRIED:
             above, below = path[:index], path[index + 1 :]

@@ -1,5 +1,8 @@
 # cython: infer_types=True, boundscheck=False, wraparound=False
-"""How far a sequence is from satisfying a constraint. The automaton's moves are learnt as they come up."""
+"""Measuring how far a sequence is from satisfying a constraint.
+
+The automaton's moves are learnt as they come up.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ _MOST_MOVES = 1 << 19  # that are remembered: 8 MB of them
 
 
 class ViolationMeter:
-    """Runs a constraint's machine on ranks, through a table of the moves that it has met.
+    """A meter runs a constraint's machine on ranks, through a table of the moves that it has met.
 
     A state is a configuration with the latest value. The rank after the last one ends the sequence.
     """
@@ -54,7 +57,7 @@ class ViolationMeter:
         self.weights = as_reals(self.weight_buffer)
 
     def measure(self, ranks: Ints, length: Index) -> Real:
-        """The violation of a sequence: 0 if it holds, and else from 1 on."""
+        """Return the violation of a sequence: 0 if it holds, and else from 1 on."""
         state: Index = 0
         total: Real = INFINITY
         if self.capacity * self.width > _MOST_MOVES + 4 * self.width * length:
@@ -107,7 +110,10 @@ class ViolationMeter:
         return True
 
     def distance(self, total: float) -> float:
-        """The violation of an aggregate. It grows slowly, so that no one constraint outweighs the others."""
+        """Return the violation of an aggregate.
+
+        It grows slowly, so that no one constraint outweighs the others.
+        """
         if self.semantics.machine.aggregator is None:
             return 0
         if total == INFINITY:
@@ -126,7 +132,7 @@ class ViolationMeter:
 
 
 def _mean_step(values: list[Any]) -> float:
-    """The mean distance between neighbours among the finite numbers, or else 1."""
+    """Return the mean distance between neighbours among the finite numbers, or else 1."""
     numbers = [float(value) for value in values if is_number(value) and -1e100 < value < 1e100]
     spread = max(numbers, default=0) - min(numbers, default=0)
     return spread / (len(numbers) - 1) if spread > 1e-100 else 1

@@ -14,7 +14,7 @@ from propagators.support.native import INFINITY, Flag, Index, Real, as_ints, hel
 
 
 class WeightedDegree(Brancher):
-    """Keeps the scores in a tournament tree, in which only touched variables play again.
+    """This brancher keeps its scores in a tournament tree, in which only touched variables play again.
 
     It takes the store's `touched` events for itself, so a store has only one.
     """
@@ -50,7 +50,10 @@ class WeightedDegree(Brancher):
         self.store.add_work(500 * self.store.count)
 
     def may_take(self, variable: Index) -> Flag:
-        """Whether it is shared and in focus. Branching on another would meet some solutions twice."""
+        """Return whether a variable is shared and in focus.
+
+        Branching on another would meet some solutions twice.
+        """
         return self.wanted[variable] != 0 and self.store.is_shared(variable)
 
     def choose(self) -> Flag:
@@ -63,7 +66,7 @@ class WeightedDegree(Brancher):
         return True
 
     def best_variable(self) -> Index:
-        """The variable to branch on, or -1."""
+        """Return the variable to branch on, or -1."""
         winners = self.winners
         scores = self.scores
         touched = self.store.touched
@@ -79,7 +82,7 @@ class WeightedDegree(Brancher):
         return winners[1] if scores[winners[1]] < INFINITY else -1
 
     def score(self, variable: Index) -> Real:
-        """Its size over the weights of its open propagators. The least wins."""
+        """Return a variable's size over the weights of its open propagators. The least score wins."""
         store = self.store
         if not self.may_take(variable):
             return INFINITY
