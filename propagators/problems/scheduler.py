@@ -30,8 +30,11 @@ answer the scheduler's question, and so end its run.
 LEAST_TURN = 100_000
 """The work that a first turn is offered. Offers then double, so a strategy that restarts loses about half."""
 
-LEADER_FACTOR = 3
-"""The factor on the shares of a family, for each thing in which it leads: the best solution, or the bound."""
+LEADER_FACTOR = 2
+"""The factor on a strategy's share, for each thing in which it leads: the best solution, or the bound."""
+
+FAMILY_FACTOR = 3
+"""The factor on the shares of a leader's whole family, its own included."""
 
 
 @dataclass(eq=False)
@@ -63,7 +66,7 @@ class Scheduler:
         self._active: list[tuple[float, int, Strategy]] = []  # a heap, by pass and then by order of arrival
         self._waiting: list[tuple[float, int, Strategy]] = []  # a heap, by the work at which each joins
         self._pass = 0.0  # of the current strategy. A newcomer starts here, and so has no past to catch up on
-        self._leaders: dict[str, str] = {}
+        self._leaders: dict[str, Strategy] = {}  # by kind of gain
         self._arrivals = count()
 
     def __len__(self) -> int:
@@ -82,9 +85,9 @@ class Scheduler:
             heapify(heap)
 
     def credit(self, gain: str) -> None:
-        """Make the family of the current strategy the leader in one kind of gain, until another gains."""
+        """Make the current strategy the leader in one kind of gain, until another gains."""
         if self.current is not None:
-            self._leaders[gain] = self.current.family
+            self._leaders[gain] = self.current
 
     def run(self, work: int = FAR, until: Callable[[], object] | None = None) -> Stop:
         """Give out turns until one has an answer, and return that.
@@ -117,8 +120,11 @@ class Scheduler:
             heappush(self._active, (start, arrival, strategy))
 
     def _share_of(self, strategy: Strategy) -> float:
-        leads = sum(family == strategy.family for family in self._leaders.values())
-        return float(strategy.share * LEADER_FACTOR**leads)
+        share = strategy.share
+        for leader in self._leaders.values():
+            if leader.family == strategy.family:
+                share *= FAMILY_FACTOR * (LEADER_FACTOR if leader is strategy else 1)
+        return share
 
     def _offer(self, strategy: Strategy) -> int:
         """Return the work for a turn: as much again as the strategy has had, or all until another is due."""

@@ -125,7 +125,7 @@ class Parameters:
     start_shares: tuple[float, ...] = (1, 0.95, 0.8, 0.5)
     """Tries at mending a start that is no solution keep these parts of it: a change has ripples."""
     start_work: int = 100_000_000
-    """Each of those tries may take this work. What is kept may be impossible in a way that is slow to show."""
+    """Each of those tries may take this work. What is kept may be impossible, and slow to refute."""
     lns_share: float = 1
     """Solving parts of a good solution again finds better ones far sooner than a complete search."""
     lns_belief_failures: int = 5
@@ -172,7 +172,7 @@ class Parameters:
     """The augmented Lagrangian method comes near the best in seconds, even where the LP is slow."""
     diving_share: float = 1.5
     """LNS by dives finds the last few units."""
-    tree_share: float = 0.5
+    tree_share: float = 1
     """Branch and price closes a narrow gap soon, and a wide one never."""
     completion_work: int = 1_000_000
     """The search that makes a solution of a path for each block gets this work. It seldom needs any."""
