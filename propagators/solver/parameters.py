@@ -132,8 +132,6 @@ class Parameters:
     """An LNS step by beliefs gives up early: a new neighbourhood is the better bet."""
     lns_degree_failures: int = 50
     """With no beliefs to guide it, an LNS step needs more failures."""
-    lns_worsening: int = 4
-    """An LNS step may cost so many fine differences more, on average, so as to leave a local minimum."""
     lns_largest_share: Fraction = Fraction(2, 3)
     """An LNS step frees at most this part of the variables. Other sizes are its half, quarter and so on."""
     lns_smallest_divisor: int = 16

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from propagators.model.pricing import Costs
 from propagators.problems.goals import Stop
-from propagators.problems.optimiser import Announce, Incumbent, Optimiser
+from propagators.problems.optimiser import Announce, Optimiser
 from propagators.problems.report import Statistics
 from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.column_generation.starting import relaxation_of
@@ -43,7 +43,6 @@ class BranchAndBound(Optimiser):
         self.penalties = Penalties(self.space, penalty_unit)
         self.pricing = LeafPricing(self.space, costs, self.penalties)
         self.cutoff: float = inf  # the most that a solution may cost
-        self.latest = Incumbent(0, [])  # that met a cutoff. LNS goes on from it
         self.temperatures = temperatures_of(costs, self.penalties, self.parameters)
         cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
         self.priors = [priors_at(temperature, costs, self.penalties) for temperature in cold]
@@ -81,7 +80,6 @@ class BranchAndBound(Optimiser):
         self.portfolio.add_to(statistics)
 
     def start_from(self, cost: int, values: list[int], source: str) -> None:
-        self.latest = Incumbent(cost, values)
         self.report.found_by = source
         super().start_from(cost, values, source)
 
@@ -157,11 +155,11 @@ class BranchAndBound(Optimiser):
         return Neighbourhoods(self.space, self.random)
 
     def _lns_step(self, work: int) -> Stop:
-        """Keep most of the latest solution and solve the rest again. It may get a little dearer."""
+        """Keep most of the incumbent and solve the rest again. Beliefs may also move to an equal cost."""
         if not self._neighbourhoods.sizes:
             return Stop.RETIRED
         portfolio, parameters = self.portfolio, self.parameters
-        cost, values = self.latest
+        cost, values = self.cost, self.best_values
         portfolio.latest = "LNS"
         freed = self._neighbourhoods.draw()
         with self.space.trying():
@@ -175,8 +173,7 @@ class BranchAndBound(Optimiser):
                         portfolio.weighted_degree, FAR, parameters.lns_degree_failures, self._accepts
                     )
                 return Stop.PAUSED
-            worsening = int(parameters.lns_worsening * self.random.expovariate(1)) * self.temperatures[0]
-            if self._set_cutoff(cost + worsening, is_proof=False):
+            if self._set_cutoff(cost, is_proof=False):
                 self._draw_priors()
                 portfolio.beliefs.shake(self.random, parameters.belief_noise)
                 portfolio.dive(portfolio.max_marginal, FAR, parameters.lns_belief_failures, self._accepts)
@@ -225,8 +222,6 @@ class BranchAndBound(Optimiser):
             return False
         self.space.engine.raise_held_error()
         cost = self.cost_of(values) + self.penalties.total(values)
-        if cost <= self.cutoff:
-            self.latest = Incumbent(cost, values)
         if self.incumbent is None or cost < self.cost:
             self.scheduler.credit("solution")
             self.report.found_by = of_columns or (
