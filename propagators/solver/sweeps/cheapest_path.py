@@ -14,7 +14,6 @@ from propagators.solver.sweeps.live_view import LiveView
 from propagators.solver.sweeps.semirings import MinPlus
 from propagators.support import uncompiled as cython
 from propagators.support.native import (
-    INFINITY,
     Flag,
     Index,
     Real,
@@ -28,7 +27,7 @@ from propagators.support.native import (
 class CheapestPath:
     """A sweep in doubles, on the costs' leading bits, finds the cells that may be on a cheapest path.
 
-    Whole numbers then decide among those, from the sink back.
+    Whole numbers then decide among those, from the source on.
     """
 
     view: LiveView
@@ -56,46 +55,44 @@ class CheapestPath:
         scaled = array("d", exact if scale.is_exact else map(scale.of_cost, exact))
         propagator.store.add_work(view.follow(propagator))
         sweep.begin(view, as_reals(scaled), onward(as_reals(scaled), listed.all_labels))
-        sweep.forward()
-        self.most = sweep.least() + (0 if scale.is_exact else 2 * propagator.length + 1)
-        # By cell: the cost of the cheapest way on, and its values as a linked list.
-        ways: dict[int, Any] = {}
-        sink, finals = listed.first_node[listed.length], listed.all_labels - listed.mdd.labels
-        for partial_sum in range(view.low[sink], view.high[sink] + 1):
-            cell = view.at[sink] + partial_sum
-            if sweep.before[cell] + sweep.after[cell] <= self.most:
-                ways[cell] = penalties[finals + partial_sum] if listed.mdd.finals else 0, None
-        for position in range(propagator.length - 1, -1, -1):
+        self.most = sweep.cost_to_go() + (0 if scale.is_exact else 2 * propagator.length + 1)
+        # By cell: the cost of the cheapest way there, and its values as a linked list, the last first.
+        ways: dict[int, Any] = {0: (0, None)}
+        for position in range(propagator.length):
             propagator.store.add_work(20 * (view.stop[position] - view.first[position]))
-            ways = self.one_back(position, ways)
-        values, rest = [], ways[0][1]
+            ways = self.one_on(position, ways)
+        sink = view.at[listed.first_node[listed.length]]
+        finals = penalties[listed.all_labels - listed.mdd.labels :] if listed.mdd.finals else ()
+        totals = [(ways[cell][0] + (finals[cell - sink] if finals else 0), cell) for cell in ways]
+        values, rest = [], ways[min(totals)[1]][1]
         while rest is not None:
             value, rest = rest
             values.append(value)
-        return values
+        return values[::-1]
 
     @cython.cfunc
-    def one_back(self, position: Index, ways: dict[int, Any]) -> dict[int, Any]:
-        """Return the cheapest ways on from a layer's cells, given those from the next layer's."""
+    def one_on(self, position: Index, ways: dict[int, Any]) -> dict[int, Any]:
+        """Return the cheapest ways to the next layer's cells, given those to a layer's."""
         cell: Index
         found: dict[int, Any] = {}
-        view = self.view
-        marks = self.sweep.after  # finite at the cells that have a way
-        self.sweep.clear(marks, self.view.first_cell[position + 1], self.view.first_cell[position + 2])
+        view, to_go = self.view, self.sweep.after
+        first: Index = min(ways)
+        stop: Index = max(ways) + 1
+        has_way: bytearray = bytearray(stop - first)
         for cell in ways:
-            marks[cell] = 0
+            has_way[cell - first] = 1
         is_exact: Flag = self.scale.is_exact
         for edge in range(view.first[position], self.view.stop[position]):
-            for cell in range(view.there[edge], view.there[edge] + view.count[edge]):
-                if marks[cell] == INFINITY:
+            for cell in range(max(view.here[edge], first), min(view.here[edge] + view.count[edge], stop)):
+                if not has_way[cell - first]:
                     continue
-                source = view.here[edge] + cell - view.there[edge]
+                target = view.there[edge] + cell - view.here[edge]
                 cost, value = self.offers[view.label[edge]]
                 cost += ways[cell][0]
-                if self.sweep.before[source] + (cost if is_exact else self.scale.of_cost(cost)) > self.most:
+                if (cost if is_exact else self.scale.of_cost(cost)) + to_go[target] > self.most:
                     continue
-                if source not in found or cost < found[source][0]:
-                    found[source] = cost, (value, ways[cell][1])
+                if target not in found or cost < found[target][0]:
+                    found[target] = cost, (value, ways[cell][1])
                 if is_exact:  # then any such way is a cheapest one
                     return found
         return found

@@ -5,8 +5,8 @@ from propagators.support.native cimport Flag, Index, Real, Reals
 
 cdef class MddSweep:
     cdef LiveView view
-    cdef list buffers
-    cdef Index most_cells
+    cdef list buffers, before_buffer
+    cdef Index most_cells, most_before
     cdef Reals before, after, weights, penalties
     cdef Real zero, one
 
@@ -31,7 +31,6 @@ cdef class SumProduct(MddSweep):
 cdef class MinPlus(MddSweep):
     cdef Real softness
 
-    cdef Real least(self) noexcept
     cdef Real cost_to_go(self) except? -1
     cdef Flag push_on(self, Index position) except -1
     cdef Index pull_back(self, Index position, Reals through) except -1

@@ -33,7 +33,7 @@ class MddSweep:
     def __init__(self, zero: Real, one: Real) -> None:
         self.zero = zero
         self.one = one
-        self.most_cells = -1
+        self.most_cells = self.most_before = -1
 
     def begin(self, view: LiveView, weights: Reals, penalties: Reals) -> Flag:
         """Take up a view, and weigh the cells of its sink. `weights` needs room for the priced labels."""
@@ -43,7 +43,6 @@ class MddSweep:
         if view.cells > self.most_cells:
             self.most_cells = view.cells
             self.buffers: list[Any] = []
-            self.before = held_reals(self.buffers, _ZERO * (view.cells + 1))
             self.after = held_reals(self.buffers, _ZERO * (view.cells + 1))
         listed, mdd = view.listed, view.listed.mdd
         sink, finals = listed.first_node[listed.length], listed.all_labels - mdd.labels
@@ -57,6 +56,10 @@ class MddSweep:
 
     def forward(self) -> Flag:
         first_cell = self.view.first_cell
+        if self.view.cells > self.most_before:  # only now, as many sweeps need just the suffixes
+            self.most_before = self.view.cells
+            self.before_buffer: list[Any] = []
+            self.before = held_reals(self.before_buffer, _ZERO * (self.view.cells + 1))
         self.before[0] = self.one
         for position in range(self.view.listed.length):
             self.clear(self.before, first_cell[position + 1], first_cell[position + 2])
@@ -161,13 +164,6 @@ class MinPlus(MddSweep):
     def __init__(self) -> None:
         MddSweep.__init__(self, INFINITY, 0)
         self.softness = 0.0
-
-    def least(self) -> Real:
-        """Return the least cost of a solution, after `forward`."""
-        least: Real = INFINITY
-        for cell in range(self.view.first_cell[self.view.listed.length], self.view.cells):
-            least = min(least, self.before[cell] + self.after[cell])
-        return least
 
     def cost_to_go(self) -> Real:
         """Work out `after` alone, with no softness, and return the least cost of a solution."""
