@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 from itertools import count
 from math import inf
+from typing import NamedTuple
 
 from propagators.problems.goals import Stop
 from propagators.support.limits import check_deadline
@@ -49,6 +50,15 @@ class Strategy:
     work: int = 0  # of its turns so far
 
 
+class _Entry(NamedTuple):
+    """An entry is a strategy's place in a heap. Of two that are due at once, a newcomer goes first."""
+
+    due: float
+    work: int
+    arrival: int
+    strategy: Strategy
+
+
 def stepwise(steps: Iterator[Stop | None]) -> Step:
     """Return a step that runs a generator on to its next `yield`, and retires at its end."""
     return lambda work: next(steps, Stop.RETIRED)
@@ -63,9 +73,10 @@ class Scheduler:
         self.work_by_name = Counter() if work_by_name is None else work_by_name
         self.work = 0  # of all turns so far
         self.current: Strategy | None = None  # that has the turn, or had the last
-        self._active: list[tuple[float, int, Strategy]] = []  # a heap, by pass and then by order of arrival
-        self._waiting: list[tuple[float, int, Strategy]] = []  # a heap, by the work at which each joins
+        self._active: list[_Entry] = []  # a heap, by pass
+        self._waiting: list[_Entry] = []  # a heap, by the work at which each joins
         self._pass = 0.0  # of the current strategy. A newcomer starts here, and so has no past to catch up on
+        self._turn_began: int | None = None  # the clock's work at the start of the turn that is under way
         self._leaders: dict[str, Strategy] = {}  # by kind of gain
         self._arrivals = count()
 
@@ -74,14 +85,16 @@ class Scheduler:
         return len(self._active) + len(self._waiting)
 
     def add(self, *strategies: Strategy) -> None:
+        """Take in some strategies. Their waits begin now, even in the middle of a turn."""
+        now = self.work if self._turn_began is None else self.work + self.clock.work - self._turn_began
         for strategy in strategies:
             if strategy.share:
-                heappush(self._waiting, (self.work + strategy.wait, next(self._arrivals), strategy))
+                heappush(self._waiting, _Entry(now + strategy.wait, 0, next(self._arrivals), strategy))
 
     def drop(self, *strategies: Strategy) -> None:
         """Give some strategies no more turns. The one that has the turn must retire instead."""
         for heap in self._active, self._waiting:
-            heap[:] = [entry for entry in heap if entry[2] not in strategies]
+            heap[:] = [entry for entry in heap if entry.strategy not in strategies]
             heapify(heap)
 
     def credit(self, gain: str) -> None:
@@ -100,24 +113,23 @@ class Scheduler:
                 return Stop.PAUSED
             check_deadline()
             self._admit()
-            self._pass, arrival, strategy = heappop(self._active)
+            self._pass, _, arrival, strategy = heappop(self._active)
             before, stop = strategy.work, None
             try:
                 stop = self._take_turn(strategy, int(min(self._offer(strategy), last_work - self.work)))
             finally:
                 if stop is not Stop.RETIRED:
                     stride = (strategy.work - before) / self._share_of(strategy)
-                    heappush(self._active, (self._pass + stride, arrival, strategy))
+                    heappush(self._active, _Entry(self._pass + stride, strategy.work, arrival, strategy))
             if stop is Stop.LEAF or stop is Stop.EXHAUSTED:
                 return stop
         return Stop.RETIRED
 
     def _admit(self) -> None:
         """Let in the strategies whose wait is over, or else the next one if no other is active."""
-        while self._waiting and (self._waiting[0][0] <= self.work or not self._active):
-            _, arrival, strategy = heappop(self._waiting)
-            start = max(self._pass, self._active[0][0]) if self._active else self._pass
-            heappush(self._active, (start, arrival, strategy))
+        while self._waiting and (self._waiting[0].due <= self.work or not self._active):
+            start = max(self._pass, self._active[0].due) if self._active else self._pass
+            heappush(self._active, heappop(self._waiting)._replace(due=start))
 
     def _share_of(self, strategy: Strategy) -> float:
         share = strategy.share
@@ -127,18 +139,22 @@ class Scheduler:
         return share
 
     def _offer(self, strategy: Strategy) -> int:
-        """Return the work for a turn: as much again as the strategy has had, or all until another is due."""
-        until_due: float = self._waiting[0][0] - self.work if self._waiting else FAR
-        if self._active:
-            until_due = min(until_due, (self._active[0][0] - self._pass) * self._share_of(strategy))
-        return int(min(max(LEAST_TURN + strategy.work, until_due), FAR))
+        """Return the work for a turn: as much again as the strategy has had, or all until another is due.
+
+        No offer goes far past the end of a wait.
+        """
+        until_due = (self._active[0].due - self._pass) * self._share_of(strategy) if self._active else FAR
+        until_admission = self._waiting[0].due - self.work if self._waiting else FAR
+        return int(min(max(LEAST_TURN + strategy.work, until_due), max(LEAST_TURN, until_admission), FAR))
 
     def _take_turn(self, strategy: Strategy, work: int) -> Stop | None:
         self.current = strategy
         started, listed = self.clock.work, self.work_by_name.total()
+        self._turn_began = started
         try:
             return strategy.step(work)
         finally:
+            self._turn_began = None
             spent = self.clock.work - started
             if own := spent - (self.work_by_name.total() - listed):
                 self.work_by_name[strategy.name] += own

@@ -27,6 +27,7 @@ from propagators.solver.folding.periods import Repeating, repeating_part
 from propagators.solver.parameters import Parameters
 from propagators.solver.search.components import searches_of
 from propagators.solver.search.portfolio import Portfolio
+from propagators.support.native import FAR
 from propagators.support.work_clock import WorkClock
 
 _BUILDING = "building"
@@ -114,24 +115,29 @@ class SearchAttempt(Attempt):
         for search in searches:
             search.wait += parameters.conjoining_lead
         self.on_space = [
-            Strategy(_BUILDING, stepwise(self._conjoin(space)), parameters.conjoining_share),
+            Strategy(_BUILDING, stepwise(self._conjoin(self.portfolio)), parameters.conjoining_share),
             *searches,
         ]
-        if parameters.branching == "auto":
-            share, wait = parameters.feasibility
-            wait *= self.favourite != feasibility.NAME
-            self.on_space.append(
-                Strategy(feasibility.NAME, stepwise(feasibility.deciding(self.portfolio)), share, wait)
-            )
         self.scheduler.add(*self.on_space)
         return Stop.RETIRED
 
-    def _conjoin(self, space: Space) -> Iterator[Stop]:
+    def _conjoin(self, portfolio: Portfolio) -> Iterator[Stop]:
+        """Conjoin the graphs. Only then do the waits of the heavier strategies begin."""
+        space, parameters = portfolio.space, self.parameters
+        portfolio.graphs_due = self.clock.work
         for stop in conjoining(space):
             self.statistics.failures += stop is Stop.EXHAUSTED
             yield stop
+        portfolio.graphs_due = FAR
         if space.is_quick and space.is_cramped:
-            self.scheduler.add(Strategy(_BUILDING, self._build_larger, wait=self.parameters.thorough_wait))
+            self.scheduler.add(Strategy(_BUILDING, self._build_larger, wait=parameters.thorough_wait))
+            portfolio.graphs_due = self.clock.work + parameters.thorough_wait
+        if parameters.branching == "auto":
+            share, wait = parameters.feasibility
+            wait *= self.favourite != feasibility.NAME
+            deciding = Strategy(feasibility.NAME, stepwise(feasibility.deciding(portfolio)), share, wait)
+            self.on_space.append(deciding)
+            self.scheduler.add(deciding)
 
     def _build_larger(self, work: int) -> Stop:
         self.report.fallbacks.append(Fallback((), "larger graphs", "the search on quick ones has not ended"))

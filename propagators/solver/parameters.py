@@ -90,7 +90,7 @@ class Parameters:
     """Probing skips a variable with more values: each takes a propagation, and one of many seldom fails."""
     annealing: Restarts = Restarts(share=3, failures=10, growth=1)
     """Annealing runs only on a sequence under many constraints, where it nearly always wins."""
-    clashes: Turns = Turns(share=0.1, wait=20_000_000)
+    clashes: Turns = Turns(share=0.1, wait=50_000_000)
     """Looking for clashes can only refute, and most problems have a solution, so it waits for a while."""
     clash_limits: SizeLimits = SizeLimits(items=0, edges=200_000, work=10**12)
     """These limits are for a clash's intersections. One that comes out empty is seldom large on the way."""
@@ -162,9 +162,9 @@ class Parameters:
     """Complete searches have the first share while the gap is wide, and the second once it is narrow."""
 
     # Column generation: its part of an optimiser's work.
-    column_generation: Turns = Turns(share=1.5, wait=150_000_000)
+    column_generation: Turns = Turns(share=3, wait=150_000_000)
     """Most problems are proved before this wait is over, and never load NumPy and HiGHS."""
-    trial_factor: float = 8
+    trial_factor: float = 6
     """Column generation cannot lead before the root's LP is solved, so until then its shares are larger."""
     lagrangian_heuristic_share: float = 1.5
     """The augmented Lagrangian method comes near the best in seconds, even where the LP is slow."""

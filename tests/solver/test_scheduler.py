@@ -100,3 +100,24 @@ def test_it_checks_the_deadline_even_if_no_strategy_counts_work(scheduler):
     scheduler.add(Strategy("idle", lambda work: None))
     with pytest.raises(TimeLimitError), time_limited(0.01):
         scheduler.run()
+
+
+@pytest.mark.parametrize("rivals", [0, 1])
+def test_a_strategy_has_its_turn_when_its_wait_is_over(rivals, scheduler):
+    scheduler.add(Strategy("greedy", lambda work: scheduler.clock.add(work) and None))
+    for _ in range(rivals):
+        busy(scheduler, "rival", each=LEAST_TURN)
+    scheduler.add(Strategy("late", lambda work: Stop.LEAF, wait=(wait := 300 * LEAST_TURN)))
+    assert scheduler.run() is Stop.LEAF and wait <= scheduler.work <= wait + 2 * LEAST_TURN
+
+
+def test_a_wait_does_not_count_the_work_of_the_turn_before_it_began(scheduler):
+    def building(work):
+        scheduler.clock.add(5_000_000)
+        busy(scheduler, "early")
+        scheduler.add(Strategy("late", lambda work: Stop.LEAF, wait=1_000_000))
+        return Stop.RETIRED
+
+    scheduler.add(Strategy("building", building))
+    assert scheduler.run() is Stop.LEAF
+    assert scheduler.work_by_name["early"] == pytest.approx(1_000_000, rel=0.01)

@@ -48,6 +48,7 @@ class Portfolio:
         self.weighted_degree = WeightedDegree(space.engine, space.results)
         self.latest = ""  # the name of the strategy that has the turn, or had it last
         self.variables: Sequence[int] = ()
+        self.graphs_due = FAR  # the clock's work from which better graphs may come at any time
         self.focus(range(space.store.count))
         # Of the call to `first` that is under way:
         self._accepts: Accepts = _any_leaf
@@ -113,11 +114,12 @@ class Portfolio:
     def first(self, work: int = FAR, accepts: Accepts = _any_leaf, ends_turn: bool = False) -> Stop:
         """Search for a leaf that it `accepts`. After a pause, the store is back at its level.
 
-        With `ends_turn` it pauses only between turns, so that no dive is cut short.
+        With `ends_turn` it pauses only between turns, so that no dive is cut short, until `graphs_due`.
         """
         if self._graphs != len(self.space.origins):
             self._take_in_graphs()
-        self._accepts, self._last_work = accepts, FAR if ends_turn else self.store.clock.work + work
+        self._accepts = accepts
+        self._last_work = max(self.store.clock.work + work, self.graphs_due if ends_turn else 0)
         return self._scheduler.run(work)
 
     def follow(self, choices: Iterable[tuple[int, int]]) -> Stop:
@@ -172,8 +174,10 @@ class Portfolio:
         return stop
 
     def _probing_turn(self, work: int, failures: int) -> Stop:
+        """Probe for twice the offer: a dive is slow, and all but its refutations at the top are lost."""
+        work = min(2 * work, self._last_work - self.store.clock.work)
         probing = Probing(self.weighted_degree, self.parameters.most_probed_values, work)
-        return self._dive_in_turn(probing, failures)
+        return self.dive(probing, work, failures, self._accepts)
 
     def _annealing_turn(self, annealing: Annealing, work: int, failures: int) -> Stop:
         if not annealing.walk(work, self.weighted_degree.hints):
