@@ -324,3 +324,69 @@ def stations(seed, units=6, hours=12):
     for column in columns:
         problem.addConstraint(MinSumConstraint(random.randint(5, 2 * sum(sizes) // 3), sizes), column)
     return problem, costs
+
+
+def limit_weekends(problem, row, most):
+    """The person of a row may work on so many weekends."""
+    weekends = [("weekend", saturday) for saturday in row[5::7]]
+    problem.addVariables(weekends, [0, 1])
+    for scope in zip(weekends, row[5::7], row[6::7]):
+        problem.addConstraint(lambda works, saturday, sunday: works == bool(saturday or sunday), scope)
+    problem.addConstraint(SumConstraint(range(most + 1)), weekends)
+
+
+def tight_year():
+    """One person must work 232 days in short runs, on half of the weekends, and round some holidays.
+
+    The figures are those of nurse M in Curtois and Qu's Instance22.
+    """
+    problem, row, shifts = Problem(), range(364), range(1, 11)
+    holidays = {11: 6, 121: 1, 180: 8, 204: 6, 258: 1, 266: 14}
+    off = {start + day for start, length in holidays.items() for day in range(length)}
+    for day in row:
+        problem.addVariable(day, [0] if day in off else [0, *shifts])
+    backwards = [
+        (late, early) for early, late in combinations(shifts, 2) if (early - 1) // 3 < (late - 1) // 3
+    ]
+    problem.addConstraint(
+        StretchPathConstraint({frozenset(shifts): (2, 5), 0: (2, None)}, open_ends=True), row
+    )
+    problem.addConstraint(ForbiddenConstraint(backwards), row)
+    problem.addConstraint(SumConstraint(range(232 * 480, 234 * 480 + 1), of=[0] + [480] * len(shifts)), row)
+    for shift, most in zip(shifts, [46, 46, 0, 364, 364, 364, 46, 0, 0, 0]):
+        problem.addConstraint(AmongConstraint(range(most + 1), values=[shift]), row)
+    limit_weekends(problem, row, 26)
+    return problem
+
+
+def short_staffed_ward(seed, people=8, days=14, shifts=1):
+    """Cover is dear to miss, and few weekends may be worked. Fractions of rosters would cover far more."""
+    random, kinds = Random(seed), range(1, shifts + 1)
+    problem, rows, columns = grid(people, days, range(shifts + 1))
+    costs = {
+        cell: [random.randrange(3) for _ in range(shifts + 1)].__getitem__ for row in rows for cell in row
+    }
+    for row in rows:
+        problem.addConstraint(
+            StretchPathConstraint({frozenset(kinds): (2, 5), 0: (2, None)}, open_ends=True), row
+        )
+        problem.addConstraint(
+            ForbiddenConstraint([(late, early) for early, late in combinations(kinds, 2)]), row
+        )
+        problem.addConstraint(AmongConstraint(range(days // 2, 9 * days // 14 + 1), values=kinds), row)
+        limit_weekends(problem, row, days // 14)
+    for (day, column), shift in product(enumerate(columns), kinds):
+        cover, need = ("cover", day, shift), round(people / shifts * random.uniform(0.45, 0.8))
+        problem.addVariable(cover, range(people + 1))
+        problem.addConstraint(AmongConstraint(values=[shift]), [cover, *column])
+        costs[cover] = lambda present, need=need: max(100 * (need - present), present - need)
+    return problem, costs
+
+
+def hidden_valley(length=40, values=60):
+    """A sequence cannot have a big valley and no valley. With these sizes only large graphs show that."""
+    problem = Problem()
+    problem.addVariables(range(length), range(values))
+    problem.addConstraint(NoValleyConstraint())
+    problem.addConstraint(by_name("big_valley", result=1, tolerance=2))
+    return problem

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count, product
 from random import Random
@@ -9,10 +10,24 @@ from random import Random
 import pytest
 from hard_problems import overstretched_ward, stations, ward
 
-from propagators import CpSatSolver, PropagatingSolver, TimeLimitError, conflict, optimize
+from propagators import (
+    AmongConstraint,
+    CpSatSolver,
+    Problem,
+    PropagatingSolver,
+    StretchPathConstraint,
+    TimeLimitError,
+    conflict,
+    optimize,
+)
+from propagators.host.reading.problems import read_problem
 from propagators.lp.highs import LinearProgram, LpError
 from propagators.mdd.size_limits import SizeLimits
+from propagators.presolve.passes import presolve
+from propagators.problems.goals import BEST
 from propagators.solver.column_generation import hulls
+from propagators.solver.column_generation.decomposition import Decomposition
+from propagators.solver.compile.compiler import compile_model
 from propagators.solver.parameters import Parameters, Turns
 
 ITS_WAYS = {"bargaining", "column generation", "LNS by dives", "branch and price"}
@@ -230,3 +245,17 @@ print(round(own.getObjectiveValue()), *ways)
 
 def test_our_lp_leaves_a_users_running_mip_alone():
     assert in_a_new_process(WITHIN_A_USERS_MIP) == ["1377", "folding"]
+
+
+def test_a_cap_is_a_resource_even_with_a_fixed_variable_and_is_dropped_if_it_cannot_bind():
+    problem, days = Problem(), range(14)
+    problem.addVariables(days, range(3))
+    problem.addVariable("holiday", [0])
+    problem.addConstraint(StretchPathConstraint({0: (2, 4), frozenset([1, 2]): (2, 5)}), days)
+    problem.addConstraint(AmongConstraint(range(4), values=[1]), [*days, "holiday"])
+    problem.addConstraint(AmongConstraint(range(14), values=[2]), days)
+    parameters = replace(Parameters(), overlap_work=0, read_off_limits=SizeLimits(0, 0, 0), capped_work=0)
+    space = compile_model(presolve(read_problem(problem)), BEST, replace(parameters, implies_counts=False))
+    assert space.rule_out([(0, 2)])
+    decomposition = Decomposition(space)
+    assert [len(block.resources) for block in decomposition.blocks] == [1] and not decomposition.sums

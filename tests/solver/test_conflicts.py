@@ -5,6 +5,7 @@ from operator import ne
 
 import constraint as host
 import pytest
+from hard_problems import overstretched_ward
 from mixed_problems import MixedProblem
 from soft_problems import SoftProblem
 
@@ -186,3 +187,17 @@ def test_ctrl_c_keeps_a_conflict_that_is_not_yet_minimal():
 
     found = conflict(problem_on({"x": range(3)}, (impatient, ["x"]), (lambda x: x > 0, ["x"])))
     assert not found.minimal and found.constraints[0][0]._func is impatient
+
+
+def test_a_conflict_begins_with_the_constraints_that_an_lp_has_used(monkeypatch):
+    """Its proof rests on the twelve people and the seven days of the second week, of 21."""
+    attempt, sizes = SearchBackEnd.attempt, []
+
+    def counted(solver, model, *rest):
+        sizes.append(len(model.constraints))
+        if len(sizes) == 3:
+            raise KeyboardInterrupt
+        return attempt(solver, model, *rest)
+
+    monkeypatch.setattr(SearchBackEnd, "attempt", counted)
+    assert len(conflict(overstretched_ward()).constraints) == 19 and sizes[:2] == [33, 19]

@@ -15,6 +15,7 @@ from hard_problems import (
     cars,
     chain,
     hidden_clique,
+    hidden_valley,
     high_total,
     lookalike,
     nonogram,
@@ -24,8 +25,9 @@ from hard_problems import (
     overworked_fortnight,
     queens,
     rotation,
-    stations,
+    short_staffed_ward,
     terrain,
+    tight_year,
     two_shapes,
     understaffed_week,
     ward,
@@ -73,6 +75,14 @@ def reaches(make, cost=ENDLESS, bound=0):
     return task
 
 
+def proved(make):
+    def task(use):
+        problem, costs = make()
+        return optimize(use(problem), costs).optimal
+
+    return task
+
+
 def each(make, seeds, **arguments):
     return [partial(make, seed, **arguments) for seed in seeds]
 
@@ -88,10 +98,10 @@ def wishes(*arguments, **goals):
 
 
 SEARCH = {
-    "beliefs": Case(solved(*each(cars, [0, 3, 4])), 200, {"beliefs": OFF}),
+    "beliefs": Case(solved(*each(cars, [0, 3, 4])), 350, {"beliefs": OFF}),
     "batches of beliefs": Case(solved(partial(terrain, 0, 30)), 190, {"belief_batch_divisor": ENDLESS}),
     "noise in beliefs": Case(solved(partial(terrain, 2, 30)), 400, {"belief_noise": 0}),
-    "probing": Case(solved(partial(nonogram, 3, 25)), 70, {"probing": OFF}),
+    "probing": Case(solved(partial(nonogram, 0, 30)), 270, {"probing": OFF}),
     "probing of three values": Case(
         solved(partial(nonogram, 0, 30, shades=2)), 570, {"most_probed_values": 2}
     ),
@@ -99,9 +109,10 @@ SEARCH = {
     "restarts": Case(solved(high_total), 5, {"weighted_degree": Restarts(1, ENDLESS, 1)}),
     "random values": Case(solved(high_total), 5, {"randomises_values": False}),
     "weights of failures": Case(refuted(hidden_clique), 5, {"failure_weight": 0}),
-    "components apart": Case(refuted(nonogram_beside_a_clique), 550, {"components": Turns(0)}),
+    "components apart": Case(refuted(nonogram_beside_a_clique), 700, {"components": Turns(0)}),
     "clashes": Case(refuted(overworked_fortnight), 350, {"clashes": Turns(0)}),
     "refuting by an LP": Case(refuted(overstretched_ward), 1400, {"feasibility": Turns(0)}),
+    "guiding by an LP": Case(solved(tight_year), 1800, {"feasibility_rounds": 0}),
     "folding": Case(refuted(partial(rotation, 60, [50, 30, 51, 40, 40, 30, 30])), 30, {"folding_share": 0}),
     "rejection": Case(sampled(high_total, 5), 10, {"rejection_share": 0}),
     "drawing from the rarest": Case(
@@ -111,9 +122,9 @@ SEARCH = {
 
 GRAPHS = {
     "implied counts": Case(refuted(overbooked_day), 10, {"implies_counts": False}),
-    "implied totals": Case(solved(*each(cars, [0, 1])), 150, {"implies_totals": False}),
+    "implied totals": Case(solved(*each(cars, [0, 1])), 250, {"implies_totals": False}),
     "counting twice": Case(refuted(understaffed_week), 20, {"counts_twice": False}),
-    "conjoining overlaps": Case(solved(*each(cars, [0, 1])), 150, {"overlap_work": 0}),
+    "conjoining overlaps": Case(solved(*each(cars, [0, 1])), 250, {"overlap_work": 0}),
     "conjoining components": Case(counted(chain, 4 * 3**39), 30, {"read_off_limits": NOTHING}),
     "conjoining beside the search": Case(solved(queens), 100, {"conjoining_lead": ENDLESS}),
     "tables": Case(counted(chain, 4 * 3**39), 30, {"most_tabulated_rows": 0}),
@@ -123,6 +134,7 @@ GRAPHS = {
     "quick graphs first": Case(
         solved(partial(two_shapes, length=24, values=120)), 5, {"quick_limits": Parameters.thorough_limits}
     ),
+    "large graphs later": Case(refuted(hidden_valley), 1300, {"thorough_wait": ENDLESS}),
 }
 
 OPTIMISING = {
@@ -130,15 +142,41 @@ OPTIMISING = {
     "costs as priors": Case(reaches(partial(ward, 0), cost=300), 60, {"prior_temperatures": 0}),
     "penalties as priors": Case(wishes(0, cost=900), 170, {"prior_temperatures": 0}),
     "Lagrangian bound": Case(reaches(partial(ward, 2), bound=180), 60, {"bound_share": 0}),
+}
+
+COLUMN_GENERATION = {
     "column generation": Case(
         reaches(partial(ward, 0), cost=116, bound=116), 400, {"column_generation": Turns(0)}
     ),
     "augmented Lagrangian method": Case(wishes(2, 15, 28, cost=2080), 470, {"lagrangian_heuristic_share": 0}),
-    "a start for the master": Case(wishes(0, 20, 49, bound=4980), 950, {"seeding_rounds": 0}),
-    "smoothing": Case(wishes(0, 20, 49, bound=4980), 950, {"smoothing": 0}),
+    "bounds from its multipliers": Case(
+        reaches(partial(short_staffed_ward, 0, 20, 84, 3), bound=4500), 1470, {"rounds_per_bound": ENDLESS}
+    ),
+    **{
+        name: Case(reaches(partial(short_staffed_ward, 0, 20, 56, 3), bound=4018), 1550, off)
+        for name, off in {
+            "a start for the master": {"seeding_rounds": 0},
+            "smoothing": {"smoothing": 0},
+            "purging the master": {"paths_per_row": ENDLESS},
+        }.items()
+    },
+    "LNS by dives": Case(reaches(partial(capped_ward, 0, 20, 21, 4), cost=5270), 1700, {"diving_share": 0}),
+    "branch and price": Case(proved(partial(short_staffed_ward, 2, 14, 28, 2)), 1500, {"tree_share": 0}),
+    "filtering by least costs": Case(
+        proved(partial(short_staffed_ward, 2, 14, 28, 2)), 1500, {"filters_by_least_costs": False}
+    ),
+    "caps as resources": Case(
+        reaches(partial(capped_ward, 1, 12, 28), bound=2650), 700, {"most_resources": 0}
+    ),
+    "multipliers of resources": Case(
+        reaches(partial(capped_ward, 1, 12, 28), bound=2650), 700, {"resource_step": 0}
+    ),
+    "wider beams": Case(
+        proved(partial(capped_ward, 5, 8, 35, 8)), 1500, {"beam_widths": Parameters.beam_widths[:1]}
+    ),
 }
 
-CASES = SEARCH | GRAPHS | OPTIMISING
+CASES = SEARCH | GRAPHS | OPTIMISING | COLUMN_GENERATION
 
 
 def work_for(case, changes):
@@ -155,11 +193,33 @@ def work_for(case, changes):
     return None
 
 
-@pytest.mark.parametrize("heuristic", CASES)
+each_heuristic = pytest.mark.parametrize(
+    "heuristic",
+    [
+        pytest.param(name, marks=[pytest.mark.exhaustive] if case.millions > 1000 else [])
+        for name, case in CASES.items()
+    ],
+)
+
+
+@each_heuristic
 def test_it_meets_its_budget(heuristic):
     assert work_for(CASES[heuristic], {}) is not None
 
 
-@pytest.mark.parametrize("heuristic", CASES)
+@each_heuristic
 def test_the_budget_is_missed_without_it(heuristic):
     assert work_for(CASES[heuristic], CASES[heuristic].off) is None
+
+
+@pytest.mark.parametrize("long_building", [0, ENDLESS])
+def test_a_first_plan_comes_before_the_graphs_only_if_those_take_long(long_building, monkeypatch):
+    monkeypatch.setattr("propagators.problems.parts._LONG_BUILDING", long_building)
+    graphs = []
+
+    def stop(best):
+        graphs.append(len(best.statistics.report.graphs))
+        raise KeyboardInterrupt
+
+    assert optimize(ward_of_wishes(0), progress=stop).solution is not None
+    assert (graphs == [0]) == (long_building == 0)
