@@ -135,7 +135,11 @@ class SearchAttempt(Attempt):
         if parameters.branching == "auto":
             share, wait = parameters.feasibility
             wait *= self.favourite != feasibility.NAME
-            deciding = Strategy(feasibility.NAME, stepwise(feasibility.deciding(portfolio)), share, wait)
+            steps = Scheduler(self.clock)
+            steps.add(Strategy(feasibility.NAME, stepwise(feasibility.deciding(portfolio))))
+            deciding = Strategy(
+                feasibility.NAME, lambda _: steps.run(parameters.feasibility_turn), share, wait
+            )
             self.on_space.append(deciding)
             self.scheduler.add(deciding)
 

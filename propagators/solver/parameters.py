@@ -96,6 +96,8 @@ class Parameters:
     """These limits are for a clash's intersections. One that comes out empty is seldom large on the way."""
     feasibility: Turns = Turns(share=0.3, wait=400_000_000)
     """Column generation with no objective waits longer still, as loading NumPy and HiGHS takes as long."""
+    feasibility_turn: int = 100_000_000
+    """Its turns take this work, which mostly decides. With shorter ones, long searches come in between."""
     randomises_values: bool = True
     """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
     components: Turns = Turns(share=1, wait=20_000_000)
