@@ -119,6 +119,8 @@ class SearchAttempt(Attempt):
             *searches,
         ]
         self.scheduler.add(*self.on_space)
+        if self.favourite == feasibility.NAME:
+            self._add_feasibility(self.portfolio, 0)
         return Stop.RETIRED
 
     def _conjoin(self, portfolio: Portfolio) -> Iterator[Stop]:
@@ -132,16 +134,16 @@ class SearchAttempt(Attempt):
         if space.is_quick and space.is_cramped:
             self.scheduler.add(Strategy(_BUILDING, self._build_larger, wait=parameters.thorough_wait))
             portfolio.graphs_due = self.clock.work + parameters.thorough_wait
+        if self.favourite != feasibility.NAME:
+            self._add_feasibility(portfolio, parameters.feasibility.wait)
+
+    def _add_feasibility(self, portfolio: Portfolio, wait: float) -> None:
+        parameters, steps = self.parameters, Scheduler(self.clock)
         if parameters.branching == "auto":
-            share, wait = parameters.feasibility
-            wait *= self.favourite != feasibility.NAME
-            steps = Scheduler(self.clock)
             steps.add(Strategy(feasibility.NAME, stepwise(feasibility.deciding(portfolio))))
-            deciding = Strategy(
-                feasibility.NAME, lambda _: steps.run(parameters.feasibility_turn), share, wait
-            )
-            self.on_space.append(deciding)
-            self.scheduler.add(deciding)
+            turn, share = parameters.feasibility_turn, parameters.feasibility.share
+            self.on_space.append(Strategy(feasibility.NAME, lambda _: steps.run(turn), share, wait))
+            self.scheduler.add(self.on_space[-1])
 
     def _build_larger(self, work: int) -> Stop:
         self.report.fallbacks.append(Fallback((), "larger graphs", "the search on quick ones has not ended"))
