@@ -35,7 +35,7 @@ class CpSatBackEnd(BackEnd):
         with Run(translation, goal, self.workers, self.seed, statistics) as run:
             yield from ([translation.solution(ranks)] for ranks in run if isinstance(ranks, list))
 
-    def attempt(self, model: Model, statistics: Statistics, favourite: str | None = None) -> Attempt:
+    def attempt(self, model: Model, statistics: Statistics, is_doubtful: bool = False) -> Attempt:
         return _CpSatAttempt(self, Translation(model), statistics)
 
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:

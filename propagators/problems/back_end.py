@@ -44,8 +44,8 @@ class BackEnd(ABC):
         """Yield the solutions of a model, in batches."""
 
     @abstractmethod
-    def attempt(self, model: Model, statistics: Statistics, favourite: str | None = None) -> Attempt:
-        """Set up a search for one solution. The strategy that is named as `favourite` need not wait."""
+    def attempt(self, model: Model, statistics: Statistics, is_doubtful: bool = False) -> Attempt:
+        """Set up a search for one solution. If that `is_doubtful`, the strategies that refute do not wait."""
 
     @abstractmethod
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:

@@ -42,14 +42,14 @@ class SearchAttempt(Attempt):
         parameters: Parameters,
         clock: WorkClock,
         statistics: Statistics,
-        favourite: str | None = None,
+        is_doubtful: bool = False,
     ) -> None:
         self.model = model
         self.parameters = parameters
         self.clock = clock
         self.statistics = statistics
         self.report = statistics.report
-        self.favourite = favourite
+        self.is_doubtful = is_doubtful  # that there is a solution
         self.scheduler = Scheduler(clock, self.report.work)
         self.portfolio: Portfolio | None = None
         self.on_space: list[Strategy] = []  # the strategies that work on the portfolio's space
@@ -119,7 +119,7 @@ class SearchAttempt(Attempt):
             *searches,
         ]
         self.scheduler.add(*self.on_space)
-        if self.favourite == feasibility.NAME:
+        if self.is_doubtful:
             self._add_feasibility(self.portfolio, 0)
         return Stop.RETIRED
 
@@ -134,7 +134,7 @@ class SearchAttempt(Attempt):
         if space.is_quick and space.is_cramped:
             self.scheduler.add(Strategy(_BUILDING, self._build_larger, wait=parameters.thorough_wait))
             portfolio.graphs_due = self.clock.work + parameters.thorough_wait
-        if self.favourite != feasibility.NAME:
+        if not self.is_doubtful:
             self._add_feasibility(portfolio, parameters.feasibility.wait)
 
     def _add_feasibility(self, portfolio: Portfolio, wait: float) -> None:

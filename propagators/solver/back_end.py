@@ -53,8 +53,8 @@ class SearchBackEnd(BackEnd):
         finally:
             portfolio.add_to(statistics)
 
-    def attempt(self, model: Model, statistics: Statistics, favourite: str | None = None) -> Attempt:
-        return SearchAttempt(model, self.parameters, self.clock, statistics, favourite)
+    def attempt(self, model: Model, statistics: Statistics, is_doubtful: bool = False) -> Attempt:
+        return SearchAttempt(model, self.parameters, self.clock, statistics, is_doubtful)
 
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
         space = compile_model(

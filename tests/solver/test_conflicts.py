@@ -1,20 +1,24 @@
 """Conflicts are impossible and minimal by brute force, and keep their guards."""
 
-from itertools import combinations, count, islice
+from itertools import combinations, count, islice, product
 from operator import ne
 
 import constraint as host
 import pytest
-from hard_problems import overstretched_ward
+from hard_problems import grid, overstretched_ward
 from mixed_problems import MixedProblem
 from soft_problems import SoftProblem
+from work_limits import work_limited
 
 from propagators import (
     AmongConstraint,
+    AmongSeqConstraint,
     CpSatSolver,
+    ForbiddenConstraint,
     IncreasingConstraint,
     NoValleyConstraint,
     PropagatingSolver,
+    StretchPathConstraint,
     TimeLimitError,
     conflict,
 )
@@ -201,3 +205,19 @@ def test_a_conflict_begins_with_the_constraints_that_an_lp_has_used(monkeypatch)
 
     monkeypatch.setattr(SearchBackEnd, "attempt", counted)
     assert len(conflict(overstretched_ward()).constraints) == 19 and sizes[:2] == [33, 19]
+
+
+@pytest.mark.exhaustive
+def test_a_conflict_on_neighbouring_days_is_found_from_the_day_that_fails_most():
+    """Eleven posts a day are too many for twelve people, when two must rest after each night."""
+    need = {"night": 2, "ward": 1, "clinic": 1, "lead": 1, "day": 6}
+    problem, rows, columns = grid(12, 28, posts := [*need, "off"])
+    words = [["night", post] for post in need] + [["ward", post] for post in posts if post != "clinic"]
+    rule = AmongSeqConstraint(0, 1, width=6, values=["night"]) & ForbiddenConstraint(words)
+    for row in rows:
+        problem.addConstraint(rule & StretchPathConstraint({"lead": (7, 7)}), row)
+        problem.addConstraint(AmongConstraint([4, 5], values=["night"]), row)
+    for column, (post, people) in product(columns, need.items()):
+        problem.addConstraint(AmongConstraint(people, values=[post]), column)
+    with work_limited(2 * 10**9):
+        assert len(conflict(problem).constraints) <= 40

@@ -7,7 +7,7 @@ the rest still has none. So it can stop at any time.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from propagators.host.calls.revising import Entry
 from propagators.host.guards import GUARDED_ERRORS
 from propagators.host.reading.problems import read_problem, users_constraints
 from propagators.host.stand_ins.meanings import name_of
-from propagators.model.model import Model, Name, Opaque, Predicate
+from propagators.model.model import Model, Name, OnSequence, Opaque, Predicate
 from propagators.presolve.passes import presolve
 from propagators.presolve.wishes import drop_wishes
 from propagators.problems.back_end import BackEnd
@@ -31,6 +31,7 @@ from propagators.support.native import FAR
 
 _SHOWN_VARIABLES = 4
 _LEAST_WORK = 50_000_000  # of a first try at each question, beside twice what the whole problem took
+_REACHES = 1, 3, 7  # the positions, on either side of the trouble, that wider surroundings take in
 
 
 class Conflict(NamedTuple):
@@ -79,8 +80,8 @@ class _Narrowing:
         )
         self.kept = self.everything
         self.work = _LEAST_WORK  # of a first try at each question
-        self.refuter: str | None = None  # the strategy that refuted the whole problem
-        self.suspects: set[int] = set()  # the constraints that it blames
+        self.took_search = False  # to refute the whole problem
+        self.suspects: set[int] = set()  # the constraints that the refutation blames
         self.trouble: set[Name] = set()  # the variables at which the whole problem failed
         self.guarded: list[Predicate] = []  # the functions that are known to need their guards
 
@@ -93,7 +94,7 @@ class _Narrowing:
         has_solution = self.back_end.attempt(model, statistics).step(FAR) is Stop.LEAF
         report = statistics.report
         self.work += 2 * report.work.total()
-        self.refuter, self.suspects = report.found_by, set(report.suspects)
+        self.took_search, self.suspects = report.found_by != "propagation", set(report.suspects)
         suspects = self.model.subset(report.suspects).constraints
         self.trouble = {name for constraint in suspects for name in constraint.scope}
         return has_solution
@@ -115,18 +116,40 @@ class _Narrowing:
             self._take_out_all()
 
     def _keep_surroundings(self) -> None:
-        """Try only the suspects, then the constraints mostly on their variables, and then all on those."""
-        for least_share in 1, 0.5, 0:
-            near = self.suspects | {
-                origin
-                for constraint in self.model.constraints
-                if len(scope := constraint.scope) == 1
-                or len(self.trouble.intersection(scope)) > least_share * len(scope)
-                for origin in constraint.origins
-            }
+        """Keep the first of the ever wider surroundings of the trouble that has no solution."""
+        tried: list[set[int]] = []
+        for near in self._surroundings():
             far = [number for number in self.kept if number not in near]
-            if not far or self._take_out(far, self.work):
+            if not far or (near not in tried and self._take_out(far, self.work)):
                 return
+            tried.append(near)
+
+    def _surroundings(self) -> Iterator[set[int]]:
+        """Yield the suspects, the constraints on their variables, and then those a few positions further."""
+        for least_share in 1, 0.5, 0:
+            yield (near := self.suspects | self._on(self.trouble, least_share))
+        sequences = [
+            each.sequence for each in self.model.subset(near).constraints if isinstance(each, OnSequence)
+        ]
+        for reach in _REACHES:
+            nearby = {
+                name
+                for sequence in sequences
+                for place, own in enumerate(sequence)
+                if own in self.trouble
+                for name in sequence[max(place - reach, 0) : place + reach + 1]
+            }
+            yield near | self._on(nearby, 0.5)
+
+    def _on(self, names: set[Name], least_share: float) -> set[int]:
+        """Return the constraints with over a share of their variables among some, and those on only one."""
+        return {
+            origin
+            for constraint in self.model.constraints
+            if len(scope := constraint.scope) == 1
+            or len(names.intersection(scope)) > least_share * len(scope)
+            for origin in constraint.origins
+        }
 
     def _take_out_all(self) -> None:
         """Easy questions come first: what they take out may make the hard ones easy, or spare them."""
@@ -174,7 +197,9 @@ class _Narrowing:
             return all(model.domains.values())
         if (model := presolve(_without_idle_variables(model))).is_empty:
             return False
-        stop = self.back_end.attempt(model, Statistics(), self.refuter).step(FAR if work is None else work)
+        stop = self.back_end.attempt(model, Statistics(), self.took_search).step(
+            FAR if work is None else work
+        )
         return None if stop is Stop.PAUSED else stop is Stop.LEAF
 
 
