@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 from itertools import count
-from math import inf
+from math import inf, nextafter
 from typing import NamedTuple
 
 from propagators.problems.goals import Stop
@@ -120,7 +120,8 @@ class Scheduler:
             finally:
                 if stop is not Stop.RETIRED:
                     stride = (strategy.work - before) / self._share_of(strategy)
-                    heappush(self._active, _Entry(self._pass + stride, strategy.work, arrival, strategy))
+                    due = nextafter(self._pass + stride, inf)  # a huge share's stride may round to nothing
+                    heappush(self._active, _Entry(due, strategy.work, arrival, strategy))
             if stop is Stop.LEAF or stop is Stop.EXHAUSTED:
                 return stop
         return Stop.RETIRED

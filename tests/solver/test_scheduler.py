@@ -121,3 +121,10 @@ def test_a_wait_does_not_count_the_work_of_the_turn_before_it_began(scheduler):
     scheduler.add(Strategy("building", building))
     assert scheduler.run() is Stop.LEAF
     assert scheduler.work_by_name["early"] == pytest.approx(1_000_000, rel=0.01)
+
+
+def test_strides_below_the_precision_of_a_float_still_take_turns(scheduler):
+    busy(scheduler, "early", each=10**6)
+    one, other = (busy(scheduler, "late", each, share=10**17, wait=10**6) for each in (1, 10**7))
+    scheduler.run(until=lambda: one.work > 10_000 or other.work > 10**8)
+    assert other.work > 10**8
