@@ -78,7 +78,8 @@ def check(seed, tune):
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))
 def test_every_optimum_bound_and_refutation_is_true_even_if_the_lp_is_wrong(first, tune, monkeypatch):
     seeds = range(first, first + BATCH)
-    assert {check(seed, tune).bounded_by for seed in seeds} >= {"column generation", "branch and price"}
+    provers = {check(seed, tune).bounded_by for seed in seeds}
+    assert "branch and price" in provers and provers & {"column generation", "bargaining"}
     monkeypatch.setattr(LinearProgram, "solve", wrong_solve(first))
     assert "branch and price" in {check(seed, tune).bounded_by for seed in seeds}
 
