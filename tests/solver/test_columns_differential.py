@@ -21,6 +21,9 @@ CASES = int(os.environ.get("DIFFERENTIAL_CASES", 200))
 BATCH = 50
 NOTHING, ENDLESS = SizeLimits(0, 0, 0), 10**17
 
+# With turns of the usual length, the search would end such small problems before any LP has its turn.
+pytestmark = pytest.mark.usefixtures("short_turns")
+
 block_problem = lru_cache(BATCH)(BlockProblem)
 
 
@@ -78,8 +81,7 @@ def check(seed, tune):
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))
 def test_every_optimum_bound_and_refutation_is_true_even_if_the_lp_is_wrong(first, tune, monkeypatch):
     seeds = range(first, first + BATCH)
-    provers = {check(seed, tune).bounded_by for seed in seeds}
-    assert "branch and price" in provers and provers & {"column generation", "bargaining"}
+    assert {check(seed, tune).bounded_by for seed in seeds} >= {"column generation", "branch and price"}
     monkeypatch.setattr(LinearProgram, "solve", wrong_solve(first))
     assert "branch and price" in {check(seed, tune).bounded_by for seed in seeds}
 
