@@ -43,15 +43,11 @@ class RootNode:
 
     def _filter(self) -> None:
         """Find the values that are in no better solution. The store is at the root."""
-        generation = self.generation
-        if (
-            self.relaxation.parameters.filters_by_least_costs
-            and generation is not None
-            and generation.is_done
-            and self._filtered_for != self.cutoff
-        ):
+        may_filter = self.relaxation.parameters.filters_by_least_costs and self.is_solved
+        if may_filter and self._filtered_for != self.cutoff:
+            assert self.generation is not None
             self.subproblem.refresh()
-            self._too_dear = self.subproblem.too_dear(generation.centre, self.cutoff)
+            self._too_dear = self.subproblem.too_dear(self.generation.centre, self.cutoff)
             self._filtered_for = self.cutoff
 
     def remove_too_dear(self) -> bool:
