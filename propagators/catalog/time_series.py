@@ -45,7 +45,7 @@ _ZERO_BY_DEFAULT = {("min", "width", "valley"), ("min", "width", "peak")}
 
 
 class TimeSeriesConstraint(AutomatonConstraint):
-    """The result is `aggregator` folded over the `feature` of each occurrence of `pattern`.
+    """`aggregator` folded over the `feature` of each occurrence of `pattern`.
 
     To count occurrences, pass "sum" and "one", or "nb" and `None`. The aggregators "all_equal",
     "increasing" and "decreasing" compare each occurrence with the next, and have no result.

@@ -19,7 +19,7 @@ from propagators.soft.whole import Whole
 
 
 class AmongConstraint(EverydayRule):
-    """The result is how many positions hold one of `values`."""
+    """How many positions hold one of `values`."""
 
     _noun = "the count"
 
@@ -31,7 +31,7 @@ class AmongConstraint(EverydayRule):
 
 
 class ExactlyConstraint(EverydayRule):
-    """The result is how many positions hold `value`."""
+    """How many positions hold `value`."""
 
     _noun = "the count"
 

@@ -24,7 +24,7 @@ MEASURES = "groups", "min_size", "max_size", "min_dist", "max_dist"
 
 
 class OnGroups(EverydayRule):
-    """The result is one of several measures of the runs within `values`."""
+    """One of several measures of the runs within `values`."""
 
     _measures: ClassVar[tuple[str, ...]] = MEASURES
 
@@ -75,7 +75,7 @@ def _size_of_runs(aggregator: str, within: Any, others: Any) -> Automaton:
 
 
 class GlobalContiguityConstraint(EverydayRule):
-    """The values are zeros and ones, with the ones in at most one run."""
+    """Zeros and ones, with the ones in at most one run."""
 
     def __init__(self, **options: Unpack[Options]) -> None:
         states = "before", "ones", "after"
@@ -91,7 +91,7 @@ class GlobalContiguityConstraint(EverydayRule):
 
 
 class ConsecutiveGroupsOfOnesConstraint(EverydayRule):
-    """The values are zeros and ones, and the runs of ones have these `sizes` in order."""
+    """Zeros and ones, whose runs of ones have these `sizes` in order."""
 
     def __init__(self, sizes: Iterable[int], **options: Unpack[Options]) -> None:
         listed = [natural(size, "each of sizes") for size in labels(ordered(sizes, "sizes"), "sizes")]

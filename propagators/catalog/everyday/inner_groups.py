@@ -15,10 +15,7 @@ _GROWS = {"size": lambda size: size + 1}
 
 
 class FullGroupConstraint(OnGroups):
-    """This is `GroupConstraint` on the runs that touch neither end.
-
-    "values" counts the positions in those.
-    """
+    """As `GroupConstraint`, on the runs that touch neither end. "values" counts the positions in those."""
 
     _measures = *MEASURES, "values"
 
@@ -48,7 +45,7 @@ def _full_runs(measure: str, within: Any, others: Any) -> Automaton:
 
 
 class GroupSkipIsolatedItemConstraint(OnGroups):
-    """This is `GroupConstraint` on the runs of two or more. "values" counts the positions in those."""
+    """As `GroupConstraint`, on the runs of two or more. "values" counts the positions in those."""
 
     _measures = "groups", "min_size", "max_size", "values"
 

@@ -46,7 +46,7 @@ def _changes(taken: str, others: str, **keywords: Any) -> Automaton:
 
 
 class ChangeConstraint(EverydayRule):
-    """The result is how many neighbours x, y have x `relation` y."""
+    """How many neighbours x, y have x `relation` y."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
         automaton = _glued(_changes, _symbols(relation), one_cell(Cell("C + C'")))
@@ -54,7 +54,7 @@ class ChangeConstraint(EverydayRule):
 
 
 class CircularChangeConstraint(EverydayRule):
-    """The result is how many neighbours x, y have x `relation` y, with the pair (last, first) too."""
+    """How many neighbours x, y have x `relation` y, with the pair (last, first) too."""
 
     def __init__(self, result: Any = None, *, relation: str = "!=", **options: Unpack[ResultOptions]) -> None:
         super().__init__(_changes(*_symbols(relation), ring=1), result, options, relation=relation)
@@ -174,7 +174,7 @@ class LengthLastSequenceConstraint(EverydayRule):
 
 
 class SmoothConstraint(EverydayRule):
-    """The result is how many neighbours differ by more than `tolerance`."""
+    """How many neighbours differ by more than `tolerance`."""
 
     def __init__(self, result: Any = None, *, tolerance: Any, **options: Unpack[ResultOptions]) -> None:
         exceeds = exceeding(read_tolerance(tolerance))
