@@ -81,7 +81,7 @@ from propagators.constraints.declared import (
 )
 from propagators.constraints.verification import verify_glue
 from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
-from propagators.experiments import compare, random_domains
+from propagators.experiments.comparing import compare, random_domains
 from propagators.host.problem import Problem
 from propagators.inputs.between import Between
 from propagators.inputs.values import MAXINT, MININT

@@ -20,7 +20,7 @@ from propagators.solver.column_generation.starting import relaxation_of
 from propagators.solver.optimise.bounds import LowerBound, SumBound
 from propagators.solver.optimise.lagrangian import LagrangianBound
 from propagators.solver.optimise.leaf_pricing import LeafPricing
-from propagators.solver.optimise.neighbourhoods import Neighbourhoods
+from propagators.solver.search.neighbourhoods import Neighbourhoods
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
 from propagators.solver.search.portfolio import Portfolio

@@ -1,0 +1,1 @@
+"""The laboratory: filtering whole problems, recording their search, and testing and comparing filters."""
