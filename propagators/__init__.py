@@ -89,8 +89,16 @@ from propagators.kernel.filter import COMPILED
 from propagators.operations.cheapest import Costed
 from propagators.operations.explanations import Explanation
 from propagators.operations.probes import Probe
+from propagators.operations.properties import Verdict
 from propagators.parallel import map_problem, map_solutions
-from propagators.plots import plot_automaton, plot_domains, plot_fit, plot_graph, plot_roster, plot_series
+from propagators.plots import (
+    plot_automaton,
+    plot_domains,
+    plot_fit,
+    plot_graph,
+    plot_roster,
+    plot_series,
+)
 from propagators.problems.checking import violations
 from propagators.problems.questions.conflicts import Conflict, conflict
 from propagators.problems.questions.counting import count_solutions, sample_solutions
@@ -184,6 +192,7 @@ __all__ = [
     "TooLargeError",
     "TransitionCostConstraint",
     "ValleyConstraint",
+    "Verdict",
     "Violation",
     "WeakerFilteringWarning",
     "add_to_cpsat",

@@ -54,6 +54,16 @@ class _After(Wrapper):
     def check_length(self, length: int) -> None:
         self.inner.check_length(len(self.history) + length)
 
+    @property
+    def register_names(self) -> tuple[str, ...]:
+        return self.inner.register_names
+
+    def registers(self, configuration: Any) -> tuple[Any, ...]:
+        return self.inner.registers(configuration)
+
+    def configuration_of(self, registers: tuple[Any, ...]) -> Any:
+        return self.inner.configuration_of(registers)
+
     def sample_weights(self) -> set[Aggregate]:
         return self.inner.sample_weights()
 

@@ -87,6 +87,19 @@ class Machine(ABC):
     @abstractmethod
     def describe(self, configuration: Any) -> str: ...
 
+    @property
+    def register_names(self) -> tuple[str, ...]:
+        """The names of the parts of a configuration that the reformulation gives a variable each."""
+        return ("state",)
+
+    def registers(self, configuration: Any) -> tuple[Any, ...]:
+        """Return the parts of a configuration."""
+        return (configuration,)
+
+    def configuration_of(self, registers: tuple[Any, ...]) -> Any:
+        """Return the configuration that has these parts."""
+        return registers[0]
+
     def sample_weights(self) -> set[Aggregate]:
         """Return weights with every sign that the real ones may have, known without running the machine."""
         return {-1, 1}

@@ -32,3 +32,10 @@ def by_part(aggregate: Aggregate, parts: int) -> Sequence[Aggregate]:
         return [None] * parts
     assert isinstance(aggregate, tuple) and not isinstance(aggregate, Caught)
     return aggregate
+
+
+class Typed(NamedTuple):
+    """This is the value of a counter, with what tells it from an equal one of another type."""
+
+    value: object
+    mark: object

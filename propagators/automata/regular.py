@@ -143,7 +143,7 @@ def signature_automaton(expression: str, memory_limit: int, only_checks: bool) -
     return BuiltIn(
         [f"q{state}" for state in range(dfa.states)],
         [Arc(f"q{source}", symbol, f"q{target}") for source, symbol, target in dfa.arcs],
-        accepting=[f"q{state}" for state in dfa.accepting],
+        accepting=[f"q{state}" for state in sorted(dfa.accepting)],
     )
 
 

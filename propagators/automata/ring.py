@@ -75,6 +75,16 @@ class Ring(Machine):
         opening = " ".join(map(str, configuration[1]))
         return f"{inner_text}, begun with {opening:.40}" if opening else inner_text
 
+    @property
+    def register_names(self) -> tuple[str, ...]:
+        return (*self.inner.register_names, "first values")
+
+    def registers(self, configuration: Any) -> tuple[Any, ...]:
+        return (*self.inner.registers(configuration[0]), configuration[1:])
+
+    def configuration_of(self, registers: tuple[Any, ...]) -> Any:
+        return (self.inner.configuration_of(registers[:-1]), *registers[-1])
+
     def sample_weights(self) -> set[Aggregate]:
         return self.inner.sample_weights()
 

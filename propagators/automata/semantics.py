@@ -76,7 +76,9 @@ class Semantics(ABC):
         """Return a reducer that merges the aggregates that result domains (`None` for all) treat alike."""
 
     def read(self, lists: list[list[Any]], names: Sequence[Any] | None = None) -> Domains:
-        return Domains(lists, self.arity, self.machine.kind, names)
+        domains = Domains(lists, self.arity, self.machine.kind, names)
+        self.machine.check_length(len(domains.lists))
+        return domains
 
     def given_matches(self, outcome: Outcome, domains: Sequence[Values]) -> list[Results]:
         """Return the `matches` of an outcome, in the values as they were given."""

@@ -13,7 +13,7 @@ from propagators.automata.automaton import POSITION, Automaton
 from propagators.automata.capping import CappedSizes
 from propagators.automata.formula import VALUE_NAMES, AutomatonError, Formula
 from propagators.automata.machine import END, GUESSING_SYMBOLS, READS_X, READS_Y, Machine, Move, Sketch
-from propagators.automata.outcomes import Aggregate, Outcome
+from propagators.automata.outcomes import Aggregate, Outcome, Typed
 from propagators.inputs.series import is_unreadable_gap
 from propagators.inputs.values import Kind, canonical, is_number, negate
 from propagators.support import uncompiled as cython
@@ -211,6 +211,21 @@ class Stepper(Machine):
         counters = [f"{name}={shown(value)!s:.40}" for name, value in half.counters.items() if name in live]
         return f"{half.state} ({', '.join(counters)})" if counters else f"{half.state}"
 
+    @property
+    def register_names(self) -> tuple[str, ...]:
+        return ("state", *self.automaton.counters)
+
+    def registers(self, configuration: Any) -> tuple[Any, ...]:
+        fields = configuration[: len(self._blanks) + 1]
+        if len(fields) == len(configuration):
+            return tuple(fields)
+        return tuple(
+            [field if mark is None else Typed(field, mark) for field, mark in zip(fields, configuration[-1])]
+        )
+
+    def configuration_of(self, registers: tuple[Any, ...]) -> Any:
+        return _configuration([each.value if type(each) is Typed else each for each in registers])
+
     def sample_weights(self) -> set[Aggregate]:
         formulas = [
             *(arc.weight for arc in self.automaton.arcs if arc.weight),
@@ -373,8 +388,7 @@ def run(machine: Machine, sequence: Iterable[Any], offset: Index = 0, skips_gaps
         position += 1
         if position & 0xFFFF == 0:
             check_deadline()
-    if machine.is_timed:
-        machine.check_length(position)
+    machine.check_length(position)
     if position == 0:
         return machine.empty()
     weight = REJECTED if move is None else machine.last(move[0], x)

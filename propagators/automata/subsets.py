@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from automata.fa.dfa import DFA
@@ -16,12 +16,57 @@ Triple = tuple[Any, Any, Any]
 ARC_BYTES = 8192
 
 
+Moves = Callable[[Any], Iterable[tuple[Any, Hashable]]]
+"""This function gives the symbols that a state can read, each with the state that it leads to."""
+
+
 class Dfa(NamedTuple):
     """A deterministic automaton, with its states numbered breadth first from the start state 0."""
 
-    states: int
-    arcs: list[Triple]
-    accepting: list[int]
+    table: list[dict[Any, int]]  # by state and symbol, the next state
+    accepting: frozenset[int]
+
+    @property
+    def states(self) -> int:
+        return len(self.table)
+
+    @property
+    def arcs(self) -> list[Triple]:
+        return [(source, *move) for source, row in enumerate(self.table) for move in row.items()]
+
+    def after(self, state: int | None, symbol: Any) -> int | None:
+        """Return the next state. `None` stands for the one from which nothing is accepted."""
+        return None if state is None else self.table[state].get(symbol)
+
+
+def minimal_dfa(start: Hashable, moves: Moves, accepts: Callable[[Any], bool]) -> Dfa:
+    """Return the minimal automaton of the states that can be reached from one."""
+    numbers, states = {start: 0}, [start]
+    codes: dict[Any, str] = {}  # the library takes strings for symbols
+    table: dict[int, dict[str, int]] = {}
+    for number, state in enumerate(states):
+        table[number] = {}
+        for symbol, target in moves(state):
+            table[number][codes.setdefault(symbol, str(len(codes)))] = numbers.setdefault(target, len(states))
+            if len(numbers) > len(states):
+                states.append(target)
+    dfa = DFA(
+        states=set(table),
+        input_symbols=set(codes.values()),
+        transitions=table,
+        initial_state=0,
+        final_states={number for number, state in enumerate(states) if accepts(state)},
+        allow_partial=True,
+    ).minify()
+    symbols, renumbered, order, rows = list(codes), {dfa.initial_state: 0}, [dfa.initial_state], []
+    for state in order:
+        moved = sorted((int(code), target) for code, target in dfa.transitions[state].items())
+        for _, target in moved:
+            if target not in renumbered:
+                renumbered[target] = len(order)
+                order.append(target)
+        rows.append({symbols[code]: renumbered[target] for code, target in moved})
+    return Dfa(rows, frozenset(renumbered[state] for state in dfa.final_states))
 
 
 class Nfa:
@@ -70,36 +115,13 @@ class Nfa:
         return arcs, accepting
 
     def minimal(self, budget: Budget) -> Dfa:
-        symbols = list(self._targets)
-        numbers, subsets = {self.start: 0}, [self.start]
-        table: dict[int, dict[str, int]] = {}  # the library takes strings for symbols
-        for number, subset in enumerate(subsets):
-            table[number] = {}
-            for code, symbol in enumerate(symbols):
+        def moves(subset: frozenset[Hashable]) -> Iterator[tuple[Hashable, Hashable]]:
+            for symbol in self._targets:
                 if reached := self.after(subset, symbol):
                     budget.take(ARC_BYTES + 64 * len(reached), "the states of the deterministic automaton")
-                    table[number][str(code)] = numbers.setdefault(reached, len(subsets))
-                    if len(numbers) > len(subsets):
-                        subsets.append(reached)
-        dfa = DFA(
-            states=set(table),
-            input_symbols=set(map(str, range(len(symbols)))),
-            transitions=table,
-            initial_state=0,
-            final_states={number for number, subset in enumerate(subsets) if self.accepts(subset)},
-            allow_partial=True,
-        ).minify()
+                    yield symbol, reached
 
-        renumbered = {dfa.initial_state: 0}
-        order = [dfa.initial_state]
-        arcs = []
-        for state in order:
-            for name, target in sorted(dfa.transitions[state].items()):
-                if target not in renumbered:
-                    renumbered[target] = len(order)
-                    order.append(target)
-                arcs.append((renumbered[state], symbols[int(name)], renumbered[target]))
-        return Dfa(len(order), arcs, [renumbered[state] for state in dfa.final_states])
+        return minimal_dfa(self.start, moves, self.accepts)
 
     def _closed(self, states: list[Hashable]) -> frozenset[Hashable]:
         reached = set(states)

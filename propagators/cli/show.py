@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from propagators.catalog.lookup import CLASSES, parameters
+from propagators.catalog.statements import STATEMENTS
 from propagators.catalog.time_series import TIME_SERIES, meaning_of
 from propagators.cli.output import as_json
 from propagators.cli.rules import catalog_name, constraint_of, flag_of, missing_options
@@ -24,6 +25,8 @@ def show(arguments: Namespace) -> bool:
         "meaning": " ".join(prose.split()),
         "options": list(map(flag_of, parameters(name))),
     }
+    if name in STATEMENTS:
+        facts["stated"] = list(STATEMENTS[name])
     if not missing_options(arguments):
         facts |= _automaton(constraint_of(arguments))
     print(as_json(facts) if arguments.json else _as_text(facts))
@@ -54,4 +57,6 @@ def _as_text(facts: dict[str, Any]) -> str:
     if facts.get("glue"):
         legend = "x is the shared value, C an aggregate, and ' marks the reversed suffix"
         lines += ["", f"glue matrix ({legend}):", facts["glue"]]
+    if "stated" in facts:
+        lines += ["", "the catalog states:", *(f"  {statement}" for statement in facts["stated"])]
     return "\n".join(lines)

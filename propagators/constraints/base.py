@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from math import prod
 from operator import index
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -24,9 +26,10 @@ from propagators.inputs.values import flag, natural, one_of
 from propagators.operations.cheapest import Costed
 from propagators.operations.engines import ENGINES
 from propagators.operations.explanations import Explanation, explain_removal
-from propagators.operations.filtering import CONSISTENCIES, filter_domains, holds
+from propagators.operations.filtering import filter_domains, holds, read_consistency
 from propagators.operations.fitting import closest, fill
 from propagators.operations.probes import Probe
+from propagators.operations.properties import Verdict, read_values
 from propagators.operations.solutions import counted_solutions, distribution, solutions
 from propagators.rules import combining
 from propagators.rules.rule import DomainList, Rule
@@ -64,7 +67,7 @@ class SequenceConstraint(HostedRule):
         self._rule = Rule(
             model,
             label,
-            one_of(consistency, CONSISTENCIES, "consistency"),
+            read_consistency(consistency, model, label),
             one_of(engine, ENGINES, "engine"),
             natural(memory_limit, "memory_limit"),
             combining.plain_terms(model, self._noun),
@@ -145,11 +148,10 @@ class SequenceConstraint(HostedRule):
     ) -> list[list[Any]] | None:
         """The values of each variable that are in some solution, sorted; `None` if there is no solution.
 
-        `consistency` and `engine` default to the constraint's own. "bounds" and "check" may keep more values.
+        `consistency` and `engine` default to the constraint's own. All but "domain" may keep more values.
         """
-        consistency = (
-            self.consistency if consistency is None else one_of(consistency, CONSISTENCIES, "consistency")
-        )
+        given = self.consistency if consistency is None else consistency
+        consistency = read_consistency(given, self._semantics, self._rule.label)
         chosen = (
             self._rule.engine if engine is None else self._rule.engines[one_of(engine, ENGINES, "engine")]
         )
@@ -182,6 +184,14 @@ class SequenceConstraint(HostedRule):
         return distribution(
             self._rule.engine.evaluator, Domains(lists, 0, self._semantics.machine.kind, None)
         )
+
+    def density(self, domains: DomainList) -> Fraction:
+        """Return the share of all assignments that are solutions."""
+        read = self._rule.read(domains)
+        if read.has_empty:
+            raise ValueError("a domain is empty, so there is no assignment to take a share of")
+        assignments = prod(map(len, (*read.results, *read.items)))
+        return Fraction(counted_solutions(self._rule.engine, read).count, assignments)
 
     def value_counts(self, domains: DomainList) -> list[dict[Any, int]]:
         """Return, for each variable, the number of solutions through each of its values."""
@@ -288,6 +298,21 @@ class SequenceConstraint(HostedRule):
         """Prepare to ask what `evaluate` would give with any one value changed."""
         return Probe(self._rule.engine.evaluator.semantics, ordered(sequence, "the sequence"))
 
+    def dfa(self, values: Iterable[Any]) -> tuple[list[tuple[int, Any, int]], int, list[int]]:
+        """Return the minimal automaton over some values, as its transitions, start and accepting states."""
+        return self._rule.language(read_values(values)).as_given()
+
+    def implies(self, other: SequenceConstraint, values: Iterable[Any]) -> Verdict:
+        """Decide whether every solution over some values, of any length from 1, is one of another rule."""
+        if not isinstance(other, SequenceConstraint):
+            raise TypeError(f"expected a constraint of this library, not {other!r:.60}")
+        listed = read_values(values)
+        return self._rule.language(listed).implies(rule_of(other).language(listed))
+
+    def properties(self, values: Iterable[Any]) -> dict[str, Verdict]:
+        """Decide, for every length, whether the rule is reversible, translatable and contractible."""
+        return self._rule.language(read_values(values)).properties()
+
     def reified(self) -> SequenceConstraint:
         """The constraint with a 0/1 variable first in its scope, which says whether this one holds."""
         return wrapped(combining.reified(self._rule))
@@ -310,11 +335,7 @@ class SequenceConstraint(HostedRule):
 
     def named(self, text: str) -> SequenceConstraint:
         """The same rule, called so in every message, violation and conflict."""
-        if not isinstance(text, str) or not text.strip():
-            raise (ValueError if isinstance(text, str) else TypeError)(
-                f"a rule's name must be some text, not {text!r:.60}"
-            )
-        return wrapped(combining.named(self._rule, text))
+        return wrapped(combining.named(self._rule, checked_name(text)))
 
     def __and__(self, other: SequenceConstraint) -> SequenceConstraint:
         """Join two constraints on one sequence.
@@ -340,6 +361,14 @@ class SequenceConstraint(HostedRule):
     def _faults(self, sequence: Iterable[Any]) -> list[Fault]:
         sequence = reusable(sequence, "the sequence")
         return [fault for part in parts_of(self) for fault in rule_of(part).terms.faults(part, sequence)]
+
+
+def checked_name(text: str) -> str:
+    if not isinstance(text, str) or not text.strip():
+        raise (ValueError if isinstance(text, str) else TypeError)(
+            f"a rule's name must be some text, not {text!r:.60}"
+        )
+    return text
 
 
 def wrapped(rule: Rule, conjuncts: tuple[SequenceConstraint, ...] = ()) -> SequenceConstraint:

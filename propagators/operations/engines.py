@@ -14,6 +14,8 @@ from propagators.kernel.filter_tables import FilterTable, ValueTable
 from propagators.kernel.intervals import IntervalTable
 from propagators.kernel.planning import Purpose, build, is_snug
 from propagators.kernel.table import Table
+from propagators.reformulation.deriving import reformulate, scope_of
+from propagators.reformulation.network import Network
 from propagators.support.budget import problem_memory
 
 ENGINES = ("kernel", "networkx")
@@ -29,6 +31,9 @@ class GraphEngine:
         self.memory_limit = memory_limit
         self._one_for_all = _FILTER if name == "networkx" else None  # its graph serves every purpose
         self._graphs: dict[tuple[Purpose, int], LayeredGraph | Table] = {}
+        self._networks: dict[
+            bool, tuple[int, Network]
+        ] = {}  # with glue and without: a length, and its network
         self._derived: dict[object, GraphEngine] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -72,6 +77,16 @@ class GraphEngine:
     def graph(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         """The networkx graph, or the kernel's table for the purpose, that covers the domains."""
         return self._covering(purpose, domains)
+
+    def network(self, glues: bool, domains: Domains) -> Network:
+        """Return a reformulation that covers the domains."""
+        length, network = self._networks.get(glues, (0, None))
+        if network is None or length != len(domains.lists) or not network.covers(scope_of(domains)):
+            network = reformulate(self.semantics, domains, glues, self.memory_limit)
+            self._networks[glues] = len(domains.lists), network
+        if (memory := problem_memory()) is not None:
+            memory.hold(network)
+        return network
 
     def _covering(self, purpose: Purpose, domains: Domains) -> LayeredGraph | Table:
         length = len(domains.lists)

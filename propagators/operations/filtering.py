@@ -9,12 +9,18 @@ from propagators.automata.semantics import Semantics, Single
 from propagators.automata.stepper import run
 from propagators.graphs.layered_graph import LayeredGraph
 from propagators.inputs.domains import Domains, read_results
+from propagators.inputs.values import one_of
 from propagators.kernel.planning import Purpose
 from propagators.kernel.table import Table
 from propagators.operations.engines import GraphEngine
+from propagators.reformulation.deriving import has_matrix, scope_of
+from propagators.reformulation.network import Network
 from propagators.support.limits import interruptible
 
-CONSISTENCIES = ("domain", "bounds", "check")
+CONSISTENCIES = ("domain", "glue", "reformulation", "bounds", "check")
+"""These are the strengths of filtering. Of two sides of an `&`, the later one counts as the weaker."""
+
+ON_NETWORKS = ("glue", "reformulation")
 
 Lists = list[list[Any]]
 
@@ -32,6 +38,18 @@ def matching_results(
     return semantics.given_matches(run(semantics.machine, sequence, semantics.arity), results)
 
 
+def read_consistency(given: Any, semantics: Semantics, label: str) -> str:
+    """Return a strength that a user has asked of a rule, if the rule has it."""
+    if (consistency := one_of(given, CONSISTENCIES, "consistency")) == "glue":
+        check_matrix(semantics, label)
+    return consistency
+
+
+def check_matrix(semantics: Semantics, label: str) -> None:
+    if not has_matrix(semantics):
+        raise ValueError(f"{label} has no glue matrix, so it has only the reformulation without glue")
+
+
 def filter_domains(engine: GraphEngine, domains: Domains, consistency: str) -> Lists | None:
     if not domains.lists:
         return _with_fixed_sequence(engine.semantics, domains)
@@ -39,13 +57,21 @@ def filter_domains(engine: GraphEngine, domains: Domains, consistency: str) -> L
         return None
     if consistency == "domain":
         return engine.graph(Purpose.FILTER, domains).supported(domains)
+    if consistency in ON_NETWORKS:
+        scope = scope_of(domains)
+        left = engine.network(consistency == "glue", domains).fixpoint(scope)
+        return None if left is None else domains.select([set(left[variable]) for variable in scope])
     return _forward_check(engine.semantics, domains) if consistency == "check" else _bounds(engine, domains)
 
 
-def graphs_used(engine: GraphEngine, domains: Domains, consistency: str) -> list[LayeredGraph | Table]:
+def graphs_used(
+    engine: GraphEngine, domains: Domains, consistency: str
+) -> list[LayeredGraph | Table | Network]:
     """The graphs on which `filter_domains` works."""
     if consistency == "check" or domains.has_empty or not domains.lists:
         return []
+    if consistency in ON_NETWORKS:
+        return [engine.network(consistency == "glue", domains)]
     if consistency == "domain" or not (engine.parts or engine.semantics.machine.aggregator):
         return [engine.graph(Purpose.FILTER, domains)]
     if not engine.parts:

@@ -10,6 +10,7 @@ from typing import Any
 from propagators.automata.semantics import Conjunction, Reified, Semantics, Single
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES
+from propagators.reformulation.deriving import has_matrix
 from propagators.rules.rule import Rule
 from propagators.soft.prices import Prices
 from propagators.soft.terms import Terms
@@ -75,8 +76,10 @@ def named(rule: Rule, text: str) -> Rule:
 
 def on_terms(rule: Rule, terms: Terms, label: str) -> Rule:
     """Return a rule that is no `&` with other pieces, prices or history."""
-    options = rule.consistency, rule.engine_name, rule.memory_limit
-    return Rule(terms.hard_semantics(), label, *options, terms, terms.priced_semantics(), rule.find_turns)
+    semantics = terms.hard_semantics()
+    has_lost_matrix = rule.consistency == "glue" and not has_matrix(semantics)
+    options = "reformulation" if has_lost_matrix else rule.consistency, rule.engine_name, rule.memory_limit
+    return Rule(semantics, label, *options, terms, terms.priced_semantics(), rule.find_turns)
 
 
 def _by_parts(rule: Rule, derive: Callable[[Rule], Rule]) -> Rule:

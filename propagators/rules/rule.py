@@ -13,6 +13,7 @@ from propagators.inputs.domains import Domains
 from propagators.inputs.sequences import as_lists, check_aligned
 from propagators.operations.costing import Costing
 from propagators.operations.engines import ENGINES, GraphEngine
+from propagators.operations.properties import Language
 from propagators.soft.terms import Terms
 from propagators.soft.turns import TurnFinder
 from propagators.support.limits import FallbackNotice
@@ -89,6 +90,10 @@ class Rule:
     def costing(self, domains: DomainList, costs: Iterable[Any] | None) -> Costing:
         check_aligned({"the domains": domains, "the costs": costs})
         return Costing(self.priced_engine, self.lists(domains), costs)
+
+    def language(self, values: list[Any]) -> Language:
+        """Return the solutions of every length over some values. Only its hard sides count."""
+        return Language(self.semantics, self.label, values, self.memory_limit)
 
     def exact_penalty(self, sequence: list[Any]) -> Any:
         """Return what the soft parts charge for a sequence that is a solution."""

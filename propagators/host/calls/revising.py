@@ -18,7 +18,7 @@ from propagators.inputs.domains import Domains
 from propagators.kernel.filter_tables import FilterTable
 from propagators.kernel.planning import Purpose
 from propagators.operations.engines import GraphEngine, ScopeEngine
-from propagators.operations.filtering import filter_domains, holds
+from propagators.operations.filtering import ON_NETWORKS, filter_domains, holds
 from propagators.rules.rule import Rule
 from propagators.support.budget import problem_memory
 from propagators.support.limits import TooLargeError, interruptible
@@ -56,6 +56,9 @@ def post(
     try:
         if consistency == "domain" or (consistency == "bounds" and not has_bounds and not engine.parts):
             return _exact(scope_engine, scope, warn)
+        if consistency in ON_NETWORKS:
+            scope_engine.network(consistency == "glue", domains)
+            return HostPropagator(Refiltering(scope_engine, scope, consistency, warn))
     except TooLargeError as error:
         warn(error)
     if engine.parts and consistency != "check":
