@@ -12,6 +12,7 @@ from propagators.catalog.everyday.counts import (
     ExactlyConstraint,
     MaximumConstraint,
     MinimumConstraint,
+    SpreadConstraint,
     SumConstraint,
 )
 from propagators.catalog.everyday.groups import (
@@ -36,6 +37,7 @@ from propagators.catalog.everyday.neighbours import (
 )
 from propagators.catalog.everyday.steps import TransitionCostConstraint
 from propagators.catalog.everyday.stretches import StretchCircuitConstraint, StretchPathConstraint
+from propagators.catalog.everyday.tables import TableConstraint
 from propagators.catalog.everyday.windows import AmongSeqConstraint, SlidingSumConstraint
 from propagators.catalog.everyday.words import (
     ForbiddenConstraint,
@@ -181,12 +183,14 @@ __all__ = [
     "SlidingCardSkip0Constraint",
     "SlidingSumConstraint",
     "SmoothConstraint",
+    "SpreadConstraint",
     "Statistics",
     "StretchCircuitConstraint",
     "StretchPathConstraint",
     "StrictlyDecreasingConstraint",
     "StrictlyIncreasingConstraint",
     "SumConstraint",
+    "TableConstraint",
     "TimeLimitError",
     "TimeSeriesConstraint",
     "TooLargeError",

@@ -79,7 +79,7 @@ def test_a_count_of_thousands_of_digits(run):
 
 def test_list_and_show(run):
     names = json.loads(run("list --json")[1])
-    assert len(names) == 642
+    assert len(names) == 643
     assert [json.loads(run(f"show {name} --json")[1])["name"] for name in names[::9]] == names[::9]
     assert "falling         | holds | fails" in run("show no_valley")[1]
     assert run("show among")[1] == "among: How many positions hold one of `values`.\n\noptions: --values\n"

@@ -136,6 +136,7 @@ WITH_RESULT = {
     "sum": lambda xs, of=None: sum(x if of is None else of[x] for x in xs),
     "minimum": lambda xs: min(xs, default=1_000_000),
     "maximum": lambda xs: max(xs, default=-1_000_000),
+    "spread": lambda xs: max(xs, default=0) - min(xs, default=0),
     "change": lambda xs, relation="!=": sum(related(relation, x, y) for x, y in pairwise(xs)),
     "circular_change": lambda xs, relation="!=": sum(
         related(relation, xs[place - 1], xs[place]) for place in range(len(xs))

@@ -13,7 +13,7 @@ from propagators.automata.semantics import Single
 from propagators.catalog.everyday.rule import EverydayRule, ResultOptions, one_cell
 from propagators.constraints.declared import Options
 from propagators.inputs.sequences import labels, mapping_of
-from propagators.inputs.values import is_number
+from propagators.inputs.values import difference, is_number
 from propagators.soft.targets import AllowedResults
 from propagators.soft.whole import Whole
 
@@ -57,7 +57,7 @@ class SumConstraint(EverydayRule):
     _noun = "the sum"
 
     def __init__(self, result: Any = None, *, of: Any = None, **options: Unpack[ResultOptions]) -> None:
-        amount, term = (lambda x: x, "x") if of is None else (_amounts(of), "of[x]")
+        amount, term = (lambda x: x, "x") if of is None else (amounts_of(of), "of[x]")
         automaton = BuiltIn(
             ["reading"],
             [Arc("reading", ..., "reading", weight=amount, label=f"+{term}")],
@@ -69,7 +69,7 @@ class SumConstraint(EverydayRule):
         super().__init__(automaton, result, options, **{} if of is None else {"of": of})
 
 
-def _amounts(of: Any) -> Callable[[Any], int]:
+def amounts_of(of: Any) -> Callable[[Any], int]:
     of = mapping_of(of, "of")
     if isinstance(of, (list, tuple)) or len(getattr(of, "shape", ())) == 1:
         of = dict(enumerate(of))
@@ -122,6 +122,29 @@ class MaximumConstraint(_Extreme):
     """The greatest value."""
 
     _aggregator = "max"
+
+
+class SpreadConstraint(EverydayRule):
+    """The result is the greatest value less the least, or 0 for no values."""
+
+    _noun = "the spread"
+
+    def __init__(self, result: Any = None, **options: Unpack[ResultOptions]) -> None:
+        widen = {"low": lambda low, x: min(low, x), "high": lambda high, x: max(high, x)}
+        arcs = [
+            Arc("empty", ..., "reading", update={"low": lambda x: x, "high": lambda x: x}),
+            Arc("reading", ..., "reading", update=widen),
+        ]
+        automaton = BuiltIn(
+            ["empty", "reading"],
+            arcs,
+            counters={"low": 0, "high": 0},
+            aggregator="max",
+            default=0,
+            final={"reading": lambda low, high: difference(high, low)},
+            numbers=True,
+        )
+        super().__init__(automaton, result, options)
 
 
 class BetweenMinMaxConstraint(EverydayRule):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil, floor
@@ -12,7 +12,7 @@ from typing import Any, Unpack
 from propagators.automata.arcs import Arc
 from propagators.automata.automaton import Automaton, BuiltIn
 from propagators.automata.semantics import Implied, Semantics, Single
-from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint
+from propagators.catalog.everyday.counts import AmongConstraint, SumConstraint, amounts_of
 from propagators.catalog.everyday.rule import EverydayRule, listing
 from propagators.constraints.declared import Options
 from propagators.host.protocol import rule_of
@@ -99,28 +99,32 @@ def _lacking(needed: int, width: int, wanted: Any, others: Any) -> Automaton:
 
 
 class SlidingSumConstraint(EverydayRule):
-    """Every full window of `width` positions sums to between `low` and `high`."""
+    """In every full window of `width` positions the values, or `of[value]`, sum to from `low` to `high`."""
 
-    def __init__(self, low: Any, high: Any, *, width: int, **options: Unpack[Options]) -> None:
-        allowed, width = _between(low, high), _width(width)
+    def __init__(
+        self, low: Any, high: Any, *, width: int, of: Any = None, **options: Unpack[Options]
+    ) -> None:
+        allowed, width, amount = _between(low, high), _width(width), int if of is None else amounts_of(of)
         arc = Arc(
             "reading",
             ...,
             "reading",
-            guard=lambda latest, x: len(latest) < width - 1 or sum(latest, x) in allowed,
-            update=_sliding(width),
+            guard=lambda latest, x: len(latest) < width - 1 or sum(latest, amount(x)) in allowed,
+            update=_sliding(width, amount),
             label="if the sum fits",
         )
-        automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=True)
-        super().__init__(automaton, None, options, low=low, high=high, width=width)
-        total = rule_of(SumConstraint(allowed)).semantics
-        windows = _SummedWindows(self._semantics, total, Limits(low, high), width)
+        automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, integers=of is None)
+        super().__init__(
+            automaton, None, options, low=low, high=high, width=width, **{} if of is None else {"of": of}
+        )
+        total = rule_of(SumConstraint(allowed, of=of)).semantics
+        windows = _SummedWindows(self._semantics, total, Limits(low, high), width, amount)
         self._declare(windows)
         self._semantics.implied = windows.implied(HARD, ())
 
 
-def _sliding(width: int) -> dict[str, Any]:
-    return {"latest": lambda latest, x: (*latest, x)[len(latest) == width - 1 :]}
+def _sliding(width: int, amount: Callable[[Any], int]) -> dict[str, Any]:
+    return {"latest": lambda latest, x: (*latest, amount(x))[len(latest) == width - 1 :]}
 
 
 class _Windows(Pieces):
@@ -174,8 +178,14 @@ class _CountedWindows(_Windows):
 
 
 class _SummedWindows(_Windows):
+    def __init__(
+        self, rule: Semantics, on_one: Semantics, target: Limits, width: int, of: Callable[[Any], int]
+    ) -> None:
+        super().__init__(rule, on_one, target, width)
+        self.of = of
+
     def amount(self, value: Any) -> int:
-        return int(value)
+        return self.of(value)
 
     def words(self, piece: Piece, values: list[Any]) -> Words:
         return Words(f"the sum is {piece.measure}", f"should be {self.target}")
@@ -185,13 +195,16 @@ class _SummedWindows(_Windows):
 
     def _violation_counter(self, is_over: bool) -> ViolationCounter:
         target, width, parts = self.target, self.width, self.target.denominator
+        amount = self.of
 
         def missed(latest: tuple[int, ...], x: int) -> int | None:
-            ways = target.ways(sum(latest, x)) if len(latest) == width - 1 else []
+            ways = target.ways(sum(latest, amount(x))) if len(latest) == width - 1 else []
             return int(ways[0].amount * parts) if ways and ways[0].is_over == is_over else None
 
-        arc = Arc("reading", ..., "reading", update=_sliding(width), weight=missed)
-        automaton = BuiltIn(["reading"], [arc], counters={"latest": ()}, aggregator="sum", integers=True)
+        arc = Arc("reading", ..., "reading", update=_sliding(width, amount), weight=missed)
+        automaton = BuiltIn(
+            ["reading"], [arc], counters={"latest": ()}, aggregator="sum", integers=amount is int
+        )
         return ViolationCounter(automaton, is_over, Fraction(1, parts))
 
 
