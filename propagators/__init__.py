@@ -84,6 +84,8 @@ from propagators.constraints.declared import (
 from propagators.constraints.verification import verify_glue
 from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments.comparing import compare, random_domains
+from propagators.host.filters import FilterConstraint
+from propagators.host.lex import LexConstraint
 from propagators.host.problem import Problem
 from propagators.inputs.between import Between
 from propagators.inputs.values import MAXINT, MININT
@@ -142,6 +144,7 @@ __all__ = [
     "DeepestValleyConstraint",
     "ExactlyConstraint",
     "Explanation",
+    "FilterConstraint",
     "ForbiddenConstraint",
     "FullGroupConstraint",
     "GlobalContiguityConstraint",
@@ -155,6 +158,7 @@ __all__ = [
     "IntValuePrecedeChainConstraint",
     "LengthFirstSequenceConstraint",
     "LengthLastSequenceConstraint",
+    "LexConstraint",
     "LongestChangeConstraint",
     "LongestDecreasingSequenceConstraint",
     "LongestIncreasingSequenceConstraint",

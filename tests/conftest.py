@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from propagators.cli import main
 from propagators.solver.interface import PropagatingSolver
 
-pytest.register_assert_rewrite("differential", "harness")
+pytest.register_assert_rewrite("differential", "expression_problems", "harness")
 
 settings.register_profile(
     "seeded",

@@ -20,9 +20,13 @@ from propagators.problems.report import Report, Statistics
 from propagators.support.budget import ProblemMemory
 from propagators.support.native import FAR
 
+_SMALL_BUILDING = 100_000_000
+_FIRST_PLAN_LEAD = 5_000_000_000  # five of CP-SAT's deterministic seconds
+
 
 class CpSatBackEnd(BackEnd):
     can_pause = False
+    improves_first_plan = False  # as a hint, such a poor plan holds CP-SAT near it
     most_parts = 200  # each call to CP-SAT takes milliseconds, however small the part
 
     def __init__(self, workers: int | None, seed: int) -> None:
@@ -37,6 +41,10 @@ class CpSatBackEnd(BackEnd):
 
     def attempt(self, model: Model, statistics: Statistics, is_doubtful: bool = False) -> Attempt:
         return _CpSatAttempt(self, Translation(model), statistics)
+
+    def first_plan_lead(self, building: int) -> int:
+        """Let the first plan lead on all but small models. Under an objective CP-SAT's LP slows each node."""
+        return max(building, _FIRST_PLAN_LEAD) if building > _SMALL_BUILDING else 0
 
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared:
         translation = Translation(part, memory, is_priced=True)

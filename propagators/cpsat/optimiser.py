@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from propagators.cpsat.running import InvalidModelError, Run
 from propagators.cpsat.translation import Translation
 from propagators.cpsat.variables import Expression
-from propagators.model.pricing import Costs
+from propagators.model.pricing import Costs, spread_of
 from propagators.model.scale import CostScale
 from propagators.problems import goals
 from propagators.problems.goals import grown
@@ -78,7 +78,7 @@ class CpSatOptimiser(Optimiser):
         self.amounts = [int(penalty_term.amount * self.penalty_unit) for penalty_term in penalty_terms]
         most_times = [penalty_term.most_times for penalty_term in penalty_terms]
         self.terms = len(self.costs) + sum(most_times)  # that a solution's cost may be the sum of
-        spread = sum(map(max, self.costs.values())) + sum(map(mul, self.amounts, most_times))
+        spread = spread_of(self.costs) + sum(map(mul, self.amounts, most_times))
         self.scale = CostScale.fitting(spread, _BITS)
         self.excess = self._total(self.scale.of_cost)
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
 from ortools.sat.python import cp_model
 
 from propagators.inputs.values import Kind, by_decimal, canonical, is_number
+from propagators.model.model import WIDE
+from propagators.model.segments import segment_starts
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
 
 Literal: TypeAlias = Any
@@ -21,12 +24,35 @@ LARGEST = 1 << 62
 
 _MOST_VALUES = 1_000_000
 
+_VALUES_PER_SEGMENT = 8
+"""Segments are used if they are longer than this on average."""
+
+_MOST_IN_SEGMENTS = 1 << 32
+"""Larger amounts keep their literals, whose `extent` is known exactly, as they may come near `LARGEST`."""
+
 
 class Extent(NamedTuple):
     """An extent says how far a term of a sum may go below 0, and above."""
 
     least: int
     most: int
+
+
+class Segment(NamedTuple):
+    """A segment is some neighbouring values, by their places. If it has the value, `along` says which."""
+
+    start: int
+    end: int
+    is_chosen: Literal
+    along: Expression
+
+
+def _by_segment(segments: list[Segment], amounts: Sequence[int]) -> list[tuple[Expression, int]]:
+    """Return the terms that add up to the amount of the value."""
+    terms = [(is_chosen, amounts[start]) for start, _, is_chosen, _ in segments]
+    return terms + [
+        (along, amounts[start + 1] - amounts[start]) for start, end, _, along in segments if end > start + 1
+    ]
 
 
 class Variable(ABC):
@@ -43,6 +69,7 @@ class Variable(ABC):
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model = model
         self._among: dict[tuple[int, ...], Literal] = {}
+        self._by_starts: dict[tuple[int, ...], list[Segment]] = {}
 
     @abstractmethod
     def whole(self, code: Callable[[Any], int]) -> Expression:
@@ -90,7 +117,29 @@ class Variable(ABC):
             return amount
         if (line := self._line(amounts)) is not None:
             return line[0] * self.number + line[1] if line[0] else line[1]
+        if starts := self._few_segments(amounts):
+            return weighted(_by_segment(self._segments(starts), amounts))
         return weighted([(literal, amount) for literal, amount in zip(self.literals, amounts) if amount])
+
+    def _few_segments(self, amounts: list[int]) -> tuple[int, ...]:
+        """Return where the segments start in which a wide variable's amounts go in even steps, if few."""
+        if len(amounts) <= WIDE or max(map(abs, (*amounts, *self.numbers))) > _MOST_IN_SEGMENTS:
+            return ()
+        starts = segment_starts(self.numbers, [amounts])
+        return tuple(starts) if _VALUES_PER_SEGMENT * len(starts) < len(amounts) else ()
+
+    def _segments(self, starts: tuple[int, ...]) -> list[Segment]:
+        """Return some segments, which take the place of a literal for each value."""
+        if starts not in self._by_starts:
+            model, segments = self.model, []
+            for start, end in pairwise([*starts, len(self.numbers)]):
+                is_chosen, along = model.new_bool_var(""), model.new_int_var(0, end - start - 1, "")
+                model.add(along <= (end - start - 1) * is_chosen)
+                segments.append(Segment(start, end, is_chosen, along))
+            model.add_exactly_one(segment.is_chosen for segment in segments)
+            model.add(self.number == weighted(_by_segment(segments, self.numbers)))
+            self._by_starts[starts] = segments
+        return self._by_starts[starts]
 
     def extent(self, amounts: list[int]) -> Extent:
         """Return the extent that CP-SAT reckons with for an `amount` that is not tight."""

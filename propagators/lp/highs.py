@@ -1,4 +1,4 @@
-"""The one place that calls HiGHS."""
+"""Linear programs, solved by HiGHS."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from propagators.lp.arrays import Array
 from propagators.support.limits import check_deadline
 
 _DUAL, _PRIMAL = 1, 4  # of `simplex_strategy`
+_EQUILIBRATION = 2  # of `simplex_scale_strategy`
 _STRETCH_WORK = 100_000_000  # HiGHS is deaf to Ctrl-C, so it comes back after about so much
 _PIVOTS_PER_ROW = 100  # far more than it needs, unless it cycles
 _OPTIONS: dict[str, bool | int | str] = {
@@ -39,10 +40,15 @@ class LinearProgram:
         self.add_work = add_work
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.is_primal_feasible = False
+        self.pivot_work = 0  # if a caller knows better than to reckon with dense columns
         for name, setting in _OPTIONS.items():
             self.highs.setOptionValue(name, setting)
         none = np.zeros(0, np.int32)
         self.highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+
+    def scale(self) -> None:
+        """Have HiGHS scale the rows and columns, for a caller that has not."""
+        self.highs.setOptionValue("simplex_scale_strategy", _EQUILIBRATION)
 
     def add(self, costs: Array, limits: Array, columns: Array, rows: Array, amounts: Array) -> None:
         """Add columns from 0 to their limits. The last three arguments are their entries, numbered from 0."""
@@ -51,12 +57,13 @@ class LinearProgram:
         entries = len(order), starts, rows[order].astype(np.int32), amounts[order]
         _check(self.highs.addCols(len(costs), costs, np.zeros(len(costs)), limits, *entries))
 
-    def add_row(self, least: float, columns: Array) -> None:
-        """Ask for some columns to add up to at least so much."""
-        _check(
-            self.highs.addRow(least, np.inf, len(columns), columns.astype(np.int32), np.ones(len(columns)))
-        )
+    def add_row(self, least: float, most: float, columns: Array, amounts: Array) -> None:
+        """Ask for some columns, each times its amount, to add up to between two limits."""
+        _check(self.highs.addRow(least, most, len(columns), columns.astype(np.int32), amounts.astype(float)))
         self.is_primal_feasible = False
+
+    def remove_rows(self, rows: Array) -> None:
+        _check(self.highs.deleteRows(len(rows), rows.astype(np.int32)))
 
     def limit(self, columns: Array, lower: Array, upper: Array) -> None:
         if len(columns):
@@ -72,7 +79,7 @@ class LinearProgram:
     def solve(self) -> tuple[float, Array, Array]:
         """Return the least cost, the columns' values and the rows' duals."""
         highs, statuses = self.highs, highspy.HighsModelStatus
-        pivot_work = 100 * highs.getNumRow() + 2 * highs.getNumNz() + 1
+        pivot_work = self.pivot_work or 100 * highs.getNumRow() + 2 * highs.getNumNz() + 1
         stretch = max(_STRETCH_WORK // pivot_work, 50)
         highs.setOptionValue("simplex_strategy", _PRIMAL if self.is_primal_feasible else _DUAL)
         highs.setOptionValue("simplex_iteration_limit", stretch)
@@ -109,12 +116,21 @@ class LinearProgram:
         finally:  # after Ctrl-C too, as nothing else may touch the program while it runs
             thread.join()
 
+    def dual_ray(self) -> Array | None:
+        """Return the multipliers by which HiGHS has found that there is no solution, if it has them."""
+        _, has_ray, ray = self.highs.getDualRay()  # type: ignore[attr-defined]
+        return np.array(ray, float) if has_ray else None
+
     def reduced_costs(self) -> Array:
         return np.array(self.highs.getSolution().col_dual, float)
 
     def basic_columns(self) -> Array:
         """Return the columns in the basis. Rows come as negative numbers."""
         return np.array(self.highs.getBasicVariables()[1], np.int64)  # type: ignore[attr-defined]
+
+    def inverse_row(self, place: int) -> Array:
+        """Return the multipliers of the rows that leave only one of the `basic_columns`, by its place."""
+        return np.array(self.highs.getBasisInverseRow(place)[1], float)  # type: ignore[attr-defined]
 
 
 def _check(status: highspy.HighsStatus) -> None:

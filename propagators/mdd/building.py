@@ -71,7 +71,7 @@ def _of_soft_sum(
 
 
 def of_sum(
-    amounts: dict[int, list[int]], allows: Callable[[int], bool], live: LiveValues, limits: SizeLimits
+    amounts: dict[int, Any], allows: Callable[[int], bool], live: LiveValues, limits: SizeLimits
 ) -> MDD:
     """Return the MDD of a sum whose total it `allows`.
 
@@ -199,7 +199,7 @@ def _subtracting_result(table: Table, length: int, result: int, live: LiveValues
     weights = table.transitions.weights | {0}
     unit = gcd(*weights) or 1
     low, high = (length + 1) * min(weights), (length + 1) * max(weights)
-    objects: list[Any] = live.values[result]
+    objects = live.values[result]
     totals = ((value, int(objects[value])) for value in batch_interruptible(live.domain(result)))
     possible = {value: -total for value, total in totals if low <= total <= high and total % unit == 0}
     return _adding(result, possible, live)

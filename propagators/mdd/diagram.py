@@ -89,6 +89,11 @@ class Layer:
         has_edge = self.label_of[value] >= 0 and self.targets[edge] >= 0
         return (self.targets[edge], self.weights[edge]) if has_edge else None
 
+    def edge_penalty(self, node: Index, value: Index) -> Any:
+        """Return the penalty of a value's edge out of a node."""
+        kind = self.kind(node * self.labels + self.label_of[value])
+        return self.penalties[kind] if kind else 0
+
     def open_windows(self) -> Flag:
         """Make the window of each node empty."""
         for node in range(self.nodes + 1):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 
@@ -12,13 +13,16 @@ class LiveValues(Protocol):
     """
 
     @property
-    def values(self) -> list[list[Any]]:
+    def values(self) -> Sequence[Sequence[Any]]:
         """For each variable, all the user's objects that it began with."""
 
     def domain(self, variable: int) -> list[int]:
         """Return the values that are left, ascending."""
 
     def size(self, variable: int) -> int: ...
+
+    def ends(self, variable: int) -> tuple[int, int]:
+        """Return the first and the last value that is left."""
 
     def objects(self, variable: int) -> list[Any]:
         """Return the user's objects for the values that are left. Do not change the list."""
@@ -35,6 +39,9 @@ class AllValues:
 
     def size(self, variable: int) -> int:
         return len(self.values[variable])
+
+    def ends(self, variable: int) -> tuple[int, int]:
+        return 0, self.size(variable) - 1
 
     def objects(self, variable: int) -> list[Any]:
         return self.values[variable]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from operator import add
 from typing import Any, NamedTuple
 
+from propagators.host.stand_ins.arithmetic import Affine, Term, ends_of
 from propagators.inputs.costs import (
     NO_PENALTIES,
     Exact,
@@ -15,14 +17,23 @@ from propagators.inputs.costs import (
     listed,
     read_costs,
 )
+from propagators.inputs.values import is_number
 from propagators.model.live import LiveValues
 from propagators.model.model import Criterion, Model, Name
 from propagators.model.penalties import most_penalty, penalty_scale
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 from propagators.support.limits import interruptible
 
-Costs = dict[int, list[int]]
-"""These are the costs of one part, by variable and value."""
+Costs = dict[int, Sequence[int]]
+"""These are the costs of one part, by variable and value. No value that is left costs less than 0.
+
+A range of values with a price has a range of costs, however long it is.
+"""
+
+
+def spread_of(costs: Costs) -> int:
+    """Return an amount that no sum of the costs is further from 0 than."""
+    return sum(most - min(least, 0) for least, most in map(ends_of, costs.values()))
 
 
 class Home(NamedTuple):
@@ -47,6 +58,7 @@ class WholeObjective:
         """`penalty` is the most that a solution pays, if that is known."""
         assert model.objective is not None
         self.objective = objective = model.objective
+        self.model = model
         self.homes = homes
         self.sign = -1 if objective.maximize else 1
         self.costs = [Costs() for _ in range(parts)]
@@ -65,26 +77,49 @@ class WholeObjective:
 
     def _columns(self, criterion: Criterion, penalties: PenaltyScale) -> _Columns:
         names = [*criterion.prices, *(term.variable for term, _ in criterion.priced_terms)]
-        priced = [self.homes[name] for name in names]
-        objects = [live.objects(number) for _, live, number in priced]
+        priced = [self.homes[self.model.aliases.get(name, name)] for name in names]
         if criterion.is_ordinal:
-            return _Columns(priced, *_ranks(names[0], objects[0]), 1)
+            return _Columns(priced, *_ranks(names[0], priced[0].live.objects(priced[0].number)), 1)
+        prices = [*criterion.prices.values()]
+        prices += [
+            price if isinstance(term.function or Affine(1), Affine) else None
+            for term, price in criterion.priced_terms
+        ]
+        # Two values tell all that a price does on a range.
+        ranges = [
+            values if _is_priced_range(values := live.values[number], price) else None
+            for (_, live, number), price in zip(priced, prices)
+        ]
+        objects = [
+            list(values[:2]) if values else live.objects(number)
+            for (_, live, number), values in zip(priced, ranges)
+        ]
         scaled = _scaled(criterion, objects, penalties)
-        wholes = [scaled.of(position) for position in interruptible(range(len(objects)))]
+        wholes = [
+            _continued(scaled.of(position), len(values)) if values else scaled.of(position)
+            for position, values in interruptible(enumerate(ranges))
+        ]
         return _Columns(priced, wholes, scaled.as_given, scaled.unit)
 
     def _add(self, columns: _Columns, weight: int) -> _Digit:
         """Add a criterion to the costs, so many times."""
         offset = spread = 0
         for (part, live, number), column in interruptible(zip(columns.homes, columns.wholes)):
-            by_value = self.costs[part].setdefault(number, [0] * len(live.values[number]))
-            finite = [self.sign * cost for cost in column if cost is not None] or [0]
+            left = [column[value] for value in live.ends(number)] if isinstance(column, range) else column
+            finite = [self.sign * cost for cost in left if cost is not None] or [0]
             least = min(finite)
-            for value, cost in zip(live.domain(number), column):
-                if cost is None:
-                    self.ruled_out[part].append((number, value))
-                else:
-                    by_value[value] += weight * (self.sign * cost - least)
+            by_value: Sequence[int]
+            if isinstance(column, range):
+                by_value = Term(None, Affine(weight * self.sign, -weight * least)).amounts(column)
+            else:
+                by_value = filled = [0] * len(live.values[number])
+                for value, cost in zip(live.domain(number), column):
+                    if cost is None:
+                        self.ruled_out[part].append((number, value))
+                    else:
+                        filled[value] = weight * (self.sign * cost - least)
+            earlier = self.costs[part].get(number)
+            self.costs[part][number] = by_value if earlier is None else _added(earlier, by_value)
             offset += least
             spread += weight * (max(finite) - least)
         return _Digit(weight, offset, spread, columns)
@@ -116,14 +151,14 @@ class WholeObjective:
             solution[name] = sum(term.amounts([solution[term.variable]])[0] for term in terms)
         for name, (total_of, sequence) in self.objective.free_sums.items():
             solution[name] = total_of([solution[variable] for variable in sequence])
-        return solution
+        return self.model.as_shown(solution)
 
 
 class _Columns(NamedTuple):
     """A criterion in whole numbers."""
 
     homes: list[Home]  # of each priced variable or term
-    wholes: Sequence[Sequence[int | None]]  # for each of those and each of its values; `None` rules one out
+    wholes: Sequence[Sequence[int | None]]  # by value left, or as a range by value; `None` rules one out
     as_given: Callable[[int], Any]  # turns a total of them back
     unit: int  # what 1 comes to
 
@@ -135,6 +170,21 @@ class _Digit(NamedTuple):
     offset: int  # what was taken off its total, so that its costs begin at 0
     spread: int  # the most that its values add to the costs
     columns: _Columns
+
+
+def _is_priced_range(values: Sequence[Any], price: Any) -> bool:
+    return isinstance(values, range) and len(values) > 1 and is_number(price) and price != 0
+
+
+def _continued(first_two: list[Any], count: int) -> range:
+    start, step = first_two[0], first_two[1] - first_two[0]
+    return range(start, start + count * step, step)
+
+
+def _added(costs: Sequence[int], others: Sequence[int]) -> Sequence[int]:
+    if isinstance(costs, range) and isinstance(others, range) and costs.step + others.step:
+        return _continued([costs[0] + others[0], costs[1] + others[1]], len(costs))
+    return list(map(add, costs, others))
 
 
 def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltyScale) -> ScaledCosts:

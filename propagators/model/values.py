@@ -1,19 +1,24 @@
 """Comparing the values of users' domains, which need not be hashable, nor even comparable."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
+
+from propagators.host.stand_ins.arithmetic import are_ints
+from propagators.model.model import WIDE
 
 
 def are_distinct(values: Sequence[Any]) -> bool:
     """Return whether the values are hashable, and no two are equal."""
     with suppress(TypeError):
-        return len(set(values)) == len(values)
+        return isinstance(values, range) or len(set(values)) == len(values)
     return False
 
 
 def place_of(value: Any, values: Sequence[Any]) -> int | None:
     """Return the place of a value among others. Of equal ones, the one of its own type is taken."""
+    if isinstance(values, range) and type(value) is int:
+        return values.index(value) if value in values else None
     equal = [place for place, other in enumerate(values) if other is value or _are_equal(other, value)]
     return min(equal, key=lambda place: type(values[place]) is not type(value), default=None)
 
@@ -23,3 +28,20 @@ def _are_equal(first: Any, other: Any) -> bool:
         return bool(first == other)
     except (TypeError, ValueError):  # pandas' NA and arrays have no truth value
         return False
+
+
+def compact(values: Sequence[Any]) -> Sequence[Any]:
+    """Return many ints in even steps as a range, which later steps need not go through."""
+    if len(values) <= WIDE or isinstance(values, range) or not are_ints(values) or values[0] == values[1]:
+        return values
+    even = range(values[0], values[0] + len(values) * (step := values[1] - values[0]), step)
+    return even if list(even) == list(values) else values
+
+
+def count_rows(domains: Iterable[Sequence[Any]]) -> int:
+    """Return the number of combinations of some domains' values, or a huge one that is less."""
+    rows = 1
+    for values in domains:
+        if (rows := rows * len(values)) > 1 << 64:
+            break
+    return rows

@@ -39,6 +39,8 @@ def has_every_total(engine: GraphEngine, totals: Collection[int], lists: list[li
 
 
 def has_all_between(totals: Collection[int], low: int, high: int) -> bool:
+    if isinstance(totals, range) and abs(totals.step) == 1:
+        return low in totals and high in totals
     return high - low < len(totals) and set(totals).issuperset(range(low, high + 1))
 
 

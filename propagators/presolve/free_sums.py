@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -26,9 +25,8 @@ def price_free_sums(model: Model) -> Model:
     if objective is None or objective.criteria[-1].is_ordinal:
         return model
     *earlier, last = objective.criteria
-    uses = Counter(name for constraint in model.constraints for name in constraint.scope)
+    uses = model.uses()
     uses.update(name for criterion in earlier for name in criterion.prices)
-    uses.update(term.variable for criterion in objective.criteria for term, _ in criterion.priced_terms)
     prices, free_sums = dict(last.prices), dict(objective.free_sums)
     constraints: list[ModelConstraint] = []
     for constraint in interruptible(model.constraints):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 
 from constraint import FunctionConstraint
 
-from propagators.model.model import Model, ModelConstraint, Moves, Name, Opaque, RunningSum
+from propagators.model.model import Model, ModelConstraint, Moves, Name, RunningSum
 from propagators.model.values import place_of
 from propagators.presolve.chains import SHORTEST, Link, chains_of
 from propagators.presolve.tallies import Tally, may_be_tally, tally_of
@@ -22,9 +21,9 @@ _Dropped = dict[Name, tuple[Callable[[list[Any]], Any], tuple[Name, ...]]]  # as
 
 class _Step(NamedTuple):
     name: Name
-    amounts: list[int]
+    amounts: Sequence[int]
     then: Callable[[int], int | None]  # what a total becomes once its amount is added; `None` refuses it
-    restarts: list[int] | None = None  # or if it is not refused, the total that each value starts anew
+    restarts: Sequence[int] | None = None  # or if it is not refused, the total that each value starts anew
 
 
 class _Found(NamedTuple):
@@ -77,7 +76,7 @@ def _moves_of(steps: list[_Step], most_moves: int) -> tuple[Moves, ...] | None:
     return tuple(layers)
 
 
-def _holds(moves: Sequence[Moves], domains: list[tuple[Any, ...]], *values: Any) -> bool:
+def _holds(moves: Sequence[Moves], domains: list[Sequence[Any]], *values: Any) -> bool:
     total: Any = 0
     for layer, domain, value in zip(moves, domains, values):
         if (total := layer[total].get(place_of(value, domain))) is None:  # type: ignore[arg-type]
@@ -137,11 +136,10 @@ def _in_chains(model: Model) -> Iterator[_Found]:
 def _private_levels(model: Model) -> set[Name]:
     """Return the variables that two constraints read, and that the objective does not."""
     objective = model.objective
-    if objective is None or any(isinstance(each, Opaque) and not each.is_local for each in model.constraints):
+    if objective is None or model.has_global_constraint:
         return set()
-    uses = Counter(name for constraint in model.constraints for name in constraint.scope)
+    uses = model.uses()
     uses.update(name for criterion in objective.criteria for name in criterion.prices)
-    uses.update(term.variable for criterion in objective.criteria for term, _ in criterion.priced_terms)
     uses.update(name for _, names in objective.free_sums.values() for name in names)
     return {name for name, count in uses.items() if count == 2}
 
@@ -176,6 +174,6 @@ def _add_equation(
 
 
 def _level_of(
-    columns: list[tuple[tuple[Any, ...], list[int]]], levels: dict[int, Any], values: list[Any]
+    columns: list[tuple[Sequence[Any], Sequence[int]]], levels: dict[int, Any], values: list[Any]
 ) -> Any:
     return levels[sum(amounts[domain.index(value)] for (domain, amounts), value in zip(columns, values))]

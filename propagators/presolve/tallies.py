@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from propagators.support.limits import interruptible
 
 
 class Tally(NamedTuple):
-    amounts: dict[Name, list[int]]  # for each variable, what each of its values adds
+    amounts: dict[Name, Sequence[int]]  # for each variable, what each of its values adds
     totals: Container[int]  # that are allowed
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import reduce
 
 from propagators.inputs.costs import PenaltyForm, PenaltyScale
-from propagators.model.model import Model, ModelConstraint, OnSequence
+from propagators.model.model import Model, ModelConstraint, OnSequence, Wish
 from propagators.model.penalties import penalties_on_arcs
 from propagators.rules.combining import conjunction
 from propagators.rules.rule import Rule
@@ -18,15 +18,15 @@ from propagators.support.limits import interruptible
 def drop_wishes(model: Model) -> Model:
     """With no objective, leave out the rules that forbid nothing."""
 
-    def forbids_nothing(constraint: OnSequence) -> bool:
+    def forbids_nothing(constraint: ModelConstraint) -> bool:
+        if not isinstance(constraint, OnSequence):
+            return isinstance(constraint, Wish)
         machines = (part.semantics.machine for part in constraint.rule.parts)
         return all(isinstance(machine, CostAutomaton) and machine.is_total for machine in machines)
 
     if model.objective is not None:
         return model
-    kept = tuple(
-        each for each in model.constraints if not (isinstance(each, OnSequence) and forbids_nothing(each))
-    )
+    kept = tuple(each for each in model.constraints if not forbids_nothing(each))
     return model if len(kept) == len(model.constraints) else replace(model, constraints=kept)
 
 

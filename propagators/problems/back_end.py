@@ -17,6 +17,9 @@ from propagators.support.work_clock import WorkClock
 
 Batches = Generator[list[Solution], None, None]
 
+_LONG_BUILDING = 2_000_000_000
+"""Building that is foreseen to take more work than this waits for as long, while a first plan is sought."""
+
 
 class Attempt(ABC):
     """An attempt is a search for one solution of a model, which can be given its work bit by bit."""
@@ -33,6 +36,8 @@ class BackEnd(ABC):
 
     can_pause = True
     """Whether a search that has paused goes on from where it was. If not, its turns should be few."""
+    improves_first_plan = True
+    """Whether its optimisers start from the first plan. If not, that stands only until they have better."""
     most_parts: int | None = None
     """The number of parts into which a model may be split for optimising, if not into all that it has."""
 
@@ -50,6 +55,10 @@ class BackEnd(ABC):
     @abstractmethod
     def prepare(self, part: Model, memory: ProblemMemory, report: Report) -> Prepared | None:
         """Take in one part of a model, to optimise it. Return `None` if it plainly has no solution."""
+
+    def first_plan_lead(self, building: int) -> int:
+        """Return the work that a first plan gets before the optimisers, whose `building` takes so much."""
+        return building if building > _LONG_BUILDING else 0
 
     def presolve(self, model: Model) -> Model:
         """Presolve a model with an objective, as `prepare` would have it."""

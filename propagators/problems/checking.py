@@ -19,8 +19,10 @@ from propagators.host.reading.preprocessing import run_preprocessing
 from propagators.host.reading.problems import read_problem, users_constraints
 from propagators.host.stand_ins.meanings import name_of
 from propagators.inputs.sequences import mapping_of
-from propagators.model.model import Model, ModelConstraint, Name, OnSequence, Opaque, Predicate
+from propagators.inputs.values import arithmetic_of, exact, in_arithmetic
+from propagators.model.model import Model, ModelConstraint, Name, OnSequence, Opaque, Predicate, Wish
 from propagators.model.values import place_of
+from propagators.presolve.rewriting.wishes import missed_by
 from propagators.soft.pieces import BROKEN, Words
 from propagators.soft.violation import Violation
 from propagators.soft.whole import Whole
@@ -84,14 +86,30 @@ class Check:
     def _of_rule(self, rule: Any, constraints: list[ModelConstraint]) -> list[Violation]:
         """Return the violations of one of the user's constraints.
 
-        A string, or a test of membership, has become several in the model.
+        A test of membership has become several in the model.
         """
         if isinstance(first := constraints[0], OnSequence):
             found = [violation for part in first.parts() for violation in self._of_part(part)]
             return sorted(found, key=lambda violation: (violation.positions.start, violation.positions.stop))
+        if isinstance(first, Wish):
+            return self._of_wish(rule, first)
         broken = [constraint for constraint in constraints if not self._holds(constraint)]
         scope = list(dict.fromkeys(name for constraint in broken for name in constraint.scope))
         return [_whole(rule, name_of(rule), scope)] if broken else []
+
+    def _of_wish(self, rule: Any, wish: Wish) -> list[Violation]:
+        if not (missed := missed_by(wish, *[self.values[name] for name in wish.scope])):
+            return []
+        kinds = {arithmetic_of(type(wish.price))} | ({float} if missed.denominator > 1 else set())
+        amount = in_arithmetic(*missed.as_integer_ratio(), kinds if missed.denominator > 1 else {int})
+        penalty = in_arithmetic(*(missed * exact(wish.price)).as_integer_ratio(), kinds)
+        words = BROKEN if amount == 1 else Words(f"it is missed by {amount}", "")
+        positions = range(len(wish.scope))
+        return [
+            Violation(rule, positions, amount, amount, penalty, _name=repr(rule), _words=words).placed_on(
+                wish.scope
+            )
+        ]
 
     def _of_part(self, part: OnSequence) -> Iterator[Violation]:
         """Yield the violations of one part of a rule. A free result is held to the value of its variable."""
@@ -107,6 +125,8 @@ class Check:
             yield fault.violation.placed_on(sequence)
 
     def _holds(self, constraint: ModelConstraint) -> bool:
+        if isinstance(constraint, Wish):
+            return True
         if isinstance(constraint, OnSequence):
             return constraint.given.holds([self.values[name] for name in constraint.scope])
         if isinstance(constraint, Predicate):

@@ -6,7 +6,6 @@ Without them a roster often falls apart, into one small problem for each person.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Generator
 from dataclasses import replace
 
@@ -48,6 +47,7 @@ class FirstPlan:
             yield from self._solve(replace(model, constraints=rest))
         if not (observers and all(self._work_out(rule, model) for rule in interruptible(observers))):
             yield from self._solve(model)
+        self.solution = model.as_shown(self.solution)
         yield Stop.LEAF
 
     def _solve(self, model: Model) -> Generator[Stop, None, None]:
@@ -76,7 +76,7 @@ class FirstPlan:
 
 def _observers(model: Model) -> list[OnSequence]:
     """Return the rules whose results are all free, and read by no other constraint."""
-    uses = Counter(name for constraint in interruptible(model.constraints) for name in constraint.scope)
+    uses = model.uses()
     return [
         constraint
         for constraint in model.constraints

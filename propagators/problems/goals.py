@@ -30,6 +30,7 @@ class Goal(NamedTuple):
     unranks: bool = False  # and give each by its number
     tabulates_all: bool = False  # small functions become tables even where they touch no sequence
     reads_graphs: bool = True  # or else none is built or read off, so that strengths can be compared
+    fixes_all: bool = False  # then the search also branches on the variables that nothing holds any more
 
     @property
     def stops_at_first(self) -> bool:
@@ -42,6 +43,7 @@ LIST = Goal()
 COUNT = Goal(counts=True, tabulates_all=True)
 SAMPLE = Goal(counts=True, unranks=True, tabulates_all=True)
 BRANCH = Goal(reads_graphs=False)
+AS_WRITTEN = Goal(reads_graphs=False, fixes_all=True)
 
 
 class Stop(Enum):

@@ -24,11 +24,8 @@ _FIRST_PLAN = "first plan"
 _WORK_PER_POSITION = 50_000
 """Building takes about this work for each position of a constraint, and four times that for a soft one."""
 
-_LONG_BUILDING = 2_000_000_000
-"""Building that is foreseen to take more work than this waits for as long, while a first plan is sought."""
-
 _FIRST_PLAN_WAIT = 1_000_000_000
-"""Otherwise the first plan waits for this much work, since the optimisers mostly find a solution sooner."""
+"""A first plan with no lead waits for this much work, as the optimisers mostly find a solution sooner."""
 
 
 class Parts:
@@ -75,11 +72,11 @@ class Parts:
         soft_positions = sum(len(rule.scope) for rule in soft_rules(model))
         positions = sum(len(constraint.scope) for constraint in model.constraints)
         foreseen = _WORK_PER_POSITION * (positions + 3 * soft_positions)
-        is_long = foreseen > _LONG_BUILDING
-        self._scheduler.add(Strategy("building", partial(self._build, model), wait=foreseen * is_long))
-        if self.plan is None and (is_long or self.back_end.can_pause):
+        lead = self.back_end.first_plan_lead(foreseen)
+        self._scheduler.add(Strategy("building", partial(self._build, model), wait=lead))
+        if self.plan is None and (lead or self.back_end.can_pause):
             step = partial(self._seek_first_plan, FirstPlan(read, self.back_end), read)
-            self._scheduler.add(Strategy(_FIRST_PLAN, step, wait=0 if is_long else _FIRST_PLAN_WAIT))
+            self._scheduler.add(Strategy(_FIRST_PLAN, step, wait=0 if lead else _FIRST_PLAN_WAIT))
         return self._scheduler.run(until=lambda: self._unsolved == 0) is not Stop.EXHAUSTED
 
     def _seek_first_plan(self, first_plan: FirstPlan, read: Model, work: int) -> Stop:
@@ -122,7 +119,7 @@ class Parts:
         return Stop.RETIRED
 
     def _hand_out(self, start: Start) -> None:
-        if self.objective is not None:
+        if self.objective is not None and (start.source != _FIRST_PLAN or self.back_end.improves_first_plan):
             stand_ins = self.objective.objective.stand_ins
             for optimiser, (part, prepared) in interruptible(zip(self.optimisers, self._prepared)):
                 start.give_to(optimiser, part, prepared.live, stand_ins)

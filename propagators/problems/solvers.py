@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from itertools import chain
 from operator import index
 from typing import Any
@@ -15,7 +16,7 @@ from propagators.host.calls.revising import Entry, HostDomains
 from propagators.host.reading.problems import read_call
 from propagators.inputs.values import check_seconds
 from propagators.model.model import Model
-from propagators.presolve.passes import AFTER_THE_HOST, presolve
+from propagators.presolve.passes import AFTER_THE_HOST, ALL_PASSES, Pass, presolve
 from propagators.problems import goals
 from propagators.problems.back_end import BackEnd, Batches, first_solution
 from propagators.problems.goals import Goal, Solution
@@ -60,7 +61,7 @@ class OurSolver(Solver):
         self, domains: HostDomains, constraints: list[Entry], vconstraints: dict[Any, Any], goal: Goal
     ) -> Batches:
         def presolved() -> Model:
-            return presolve(read_call(domains, constraints, vconstraints), AFTER_THE_HOST)
+            return presolve(read_call(domains, constraints, vconstraints), self.passes(is_preprocessed=True))
 
         clock = clock_of(domains)
         return self._batches(presolved, goal, 0.0 if clock is None else clock.spent)
@@ -71,13 +72,23 @@ class OurSolver(Solver):
 
         def found() -> Batches:
             if not (model := presolved()).is_empty:
-                yield from self.back_end().solve(model, goal, statistics)
+                with closing(self.listing_back_end().solve(model, goal, statistics)) as batches:
+                    for batch in batches:
+                        yield batch if model.shown is None else list(map(model.as_shown, batch))
 
         return timed(found(), self.time_limit, statistics)
 
     def back_end(self) -> BackEnd:
         """Return a back end with the solver's present settings."""
         raise NotImplementedError
+
+    def listing_back_end(self) -> BackEnd:
+        """Return the back end for `getSolution` and its kin."""
+        return self.back_end()
+
+    def passes(self, is_preprocessed: bool) -> tuple[Pass, ...]:
+        """Return the presolve for `getSolution` and its kin, where the host may have preprocessed."""
+        return AFTER_THE_HOST if is_preprocessed else ALL_PASSES
 
 
 def all_solutions(batches: Batches) -> list[Solution]:

@@ -6,12 +6,15 @@ from collections.abc import Container
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from propagators.host.stand_ins.arithmetic import python_number
 from propagators.inputs.costs import Exact
 from propagators.model.live import AllValues, LiveValues
 from propagators.model.model import Model, Name
 from propagators.model.penalties import soft_rules
 from propagators.model.pricing import Home, WholeObjective
 from propagators.model.values import place_of
+from propagators.presolve.rewriting.decomposing import evaluate
+from propagators.presolve.rewriting.objectives import price_expressions
 from propagators.problems.checking import Check, read_assignment
 from propagators.problems.optimiser import Optimiser
 from propagators.support.limits import interruptible
@@ -60,14 +63,26 @@ class Start:
 def _plan_of(model: Model, solution: dict[Name, Any]) -> Plan | None:
     """Return a solution of a model that is not presolved, with its value, unless that is infinite."""
     model = replace(model, domains={name: (value,) for name, value in solution.items()})
-    live = AllValues([[value] for value in solution.values()])
-    homes = {name: Home(0, live, number) for number, name in enumerate(solution)}
     penalty = _penalty(model, solution)
+    try:
+        model = _with_known_prices(model, solution)
+    except ZeroDivisionError:
+        return None
+    live = AllValues(list(map(list, model.domains.values())))
+    homes = {name: Home(0, live, number) for number, name in enumerate(model.domains)}
     assert model.objective is not None
     objective = WholeObjective(
         replace(model, objective=replace(model.objective, lifted=-penalty)), homes, 1, 0
     )
     return None if any(objective.ruled_out) else Plan(solution, objective.shown(0), objective.exact(0))
+
+
+def _with_known_prices(model: Model, solution: dict[Name, Any]) -> Model:
+    """Return the model of one solution, in which the objective's strings and the wishes have their prices."""
+    for criterion in model.objective.criteria if model.objective else ():
+        if (formula := criterion.formula) is not None:  # it raises if it divides by zero
+            evaluate(formula.given.expression, python_number, *map(solution.get, formula.scope))
+    return price_expressions(model)
 
 
 def _penalty(model: Model, solution: dict[Name, Any]) -> Exact:

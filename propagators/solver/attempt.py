@@ -24,6 +24,8 @@ from propagators.solver.compile.space import Space
 from propagators.solver.enumerate.listing import batches
 from propagators.solver.folding import attempt as folding
 from propagators.solver.folding.periods import Repeating, repeating_part
+from propagators.solver.mip import starting as mip
+from propagators.solver.mip.feasibility import guiding
 from propagators.solver.parameters import Parameters
 from propagators.solver.search.components import searches_of
 from propagators.solver.search.portfolio import Portfolio
@@ -142,8 +144,17 @@ class SearchAttempt(Attempt):
         if parameters.branching == "auto":
             steps.add(Strategy(feasibility.NAME, stepwise(feasibility.deciding(portfolio))))
             turn, share = parameters.feasibility_turn, parameters.feasibility.share
-            self.on_space.append(Strategy(feasibility.NAME, lambda _: steps.run(turn), share, wait))
-            self.scheduler.add(self.on_space[-1])
+            on_lps = [
+                Strategy(feasibility.NAME, lambda _: steps.run(turn), share, wait),
+                Strategy(
+                    mip.NAME,
+                    stepwise(guiding(portfolio)),
+                    parameters.mip.share,
+                    max(parameters.feasibility.wait, mip.wait_for(portfolio.space)),
+                ),
+            ]
+            self.on_space += on_lps
+            self.scheduler.add(*on_lps)
 
     def _build_larger(self, work: int) -> Stop:
         self.report.fallbacks.append(Fallback((), "larger graphs", "the search on quick ones has not ended"))

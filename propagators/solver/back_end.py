@@ -15,7 +15,7 @@ from propagators.problems.report import Report, Statistics
 from propagators.problems.scheduler import Scheduler
 from propagators.solver.attempt import SearchAttempt
 from propagators.solver.compile.compiler import compile_model
-from propagators.solver.enumerate.listing import batches
+from propagators.solver.enumerate.listing import batches, leaves
 from propagators.solver.optimise.branch_and_bound import BranchAndBound
 from propagators.solver.parameters import Parameters
 from propagators.solver.search.components import searches_of
@@ -72,3 +72,18 @@ class SearchBackEnd(BackEnd):
         return presolve(
             model, (*ALL_PASSES, partial(find_running_sums, most_moves=self.parameters.most_running_moves))
         )
+
+
+class PlainBackEnd(SearchBackEnd):
+    """This back end lists solutions by plain depth-first search, so that its statistics measure the model."""
+
+    def solve(self, model: Model, goal: Goal, statistics: Statistics) -> Batches:
+        report = statistics.report
+        space = compile_model(model, goals.AS_WRITTEN, self.parameters, report=report, clock=self.clock)
+        portfolio = Portfolio(space)
+        try:
+            for leaf in leaves(portfolio) if space.is_consistent else ():
+                portfolio.add_to(statistics)
+                yield leaf.unrank([0])
+        finally:
+            portfolio.add_to(statistics)

@@ -7,13 +7,17 @@ Work is counted on the `WorkClock`, in units of about a nanosecond. To try anoth
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from propagators.mdd.size_limits import SizeLimits
 
-BRANCHINGS = ("auto", "beliefs", "dom/wdeg")
+BRANCHINGS = ("auto", "beliefs", "dom/wdeg", "input order", "first fail")
+
+Branch = Callable[[Mapping[Any, list[Any]]], tuple[Any, Any]]
+"""A user's branching function takes the variables with several values left, and returns one and a value."""
 
 
 class Turns(NamedTuple):
@@ -37,7 +41,7 @@ class Parameters:
 
     # What a user sets on the solver.
     seed: int = 0
-    branching: str = "auto"
+    branching: str | Branch = "auto"
 
     # Building graphs.
     quick_limits: SizeLimits = SizeLimits(items=50_000, edges=500_000, work=2_000_000)
@@ -54,6 +58,8 @@ class Parameters:
     """With more moves for each state, MDDs get too large, and a sequence's constraints are joined by `&`."""
     merging_moves_for_one: int = 200_000
     """This takes its place for one solution, which a search often finds sooner than that product is made."""
+    keeps_wide_sums_by_bounds: bool = True
+    """The MDDs of sums of wide variables are slow to build, conjoin and sweep, and filter little more."""
 
     # Conjoining MDDs.
     conjoining_lead: int = 30_000_000
@@ -98,6 +104,10 @@ class Parameters:
     """Column generation with no objective waits longer still, as loading NumPy and HiGHS takes as long."""
     feasibility_turn: int = 100_000_000
     """Its turns take this work, which mostly decides. With shorter ones, long searches come in between."""
+    splits_wide_domains: bool = True
+    """Halving a wide domain refutes many values at once, where bounds would refute them one by one."""
+    branches_on_hidden_last: bool = True
+    """The user's variables decide the hidden ones, and guesses at those make an easy problem tight."""
     randomises_values: bool = True
     """With no beliefs and no costs, dom/wdeg would try the same values after every restart."""
     components: Turns = Turns(share=1, wait=20_000_000)
@@ -236,6 +246,42 @@ class Parameters:
     """The first LNS step by a dive frees this part of the positions."""
     dive_work: int = 100_000_000
     """The part that is freed grows or shrinks until a step takes about this work."""
+
+    # Mixed integer programming.
+    mip: Turns = Turns(share=3, wait=150_000_000)
+    """HiGHS's cuts and heuristics find plans with many amounts far sooner than a search by propagation."""
+    mip_delay_among_graphs: float = 10
+    """Where there are mostly graphs it waits so many times as long: its steps are long, and few need them."""
+    wide_divisor: int = 4
+    """If over one in so many variables is wide, the MIP takes the place of conjoining and of columns."""
+    mip_for_counts: bool = False
+    """Where all sums are counts, column generation does better, and so there is no MIP."""
+    most_flow_edges: int = 30_000
+    """With more edges in all its graphs, a MIP's first node alone would take many seconds."""
+    most_one_hot_values: int = 8
+    """Up to so many, each value of a variable with several segments has a column, which gives better cuts."""
+    first_mip_nodes: int = 50
+    """The first run of HiGHS on the whole problem has so many nodes, as has each run on a neighbourhood."""
+    mip_node_growth: int = 8
+    """Each run on the whole problem has so many times the nodes of the last, since it repeats the root."""
+    first_mip_freed: int = 100
+    """The first step of LNS by MIP frees so many variables, which HiGHS mostly solves at once."""
+    mip_lns_share: float = 2
+    """LNS by MIP improves the plans of problems that HiGHS cannot search as a whole."""
+    mip_lns_work: int = 800_000_000
+    """Its neighbourhoods grow or shrink until a step takes about this work."""
+    doubt_reach: float = 40
+    """One kind of them reaches so many times as far for the variables whose values the LP does not share."""
+    lp_tree_share: float = 3
+    """Our own tree on the LP gives the bounds. It gets more work once HiGHS believes that it has the best."""
+    cut_rounds: int = 30
+    """The root gets at most so many rounds of cuts, without which big-Ms leave the bound far too low."""
+    cutting_lead: int = 1_500_000_000
+    """The rounds come before any run of HiGHS for this much work: they are short, and a run is long."""
+    cuts_per_round: int = 200
+    """A round tries so many of the most fractional columns and so many sums, and keeps so many cuts."""
+    most_cut_entries: int = 200
+    """A denser cut slows every pivot by more than it gains."""
 
     # Folding.
     folding_lead: int = 500_000_000

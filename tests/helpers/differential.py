@@ -2,10 +2,14 @@
 
 from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
 
+from block_problems import BlockProblem
 from large_problems import InParts, LargeProblem
 
 from propagators import PropagatingSolver, count_solutions, optimize
+
+block_problem = lru_cache(50)(BlockProblem)
 
 
 def tally(solutions):
@@ -47,3 +51,26 @@ def check_problems_in_parts(seeds, solver):
         if isinstance(problem.getSolver(), PropagatingSolver):
             problem = case.build(solver(seed), in_charge=True)
             assert tally(problem.getSolutions()) == tally(case.solutions)
+
+
+def check_block_problem(seed):
+    """Returns the report."""
+    case, sign, reports = block_problem(seed), 1 if seed % 3 else -1, []
+    try:
+        best = optimize(
+            case.build(PropagatingSolver(seed=seed)), case.costs, maximize=sign < 0, progress=reports.append
+        )
+        found = case.build(PropagatingSolver(seed=seed)).getSolution()
+        assert best.optimal
+        if not case.penalties:
+            assert (best.solution, found, reports) == (None, None, [])
+            return best.statistics.report
+        assert frozenset(found.items()) in case.penalties
+        least = min(sign * case.value(dict(solution), sign) for solution in case.penalties)
+        assert sign * best.value == sign * best.bound == least
+        for report in best, *reports:
+            assert report.value == case.value(report.solution, sign) and sign * report.bound <= least
+    except Exception as error:
+        error.add_note(f"in BlockProblem({seed})")
+        raise
+    return best.statistics.report

@@ -4,8 +4,9 @@ from itertools import combinations, groupby, pairwise, product
 from random import Random
 
 from checkers import CHECKERS
-from constraint import ExactSumConstraint, MinSumConstraint, Problem
+from constraint import ExactSumConstraint, MaxSumConstraint, MinSumConstraint, Problem
 
+import propagators
 from propagators import (
     AmongConstraint,
     AmongSeqConstraint,
@@ -390,3 +391,63 @@ def hidden_valley(length=40, values=60):
     problem.addConstraint(NoValleyConstraint())
     problem.addConstraint(by_name("big_valley", result=1, tolerance=2))
     return problem
+
+
+def lot_sizing(seed, items=4, months=12):
+    """Each item pays to be set up and to be held, and all share a capacity."""
+    random, problem, costs = Random(seed), Problem(), {}
+    for item, month in product(range(items), range(months)):
+        make, stock, before = ("make", item, month), ("stock", item, month), ("stock", item, month - 1)
+        problem.addVariables([make, stock], range(421))
+        costs |= {make: lambda made, item=item: (150 + 70 * (item % 4)) * (made > 0), stock: 1}
+        scope = [make, stock, before][: 3 if month else 2]
+        problem.addConstraint(ExactSumConstraint(random.randrange(20, 100), [1, -1, 1][: len(scope)]), scope)
+    for month in range(months):
+        problem.addConstraint(MaxSumConstraint(100 * items), [("make", item, month) for item in range(items)])
+    return problem, costs
+
+
+def thin_corner(size=100_000):
+    """Only three numbers near half the size will do, which the bounds of no single sum show."""
+    problem = Problem()
+    problem.addVariables("abc", range(size))
+    for pair in combinations("abc", 2):
+        problem.addConstraint(MinSumConstraint(size), pair)
+    problem.addConstraint(MaxSumConstraint(size * 3 // 2 + 2), "abc")
+    return problem
+
+
+def uneven_units(seed, units, hours):
+    """Units of many sizes, each with three outputs and a price for starting, must meet each hour's demand."""
+    random, problem, costs = Random(seed), Problem(), {}
+    sizes = [random.randint(2, 10) for _ in range(units)]
+    for unit, size in enumerate(sizes):
+        row, outputs = [(unit, hour) for hour in range(hours)], [size, 2 * size, 3 * size]
+        problem.addVariables(row, [0, *outputs])
+        problem.addVariable(unit, range(hours))
+        problem.addConstraint(by_name("group", values=outputs), [unit, *row])
+        rests = {frozenset(outputs): (1 + size // 3, None), 0: (1 + size // 3, None)}
+        problem.addConstraint(StretchPathConstraint(rests, open_ends=True), row)
+        price, idling = random.randint(30, 40) - 2 * size, random.randint(5, 15) * size
+        costs |= dict.fromkeys(row, {0: 0} | {output: idling + price * output for output in outputs})
+        costs[unit] = random.randint(20, 60) * size
+    for hour in range(hours):
+        demand = round(sum(sizes) * (0.8 + abs(hour % 24 - 12) / 7 + random.uniform(-0.2, 0.2)))
+        problem.addConstraint(MinSumConstraint(demand), [(unit, hour) for unit in range(units)])
+    return problem, costs
+
+
+def shared_loads(seed, loads=20, bins=4):
+    """Each load goes into a bin, and the spread of the bins' totals is to be small."""
+    random, problem = Random(seed), propagators.Problem()
+    weights, totals = (
+        [random.randint(10, 300) for _ in range(loads)],
+        [f"total{each}" for each in range(bins)],
+    )
+    problem.addVariables([f"bin{load}" for load in range(loads)], range(bins))
+    problem.addVariables([*totals, "spread"], range(sum(weights) + 1))
+    for number, total in enumerate(totals):
+        terms = (f"{weight} * (bin{load} == {number})" for load, weight in enumerate(weights))
+        problem.addConstraint(f"{total} == {' + '.join(terms)}")
+    problem.addConstraint(by_name("spread"), ["spread", *totals])
+    return problem, "spread"

@@ -125,6 +125,8 @@ def string_rule(random, domains, name):
     parts = [random.choice(list(domains)) if random.random() < 0.3 else side()]
     for _ in range(random.choice([1, 1, 1, 2])):
         parts += [random.choice(["<", "<=", "==", "!=", ">=", ">"]), side()]
+    if not any(name in part for name in domains for part in parts):
+        parts[0] = next(iter(domains))
     text = random.choice([" ", ""]).join(parts)
     code = compile(text, "<rule>", "eval")
 

@@ -1,5 +1,6 @@
 """Random problems of varied strings and the host's sums, each beside what Python's `eval` makes of it."""
 
+import re
 from random import Random
 
 from mixed_problems import HOST_RULES, MixedProblem, Rule, arithmetic_rule, sequence_rule
@@ -45,7 +46,8 @@ def condition(random, names, depth):
 
 
 def string_rule(random, names):
-    text = condition(random, names, 2)
+    while set(names).isdisjoint(re.findall(r"\w+", text := condition(random, names, 2))):
+        pass
 
     def holds(values):
         try:

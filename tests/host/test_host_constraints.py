@@ -50,7 +50,7 @@ def test_our_pruning_brings_out_no_fault_of_the_hosts(solver):
         ("a != b != c", 36),
         ("a<b<c", 4),
         ("a + b + 100000 < 100001", 4),
-        ("1 == 1", 64),
+        ("1 == 1 or a", 64),
         ("(a or b) == c", 16),
         ("(a <  # é\n b) == (c < 1)  # remark", 36),
         ("re.match('[01]', str(a))", 32),

@@ -183,16 +183,15 @@ GUARDS = {
 
 @pytest.mark.parametrize("guard", GUARDS.values(), ids=GUARDS)
 @pytest.mark.parametrize("names", ["abc", "abcde"])
-def test_a_guard_has_passed_before_what_it_guards_is_called(guard, names):
-    unguarded = []
-
+def test_a_guard_has_passed_before_what_it_guards_can_raise(guard, names):
     def guarded(a, b, *others):
-        unguarded.extend([(a, b)] * (a == b))
+        if a == b:
+            raise RuntimeError("this error is never held back")
         return sum(others) / (b - a) >= 0
 
-    constraints = [*guard, (guarded, names), (NoValleyConstraint(), "ab")]
-    check_every_way(constraints, lambda a, b, *others: a != b and sum(others) * (b - a) >= 0, names=names)
-    assert unguarded == []
+    for beside in [], [(NoValleyConstraint(), "ab")]:
+        constraints = [*guard, (guarded, names), *beside]
+        check_every_way(constraints, lambda a, b, *others: a != b and sum(others) * (b - a) >= 0, names=names)
 
 
 @pytest.mark.parametrize(

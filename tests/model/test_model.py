@@ -59,8 +59,7 @@ def test_constraints_are_typed_in_the_users_order_and_know_their_origins():
         ("Predicate", "bc", 6),
         ("Opaque", "ac", 7),
         ("Linear", "abb", 8),
-        ("Linear", "ab", 9),
-        ("Linear", "ab", 9),
+        ("Formula", "ab", 9),
     ]
     assert users_constraints(problem)[9] == ("1 < a + b < 6", None)
 
@@ -72,7 +71,7 @@ def test_presolve_keeps_origins_and_changes_no_model():
         rewritten = rewrite(model)
         assert (model.domains, kinds(model)) == before
         model = rewritten
-    assert [origin for _, _, origin in kinds(model)] == [0, 2, 3, 4, 5, 6, 7, 8, 9, 9]
+    assert [origin for _, _, origin in kinds(model)] == [0, 2, 3, 4, 5, 6, 7, 8, 9]
     assert model.domains["b"] == (1, 2, 3)
     with pytest.raises(FrozenInstanceError):
         model.constraints[0].scope = ()
@@ -80,7 +79,7 @@ def test_presolve_keeps_origins_and_changes_no_model():
 
 def test_a_subset_gets_back_what_the_others_would_prune():
     model = read_problem(of_every_kind()).subset([0, 9])
-    assert kinds(model) == [("OnSequence", "abc", 0), ("Linear", "ab", 9), ("Linear", "ab", 9)]
+    assert kinds(model) == [("OnSequence", "abc", 0), ("Formula", "ab", 9)]
     assert presolve(model).domains["b"] == (0, 1, 2, 3, 4)
 
 

@@ -1,14 +1,13 @@
 """Column generation, forced on, against brute force. DIFFERENTIAL_CASES sets how many problems."""
 
 import os
-from functools import lru_cache
 from itertools import product
 from random import Random
 
 import pytest
 from block_problems import BlockProblem
 from constraint import MinSumConstraint, Problem
-from differential import check_optimum
+from differential import check_block_problem, check_optimum
 from grid_problems import GridProblem
 from wrong_lp import wrong_solve
 
@@ -23,8 +22,6 @@ NOTHING, ENDLESS = SizeLimits(0, 0, 0), 10**17
 
 # With turns of the usual length, the search would end such small problems before any LP has its turn.
 pytestmark = pytest.mark.usefixtures("short_turns")
-
-block_problem = lru_cache(BATCH)(BlockProblem)
 
 
 def forced(seed):
@@ -57,25 +54,7 @@ def forced(seed):
 def check(seed, tune):
     """Returns the report, whose `bounded_by` says who had the last word."""
     tune(**forced(seed))
-    case, sign, reports = block_problem(seed), 1 if seed % 3 else -1, []
-    try:
-        best = optimize(
-            case.build(PropagatingSolver(seed=seed)), case.costs, maximize=sign < 0, progress=reports.append
-        )
-        found = case.build(PropagatingSolver(seed=seed)).getSolution()
-        assert best.optimal
-        if not case.penalties:
-            assert (best.solution, found, reports) == (None, None, [])
-            return best.statistics.report
-        assert frozenset(found.items()) in case.penalties
-        least = min(sign * case.value(dict(solution), sign) for solution in case.penalties)
-        assert sign * best.value == sign * best.bound == least
-        for report in best, *reports:
-            assert report.value == case.value(report.solution, sign) and sign * report.bound <= least
-    except Exception as error:
-        error.add_note(f"in BlockProblem({seed})")
-        raise
-    return best.statistics.report
+    return check_block_problem(seed)
 
 
 @pytest.mark.parametrize("first", range(0, CASES, BATCH))

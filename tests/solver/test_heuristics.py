@@ -18,6 +18,7 @@ from hard_problems import (
     hidden_valley,
     high_total,
     lookalike,
+    lot_sizing,
     nonogram,
     nonogram_beside_a_clique,
     overbooked_day,
@@ -25,11 +26,14 @@ from hard_problems import (
     overworked_fortnight,
     queens,
     rotation,
+    shared_loads,
     short_staffed_ward,
     terrain,
+    thin_corner,
     tight_year,
     two_shapes,
     understaffed_week,
+    uneven_units,
     ward,
     ward_of_wishes,
 )
@@ -176,7 +180,28 @@ COLUMN_GENERATION = {
     ),
 }
 
-CASES = SEARCH | GRAPHS | OPTIMISING | COLUMN_GENERATION
+AMOUNTS = {
+    "hidden variables last": Case(reaches(partial(shared_loads, 1)), 100, {"branches_on_hidden_last": False}),
+    "splitting": Case(solved(partial(thin_corner, 20_000)), 1, {"splits_wide_domains": False}),
+    **{
+        name: Case(proved(partial(lot_sizing, 0, 3, 8)), 1400, off)
+        for name, off in {
+            "the MIP": {"mip": Turns(0)},
+            "our own tree": {"lp_tree_share": 0},
+            "cuts": {"cut_rounds": 0},
+            "sums before graphs": {"wide_divisor": 0},
+        }.items()
+    },
+    **{
+        name: Case(reaches(partial(uneven_units, 1, 30, 36), cost=230_200), 4000, off)
+        for name, off in {
+            "LNS by MIP": {"mip_lns_share": 0},
+            "freeing what is in doubt": {"doubt_reach": 1},
+        }.items()
+    },
+}
+
+CASES = SEARCH | GRAPHS | OPTIMISING | COLUMN_GENERATION | AMOUNTS
 
 
 def work_for(case, changes):
@@ -214,7 +239,7 @@ def test_the_budget_is_missed_without_it(heuristic):
 
 @pytest.mark.parametrize("long_building", [0, ENDLESS])
 def test_a_first_plan_comes_before_the_graphs_only_if_those_take_long(long_building, monkeypatch):
-    monkeypatch.setattr("propagators.problems.parts._LONG_BUILDING", long_building)
+    monkeypatch.setattr("propagators.problems.back_end._LONG_BUILDING", long_building)
     graphs = []
 
     def stop(best):

@@ -152,8 +152,8 @@ def test_a_constraint_alone_takes_wide_domains():
     [
         ("depth", ValueError, "no variable 'depth'"),
         ({"a": 1, "depth": 1}, ValueError, "no variable 'depth'"),
-        ({"a"}, TypeError, "a variable, or a dict"),
-        (["a", ["a"]], TypeError, "a variable, or a dict"),
+        ({"a"}, TypeError, "a variable, a string such as"),
+        (["a", ["a"]], TypeError, "a variable, a string such as"),
         (["a", "depth"], ValueError, "no variable 'depth'"),
         ([], ValueError, "list of objectives is empty"),
         ({"a": {0: 1}}, ValueError, "variable 'a'"),

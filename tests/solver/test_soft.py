@@ -54,7 +54,9 @@ def test_optima_hold_with_no_conjoining_and_with_few_graphs(tune, most_edges, fi
 @pytest.mark.parametrize("first", range(0, 280, 20))
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_optima_hold_after_a_first_plan(monkeypatch, solver, first):
-    monkeypatch.setattr("propagators.problems.parts._LONG_BUILDING", 0)
+    monkeypatch.setattr("propagators.problems.back_end._LONG_BUILDING", 0)
+    if solver == "cpsat":
+        monkeypatch.setattr("propagators.cpsat.back_end._SMALL_BUILDING", 0)
     for seed in range(first, first + 20):
         case = SoftProblem(seed)
         check_soft_optimum(case, SOLVERS[solver](seed=seed), 1 if seed % 3 else -1, start_for(case))

@@ -105,7 +105,7 @@ LONG_WORK = {
     "samples of a graph": (sampler(30_000), lambda: problem_of(20, 10, NoValleyConstraint())),
     "samples of a wide graph": (sampler(1000), lambda: problem_of(10, 2000, NoValleyConstraint())),
     "wide domains": (count, lambda: problem_of(12, 100_000, ValleyConstraint(1), NoPeakConstraint())),
-    "a sum": (count, lambda: problem_of(100, 1000, host.ExactSumConstraint(500))),
+    "a sum": (count, lambda: problem_of(400, 1000, host.ExactSumConstraint(500))),
     "all different": (count, lambda: problem_of(200, 200, host.AllDifferentConstraint())),
     "strings": (count, with_many_strings),
     "listing": (solve, lambda: problem_of(2, 20_000)),

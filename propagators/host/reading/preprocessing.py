@@ -11,7 +11,7 @@ from propagators.host.calls.clock import Announcement
 from propagators.host.calls.revising import Entry, HostDomains
 from propagators.host.reading.problems import entries_to_enforce, is_left_for_search, model_of
 from propagators.host.stand_ins.meanings import OnOneVariable
-from propagators.model.model import Model, ModelConstraint, Name, Opaque
+from propagators.model.model import Model, ModelConstraint, Name, Opaque, Wish
 from propagators.support.limits import interruptible
 
 
@@ -41,6 +41,12 @@ def run_preprocessing(model: Model) -> Model:
 
     That settles the constraints on one variable. A user's class may also drop constraints, or add some.
     """
+    wishes = tuple(constraint for constraint in model.constraints if isinstance(constraint, Wish))
+    model = replace(
+        model, constraints=tuple(each for each in model.constraints if not isinstance(each, Wish))
+    )
+    if not any(isinstance(constraint, Opaque) for constraint in model.constraints):
+        return _settle_unary(model, wishes)
     given = _entries(model)
     domains, entries, by_variable = _preprocessed(model, given, is_for_our_solver=True)
     # An entry is known by its scope. One that is new may have come from any of the user's own classes.
@@ -49,7 +55,29 @@ def run_preprocessing(model: Model) -> Model:
     unknown = tuple(sorted({origin for constraint in opaque for origin in constraint.origins}))
     left = entries_to_enforce(entries, by_variable)
     traced = ((constraint, scope, origins.get(id(scope), unknown)) for constraint, scope in left)
-    return replace(model_of(domains, traced), objective=model.objective)
+    narrowed = model_of(domains, traced)
+    return replace(narrowed, constraints=narrowed.constraints + wishes, objective=model.objective)
+
+
+def _settle_unary(model: Model, wishes: tuple[Wish, ...]) -> Model:
+    """Do what preprocessing comes to without a user's class, and copy only the domains that it narrows."""
+    domains: HostDomains = {}
+    kept = []
+    for constraint in interruptible(model.constraints):
+        if len(constraint.scope) == 1 and isinstance((entry := _entry(constraint))[0], OnOneVariable):
+            if (name := constraint.scope[0]) not in domains:
+                domains[name] = model.host_domain(name)
+            entry[0].preProcess(entry[1], domains, [], {})
+            if not is_left_for_search(entry):
+                continue
+        kept.append(constraint)
+    narrowed = model_of(domains, ())
+    return replace(
+        model,
+        domains={**model.domains, **narrowed.domains},
+        constraints=(*kept, *wishes),
+        custom_domains={**model.custom_domains, **narrowed.custom_domains},
+    )
 
 
 def _preprocessed(model: Model, given: list[Entry], is_for_our_solver: bool) -> HostArguments:

@@ -2,146 +2,82 @@
 
 from __future__ import annotations
 
-import ast
 import re
-from collections.abc import Callable, Hashable
-from contextlib import suppress
-from itertools import pairwise
+from collections.abc import Collection, Container, Hashable, Mapping
+from functools import cache
 from keyword import iskeyword
-from typing import Any
+from typing import NamedTuple
 
-from constraint import FunctionConstraint
+from propagators.expressions.parsing import expression_of, syntax_of
+from propagators.expressions.tree import Expression
+from propagators.host.stand_ins.arithmetic import DomainValues, has_foreign_integers
+from propagators.host.stand_ins.strings import StringConstraint
 
-from propagators.host.calls.revising import Entry, HostDomains
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term
-from propagators.inputs.values import is_number
-from propagators.support.limits import interruptible
-
-_RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.GtE: ">=", ast.Gt: ">"}
-_TURNED = str.maketrans("<>", "><")
 HOSTS_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
-# On real numbers these raise nothing but ZeroDivisionError.
-_TOTAL_OPERATORS = ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.USub, ast.UAdd
+
+Renaming = Mapping[str, Hashable]
+"""A renaming gives the variable that each of some names in a string stands for."""
 
 
-def read_string(text: str, domains: HostDomains) -> list[Entry]:
-    """Return the constraints that a string stands for. A chain of comparisons may give one for each."""
-    string = _String(text, domains)
-    tree = string.tree
-    if not isinstance(tree, ast.Compare) or (len(tree.ops) > 1 and not string.can_be_split()):
-        return [string.function(tree, string.quoted(tree))]
-    sides = pairwise([tree.left, *tree.comparators])
-    comparisons = [ast.Compare(left, [relation], [right]) for relation, (left, right) in zip(tree.ops, sides)]
-    return [
-        string.arithmetic(comparison) or string.function(comparison, string.written(comparison))
-        for comparison in interruptible(comparisons)
-    ]
+class BoundString(NamedTuple):
+    """A bound string is an expression, with the variable that each of its names stands for."""
+
+    expression: Expression
+    scope: list[Hashable]
+    unknown: list[str]  # the names that stand for nothing
 
 
-class _String:
-    """A parsed string, and the variables that its names stand for."""
+def bound_string(text: str, renaming: Renaming, variables: Container[Hashable], what: str) -> BoundString:
+    """Read a string over some variables. An error calls it `what`."""
+    source, renaming = text, dict(renaming)
 
-    def __init__(self, text: str, domains: HostDomains) -> None:
-        self.domains = domains
-        self.name = f"{text!r:.60}"
-        self.aliases: dict[str, str] = {}  # each stands for a variable whose name Python does not take
-        self.source = text.strip()
-        try:
-            self.tree = ast.parse(self.source, mode="eval").body
-        except SyntaxError:  # the host also takes names such as `in` and `a$`
-            self.source = HOSTS_NAME.sub(self._alias, self.source)
-            try:
-                self.tree = ast.parse(self.source, mode="eval").body
-            except SyntaxError as error:
-                raise ValueError(f"the constraint {self.name} is no Python expression: {error.msg}") from None
-
-    def _alias(self, match: re.Match[str]) -> str:
+    def alias(match: re.Match[str]) -> str:
         name = match[0]
-        if name not in self.domains or (name.isidentifier() and not iskeyword(name)):
+        if name not in variables or (name.isidentifier() and not iskeyword(name)):
             return name
-        alias = f"_variable_{name.encode().hex()}"
-        self.aliases[alias] = name
-        return alias
+        renaming[identifier := f"_variable_{name.encode().hex()}"] = name
+        return identifier
 
-    def variable(self, node: ast.AST) -> str | None:
-        """Return the variable that a node names, if it names one."""
-        name = self.aliases.get(node.id, node.id) if isinstance(node, ast.Name) else None
-        return name if name is not None and name in self.domains else None
-
-    def can_be_split(self) -> bool:
-        """Tell whether no comparison of a chain needs those before it to keep it from raising."""
-
-        def is_total(node: ast.AST) -> bool:
-            if (name := self.variable(node)) is not None:
-                return all(map(is_number, self.domains[name]))
-            if isinstance(node, ast.Constant):
-                return is_number(node.value)
-            if isinstance(node, (ast.BinOp, ast.UnaryOp)):
-                return isinstance(node.op, _TOTAL_OPERATORS)
-            return node is self.tree or not isinstance(node, (ast.expr, ast.In, ast.NotIn))
-
-        return all(map(is_total, interruptible(ast.walk(self.tree))))
-
-    def quoted(self, node: ast.expr) -> str:
-        return f"({ast.get_source_segment(self.source, node)})"
-
-    def written(self, comparison: ast.Compare) -> str:
-        """Write a comparison as text. `ast.unparse` alone would run out of stack on a few hundred terms."""
-        left, right = (ast.Name(self.quoted(side)) for side in (comparison.left, *comparison.comparators))
-        return ast.unparse(ast.Compare(left, comparison.ops, [right]))
-
-    def function(self, tree: ast.expr, text: str) -> Entry:
-        """Return a constraint that evaluates a part of the string."""
-        names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
-        used = {node.id: name for node in names if (name := self.variable(node)) is not None}
-        # One without variables is still called with a value.
-        scope: list[Hashable] = [*used.values()] or list(self.domains)[:1]
-        return _StringConstraint(f"lambda {', '.join(used) or '_'}: {text}", self.name), scope
-
-    def arithmetic(self, comparison: ast.Compare) -> Entry | None:
-        """Return a constraint that can prune, if a plain sum or product meets a number or a variable."""
-        relation = _RELATIONS.get(type(comparison.ops[0]))
-        total, other = comparison.left, comparison.comparators[0]
-        if relation is not None and not isinstance(total, ast.BinOp):
-            total, other, relation = other, total, relation.translate(_TURNED)
-        if relation is None or not (isinstance(total, ast.BinOp) and type(total.op) in (ast.Add, ast.Mult)):
-            return None
-        operation, operands = type(total.op), []
-        while isinstance(total, ast.BinOp) and isinstance(total.op, operation):
-            operands.append(total.right)
-            total = total.left
-        names = [self.variable(node) for node in (total, *reversed(operands))]
-        target: Any = None
-        if (name := self.variable(other)) is not None:
-            target = Term(name)
-        else:
-            with suppress(ValueError):
-                target = ast.literal_eval(other)
-        if target is None or None in names:
-            return None
-        terms, multiplies = list(map(Term, names)), operation is ast.Mult
-        constraint = Arithmetic(terms, relation, target, self.domains, multiplies=multiplies, name=self.name)
-        return constraint, constraint.scope
+    try:
+        try:
+            syntax = syntax_of(source)
+        except SyntaxError:  # the host also takes names such as `in` and `a$`
+            syntax = syntax_of(source := HOSTS_NAME.sub(alias, text))
+    except SyntaxError as error:
+        raise ValueError(f"{what} {text!r:.60} is no Python expression: {error.msg}") from None
+    names = frozenset(name for name in syntax.read if name in renaming or name in variables)
+    expression = expression_of(source, names)
+    return BoundString(
+        expression, [renaming.get(name, name) for name in expression.names], syntax.unknown(names)
+    )
 
 
-class _StringConstraint(FunctionConstraint):
-    """This constraint calls the text of a lambda.
+def check_string(text: str, renaming: Renaming, variables: Collection[Hashable]) -> None:
+    """Raise at once for a string that is plainly wrong. Some of its variables may yet be added."""
+    if odd := [name for name in renaming if not (isinstance(name, str) and name.isidentifier())]:
+        raise ValueError(
+            f"the names in a string must be identifiers, such as 'before', and not {odd[0]!r:.60}"
+        )
+    _, scope, unknown = bound_string(text, renaming, variables, "the constraint")
+    if not scope and (variables or not unknown):
+        raise ValueError(f"the constraint {text!r:.60} names no variable of the problem")
 
-    It pickles as that text, so it can go to the host's processes.
-    """
 
-    def __init__(self, source: str, name: str) -> None:
-        function: Callable[..., Any] = eval(source, {"re": re})  # the host's strings see `re` too
+class StringReader:
+    """A reader makes constraints of the strings of one problem."""
 
-        def holds(*values: Any) -> Any:
-            try:
-                return function(*values)
-            except ZeroDivisionError:
-                return False
+    def __init__(self, domains: DomainValues) -> None:
+        self.domains = domains
+        self._needs_converting = cache(lambda name: has_foreign_integers(domains[name]))
 
-        holds.__name__ = name
-        super().__init__(holds)
-        self.arguments = source, name
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _StringConstraint, self.arguments
+    def read(
+        self, text: str, renaming: Renaming | None = None, what: str = "the constraint"
+    ) -> tuple[StringConstraint, list[Hashable]]:
+        """Return a string's constraint and its scope, or raise if it names what is no variable."""
+        expression, scope, unknown = bound_string(text, renaming or {}, self.domains, what)
+        for name in *unknown, *scope:
+            if name not in self.domains:
+                raise ValueError(f"{what} {text!r:.60} names {name!r}, which is no variable of the problem")
+        if not scope:
+            raise ValueError(f"{what} {text!r:.60} names no variable of the problem")
+        return StringConstraint(expression, f"{text!r:.60}", any(map(self._needs_converting, scope))), scope

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
@@ -27,13 +28,76 @@ Span = tuple[Any, Any]
 """The least and the greatest of some numbers."""
 
 
+@dataclass(frozen=True, slots=True)
+class Affine:
+    """This function multiplies by a whole factor and adds an offset, and so takes a range to a range."""
+
+    factor: int
+    offset: int = 0
+
+    def __call__(self, value: Any) -> Any:
+        return self.factor * value + self.offset if self.offset else self.factor * value
+
+
 class Term(NamedTuple):
+    """A term is a function of one variable."""
+
     variable: Hashable
     function: Callable[[Any], Any] | None = None  # of the variable's value; without one, the value itself
 
+    @property
+    def is_affine(self) -> bool:
+        """Whether the term is the variable times a whole `factor`."""
+        return self.function is None or (isinstance(self.function, Affine) and not self.function.offset)
+
+    @property
+    def factor(self) -> int:
+        return self.function.factor if isinstance(self.function, Affine) else 1
+
+    def times(self, factor: int) -> Term:
+        """Return a whole multiple of the term."""
+        function = self.function or Affine(1)
+        if isinstance(function, Affine):
+            function = Affine(function.factor * factor, function.offset * factor)
+        else:
+            function = partial(_multiple, factor, function)
+        return self if factor == 1 else Term(self.variable, function)
+
     def amounts(self, values: Sequence[Any]) -> Sequence[Any]:
         """Return what the term amounts to for each of these values."""
-        return values if self.function is None else list(map(self.function, values))
+        if self.function is None:
+            return values
+        if isinstance(values, range) and isinstance(self.function, Affine) and self.factor:
+            return range(self.function(values.start), self.function(values.stop), self.factor * values.step)
+        return list(map(self.function, values))
+
+
+def _multiple(factor: int, function: Callable[[Any], Any], value: Any) -> Any:
+    return factor * function(value)
+
+
+def types_of(values: Collection[Any]) -> set[type]:
+    return {int} if isinstance(values, range) else set(map(type, values))
+
+
+def are_ints(values: Collection[Any]) -> bool:
+    return types_of(values) == {int}
+
+
+def ends_of(numbers: Sequence[Any]) -> Span:
+    """Return the least and the greatest of some numbers, at once if they are a range."""
+    numbers = (numbers[0], numbers[-1]) if isinstance(numbers, range) else numbers
+    return min(numbers), max(numbers)
+
+
+def has_foreign_integers(values: Collection[Any]) -> bool:
+    """Tell whether there are integers such as NumPy's, which wrap round, or booleans that do not add up."""
+    return any(kind not in (int, bool) and arithmetic_of(kind) is int for kind in types_of(values))
+
+
+def python_number(value: Any) -> Any:
+    """Return an integer of any kind as Python's int, and all else as it is."""
+    return value if type(value) is int or arithmetic_of(type(value)) is not int else int(value)
 
 
 class Arithmetic(Constraint):
@@ -55,6 +119,7 @@ class Arithmetic(Constraint):
         self.relation = relation
         self.multiplies = multiplies
         self.name = name
+        self.unit, self.has_floats = 1, False  # the user's own sum may be one of floats, times this unit
         self.target = canonical(target, Kind.REAL) if is_number(target) else target
         self.count = len(terms)
         given = [*terms, target] if isinstance(target, Term) else terms
@@ -65,6 +130,12 @@ class Arithmetic(Constraint):
 
     def __repr__(self) -> str:
         return self.name
+
+    def renamed(self, renaming: Mapping[Hashable, Hashable], domains: DomainValues) -> Arithmetic:
+        """Return the same constraint on other variables."""
+        terms = [Term(renaming[name], function) for name, function in self.terms]
+        target = terms.pop() if isinstance(self.target, Term) else self.target
+        return Arithmetic(terms, self.relation, target, domains, multiplies=self.multiplies, name=self.name)
 
     def __call__(
         self,
@@ -172,7 +243,7 @@ class Arithmetic(Constraint):
         """Return how far rounding can move a total, or `None` for values of an unknown arithmetic."""
         try:
             columns = [term.amounts(domains[term.variable]) for term in interruptible(self.terms)]
-            types = {kind for column in interruptible(columns) for kind in set(map(type, column))}
+            types = {kind for column in interruptible(columns) for kind in types_of(column)}
             goal = 0 if isinstance(self.target, Term) else self.target
             if not is_number(goal) or not all(
                 issubclass(kind, (int, Fraction, float, Decimal)) for kind in types
@@ -188,19 +259,15 @@ class Arithmetic(Constraint):
 
 
 def _without_overflow(term: Term, values: Collection[Any]) -> Term:
-    """NumPy's integers wrap round, and its booleans do not add up."""
-    samples = {type(value): value for value in values}
-    if all(
-        kind is int or not is_number(value) or arithmetic_of(kind) is not int
-        for kind, value in samples.items()
-    ):
-        return term
-    return Term(term.variable, partial(_on_python_number, term.function))
+    return (
+        Term(term.variable, partial(_on_python_number, term.function))
+        if has_foreign_integers(values)
+        else term
+    )
 
 
 def _on_python_number(function: Callable[[Any], Any] | None, value: Any) -> Any:
-    number = canonical(value, Kind.LABEL)
-    return number if function is None else function(number)
+    return python_number(value) if function is None else function(python_number(value))
 
 
 def _plus(left: Span, right: Span) -> Span:

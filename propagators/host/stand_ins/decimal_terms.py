@@ -10,7 +10,7 @@ from math import lcm
 from operator import mul
 from typing import Any
 
-from propagators.host.stand_ins.arithmetic import DomainValues, Term
+from propagators.host.stand_ins.arithmetic import Affine, DomainValues, Term, python_number, types_of
 from propagators.inputs.values import Kind, arithmetic_of, as_ratio, canonical, exact, is_finite, is_number
 from propagators.support.limits import interruptible
 
@@ -20,34 +20,35 @@ Weighted = list[tuple[Hashable, Any]]
 
 def decimal_terms(
     weighted: Weighted, target: Any, domains: DomainValues, multiplies: bool
-) -> tuple[list[Term], Any]:
-    """Return terms and a target (a number or a term) whose arithmetic rounds nothing.
+) -> tuple[list[Term], Any, int | None]:
+    """Return terms and a target (a number or a term) whose arithmetic rounds nothing, and their scale.
 
-    A sum with floats or Decimals is scaled to whole numbers, which add up far faster than fractions.
+    A sum with floats or Decimals is scaled to whole numbers, which add up far faster than fractions. Any
+    other has no scale.
     """
     names = [name for name, _ in weighted] + ([target.variable] if isinstance(target, Term) else [])
     factors = [factor for _, factor in weighted]
     columns = [factors, *(domains[name] for name in names)]
     if not _may_round(columns) or not all(map(is_finite, factors)):
-        return [_plain_term(*each) for each in weighted], exact(target) if is_finite(target) else target
+        return [_plain_term(*each) for each in weighted], exact(target) if is_finite(target) else target, None
     unit = 1 if multiplies else _denominator(columns[:1]) * _denominator(columns[1:])
     terms = [Term(name, partial(_times, int(exact(factor) * unit))) for name, factor in weighted]
     if isinstance(target, Term):
-        return terms, Term(target.variable, partial(_times, unit))
-    return terms, _times(unit, target) if is_finite(target) else target
+        return terms, Term(target.variable, partial(_times, unit)), unit
+    return terms, _times(unit, target) if is_finite(target) else target, unit
 
 
 def _may_round(columns: list[Any]) -> bool:
     """Tell whether all are numbers, and some of them floats or Decimals."""
-    types = {kind for column in interruptible(columns) for kind in set(map(type, column))}
+    types = {kind for column in interruptible(columns) for kind in types_of(column)}
     return not {float, Decimal}.isdisjoint(map(arithmetic_of, types)) and all(
         all(map(is_number, column)) for column in interruptible(columns)
     )
 
 
 def _plain_term(name: Hashable, factor: Any) -> Term:
-    if type(factor) is int and factor == 1:
-        return Term(name)
+    if type(factor := python_number(factor)) is int:
+        return Term(name, None if factor == 1 else Affine(factor))
     return Term(name, partial(mul, canonical(factor, Kind.REAL) if is_number(factor) else factor))
 
 

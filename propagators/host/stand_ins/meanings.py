@@ -17,6 +17,7 @@ from propagators.host.calls.revising import Assignments, HostDomains
 from propagators.host.guards import GUARDED_ERRORS
 from propagators.host.stand_ins.arithmetic import Arithmetic, DomainValues, Term
 from propagators.host.stand_ins.decimal_terms import decimal_terms
+from propagators.host.stand_ins.strings import StringConstraint
 from propagators.support.limits import interruptible
 
 _RELATIONS = {"Max": "<=", "Exact": "==", "Min": ">="}
@@ -41,9 +42,11 @@ def sound_arithmetic(constraint: Any, scope: Sequence[Any], domains: DomainValue
         target = getattr(constraint, f"_{bound}{operation}".lower())
     factors = None if multiplies else constraint._multipliers
     weighted = [(name, 1) for name in scope] if factors is None or not len(factors) else zip(scope, factors)
-    terms, target = decimal_terms(list(weighted), target, domains, multiplies)
+    terms, target, unit = decimal_terms(list(weighted), target, domains, multiplies)
     name = type(constraint).__name__
-    return Arithmetic(terms, _RELATIONS[bound], target, domains, multiplies=multiplies, name=name)
+    arithmetic = Arithmetic(terms, _RELATIONS[bound], target, domains, multiplies=multiplies, name=name)
+    arithmetic.unit, arithmetic.has_floats = unit or 1, unit is not None
+    return arithmetic
 
 
 def membership_count(constraint: Any, scope: Sequence[Any], domains: DomainValues) -> Arithmetic | None:
@@ -95,6 +98,8 @@ def name_of(constraint: object) -> str:
     """Return what an error calls a constraint."""
     if isinstance(constraint, OnOneVariable):
         constraint = constraint.constraint
+    if isinstance(constraint, StringConstraint):
+        return constraint.name
     if (function := function_of(constraint)) is not None:
         return f"the function {getattr(function, '__name__', type(function).__name__)}"
     is_unnamed = repr(constraint).startswith("<") and not hasattr(constraint, "_rule")

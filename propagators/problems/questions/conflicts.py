@@ -18,7 +18,7 @@ from propagators.host.calls.revising import Entry
 from propagators.host.guards import GUARDED_ERRORS
 from propagators.host.reading.problems import read_problem, users_constraints
 from propagators.host.stand_ins.meanings import name_of
-from propagators.model.model import Model, Name, OnSequence, Opaque, Predicate
+from propagators.model.model import Model, Name, OnSequence, Predicate
 from propagators.presolve.passes import presolve
 from propagators.presolve.wishes import drop_wishes
 from propagators.problems.back_end import BackEnd
@@ -45,7 +45,7 @@ class Conflict(NamedTuple):
 
 
 def _on(scope: Any) -> str:
-    names = [repr(name) for name in scope or ()]
+    names = [repr(name) for name in (scope.values() if isinstance(scope, dict) else scope or ())]
     if len(names) > _SHOWN_VARIABLES:
         return f" on {names[0]}, {names[1]}, ..., {names[-1]} ({len(names)} variables)"
     return f" on {', '.join(names)}" if names else ""
@@ -220,7 +220,7 @@ def _raising(function: Callable[..., object]) -> Callable[..., bool]:
 
 
 def _without_idle_variables(model: Model) -> Model:
-    if any(isinstance(constraint, Opaque) and not constraint.is_local for constraint in model.constraints):
+    if model.has_global_constraint:
         return model
     used = {name for constraint in model.constraints for name in constraint.scope}
     return replace(

@@ -69,4 +69,4 @@ def sample_solutions(
             portfolio.focus(component)
             for sample, part in interruptible(zip(samples, sample_component(portfolio, k, random))):
                 sample.update(part)
-        return samples
+        return list(map(space.model.as_shown, samples))

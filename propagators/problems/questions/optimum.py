@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from fractions import Fraction
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from constraint import Problem
 
 from propagators.host.reading.problems import read_problem
-from propagators.inputs.values import flag, is_number
+from propagators.inputs.values import by_decimal, exact, flag, is_finite, is_number
 from propagators.model.model import Model, Name
 from propagators.model.objective import with_objective
 from propagators.problems.goals import Solution
@@ -44,19 +45,25 @@ def optimize(
     start: Mapping[Name, Any] | None = None,
     maximize: bool = False,
     time_limit: float | None = None,
+    gap: float = 0,
     progress: bool | Callable[[Optimum], Any] = False,
 ) -> Optimum:
-    """Find the best solution by `objective`: a variable, or a dict from variables to costs to be summed.
+    """Find the best solution by `objective`: a variable, a string, or a dict from variables to their costs.
 
     The penalties of soft rules are added to it, or with `maximize` taken off. A list of objectives is taken
     in order of rank, and penalties join the last. `start` is an earlier plan, near which the search begins.
 
     At the time limit, which defaults to that of the problem's solver, or at Ctrl-C, it returns what it has.
+    So it does once the bound is within a share of the cost, the `gap`.
     A `progress` function gets each better `Optimum`.
     """
+    if not (is_number(gap) and gap >= 0):
+        raise (ValueError if is_number(gap) else TypeError)(
+            f"gap must be a share of the cost from 0 on, such as 0.01, not {gap!r:.60}"
+        )
     with _listener(progress) as listener:
-        optimisation = _Optimisation(problem, objective, flag(maximize, "maximize"), listener)
-        with suppress(TimeLimitError, KeyboardInterrupt):
+        optimisation = _Optimisation(problem, objective, flag(maximize, "maximize"), listener, gap)
+        with suppress(TimeLimitError, KeyboardInterrupt, _NearEnough):
             if start is not None:
                 optimisation.take_start(start)
             optimisation.solve(time_limit)
@@ -82,16 +89,26 @@ def _proved(optimisation: _Optimisation, time_limit: float | None) -> Solution |
     return optimisation.optimum().solution
 
 
+class _NearEnough(BaseException):
+    """The gap is as narrow as the user has asked for. Like Ctrl-C, this passes all handlers of errors."""
+
+
 class _Optimisation:
     """An optimisation is one call to `optimize`. It can give its `optimum` so far at any time."""
 
     def __init__(
-        self, problem: Problem, given: Any, maximize: bool, listener: Callable[[Optimum], Any] | None
+        self,
+        problem: Problem,
+        given: Any,
+        maximize: bool,
+        listener: Callable[[Optimum], Any] | None,
+        gap: float = 0,
     ) -> None:
         self.problem = problem
         self.given = given
         self.maximize = maximize
         self.listener = listener
+        self.gap = gap
         self.statistics = Statistics()
         self.started = perf_counter()
         self.is_impossible = False
@@ -110,8 +127,13 @@ class _Optimisation:
             self.is_impossible = not self.parts.optimise(starts[0].model if starts else self.read())
 
     def announce(self) -> None:
-        if self.listener is not None and self.parts.has_solution:
-            self.listener(self.optimum())
+        if (self.listener is None and not self.gap) or not self.parts.has_solution:
+            return
+        optimum = self.optimum()
+        if self.listener is not None:
+            self.listener(optimum)
+        if self.gap and (gap := _gap_of(optimum)) is not None and gap <= by_decimal(self.gap):
+            raise _NearEnough
 
     def optimum(self) -> Optimum:
         optimisers = self.parts.optimisers
@@ -119,7 +141,7 @@ class _Optimisation:
             optimiser.add_to(self.statistics)
         statistics = replace(self.statistics, time=perf_counter() - self.started)
         statistics.report = self.statistics.report
-        solution, value, exact = self.parts.plan or (None, None, ())
+        solution, value, planned = self.parts.plan or (None, None, ())
         if (objective := self.parts.objective) is None or self.is_impossible:
             return Optimum(solution, value, None, self.is_impossible, statistics)
         bound = sum(optimiser.bound for optimiser in optimisers)
@@ -128,7 +150,7 @@ class _Optimisation:
             return Optimum(solution, value, objective.shown(bound), False, statistics)
         cost = sum(incumbent.cost for incumbent in incumbents)
         found = objective.exact(cost)
-        if solution is None or not (found < exact if self.maximize else exact < found):
+        if solution is None or not (found < planned if self.maximize else planned < found):
             solution = objective.solution([incumbent.values for incumbent in incumbents])
             value = objective.shown(cost)
         return Optimum(solution, value, objective.shown(bound), bound == cost, statistics)
@@ -144,15 +166,18 @@ def _listener(progress: bool | Callable[[Optimum], Any]) -> Iterator[Callable[[O
 
 
 def _standing(optimum: Optimum) -> str:
-    """Return the cost, the bound and the gap.
-
-    Of a ranked list, the gap is that of the first rank that is open.
-    """
+    """Return the cost, the bound and the gap, as the progress line shows them."""
     text = f"best {optimum.value}, bound {optimum.bound}"
+    return text if (gap := _gap_of(optimum)) is None else f"{text}, gap {float(gap):.1%}"
+
+
+def _gap_of(optimum: Optimum) -> Fraction | None:
+    """Return the gap as a share of the larger number. Of a ranked list, it is that of the first open rank."""
     pairs = [(optimum.value, optimum.bound)]
     if optimum.solution is not None and type(optimum.value) is type(optimum.bound) is tuple:
         pairs = list(zip(optimum.value, optimum.bound))
-    value, bound = next((pair for pair in pairs if pair[0] != pair[1]), (0, 0))
-    if not (is_number(value) and is_number(bound)):
-        return text
-    return f"{text}, gap {float(abs(value - bound) / (max(abs(value), abs(bound)) or 1)):.1%}"
+    pair = next((pair for pair in pairs if pair[0] != pair[1]), (0, 0))
+    if not all(map(is_finite, pair)):
+        return None
+    value, bound = (Fraction(exact(number)) for number in pair)
+    return abs(value - bound) / (max(abs(value), abs(bound)) or 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import gcd, inf
 from typing import Any
 
@@ -31,7 +31,7 @@ class Scale:
         self.grain = max(self.of_cost(scale.step), 1)  # the least by which two totals differ
         self.dearest = max(self.of_cost(dearest), self.grain)  # of one value, edge or total
 
-    def _choices(self, space: Space, costs: Costs) -> Iterator[tuple[list[int], int]]:
+    def _choices(self, space: Space, costs: Costs) -> Iterator[tuple[Sequence[int], int]]:
         """Yield lists of costs, and how often a solution may pay one of each."""
         for by_value in costs.values():
             yield by_value, 1

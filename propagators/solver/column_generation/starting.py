@@ -18,6 +18,8 @@ def relaxation_of(space: Space, costs: Costs, penalty_unit: int) -> Relaxation |
     try:
         if sum(map(len, space.store.values)) > space.parameters.most_literals:
             raise TooLargeError("an LP would have too many values to mix")
+        if space.is_mostly_wide:  # it would price each of their values
+            return None
         with space.memory.charged():
             decomposition = Decomposition(space)
             has_rows = decomposition.sums or decomposition.links or space.bounded_sums

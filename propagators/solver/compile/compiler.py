@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from propagators.model.model import Model
+from propagators.model.model import Hidden, Model
 from propagators.presolve.merging import merge_sequences
 from propagators.presolve.running_sums import find_running_sums
 from propagators.problems.goals import Goal, Stop
@@ -31,7 +31,9 @@ def compile_model(
     """
     memory = memory or model.new_memory()
     space = Space(model, goal, parameters, memory, report or Report(), clock or WorkClock(), False)
-    space.is_consistent = post_model(space) and Stop.EXHAUSTED not in conjoining(space)
+    space.is_consistent = post_model(space) and not (
+        goal.reads_graphs and Stop.EXHAUSTED in conjoining(space)
+    )
     space.engine.failures = int(not space.is_consistent)
     return space
 
@@ -51,4 +53,13 @@ def post_model(space: Space) -> bool:
             )
         if not (all(model.domains.values()) and post_all(space, model.constraints)):
             return False
-        return len(space.mdd_propagators()) < 2 or imply_counts(space)
+        _put_hidden_last(space)
+        return not goal.reads_graphs or len(space.mdd_propagators()) < 2 or imply_counts(space)
+
+
+def _put_hidden_last(space: Space) -> None:
+    """Count the hidden variables among the results, but for flags that choose between orders of wide ones."""
+    hidden = {number for name, number in space.numbers.items() if type(name) is Hidden}
+    if hidden and space.parameters.branches_on_hidden_last:
+        wide = space.wide()
+        space.results |= hidden & wide if wide - hidden - space.results else hidden

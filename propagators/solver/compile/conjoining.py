@@ -23,7 +23,7 @@ def conjoining(space: Space) -> Steps:
 
     In a pause the domains may be narrowed for good.
     """
-    if len(space.mdd_propagators()) > 1:
+    if len(space.mdd_propagators()) > 1 and not (space.goal.wants_one and space.is_mostly_wide):
         steps = chain(_conjoin_overlapping(space), _conjoin_components(space))
         while True:
             with space.memory.charged():

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from propagators.mdd.building import of_moves, of_sum, of_table
 from propagators.model.model import (
+    WIDE,
     AllDifferent,
+    AllEqual,
+    Filtered,
     Linear,
     ModelConstraint,
     Numeric,
@@ -15,12 +19,15 @@ from propagators.model.model import (
     RunningSum,
 )
 from propagators.model.sums import whole_sum
-from propagators.model.values import are_distinct
+from propagators.model.values import are_distinct, count_rows
+from propagators.presolve import as_written
 from propagators.solver.compile.space import BoundedSum, Space
 from propagators.solver.compile.tabulating import NoFormError, tabulated
 from propagators.solver.propagators.all_different import AllDifferentPropagator
+from propagators.solver.propagators.filters import FilterPropagator
 from propagators.solver.propagators.forward_checking import PredicatePropagator
 from propagators.solver.propagators.hosted import HostedPropagator
+from propagators.solver.propagators.lazy_table import LazyTablePropagator
 from propagators.solver.propagators.linear import LinearPropagator
 from propagators.support.limits import TooLargeError
 
@@ -38,17 +45,32 @@ def post_sum(space: Space, constraint: Linear) -> bool:
     bounds = LinearPropagator(space.store, amounts, whole.least, whole.most)
     if not space.add(bounds):
         return False
-    if bounds.free() < 2:
-        return True
+    if bounds.free() < 2 or (arithmetic.relation != "==" and not space.goal.reads_graphs):
+        return True  # bounds filter those exactly
     try:
+        _check_width(space, constraint, amounts)
         mdd = of_sum(amounts, range(whole.least, whole.most + 1).__contains__, space.store, space.limits)
-    except TooLargeError as error:
+    except (TooLargeError, NoFormError) as error:
         space.fall_back(space.mention(constraint), "bounds", error)
-        space.is_cramped = True
+        if not space.goal.reads_graphs:
+            as_written.warn(constraint, error)
+        space.is_cramped |= isinstance(error, TooLargeError)
         space.bounded_sums.append(BoundedSum(amounts, whole.least, whole.most, constraint.origins))
         return True
     space.engine.subsume(bounds)
     return space.add_built(constraint, mdd)
+
+
+def _check_width(space: Space, constraint: Linear, amounts: dict[int, Sequence[int]]) -> None:
+    """Refuse an MDD to a sum of wide variables that are in no sequence, unless it is to be read off.
+
+    Bounds filter an inequality exactly, and an equation nearly so. One wide total still pays for its MDD.
+    """
+    if space.goal.wants_one and constraint not in space.alone and space.parameters.keeps_wide_sums_by_bounds:
+        ranges = (variable for variable in amounts if isinstance(amounts[variable], range))
+        wide = [each for each in ranges if space.store.size(each) > WIDE and each not in space.places]
+        if len(wide) > (constraint.arithmetic.relation == "=="):
+            raise NoFormError("its variables are wide")
 
 
 def post_running_sum(space: Space, constraint: RunningSum) -> bool:
@@ -66,14 +88,20 @@ def post_all_different(space: Space, constraint: AllDifferent) -> bool:
 
 def wants_table(space: Space, constraint: Predicate) -> bool:
     """Tell whether a table pays. It filters more and can be conjoined, but costs a call for each row."""
-    if not (space.goal.tabulates_all or space.places):
+    if not (space.goal.reads_graphs and (space.goal.tabulates_all or space.places)):
         return False
     scope = set(space.numbered(constraint.scope))
     may_pay = space.goal.tabulates_all or not space.places.keys().isdisjoint(scope)
     return may_pay and len(space.free(scope)) > 1
 
 
-def post_table(space: Space, constraint: Predicate) -> bool:
+def is_pair_in_sequences(space: Space, constraint: AllDifferent | AllEqual) -> bool:
+    """Tell whether it is on two variables of sequences, whose graphs could take in its table."""
+    scope = space.numbered(constraint.scope)
+    return len(scope) == 2 == len(space.free(set(scope))) and all(each in space.places for each in scope)
+
+
+def post_table(space: Space, constraint: Predicate | AllDifferent | AllEqual) -> bool:
     scope, places = space.numbered(constraint.scope), space.places
     variables = sorted(set(scope), key=lambda variable: places.get(variable, len(places) + variable))
     rows = tabulated(
@@ -82,8 +110,26 @@ def post_table(space: Space, constraint: Predicate) -> bool:
     return space.add_built(constraint, of_table(variables, rows, space.store, space.limits))
 
 
+def is_small(space: Space, constraint: Predicate) -> bool:
+    """Tell whether a function has few rows, and several variables that each come once."""
+    is_plain = len(constraint.scope) > 1 and are_distinct(constraint.scope)
+    most_rows = space.parameters.most_tabulated_rows if space.goal.reads_graphs else as_written.MOST_ROWS
+    return is_plain and count_rows(space.model.domains[name] for name in constraint.scope) <= most_rows
+
+
+def post_lazy_table(space: Space, constraint: Predicate) -> bool:
+    return space.add(LazyTablePropagator(space.engine, space.numbered(constraint.scope), constraint.function))
+
+
 def post_forward_checking(space: Space, constraint: Predicate) -> bool:
     return space.add(PredicatePropagator(space.engine, space.numbered(constraint.scope), constraint.function))
+
+
+def post_filter(space: Space, constraint: Filtered) -> bool:
+    variables = {name: space.numbers[name] for name in constraint.scope}
+    return space.add(
+        FilterPropagator(space.store, variables, partial(constraint.filter.keeps, constraint.scope))
+    )
 
 
 def post_calls(space: Space, constraint: ModelConstraint) -> bool:

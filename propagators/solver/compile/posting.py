@@ -9,7 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from propagators.model.model import AllDifferent, Linear, ModelConstraint, OnSequence, Predicate, RunningSum
+from propagators.model.model import (
+    AllDifferent,
+    AllEqual,
+    Filtered,
+    Linear,
+    ModelConstraint,
+    OnSequence,
+    Predicate,
+    RunningSum,
+)
 from propagators.solver.compile import other_forms as other
 from propagators.solver.compile import sequence_forms as sequences
 from propagators.solver.compile.space import Space
@@ -31,6 +40,7 @@ def _post_parts(space: Space, constraint: OnSequence) -> bool:
 
 
 _CALLS = Form("calls in Python", other.post_calls)
+_PAIR = Form("a table", other.post_table, other.is_pair_in_sequences)
 _FORWARD_CHECKING = Form("forward checking", other.post_forward_checking)
 
 FORMS: dict[type[ModelConstraint], Sequence[Form]] = {
@@ -43,8 +53,14 @@ FORMS: dict[type[ModelConstraint], Sequence[Form]] = {
         Form("the kernel", sequences.post_on_own_engine),
     ],
     Linear: [Form("an MDD", other.post_sum), _CALLS],
-    AllDifferent: [Form("a propagator", other.post_all_different), _CALLS],
-    Predicate: [Form("a table", other.post_table, other.wants_table), _FORWARD_CHECKING],
+    AllEqual: [_PAIR, _CALLS],
+    AllDifferent: [_PAIR, Form("a propagator", other.post_all_different), _CALLS],
+    Predicate: [
+        Form("a table", other.post_table, other.wants_table),
+        Form("a lazy table", other.post_lazy_table, other.is_small),
+        _FORWARD_CHECKING,
+    ],
+    Filtered: [Form("its filter", other.post_filter)],
     RunningSum: [Form("an MDD", other.post_running_sum), _FORWARD_CHECKING],
 }
 """A kind that has no row is called, as the host's solvers would call it."""

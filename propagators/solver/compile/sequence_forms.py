@@ -21,15 +21,14 @@ from propagators.support.limits import TooLargeError, interruptible
 
 
 def survey(space: Space, constraints: Sequence[ModelConstraint]) -> None:
-    """Note the order of the sequences' variables, the result variables, and the rules that stand alone."""
+    """Note the order of the sequences' variables, the result variables, and what stands alone."""
     sequences = [constraint for constraint in constraints if isinstance(constraint, OnSequence)]
-    uses = Counter(name for constraint in constraints for name in constraint.scope) if sequences else {}
     for constraint in interruptible(sequences):
         for name in constraint.sequence:
             space.places.setdefault(space.numbers[name], len(space.places))
         space.results.update(space.numbered(constraint.results))
-        if all(uses[name] == 1 for name in constraint.scope):
-            space.alone.add(constraint)
+    uses = Counter(name for constraint in constraints for name in constraint.scope)
+    space.alone.update(each for each in constraints if all(uses[name] == 1 for name in each.scope))
 
 
 def is_priced(space: Space, constraint: OnSequence) -> bool:

@@ -46,7 +46,7 @@ class Unpriced(NamedTuple):
 class BoundedSum(NamedTuple):
     """A sum with no MDD."""
 
-    amounts: dict[int, list[int]]  # by variable, what each value adds
+    amounts: dict[int, Sequence[int]]  # by variable, what each value adds
     least: int
     most: int
     origins: Origins
@@ -77,13 +77,15 @@ class Space:
         self.limits = parameters.quick_limits if is_quick else parameters.thorough_limits
         self.names = list(model.domains)
         self.numbers = {name: number for number, name in enumerate(self.names)}
-        self.store = Store(model.map_domains(list), clock)
+        self.store = Store(
+            model.map_domains(lambda values: values if isinstance(values, range) else list(values)), clock
+        )
         self.engine = PropagationEngine(self.store, parameters.failure_weight)
         self.is_consistent = True  # false once compiling has shown that there is no solution
         self.is_cramped = False  # whether higher limits might have made other MDDs
         self.results: set[int] = set()  # the variables that others decide
         self.places: dict[int, int] = {}  # of the variables of sequences, in the order in which they come
-        self.alone: set[ModelConstraint] = set()  # the rules that share no variable with any constraint
+        self.alone: set[ModelConstraint] = set()  # the constraints that share no variable with another
         self.count_groups: list[CountGroup] = []
         self.on_kernel: dict[Propagator, OnKernel] = {}
         self.priced: dict[MddPropagator, None] = {}  # the MDDs whose penalties count, open or not
@@ -144,6 +146,16 @@ class Space:
         return (
             all(self.store.remove(variable, value) for variable, value in values) and self.engine.propagate()
         )
+
+    def assign_where_possible(self, choices: list[tuple[int, int]]) -> None:
+        """Give variables their values, but pass over those that propagation refuses. Call it in `trying`."""
+        store = self.store
+        store.push()
+        if not (all(store.assign(*choice) for choice in choices) and self.engine.propagate()):
+            store.pop_to(store.depth - 1)
+            if len(choices) > 1:
+                self.assign_where_possible(choices[: len(choices) // 2])
+                self.assign_where_possible(choices[len(choices) // 2 :])
 
     def conjuncts_of(self, propagator: MddPropagator) -> list[MddPropagator]:
         """Return the MDDs that were built for constraints, and of which this one is the intersection."""
@@ -213,6 +225,16 @@ class Space:
         """Have the search branch on a propagator's variables, until it goes back from here."""
         for variable in propagator.variables:
             self.store.add_degree(variable, 2)
+
+    def wide(self) -> set[int]:
+        """Return the variables of which a sum propagates only the bounds of an even range."""
+        terms = (term for bounded in self.bounded_sums for term in bounded.amounts.items())
+        return {variable for variable, amounts in terms if isinstance(amounts, range)}
+
+    @property
+    def is_mostly_wide(self) -> bool:
+        """Whether so many variables are wide that it is a problem of amounts, rather than of graphs."""
+        return self.parameters.wide_divisor * len(self.wide()) > self.store.count
 
     def free(self, variables: Iterable[int]) -> list[int]:
         """Return those of some variables that have several values left."""

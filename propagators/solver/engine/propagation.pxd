@@ -30,6 +30,7 @@ cdef class PropagationEngine:
     cdef public Flag is_timed
     cdef Index has_error
     cdef object error
+    cdef public object observer
 
     cpdef Flag wake(self, Propagator propagator) except -1
     cpdef Flag propagate(self) except -1

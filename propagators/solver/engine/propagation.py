@@ -77,6 +77,7 @@ class PropagationEngine:
         self.is_timed = is_timed()
         self.has_error = store.reserve(1)  # a cell
         self.error: Any = None
+        self.observer: Any = None  # if set, it is called with each propagator that has run
 
     def add(self, propagator: Propagator) -> None:
         """Add a propagator, at level 0 and with no change that `propagate` has yet to take in."""
@@ -132,7 +133,10 @@ class PropagationEngine:
         propagator = self.next_woken()
         while propagator is not None:
             self.propagations += 1
-            if not propagator.propagate():
+            holds: Flag = propagator.propagate()
+            if self.observer is not None:
+                self.observer(propagator)
+            if not holds:
                 propagator.weight += self.failure_weight
                 for position in range(propagator.length):
                     self.store.touched.add(propagator.scope[position])

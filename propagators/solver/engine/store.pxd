@@ -20,7 +20,7 @@ cdef class Store:
     cdef readonly Index count, depth
     cdef readonly WorkClock clock
     cdef dict buffers
-    cdef Ints first_word, first_value
+    cdef Ints first_word
     cdef Words cells, trail
     cdef Index used, trail_top, trail_capacity
     cdef list marks
@@ -29,11 +29,14 @@ cdef class Store:
     cpdef Index size(self, Index variable) noexcept
     cdef Flag has(self, Index variable, Index value) noexcept
     cpdef Index next_value(self, Index variable, Index value) noexcept
+    cpdef Index previous_value(self, Index variable, Index value) noexcept
     cpdef list domain(self, Index variable)
     cpdef list objects(self, Index variable)
     cdef Flag keep(self, Index variable, Index word, Word kept) except -1
     cpdef Flag remove(self, Index variable, Index value) except -1
     cpdef Flag assign(self, Index variable, Index value) except -1
+    cpdef Flag keep_between(self, Index variable, Index least, Index most) except -1
+    cdef Flag clear(self, Index variable, Index least, Index most) except -1
     cpdef Index degree(self, Index variable) noexcept
     cpdef Flag add_degree(self, Index variable, Index more) except -1
     cpdef Flag is_shared(self, Index variable) noexcept

@@ -8,6 +8,7 @@ sizes of the domains, then the degrees, then the domains' bits, and then whateve
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -23,6 +24,7 @@ from propagators.support.native import (
     as_words,
     count_bits,
     held_ints,
+    highest_bit,
     lowest_bit,
 )
 from propagators.support.work_clock import WorkClock
@@ -54,19 +56,17 @@ class Store:
     The methods that narrow a domain return false, and change nothing, if they would empty it.
     """
 
-    def __init__(self, values: list[list[Any]], clock: WorkClock) -> None:
-        """`values` has, for each variable, the user's objects that its values stand for."""
+    def __init__(self, values: list[Sequence[Any]], clock: WorkClock) -> None:
+        """`values` has, for each variable, a list or a range of the user's objects for its values."""
         full: Word = 0xFFFFFFFFFFFFFFFF
         sizes = list(map(len, values))
         self.values, self.count = values, len(values)
         self.buffers: dict[str, array[int]] = {
             "first_word": array("q", accumulate(map(words_for, sizes), initial=2 * len(values))),
-            "first_value": array("q", accumulate(sizes, initial=0)),
             "cells": zeros(1),
             "trail": zeros(1),
         }
         self.first_word = as_ints(self.buffers["first_word"])
-        self.first_value = as_ints(self.buffers["first_value"])  # numbers the values of all variables
         self.cells = as_words(self.buffers["cells"])
         self.trail = as_words(self.buffers["trail"])
         self.used = self.trail_top = self.trail_capacity = self.depth = 0
@@ -99,6 +99,17 @@ class Store:
             value = 64 * (cell + 1 - first)
         return -1
 
+    def previous_value(self, variable: Index, value: Index) -> Index:
+        """Return the last value before this one that is left, or -1."""
+        first = self.first_word[variable]
+        value -= 1
+        while value >= 0:
+            word: Word = self.cells[first + (value >> 6)] & _up_to(value & 63)
+            if word:
+                return (value & ~63) + highest_bit(word)
+            value = (value & ~63) - 1
+        return -1
+
     def domain(self, variable: Index) -> list[int]:
         values: list[int] = []
         value = self.next_value(variable, -1)
@@ -109,12 +120,25 @@ class Store:
 
     def objects(self, variable: Index) -> list[Any]:
         """Return the user's objects for the values that are left. Do not change the list."""
-        values: list[Any] = self.values[variable]
-        return (
-            values
-            if self.size(variable) == len(values)
-            else [values[value] for value in self.domain(variable)]
-        )
+        values = self.values[variable]
+        if self.size(variable) < len(values):
+            return [values[value] for value in self.domain(variable)]
+        return values if isinstance(values, list) else list(values)
+
+    def ends(self, variable: Index) -> tuple[int, int]:
+        """Return the first and the last value that is left."""
+        return self.next_value(variable, -1), self.previous_value(variable, len(self.values[variable]))
+
+    def value_starts(self, in_graphs: set[int]) -> array[int]:
+        """Number all values in one row, and return where each variable's start, and then their count.
+
+        A range that is in no graph is left out, as it may have millions.
+        """
+        sizes = [
+            len(values) if variable in in_graphs or not isinstance(values, range) else 0
+            for variable, values in enumerate(self.values)
+        ]
+        return array("q", accumulate(sizes, initial=0))
 
     def keep(self, variable: Index, word: Index, kept: Word) -> Flag:
         """Narrow one word of a domain to the bits that are `kept`."""
@@ -139,6 +163,25 @@ class Store:
         for word in range(self.first_word[variable + 1] - self.first_word[variable]):
             self.keep(variable, word, unit_bit << (value & 63) if word == value >> 6 else 0)
         return True
+
+    def keep_between(self, variable: Index, least: Index, most: Index) -> Flag:
+        """Narrow a domain to the values from `least` to `most`. Either may lie beyond its own."""
+        first: Index = self.next_value(variable, max(least, 0) - 1)
+        end: Index = 64 * (self.first_word[variable + 1] - self.first_word[variable])
+        return (
+            0 <= first <= most
+            and self.clear(variable, 0, least - 1)
+            and self.clear(variable, most + 1, end - 1)
+        )
+
+    def clear(self, variable: Index, least: Index, most: Index) -> Flag:
+        """Remove the values from `least` to `most`, if any, at a cost that grows only with their number.
+
+        The caller must know that another value is left.
+        """
+        for word in range(least >> 6, (most >> 6) + 1 if least <= most else 0):
+            self.keep(variable, word, ~_between(least - 64 * word, most - 64 * word))
+        return self.add_work(max(most - least, 0) >> 4)
 
     def degree(self, variable: Index) -> Index:
         """Return the number of open propagators on a variable.
@@ -204,3 +247,20 @@ class Store:
         """Return a buffer, extended to half as much again as `count`."""
         self.buffers[name].extend(zeros(count + count // 2 - len(self.buffers[name])))
         return as_words(self.buffers[name])
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _up_to(bit: Index) -> Word:
+    """Return a word with the bits from 0 to this one."""
+    full: Word = 0xFFFFFFFFFFFFFFFF
+    return full >> (63 - bit)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _between(least: Index, most: Index) -> Word:
+    """Return a word with those of the bits from `least` to `most` that it has."""
+    return _up_to(min(most, 63)) ^ (_up_to(least - 1) if least > 0 else 0)

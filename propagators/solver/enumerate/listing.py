@@ -109,8 +109,7 @@ def _plain_count(store: Store, variables: Any) -> Any:
 def _first(store: Store, names: list[Any], template: dict[Any, Any]) -> dict[Any, Any]:
     solution: dict[Any, Any] = template.copy()
     for variable in range(store.count):
-        values: list[Any] = store.values[variable]
-        solution[names[variable]] = values[store.next_value(variable, -1)]
+        solution[names[variable]] = store.values[variable][store.next_value(variable, -1)]
     return solution
 
 

@@ -37,7 +37,7 @@ class MddPaths:
         self.layers = propagator.layers
         self.suffixes = []
         self.choices = [propagator.store.domain(variable) for variable in propagator.variables]
-        self.objects = [propagator.store.values[variable] for variable in propagator.variables]
+        self.objects = [list(propagator.store.values[variable]) for variable in propagator.variables]
 
     @property
     def count(self) -> int:

@@ -64,7 +64,9 @@ def map_part(most: int, work: Work, part: Part) -> list[Any] | Smaller:
                 propagator.weight = 1  # or the order would depend on which parts this worker has had
             with _within(portfolio.space, part) as may_hold:
                 found = listing.batches(portfolio, portfolio.first()) if may_hold else iter([])
-                solutions = list(islice(chain.from_iterable(found), most + 1))
+                solutions = list(
+                    map(portfolio.space.model.as_shown, islice(chain.from_iterable(found), most + 1))
+                )
             if len(solutions) > most:
                 return Smaller(split(portfolio, part, portfolio.parameters.smaller_mapped_parts))
     except TimeLimitError:

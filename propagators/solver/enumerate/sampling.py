@@ -133,7 +133,7 @@ def _proposals(space: Space, variables: list[int], random: Random) -> Iterator[l
         rest.difference_update(free)
     leaf = Leaf({variable: store.objects(variable) for variable in sorted(rest)}, graphs)
     total = leaf.count
-    numbers = {variable: _Numbers(store.values[variable]) for variable in interruptible(variables)}
+    numbers = {variable: _Numbers(list(store.values[variable])) for variable in interruptible(variables)}
     while True:
         for drawn in leaf.unrank(
             [random.randrange(total) for _ in range(space.parameters.proposals_at_once)]

@@ -17,7 +17,7 @@ _WIDEST_SUM = 100_000  # its totals are gone through one by one
 class Count(NamedTuple):
     """A tally, relaxed to its outermost totals."""
 
-    amounts: list[list[int]]  # by phase and value
+    amounts: list[Sequence[int]]  # by phase and value
     least: int
     most: int
 
@@ -59,7 +59,10 @@ def repeating_part(model: Model, parameters: Parameters) -> Repeating | None:
         return None
     counts = [Count(amounts[:period], *limits) for amounts, limits in found]
     return Repeating(
-        sequence, domains[:period], [rule for rule in rules if rule.sequence == sequence], counts
+        sequence,
+        list(map(tuple, domains[:period])),
+        [rule for rule in rules if rule.sequence == sequence],
+        counts,
     )
 
 

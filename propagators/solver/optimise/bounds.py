@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from propagators.model.pricing import Costs
+from propagators.model.pricing import Costs, spread_of
 from propagators.model.scale import CostScale
+from propagators.model.values import compact
 from propagators.solver.engine.propagation import PropagationEngine
 from propagators.solver.propagators.linear import LinearPropagator
 from propagators.support.limits import interruptible
@@ -40,12 +41,12 @@ class SumBound:
     can_improve = False
 
     def __init__(self, engine: PropagationEngine, costs: Costs) -> None:
-        spread = sum(map(max, costs.values()))
+        spread = spread_of(costs)
         self.engine = engine
         self.spread = spread
         self.scale = CostScale.fitting(spread, 59)  # so that sums fit a machine word
         amounts = {
-            variable: list(map(self.scale.of_cost, by_value))
+            variable: compact(by_value if self.scale.is_exact else list(map(self.scale.of_cost, by_value)))
             for variable, by_value in interruptible(costs.items())
         }
         self.propagator = LinearPropagator(engine.store, amounts, 0, self.scale.of_cost(spread))

@@ -17,12 +17,13 @@ from propagators.problems.optimiser import Announce, Optimiser
 from propagators.problems.report import Statistics
 from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.column_generation.starting import relaxation_of
+from propagators.solver.mip import starting as mip
 from propagators.solver.optimise.bounds import LowerBound, SumBound
 from propagators.solver.optimise.lagrangian import LagrangianBound
-from propagators.solver.optimise.leaf_pricing import LeafPricing
-from propagators.solver.search.neighbourhoods import Neighbourhoods
+from propagators.solver.optimise.leaf_pricing import LeafPricing, cheapest_value
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.optimise.temperatures import priors_at, temperatures_of
+from propagators.solver.search.neighbourhoods import Neighbourhoods
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import interruptible
 from propagators.support.native import FAR
@@ -45,7 +46,8 @@ class BranchAndBound(Optimiser):
         self.cutoff: float = inf  # the most that a solution may cost
         self.temperatures = temperatures_of(costs, self.penalties, self.parameters)
         cold = self.temperatures[: self.parameters.prior_temperatures] if portfolio.has_beliefs else []
-        self.priors = [priors_at(temperature, costs, self.penalties) for temperature in cold]
+        in_graphs = {variable: costs[variable] for variable in costs if variable in portfolio.beliefs.known}
+        self.priors = [priors_at(temperature, in_graphs, self.penalties) for temperature in cold]
         self.bounds = self._bounds()
         self.root: RootNode | None = None  # of column generation
         self.scheduler = Scheduler(self.store.clock, self.report.work)
@@ -53,6 +55,7 @@ class BranchAndBound(Optimiser):
         self.scheduler.add(
             Strategy("search", self._find_first),
             Strategy("column generation", self._start_columns, *self.parameters.column_generation),
+            Strategy(mip.NAME, self._start_mip, self.parameters.mip.share, mip.wait_for(self.space)),
         )
         self.space.engine.propagate()
         self._prefer_cheap()
@@ -103,22 +106,22 @@ class BranchAndBound(Optimiser):
             ).root
         return Stop.RETIRED
 
+    def _start_mip(self, work: int) -> Stop:
+        if (form := mip.linear_form_of(self.space, self.costs, self.penalty_unit)) is not None:
+            from propagators.solver.mip.strategies import MipStrategies
+
+            self.scheduler.add(*MipStrategies(form, self.space, self, self.random).strategies())
+        return Stop.RETIRED
+
     def _find_near(self, values: dict[int, int]) -> None:
         """Keep all the values that propagation allows and search the rest; failing that, keep ever less."""
         start = list(values.items())
         values.clear()
         for share in self.parameters.start_shares:
             with self.space.trying():
-                for variable, value in start:
-                    if self.random.random() < share:
-                        self._assign_if_possible(variable, value)
+                self.space.assign_where_possible([choice for choice in start if self.random.random() < share])
                 if self.portfolio.first(self.parameters.start_work, self._accepts) is Stop.LEAF:
                     return
-
-    def _assign_if_possible(self, variable: int, value: int) -> None:
-        self.store.push()
-        if not (self.store.assign(variable, value) and self.space.engine.propagate()):
-            self.store.pop_to(self.store.depth - 1)
 
     def _find_first(self, work: int) -> Stop:
         if self.incumbent is not None:
@@ -201,7 +204,7 @@ class BranchAndBound(Optimiser):
         """Have the branchers try cheap values first."""
         hints = self.portfolio.weighted_degree.hints
         for variable, by_value in interruptible(self.costs.items()):
-            hints[variable] = min(self.store.domain(variable), key=by_value.__getitem__)
+            hints[variable] = cheapest_value(self.store, variable, by_value)
         self._draw_priors()
 
     def _draw_priors(self) -> None:

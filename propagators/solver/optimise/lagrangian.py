@@ -16,7 +16,7 @@ from itertools import accumulate
 from typing import Any
 
 from propagators.mdd.diagram import Layer
-from propagators.model.pricing import Costs
+from propagators.model.pricing import Costs, spread_of
 from propagators.model.scale import CostScale
 from propagators.problems.goals import grown
 from propagators.solver.engine.propagation import PropagationEngine, Propagator
@@ -32,9 +32,11 @@ from propagators.support.native import (
     Flag,
     Index,
     Int,
+    Ints,
     Real,
     Reals,
     as_reals,
+    held_ints,
     held_reals,
     onward,
     soft_min,
@@ -58,6 +60,7 @@ class LagrangianBound(Propagator):
     multiplier_buffer: array[float]
     root_multipliers: array[float]  # the best for the top of the search, where each proof starts
     multipliers: Reals  # what each value costs of itself, and then each MDD's labels
+    first_value: Ints  # of each variable, among the multipliers
     starts: list[int]  # of each MDD's labels among the multipliers
     penalties: list[Any]  # of each MDD, scaled
     weights: Reals  # for the sweep over one MDD
@@ -83,6 +86,11 @@ class LagrangianBound(Propagator):
     ) -> None:
         store: Store = engine.store
         scopes = [propagator.variables for propagator in propagators]
+        self.buffers = []
+        first_values = store.value_starts(set().union(*scopes))
+        self.first_value = held_ints(self.buffers, first_values)
+        # No cost is negative, so the bound holds without those of the variables that have no multipliers.
+        costs = {each: costs[each] for each in costs if first_values[each] < first_values[each + 1]}
         Propagator.__init__(self, store, sorted(set(costs).union(*scopes)))
         self.is_late = True
         self.degree = 0
@@ -95,7 +103,7 @@ class LagrangianBound(Propagator):
         self.temperatures = temperatures
         self.softness = Fraction(max(temperatures))
         self.rounds = parameters.first_softness_rounds
-        spread = sum(map(max, costs.values())) + penalties.spread
+        spread = spread_of(costs) + penalties.spread
         self.scale = CostScale.fitting(spread, 44, max(30 - spread.bit_length(), 0))
         self.penalties = [
             array("d", [self.scale.of_cost(whole) for whole in penalties.of_mdds[propagator]])
@@ -105,14 +113,13 @@ class LagrangianBound(Propagator):
         ]
         self.widest = 2.0**50 / (1 + sum(map(len, scopes)))
         labels = [propagator.mdd.labels for propagator in propagators]
-        self.starts = list(accumulate(labels, initial=store.first_value[store.count]))
+        self.starts = list(accumulate(labels, initial=self.first_value[store.count]))
         self.multiplier_buffer = _ZERO * (self.starts[len(propagators)] + 1)
         self.multipliers = as_reals(self.multiplier_buffer)
         for variable, by_value in costs.items():
             for value in range(len(by_value)):
-                self.multipliers[store.first_value[variable] + value] = self.scale.of_cost(by_value[value])
+                self.multipliers[self.first_value[variable] + value] = self.scale.of_cost(by_value[value])
         self.root_multipliers = self.multiplier_buffer[:]
-        self.buffers = []
         most = max([propagator.listed.all_labels for propagator in propagators])
         self.weights = held_reals(self.buffers, _ZERO * most)
         self.through = held_reals(self.buffers, _ZERO * most)
@@ -156,7 +163,7 @@ class LagrangianBound(Propagator):
             dearest = self.least_multiplier(variable) + slack
             value = store.next_value(variable, -1)
             while value >= 0:
-                if self.multipliers[store.first_value[variable] + value] > dearest:
+                if self.multipliers[self.first_value[variable] + value] > dearest:
                     store.remove(variable, value)
                 value = store.next_value(variable, value)
         return slack >= 0
@@ -214,7 +221,7 @@ class LagrangianBound(Propagator):
         first = propagator.first_label[position]
         if store.cells[layer.variable] == 1:
             return False
-        value_multipliers = onward(self.multipliers, store.first_value[layer.variable])
+        value_multipliers = onward(self.multipliers, self.first_value[layer.variable])
         for label in range(first, first + layer.labels):
             moves[label] = INFINITY
         value = store.next_value(layer.variable, -1)
@@ -246,6 +253,6 @@ class LagrangianBound(Propagator):
         least: Real = INFINITY
         value = self.store.next_value(variable, -1)
         while value >= 0:
-            least = min(least, self.multipliers[self.store.first_value[variable] + value])
+            least = min(least, self.multipliers[self.first_value[variable] + value])
             value = self.store.next_value(variable, value)
         return least

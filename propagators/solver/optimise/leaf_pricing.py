@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from propagators.model.model import WIDE
 from propagators.model.pricing import Costs
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
+from propagators.solver.engine.store import Store
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.sweeps.cheapest_path import CheapestPath
 from propagators.support.limits import TooLargeError
+
+
+def cheapest_value(store: Store, variable: int, costs: Sequence[int]) -> int:
+    """Return the first of the values that are left and cost the least. With no `costs`, all are free."""
+    if not costs or isinstance(costs, range):
+        return store.ends(variable)[bool(costs) and costs[0] > costs[-1]]
+    if store.size(variable) > WIDE:
+        store.add_work(50 * store.size(variable))
+    return min(store.domain(variable), key=costs.__getitem__)
 
 
 class LeafPricing:
@@ -32,9 +43,12 @@ class LeafPricing:
         )
         costs_of = self._costs_here(values)
         for variable in loose:
-            values[variable] = min(store.domain(variable), key=costs_of(variable).__getitem__)
+            values[variable] = cheapest_value(store, variable, costs_of(variable))
         for propagator in held:
-            costs = list(map(costs_of, propagator.variables))
+            costs = [
+                list(costs_of(variable)) or [0] * len(store.values[variable])
+                for variable in propagator.variables
+            ]
             chosen: list[int] | None
             if isinstance(propagator, MddPropagator):
                 chosen = self.cheapest_path.of(propagator, costs, self.penalties.of_mdds.get(propagator, ()))
@@ -73,13 +87,14 @@ class LeafPricing:
         store.add_work(50_000 * len(costs))
         return [domain[given] for domain, given in zip(domains, found.values)]
 
-    def _costs_here(self, values: list[int]) -> Callable[[int], list[int]]:
-        """Return a function that gives a variable's costs, with the penalties that it alone still decides."""
+    def _costs_here(self, values: list[int]) -> Callable[[int], Sequence[int]]:
+        """Return a function that gives a variable's costs, with the penalties that it alone decides."""
         raised: Costs = {}
 
-        def costs_of(variable: int) -> list[int]:
-            return raised.get(variable) or self.costs.get(variable) or [0] * len(self.store.values[variable])
+        def costs_of(variable: int) -> Sequence[int]:
+            return raised.get(variable) or self.costs.get(variable, ())
 
         for variable, paid in self.penalties.on_last_variables(values):
-            raised[variable] = [cost + paid.get(value, 0) for value, cost in enumerate(costs_of(variable))]
+            own = costs_of(variable) or [0] * len(self.store.values[variable])
+            raised[variable] = [cost + paid.get(value, 0) for value, cost in enumerate(own)]
         return costs_of

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from itertools import pairwise
 from math import exp
 from typing import NamedTuple
 
+from propagators.model.model import WIDE
 from propagators.model.pricing import Costs
 from propagators.solver.optimise.penalties import Penalties
 from propagators.solver.parameters import Parameters
@@ -20,7 +22,8 @@ _MOST_PENALTY_EXPONENT = 60  # nor a sweep, which multiplies several
 def temperatures_of(costs: Costs, penalties: Penalties, parameters: Parameters) -> list[int]:
     """Return temperatures that double, from the fine differences in costs or penalties to the coarse ones."""
     choices = [*costs.values(), *([0, *wholes] for wholes in penalties.of_mdds.values())]
-    steps = (pairwise(sorted(set(amounts))) for amounts in interruptible(choices))
+    firsts = (amounts[:WIDE] if isinstance(amounts, range) else amounts for amounts in interruptible(choices))
+    steps = (pairwise(sorted(set(amounts))) for amounts in firsts)
     gaps = sorted(dearer - cheaper for pairs in steps for cheaper, dearer in pairs) or [1]
     hottest = gaps[-1]
     coldest = max(gaps[len(gaps) // parameters.fine_cost_divisor], hottest >> parameters.most_cost_doublings)
@@ -35,8 +38,8 @@ class Priors(NamedTuple):
 
 
 def priors_at(temperature: int, costs: Costs, penalties: Penalties) -> Priors:
-    def weights(amounts: list[int], most_exponent: int) -> list[float]:
-        return [exp(-min(amount, most_exponent * temperature) / temperature) for amount in amounts]
+    def weights(amounts: Sequence[int], most_exponent: int) -> list[float]:
+        return [exp(-min(max(amount, 0), most_exponent * temperature) / temperature) for amount in amounts]
 
     return Priors(
         {variable: weights(by_value, _MOST_EXPONENT) for variable, by_value in interruptible(costs.items())},

@@ -99,8 +99,7 @@ class PredicatePropagator(ForwardChecking):
     def prepare(self, free: Index) -> Flag:
         for position in range(self.length):
             variable = self.scope[position]
-            values: list[Any] = self.store.values[variable]
-            self.arguments[position] = values[self.store.next_value(variable, -1)]
+            self.arguments[position] = self.store.values[variable][self.store.next_value(variable, -1)]
             if variable == free:
                 self.free_position = position
         return True
@@ -111,8 +110,7 @@ class PredicatePropagator(ForwardChecking):
     def admits(self, free: Index, value: Index) -> Flag:
         arguments = self.arguments
         if free >= 0:
-            values: list[Any] = self.store.values[free]
-            arguments[self.free_position] = values[value]
+            arguments[self.free_position] = self.store.values[free][value]
         if len(arguments) == 2:  # the usual call is quicker without a tuple
             return bool(self.function(arguments[0], arguments[1]))
         return bool(self.function(*arguments))

@@ -4,13 +4,15 @@ from propagators.solver.propagators.mdd cimport MddPropagator
 from propagators.solver.sweeps.semirings cimport SumProduct
 from propagators.solver.sweeps.live_view cimport LiveView
 from propagators.solver.engine.store cimport Store
-from propagators.support.native cimport Flag, Index, Reals
+from propagators.support.native cimport Flag, Index, Ints, Reals
 
 cdef class Beliefs:
     cdef Store store
     cdef LiveView view
     cdef SumProduct sweep
     cdef readonly list propagators
+    cdef readonly set known
+    cdef Ints first_value
     cdef list messages, penalties, buffers
     cdef object priors, noisy_priors
     cdef Reals marginals, weights, through

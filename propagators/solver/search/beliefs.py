@@ -18,7 +18,7 @@ from propagators.solver.engine.store import Store
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.sweeps.live_view import LiveView
 from propagators.solver.sweeps.semirings import SumProduct
-from propagators.support.native import INFINITY, Flag, Index, Real, Reals, as_reals, held_reals
+from propagators.support.native import INFINITY, Flag, Index, Real, Reals, as_reals, held_ints, held_reals
 
 _ONE = array("d", [1])
 
@@ -35,22 +35,24 @@ class Beliefs:
         # What each one's penalties weigh. Those with none share an array.
         self.penalties = [_ONE * len(each.penalties) if each.penalties else _ONE for each in propagators]
         labels = max([propagator.listed.all_labels for propagator in propagators], default=0) + 1
-        values = store.first_value[store.count]
+        self.buffers: list[Any] = []
+        self.known = {variable for propagator in propagators for variable in propagator.variables}
+        self.first_value = held_ints(self.buffers, store.value_starts(self.known))
+        values = self.first_value[store.count]
         self.priors = _ONE * values
         self.noisy_priors = _ONE * values
-        self.buffers: list[Any] = []
         self.marginals = held_reals(self.buffers, _ONE * values)
         self.weights = held_reals(self.buffers, _ONE * labels)  # of one MDD's labels, for its sweep
         self.through = held_reals(self.buffers, _ONE * labels)  # and what that makes of them
 
     def marginal(self, variable: Index, value: Index) -> Real:
         """Return the marginal of a free variable's value, as of the latest `exchange`."""
-        return self.marginals[self.store.first_value[variable] + value]
+        return self.marginals[self.first_value[variable] + value]
 
     def set_priors(self, priors: dict[int, list[float]]) -> None:
-        """Say what the values of some variables weigh of themselves."""
+        """Say what the values of some `known` variables weigh of themselves."""
         for variable, by_value in priors.items():
-            first = self.store.first_value[variable]
+            first = self.first_value[variable]
             self.priors[first : first + len(by_value)] = array("d", by_value)
         self.noisy_priors[:] = self.priors
         self.store.add_work(300 * len(priors))
@@ -76,7 +78,7 @@ class Beliefs:
         """Bring the marginals of the free variables up to date, by so many rounds of messages."""
         propagator: MddPropagator
         store, priors = self.store, as_reals(self.noisy_priors)
-        for value in range(store.first_value[store.count]):
+        for value in range(self.first_value[store.count]):
             self.marginals[value] = priors[value]
         senders = [
             (propagator, message, penalties)
@@ -106,7 +108,7 @@ class Beliefs:
         layer: Layer = propagator.layers[position]
         store, marginals = self.store, self.marginals
         labels = propagator.first_label[position]
-        first = store.first_value[layer.variable]
+        first = self.first_value[layer.variable]
         word = store.first_word[layer.variable]
         if store.cells[layer.variable] == 1:
             return False
@@ -129,7 +131,7 @@ class Beliefs:
         layer: Layer = propagator.layers[position]
         weights = self.weights
         labels = propagator.first_label[position]
-        first = self.store.first_value[layer.variable]
+        first = self.first_value[layer.variable]
         is_fixed: Flag = self.store.cells[layer.variable] == 1
         for label in range(labels, labels + layer.labels):
             weights[label] = is_fixed

@@ -38,8 +38,7 @@ class MaxMarginal(Brancher):
         self.fallback = fallback
         self.batch_divisor = parameters.belief_batch_divisor
         self.first_rounds = parameters.first_belief_rounds
-        known = {variable for propagator in beliefs.propagators for variable in propagator.variables}
-        self.variables = [variable for variable in sorted(known) if not fallback.is_result[variable]]
+        self.variables = [variable for variable in sorted(beliefs.known) if not fallback.is_result[variable]]
         self.restart()
 
     def restart(self) -> None:
@@ -79,7 +78,7 @@ class MaxMarginal(Brancher):
         self.beliefs.exchange(self.rounds)
         candidates = []
         for variable in shared:
-            first = store.first_value[variable]
+            first = self.beliefs.first_value[variable]
             likeliest = value = store.next_value(variable, -1)
             while value >= 0:
                 if marginals[first + value] > marginals[first + likeliest]:

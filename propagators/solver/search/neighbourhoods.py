@@ -38,11 +38,11 @@ class Neighbourhoods:
         self.sizes = [size for size in halvings if size >= smallest] if self.lines else []
 
     def draw(self) -> set[int]:
-        """Draw the lines that cross one line, in a stretch of it or anywhere.
+        """Draw a neighbourhood of one of the `sizes`, each of which gets the same work."""
+        return self.of_size(*self.random.choices(self.sizes, [1 / size for size in self.sizes]))
 
-        Each size gets the same work.
-        """
-        (size,) = self.random.choices(self.sizes, [1 / size for size in self.sizes])
+    def of_size(self, size: int) -> set[int]:
+        """Draw the lines that cross one line, in a stretch of it or anywhere."""
         spine = self.random.choice(self.lines)
         places = self.random.sample(range(len(spine)), len(spine))
         if self.random.random() < self.stretch_chance:

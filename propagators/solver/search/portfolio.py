@@ -19,9 +19,11 @@ from propagators.solver.search.annealing import Annealing
 from propagators.solver.search.beliefs import Beliefs
 from propagators.solver.search.clashes import Clashes
 from propagators.solver.search.crowding import crowded_sequence
+from propagators.solver.search.given_order import Asking, GivenOrder
 from propagators.solver.search.max_marginal import MaxMarginal
 from propagators.solver.search.probing import Probing
 from propagators.solver.search.tree import Brancher, Search
+from propagators.solver.search.users_branching import asked
 from propagators.solver.search.weighted_degree import WeightedDegree
 from propagators.support.native import FAR
 
@@ -44,8 +46,12 @@ class Portfolio:
         self.store = space.store
         self.parameters = space.parameters
         self.random = Random(self.parameters.seed)
-        self.search = Search(space.engine)
         self.weighted_degree = WeightedDegree(space.engine, space.results)
+        self.sole = self._sole_brancher()  # if there is one, it never restarts
+        splits = self.parameters.splits_wide_domains and self.sole is None
+        self.search = Search(space.engine, space.wide() if splits else ())
+        for variable in range(space.store.count if space.goal.fixes_all else 0):
+            space.store.add_degree(variable, 2)
         self.latest = ""  # the name of the strategy that has the turn, or had it last
         self.variables: Sequence[int] = ()
         self.graphs_due = FAR  # the clock's work from which better graphs may come at any time
@@ -55,16 +61,25 @@ class Portfolio:
         self._last_work = FAR
         self._take_in_graphs()
 
+    def _sole_brancher(self) -> Brancher | None:
+        """Return the brancher of a search whose order the user has fixed, or that is to be plain."""
+        branching, is_plain = self.parameters.branching, self.space.goal.fixes_all
+        if callable(branching):
+            return Asking(self.weighted_degree, partial(asked, branching, self.space))
+        if branching in ("input order", "first fail") or (is_plain and branching == "auto"):
+            return GivenOrder(self.weighted_degree, branching == "first fail")
+        return self.weighted_degree if is_plain else None
+
     def _take_in_graphs(self) -> None:
         """Set up the strategies for the graphs that the space has now."""
         space, parameters = self.space, self.parameters
         self._graphs = len(space.origins)
-        self.mdds = space.telling_mdds() if parameters.branching != "dom/wdeg" else []
+        self.mdds = space.telling_mdds() if parameters.branching != "dom/wdeg" and self.sole is None else []
         self.beliefs = Beliefs(space.store, self.mdds if parameters.beliefs.share else [])
         self.has_beliefs = bool(self.beliefs.propagators)
         self.max_marginal = MaxMarginal(self.beliefs, self.weighted_degree, parameters)
         # This one goes on from the first leaf to all others.
-        self.steady: Brancher = (
+        self.steady: Brancher = self.sole or (
             self.max_marginal if parameters.branching == "beliefs" else self.weighted_degree
         )
         self._scheduler = Scheduler(space.store.clock, space.report.work)
@@ -72,6 +87,12 @@ class Portfolio:
 
     def _strategies(self) -> Iterator[Strategy]:
         space, parameters = self.space, self.parameters
+        if self.sole is not None:
+            name = parameters.branching if isinstance(parameters.branching, str) else "the branching function"
+            yield self._restarting(
+                "input order" if name == "auto" else name, self._steady_turn, Restarts(1, FAR, 1)
+            )
+            return
         if parameters.branching != "beliefs":
             yield self._restarting("dom/wdeg", self._degree_turn, parameters.weighted_degree)
         if parameters.branching == "beliefs" or self.has_beliefs:
@@ -158,6 +179,9 @@ class Portfolio:
     def _dive_in_turn(self, brancher: Brancher, failures: int) -> Stop:
         """Dive until so many failures. A dive that had to stop after its offer of work might never end."""
         return self.dive(brancher, self._last_work - self.store.clock.work, failures, self._accepts)
+
+    def _steady_turn(self, work: int, failures: int) -> Stop:
+        return self._dive_in_turn(self.steady, failures)
 
     def _degree_turn(self, work: int, failures: int) -> Stop:
         stop = self._dive_in_turn(self.weighted_degree, failures)

@@ -19,5 +19,8 @@ cdef class Search:
     cdef readonly list path
     cdef Index depth
     cdef Flag is_alive
+    cdef public object observer
+    cdef bytearray is_wide
 
-    cdef Flag take(self, Index variable, Index value, Index kind) except -1
+    cdef Flag try_near(self, Index variable, Index value) except -1
+    cdef Flag take(self, Index variable, Index least, Index most, Index kind) except -1
