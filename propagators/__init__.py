@@ -84,6 +84,10 @@ from propagators.constraints.declared import (
 from propagators.constraints.verification import verify_glue
 from propagators.cpsat.interface import CpSatSolver, add_to_cpsat
 from propagators.experiments.comparing import compare, random_domains
+from propagators.experiments.propagating import propagate
+from propagators.experiments.reformulating import add_reformulation
+from propagators.experiments.search_trees import search_tree
+from propagators.experiments.verifying import FilterFault, verify_filter
 from propagators.host.filters import FilterConstraint
 from propagators.host.lex import LexConstraint
 from propagators.host.problem import Problem
@@ -101,6 +105,7 @@ from propagators.plots import (
     plot_fit,
     plot_graph,
     plot_roster,
+    plot_search,
     plot_series,
 )
 from propagators.problems.checking import violations
@@ -145,6 +150,7 @@ __all__ = [
     "ExactlyConstraint",
     "Explanation",
     "FilterConstraint",
+    "FilterFault",
     "ForbiddenConstraint",
     "FullGroupConstraint",
     "GlobalContiguityConstraint",
@@ -203,6 +209,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "WeakerFilteringWarning",
+    "add_reformulation",
     "add_to_cpsat",
     "by_name",
     "compare",
@@ -220,9 +227,13 @@ __all__ = [
     "plot_fit",
     "plot_graph",
     "plot_roster",
+    "plot_search",
     "plot_series",
+    "propagate",
     "random_domains",
     "sample_solutions",
+    "search_tree",
+    "verify_filter",
     "verify_glue",
     "violations",
 ]

@@ -21,6 +21,7 @@ from harness import (
     check_every_solver,
     check_everything,
     check_penalty_of_a_hard_rule,
+    check_reformulations,
     check_solvers,
     random_combination,
 )
@@ -35,7 +36,7 @@ GUESSED = ("_peak", "_valley", "_summit", "_gorge", "creasing_sequence")
 
 def test_every_name_has_a_checker():
     assert names() == sorted(CHECKERS)
-    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED), len(EVERYDAY)) == (25, 304, 282, 33)
+    assert (len(FAMILY), len(TIME_SERIES), len(ORDERED), len(EVERYDAY)) == (25, 304, 282, 34)
 
 
 @pytest.mark.parametrize("name", FAMILY)
@@ -60,9 +61,15 @@ def test_the_penalty_is_zero_exactly_where_the_rule_holds(name):
         check_penalty_of_a_hard_rule(case, random)
 
 
+@pytest.mark.parametrize("name", names())
+def test_the_reformulation_keeps_what_glue_does_and_that_what_is_in_a_solution(name):
+    random = Random(name)
+    check_reformulations(random_case(name, random, [random.sample(range(-1, 3), 2) for _ in range(5)]))
+
+
 @pytest.mark.parametrize("name", MOST_NAMES)
 def test_no_strength_loses_a_solution(name):
-    for consistency in "bounds", "check":
+    for consistency in "bounds", "check", "reformulation":
         random = Random(name)
         for _ in range(2):
             check_solvers(random_case(name, random, random_items(random, longest=5), consistency=consistency))

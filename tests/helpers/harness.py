@@ -2,7 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from math import exp, inf
 
 import constraint as host
@@ -18,7 +18,7 @@ from cases import (
 from checkers import FAMILY, projections
 from host_solvers import SOLVERS
 
-from propagators import PropagatingSolver, count_solutions
+from propagators import Problem, PropagatingSolver, add_reformulation, count_solutions, propagate
 
 
 def check_filters(case):
@@ -34,6 +34,29 @@ def check_filters(case):
         assert weaker is not None or expected is None
         assert all(set(kept) <= set(given) for kept, given in zip(weaker or [], domains))
         assert all(set(exact) <= set(kept) for exact, kept in zip(expected or [], weaker or []))
+
+
+def is_within(domains, others):
+    return domains is None or (others is not None and all(map(set.issubset, map(set, domains), others)))
+
+
+def check_reformulations(case):
+    constraint, domains = case.constraint, case.domains
+    strengths = ["domain", *["glue"] * (constraint.glue is not None), "reformulation"]
+    kept = [
+        projections(case.solutions),
+        *(constraint.filter(domains, consistency=each) for each in strengths),
+    ]
+    assert all(is_within(*pair) for pair in pairwise([*kept, domains]))
+    for strength, filtered in zip(strengths[1:], kept[2:]):
+        problem = Problem(PropagatingSolver(as_written=True))
+        for variable, values in enumerate(domains):
+            problem.addVariable(variable, values)
+        add_reformulation(problem, constraint, range(len(domains)), glue=strength == "glue")
+        left = propagate(problem)
+        assert (left and [sorted(left[variable]) for variable in range(len(domains))]) == filtered
+        found = [tuple(map(solution.get, range(len(domains)))) for solution in problem.getSolutions()]
+        assert sorted(found) == sorted(case.solutions)
 
 
 def check_enumeration(case, random):
