@@ -67,6 +67,45 @@ def cpsat(family, instance, limit, found):
     return solution, status == cp_model.OPTIMAL, round(solver.best_objective_bound)
 
 
+class _HighsModel:
+    """The few methods of a `CpModel` that a linear model needs, so that one model serves both peers."""
+
+    def __init__(self, highs):
+        self.highs = highs
+        self.add = highs.addConstr
+
+    def new_int_var(self, least, most, name):
+        return self.highs.addIntegral(least, most)
+
+    def minimize(self, cost):
+        self.highs.setObjective(cost)
+
+
+def highs(family, instance, limit, found):
+    import highspy
+
+    started, solver = perf_counter(), highspy.Highs()
+    solver.silent()
+    variables = family.highs(instance, _HighsModel(solver))
+    options = {
+        "threads": 1,
+        "mip_rel_gap": 0.0,
+        "time_limit": float(max(limit - (perf_counter() - started), 0)),
+    }
+    for name, setting in options.items():
+        solver.setOptionValue(name, setting)
+    solver.cbMipImprovingSolution.subscribe(lambda _: found())
+    solver.run()
+    if not solver.getSolution().value_valid:
+        return None, False, None
+    values, is_done = (
+        solver.getSolution().col_value,
+        solver.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+    )
+    solution = {name: round(values[variable.index]) for name, variable in variables.items()}
+    return solution, is_done, int(max(solver.getInfo().mip_dual_bound, 0))
+
+
 def choco(family, instance, limit, found):
     from pychoco import Model
 
@@ -77,11 +116,12 @@ def choco(family, instance, limit, found):
     return {name: variable.get_value() for name, variable in variables.items()}, True, None
 
 
-CONTESTANTS = {"ours": ours, "translated": translated, "cpsat": cpsat, "choco": choco}
+CONTESTANTS = {"ours": ours, "translated": translated, "cpsat": cpsat, "highs": highs, "choco": choco}
 _IMPORTED_BEFOREHAND = {
     "ours": "highspy",
     "translated": "ortools.sat.python.cp_model",
     "cpsat": "ortools.sat.python.cp_model",
+    "highs": "highspy",
     "choco": "pychoco",
 }
 

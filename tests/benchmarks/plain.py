@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from constraint import AllDifferentConstraint, ExactSumConstraint, Problem
 from measuring import Table, agree, best_of, figure, ms, ratio
 
-from propagators import PropagatingSolver
+from propagators import FilterConstraint, PropagatingSolver
 
 # Arto Inkala's puzzle of 2012
 _SUDOKU = "8..........36......7..9.2...5...7.......457.....1...3...1....68..85...1..9....4.."
@@ -92,11 +92,16 @@ def _solutions(model, toy, solver):
     return problem.getSolutions()
 
 
-def _chain(length):
+def _unequal(domains):
+    first, second = domains
+    return [[value for value in own if other != [value]] for own, other in ((first, second), (second, first))]
+
+
+def _chain(length, constraint=lambda a, b: a != b):
     problem = Problem(PropagatingSolver())
     problem.addVariables(range(length), range(4))
     for pair in pairwise(range(length)):
-        problem.addConstraint(lambda a, b: a != b, pair)
+        problem.addConstraint(constraint, pair)
     seconds, solution = best_of(7, problem.getSolution)
     agree(
         all(solution[one] != solution[other] for one, other in pairwise(range(length))), "a chain", "its rule"
@@ -126,9 +131,13 @@ def plain_models(toy):
         speed_ups.append(theirs / ours)
     lengths = (20, 200) if toy else (1000, 10_000)
     short, long = map(_chain, lengths)
+    filters = (20, 80) if toy else (1000, 4000)
+    few, many = (_chain(length, FilterConstraint(_unequal)) for length in filters)
     table.note = (
         f"The geometric mean of the speed-ups is {figure(geometric_mean(speed_ups))}. "
         f"A chain of {lengths[0]:,} variables takes {ms(short)} ms, "
-        f"and one of {lengths[1]:,} takes {ratio(long, short)} times as long."
+        f"and one of {lengths[1]:,} takes {ratio(long, short)} times as long. "
+        f"A chain of {filters[0]:,} `FilterConstraint`s takes {ms(few)} ms, "
+        f"and one of {filters[1]:,} takes {ratio(many, few)} times as long."
     )
     return table

@@ -1,4 +1,4 @@
-"""Every family of whole problems, beside CP-SAT and Choco."""
+"""Every family of whole problems, beside CP-SAT, HiGHS and Choco."""
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
@@ -13,9 +13,12 @@ _BY_COST = {
     "nurses": "Nurse rosters",
     "wards": "Wards",
     "commitment": "Unit commitment",
+    "power": "Power in whole megawatts",
+    "lots": "Lot sizing",
     "fairness": "The fairest share of nights",
 }
-_NAMES = {"ours": "ours", "translated": "CpSatSolver", "cpsat": "CP-SAT", "choco": "Choco"}
+_NAMES = {"ours": "ours", "translated": "CpSatSolver", "cpsat": "CP-SAT", "choco": "Choco", "highs": "HiGHS"}
+_TIMED = [name for name in _NAMES if name != "highs"]  # its families are all judged by their costs
 
 
 def _takes_part(contestant, family, missing):
@@ -81,10 +84,10 @@ def _outcome(runs):
 
 
 def _summary(runs):
-    header = ["family", "instances", *_NAMES.values(), "times as fast as CP-SAT", "our peak (MB)"]
+    header = ["family", "instances", *map(_NAMES.get, _TIMED), "times as fast as CP-SAT", "our peak (MB)"]
     table, ratios = Table("Instances solved, and the geometric mean of their times", header), []
     for family, own in runs.items():
-        outcomes = [_outcome(own[one].values()) if one in own else "" for one in _NAMES]
+        outcomes = [_outcome(own[one].values()) if one in own else "" for one in _TIMED]
         ratio = [_mean(own["cpsat"].values()) / _mean(own["ours"].values())] if "cpsat" in own else []
         ratios += ratio
         peak = figure(max(one.megabytes for one in own["ours"].values()))
@@ -96,7 +99,8 @@ def _summary(runs):
 
 def _by_size(runs):
     table = Table(
-        "The generated families by size", ["family", "size", "instances", *_NAMES.values(), "our peak (MB)"]
+        "The generated families by size",
+        ["family", "size", "instances", *map(_NAMES.get, _TIMED), "our peak (MB)"],
     )
     for family, own in runs.items():
         sizes = {}
@@ -104,7 +108,7 @@ def _by_size(runs):
             if "/" in name:
                 sizes.setdefault(name.split("/")[0], []).append(name)
         for size, names in sizes.items():
-            outcomes = [_outcome([own[one][name] for name in names]) if one in own else "" for one in _NAMES]
+            outcomes = [_outcome([own[one][name] for name in names]) if one in own else "" for one in _TIMED]
             peak = figure(max(own["ours"][name].megabytes for name in names))
             table.rows.append([family, size, len(names), *outcomes, peak])
     return table
@@ -187,7 +191,6 @@ def plot(runs, instances, limit, path):
                 axes.step([0.01, *times, limit], [*range(len(times) + 1), len(times)], where="post", **style)
                 axes.set(xscale="log", xlim=(0.01, limit), ylim=(0, 1.05 * len(results)))
                 axes.set(xlabel="seconds", ylabel=f"solved of {len(results)}")
-    picture.legend(
-        *picture.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4, frameon=False
-    )
+    lines = {line.get_label(): line for axes in picture.axes for line in axes.lines}
+    picture.legend(lines.values(), lines, loc="outside upper right", ncols=5, frameon=False)
     picture.savefig(path, dpi=100)

@@ -11,7 +11,19 @@ A family has `instances(toy, folder)`, by name, and for each of them:
 All instances have a solution, but for those that a family names in `IMPOSSIBLE`.
 """
 
-from families import cars, commitment, fairness, lookalike, nonograms, nurses, rotating, tariff, wards
+from families import (
+    cars,
+    commitment,
+    fairness,
+    lookalike,
+    lots,
+    nonograms,
+    nurses,
+    power,
+    rotating,
+    tariff,
+    wards,
+)
 from families.hills import Dispatch, Terrain
 
 FAMILIES = {
@@ -23,6 +35,8 @@ FAMILIES = {
     "rotating": rotating,
     "cars": cars,
     "commitment": commitment,
+    "power": power,
+    "lots": lots,
     "fairness": fairness,
     "nurses": nurses,
     "wards": wards,
