@@ -18,6 +18,7 @@ from propagators import (
     MaxDecreasingSlopeConstraint,
     MaxIncreasingSlopeConstraint,
     ValleyConstraint,
+    by_name,
     plot_automaton,
     plot_domains,
     plot_fit,
@@ -81,7 +82,22 @@ def gaps():
     return plot_domains(two_nights, domains).figure
 
 
+def density():
+    """The share of solutions among the sequences of n values from 0 to n."""
+    figure, ax = pyplot.subplots(figsize=(7.5, 3.4), layout="constrained")
+    rules = {name: by_name(name) for name in ("no_valley", "all_equal_valley", "increasing_peak")}
+    rules["deepest_valley = 1"] = by_name("deepest_valley", result=1)
+    rules["big_valley = 2, tolerance 1"] = by_name("big_valley", result=2, tolerance=1)
+    lengths = range(2, 17)
+    for name, rule in rules.items():
+        ax.plot(lengths, [float(rule.density([range(n + 1)] * n)) for n in lengths], "o-", label=name)
+    ax.set(xlabel="n", ylabel="density")
+    ax.legend(frameon=False)
+    return figure
+
+
 PICTURES = {
+    "density": density,
     "patterns": patterns,
     "gaps": gaps,
     "dispatch": lambda: dispatch.draw(dispatch.solve()[1]),

@@ -124,7 +124,7 @@ def test_ward(tmp_path):
 def test_draw_pictures(tmp_path):
     example("draw_pictures.py", tmp_path)
     drawn = {path.name for path in tmp_path.iterdir()}
-    measured = {"benchmark.png", "strengths.png"}
+    measured = {"benchmark.png", "strengths.png", "search.png"}
     assert drawn | measured == {path.name for path in ROOT.glob("docs/images/*")}
 
 
