@@ -10,7 +10,7 @@ from ortools.sat.python.cp_model import INFEASIBLE
 from propagators.cpsat.optimiser import CpSatOptimiser
 from propagators.cpsat.running import Run
 from propagators.cpsat.translation import Translation
-from propagators.model.live import AllValues
+from propagators.mdd.live import AllValues
 from propagators.model.model import Model
 from propagators.problems import goals
 from propagators.problems.back_end import Attempt, BackEnd, Batches

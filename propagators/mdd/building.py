@@ -17,13 +17,15 @@ from propagators.kernel.planning import path_transitions
 from propagators.kernel.table import Table
 from propagators.mdd.diagram import MDD, Layer
 from propagators.mdd.intersection import saturated
+from propagators.mdd.live import LiveValues
 from propagators.mdd.reduction import HEAVIEST, reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.mdd.unrolling import unrolled
-from propagators.model.live import LiveValues
-from propagators.model.model import Moves
 from propagators.soft.cost_automata import CostAutomaton, ResultCostAutomaton
 from propagators.support.limits import TooLargeError, batch_interruptible, interruptible
+
+Moves = dict[int, dict[int, int]]
+"""Moves give the next total, by the total so far and the place of a value in its domain."""
 
 
 def of_sequence(

@@ -7,8 +7,8 @@ from array import array
 from typing import Any
 
 from propagators.mdd.diagram import MDD, Layer
+from propagators.mdd.live import LiveValues
 from propagators.mdd.reduction import reduced
-from propagators.model.live import LiveValues
 from propagators.support import uncompiled as cython
 from propagators.support.limits import TooLargeError
 from propagators.support.native import FAR, Flag, Index, Int, as_ints, push

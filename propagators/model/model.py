@@ -22,6 +22,7 @@ from propagators.host.stand_ins.meanings import AllDifferentCheck, AllEqualCheck
 from propagators.host.stand_ins.strings import StringConstraint
 from propagators.inputs.costs import Exact
 from propagators.inputs.ranking import once_each
+from propagators.mdd.building import Moves
 from propagators.rules.rule import Rule
 from propagators.support.budget import ProblemMemory
 
@@ -178,10 +179,6 @@ class Wish(ModelConstraint):
 
     parts: tuple[ModelConstraint, ...]
     price: Any
-
-
-Moves = dict[int, dict[int, int]]
-"""Moves give the next total, by the total so far and the place of a value in its domain."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -18,7 +18,7 @@ from propagators.inputs.costs import (
     read_costs,
 )
 from propagators.inputs.values import is_number
-from propagators.model.live import LiveValues
+from propagators.mdd.live import LiveValues
 from propagators.model.model import Criterion, Model, Name
 from propagators.model.penalties import most_penalty, penalty_scale
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from constraint import FunctionConstraint
 
-from propagators.model.model import Model, ModelConstraint, Moves, Name, RunningSum
+from propagators.mdd.building import Moves
+from propagators.model.model import Model, ModelConstraint, Name, RunningSum
 from propagators.model.values import place_of
 from propagators.presolve.chains import SHORTEST, Link, chains_of
 from propagators.presolve.tallies import Tally, may_be_tally, tally_of

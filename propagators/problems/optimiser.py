@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from propagators.model.live import LiveValues
+from propagators.mdd.live import LiveValues
 from propagators.model.pricing import Costs
 from propagators.problems.report import Statistics
 

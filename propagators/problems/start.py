@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from propagators.host.stand_ins.arithmetic import python_number
 from propagators.inputs.costs import Exact
-from propagators.model.live import AllValues, LiveValues
+from propagators.mdd.live import AllValues, LiveValues
 from propagators.model.model import Model, Name
 from propagators.model.penalties import soft_rules
 from propagators.model.pricing import Home, WholeObjective

@@ -11,9 +11,9 @@ from propagators.host.protocol import rule_of
 from propagators.mdd.building import of_sequence, of_sum, of_table
 from propagators.mdd.diagram import Layer
 from propagators.mdd.intersection import intersect
+from propagators.mdd.live import AllValues
 from propagators.mdd.reduction import reduced
 from propagators.mdd.size_limits import SizeLimits
-from propagators.model.live import AllValues
 from propagators.support.work_clock import WorkClock
 
 VALUES = range(3)
