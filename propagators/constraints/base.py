@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from math import prod
 from operator import index
-from random import Random
 from typing import TYPE_CHECKING, Any
 
 from glue import GlueMatrix, Half
@@ -22,7 +21,7 @@ from propagators.inputs.float_costs import read_temperature
 from propagators.inputs.losses import Loss
 from propagators.inputs.sequences import as_lists, in_scope_order, ordered
 from propagators.inputs.series import reusable
-from propagators.inputs.values import flag, natural, one_of
+from propagators.inputs.values import flag, natural, one_of, seeded
 from propagators.operations.cheapest import Costed
 from propagators.operations.engines import ENGINES
 from propagators.operations.explanations import Explanation, explain_removal
@@ -381,7 +380,3 @@ def wrapped(rule: Rule, conjuncts: tuple[SequenceConstraint, ...] = ()) -> Seque
 def parts_of(constraint: SequenceConstraint) -> tuple[SequenceConstraint, ...]:
     """Return the sides of an `&`, or else the constraint itself. A violation names one of these."""
     return constraint._conjuncts or (constraint,)  # noqa: SLF001
-
-
-def seeded(seed: Any) -> Random:
-    return Random(index(seed) if hasattr(seed, "__index__") else seed)

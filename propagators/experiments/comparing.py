@@ -11,14 +11,14 @@ from typing import Any
 
 from constraint import Constraint, FunctionConstraint
 
-from propagators.constraints.base import SequenceConstraint, seeded, wrapped
+from propagators.constraints.base import SequenceConstraint, wrapped
 from propagators.experiments.propagating import fixpoint_of
 from propagators.host.protocol import rule_of
 from propagators.host.reading.problems import model_of
 from propagators.host.stand_ins.arithmetic import DomainValues
 from propagators.host.stand_ins.meanings import name_of
 from propagators.inputs.sequences import as_lists, collection
-from propagators.inputs.values import check_seconds, natural, one_of
+from propagators.inputs.values import check_seconds, natural, one_of, seeded
 from propagators.model.model import Model
 from propagators.operations.engines import ENGINES
 from propagators.operations.filtering import CONSISTENCIES, check_matrix, graphs_used

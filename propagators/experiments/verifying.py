@@ -9,10 +9,9 @@ from math import prod
 from random import Random
 from typing import Any, NamedTuple
 
-from propagators.constraints.base import seeded
 from propagators.host.filters import Filter, FilterConstraint
 from propagators.inputs.sequences import as_lists
-from propagators.inputs.values import flag, natural
+from propagators.inputs.values import flag, natural, seeded
 from propagators.support.budget import DEFAULT_MEMORY_LIMIT
 
 Part = tuple[tuple[int, ...], ...]

@@ -13,6 +13,7 @@ from difflib import get_close_matches
 from enum import IntEnum
 from fractions import Fraction
 from functools import cache, lru_cache, reduce
+from random import Random
 from typing import Any
 
 from propagators.inputs.narrow import Float16, Float32, NarrowFloat
@@ -281,3 +282,8 @@ def check_seconds(time_limit: float | None) -> float | None:
     if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
     return None if time_limit is None else float(time_limit)
+
+
+def seeded(seed: Any) -> Random:
+    """Return a generator for a user's seed, which may be one of NumPy's integers."""
+    return Random(operator.index(seed) if hasattr(seed, "__index__") else seed)

@@ -17,6 +17,7 @@ from propagators.inputs.costs import (
     listed,
     read_costs,
 )
+from propagators.inputs.ordinals import places_in_order
 from propagators.inputs.values import is_number
 from propagators.mdd.live import LiveValues
 from propagators.model.model import Criterion, Model, Name
@@ -79,7 +80,7 @@ class WholeObjective:
         names = [*criterion.prices, *(term.variable for term, _ in criterion.priced_terms)]
         priced = [self.homes[self.model.aliases.get(name, name)] for name in names]
         if criterion.is_ordinal:
-            return _Columns(priced, *_ranks(names[0], priced[0].live.objects(priced[0].number)), 1)
+            return _Columns(priced, *places_in_order(names[0], priced[0].live.objects(priced[0].number)), 1)
         prices = [*criterion.prices.values()]
         prices += [
             price if isinstance(term.function or Affine(1), Affine) else None
@@ -195,35 +196,3 @@ def _scaled(criterion: Criterion, objects: list[list[Any]], penalties: PenaltySc
     for (term, price), values in zip(criterion.priced_terms, objects[len(prices) :]):
         costs.append(listed(Numbers(list(term.amounts(values)), str), price))
     return ScaledCosts(costs, penalties)
-
-
-def _ranks(name: Name, objects: list[Any]) -> tuple[list[list[int]], Callable[[int], Any]]:
-    """Return each value's place in their order, as its cost."""
-    try:
-        if with_nan := list(filter(_has_nan, interruptible(objects))):
-            raise ValueError(f"{with_nan[0]!r:.60} is not equal to itself")
-        order = sorted(range(len(objects)), key=objects.__getitem__)
-        _check_order([objects[index] for index in order])
-    except (TypeError, ValueError, ArithmeticError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"the values of variable {name!r} cannot be ordered: {error}") from None
-    return [sorted(range(len(order)), key=order.__getitem__)], lambda rank: objects[order[rank]]
-
-
-def _check_order(ascending: list[Any]) -> None:
-    """Raise if they have no true order. A sort takes unrelated sets without a word. Ties are fine."""
-    tiers: list[list[Any]] = []
-    for value in interruptible(ascending):
-        if not tiers or tiers[-1][-1] < value:
-            tiers.append([])
-        for other in tiers[-2] if len(tiers) > 1 else ():
-            if not other < value:
-                raise ValueError(f"{other!r:.60} is not below {value!r:.60}, as the others imply")
-        for other in tiers[-1]:
-            if other < value or value < other:
-                raise ValueError(f"{other!r:.60} does not tie with {value!r:.60}, as the others imply")
-        tiers[-1].append(value)
-
-
-def _has_nan(value: Any) -> bool:
-    return any(map(_has_nan, value)) if isinstance(value, (tuple, list)) else bool(value != value)

@@ -9,9 +9,8 @@ from typing import Any
 
 from constraint import Problem
 
-from propagators.constraints.base import seeded
 from propagators.host.reading.problems import read_problem
-from propagators.inputs.values import natural
+from propagators.inputs.values import natural, seeded
 from propagators.presolve.passes import presolve
 from propagators.problems import goals
 from propagators.problems.goals import Solution
