@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Set
 from functools import cached_property, lru_cache, partial
-from heapq import heappop, heappush
-from itertools import count
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
@@ -19,9 +17,10 @@ from propagators.kernel.cost_walk import TablePaths
 from propagators.kernel.planning import Purpose
 from propagators.kernel.pricing import FloatPricing, Pricing
 from propagators.operations.engines import GraphEngine
+from propagators.operations.next_best import paths_by_cost
 from propagators.operations.rounding import scaled_have_drowned
 from propagators.support.budget import Budget
-from propagators.support.limits import batch_interruptible, check_deadline, interruptible
+from propagators.support.limits import interruptible
 
 
 class Costed(NamedTuple):
@@ -121,29 +120,9 @@ class Ranking:
         return self.paths.cheapest()
 
     def __iter__(self) -> Iterator[Costed]:
-        """The solutions by cost. Each later one leaves an earlier one at some step, by its next option."""
-        option = lru_cache(1 << 16)(self.option)
-        budget = Budget(self.memory_limit, advice="fewer solutions")
-        first, order = option(0, self.paths.origin, None), count()
-        waiting: list[tuple[int, int, list[Option], int, Option]] = []
-        if first is not None:
-            waiting.append((first[0], next(order), [], 0, first))
-        for found in count(1):
-            if not waiting:
-                return
-            total, _, earlier, start, step = heappop(waiting)
-            path = self._completed([*earlier[:start], step], option)
-            yield self._costed(path, total)
-            for position in range(start, len(path)):
-                place = path[position - 1][2] if position else self.paths.origin
-                if other := option(position, place, path[position]):
-                    heappush(
-                        waiting, (total + other[0] - path[position][0], next(order), path, position, other)
-                    )
-            budget.check(
-                400 * len(waiting) + 40 * len(path) * min(found, len(waiting)), "the solutions next in rank"
-            )
-            check_deadline()
+        """Yield the solutions, the cheapest first."""
+        found = paths_by_cost(self.option, self.paths.origin, self.length + 2, self.memory_limit)
+        return (self._costed(path, total) for path, total in found)
 
     def least_costs(self) -> list[dict[Any, Any]]:
         through, by_outcome = self.paths.least_costs()
@@ -178,11 +157,6 @@ class Ranking:
             return self.paths.option(position, place, after)
         order = 0 if after is None else after[1] + 1
         return self.endings[place][order] if order < len(self.endings[place]) else None
-
-    def _completed(self, path: list[Option], option: Callable[..., Any]) -> list[Option]:
-        for position in batch_interruptible(range(len(path), self.length + 2)):
-            path.append(option(position, path[-1][2], None))
-        return path
 
     def _costed(self, path: list[Option], total: int) -> Costed:
         return Costed((*path[-1][3], *[step[3] for step in path[:-2]]), self.scaled_costs.as_given(total))
