@@ -1,4 +1,4 @@
-"""The costs of an objective that is one variable whose values are no ints: their places in their own order."""
+"""The costs of an objective that is a variable of labels: the places of its values in their own order."""
 
 from __future__ import annotations
 
