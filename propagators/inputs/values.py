@@ -187,6 +187,13 @@ def in_arithmetic(whole: int, unit: int, kinds: set[type]) -> Any:
     return Fraction(whole, unit)
 
 
+def are_equal(first: Any, other: Any) -> bool:
+    try:
+        return first is other or bool(first == other)
+    except (TypeError, ValueError):  # pandas' NA and arrays have no truth value
+        return False
+
+
 def negate(number: Any) -> Any:
     return number.copy_negate() if isinstance(number, Decimal) else -number
 

@@ -60,6 +60,12 @@ def reduced(
     return MDD(merged[::-1], totals, finals if any(finals) else [])
 
 
+def sum_in_order(mdd: MDD, place: Callable[[int], Any]) -> MDD:
+    """Return an MDD that `is_sum`, with its variables sorted by their places."""
+    layers = sorted(mdd.layers, key=lambda layer: place(layer.variable))
+    return mdd if layers == mdd.layers else reduced(layers, mdd.allows, mdd.final if mdd.finals else None)
+
+
 @cython.cfunc
 def _used(layer: Layer) -> array[int]:
     """Return, for each label, whether a value has it."""

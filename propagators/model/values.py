@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from propagators.host.stand_ins.arithmetic import are_ints
+from propagators.inputs.values import are_equal
 from propagators.model.model import WIDE
 
 
@@ -19,15 +20,8 @@ def place_of(value: Any, values: Sequence[Any]) -> int | None:
     """Return the place of a value among others. Of equal ones, the one of its own type is taken."""
     if isinstance(values, range) and type(value) is int:
         return values.index(value) if value in values else None
-    equal = [place for place, other in enumerate(values) if other is value or _are_equal(other, value)]
+    equal = [place for place, other in enumerate(values) if are_equal(other, value)]
     return min(equal, key=lambda place: type(values[place]) is not type(value), default=None)
-
-
-def _are_equal(first: Any, other: Any) -> bool:
-    try:
-        return bool(first == other)
-    except (TypeError, ValueError):  # pandas' NA and arrays have no truth value
-        return False
 
 
 def compact(values: Sequence[Any]) -> Sequence[Any]:

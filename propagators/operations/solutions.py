@@ -59,6 +59,35 @@ class Paths(Protocol):
         """Yield batches of copies of `solution`, with each solution filled in under `names`."""
 
 
+def growing_batches(
+    take: Callable[[int], list[_T]], width: int, left: int | None = None
+) -> Iterator[list[_T]]:
+    """Yield what `take` gives, up to `left` solutions of so many values. The first batches are small."""
+    size, largest = 1, 1 + BATCH_VALUES // max(width, 1)
+    while batch := take(size if left is None else min(size, left)):
+        left = None if left is None else left - len(batch)
+        size = min(4 * size, largest)
+        yield batch
+        check_deadline()
+
+
+def sharing_keys(solution: dict[Any, Any]) -> dict[Any, Any]:
+    """Return an equal dict whose copies take half the memory, and so less time.
+
+    CPython lets the dicts of one class's instances, and their copies, share up to 30 string keys. It
+    trims their spare room by a slot for each new instance.
+    """
+    if len(solution) >= 30 or set(map(type, solution)) != {str}:
+        return solution
+    holder = type("Holder", (), {})
+    shared: dict[Any, Any] = {}
+    for _ in range(30):
+        shared = vars(holder())
+        for name, value in solution.items():
+            shared[name] = value
+    return shared
+
+
 def solutions(engine: GraphEngine, domains: Domains) -> Solutions:
     graph = engine.graph(Purpose.SOLUTIONS, domains)
     return Solutions(graph, domains) if isinstance(graph, LayeredGraph) else _TableSolutions(graph, domains)
@@ -130,7 +159,9 @@ class Solutions:
 
     def slice(self, start: int = 0, stop: int | None = None) -> Iterator[Solution]:
         numbers = iter(range(start, self.count if stop is None else min(stop, self.count)))
-        return chain.from_iterable(self._batches(lambda size: self.unrank([*islice(numbers, size)]), None, 1))
+        return chain.from_iterable(
+            growing_batches(lambda size: self.unrank([*islice(numbers, size)]), len(self.items))
+        )
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
         return ([solution | dict(zip(names, values))] for values in self.slice())
@@ -154,15 +185,6 @@ class Solutions:
     def _by_outcome(self) -> Iterator[tuple[Any, int]]:
         return interruptible(self.counts.by_outcome.items())
 
-    def _batches(self, take: Callable[[int], list[_T]], left: int | None, width: int) -> Iterator[list[_T]]:
-        size = 1
-        largest = 1 + BATCH_VALUES // max(width, len(self.items))
-        while batch := take(size if left is None else min(size, left)):
-            left = None if left is None else left - len(batch)
-            size = min(4 * size, largest)
-            yield batch
-            check_deadline()
-
 
 class _TableSolutions(Solutions):
     """The kernel lists them by a walk, which needs no counts."""
@@ -181,13 +203,15 @@ class _TableSolutions(Solutions):
             return iter(())
         ranks, _, match = self.counts.paths([start])[0] if start else ([], 0, 0)
         walk = Walk(self._filtered, self.counts.values, self.counts.results, ranks, match)
-        return chain.from_iterable(self._batches(walk.tuples, None if stop is None else stop - start, 1))
+        return chain.from_iterable(
+            growing_batches(walk.tuples, len(self.items), None if stop is None else stop - start)
+        )
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
         if self._filtered is None:
             return iter(())
         walk = Walk(self._filtered, self.counts.values, self.counts.results, [], 0)
-        return self._batches(lambda count: walk.dicts(count, solution, names), None, len(solution))
+        return growing_batches(lambda count: walk.dicts(count, solution, names), len(solution))
 
     @cached_property
     def _filtered(self) -> Filter | None:

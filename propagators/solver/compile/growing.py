@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from propagators.mdd.building import of_sum
 from propagators.mdd.diagram import MDD
 from propagators.mdd.intersection import are_nested, intersect, saturated
-from propagators.mdd.reduction import reduced
+from propagators.mdd.reduction import sum_in_order
 from propagators.mdd.size_limits import SizeLimits
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
@@ -118,9 +118,7 @@ class GrowingMdd:
         """Return another MDD in this one's order of variables, which gains those that are new."""
         places = self.places
         if mdd.is_sum:
-            layers = sorted(mdd.layers, key=lambda layer: places.get(layer.variable, (len(places), 0)))
-            if layers != mdd.layers:
-                mdd = reduced(layers, mdd.allows, mdd.final if mdd.finals else None)
+            mdd = sum_in_order(mdd, lambda variable: places.get(variable, (len(places), 0)))
         place = next(places[variable][0] for variable in mdd.variables if variable in places) - 1
         for variable in mdd.variables:
             place = places.setdefault(variable, (place, len(places)))[0]

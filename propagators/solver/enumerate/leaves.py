@@ -9,7 +9,7 @@ from itertools import islice
 from math import prod
 from typing import Any
 
-from propagators.operations.solutions import BATCH_VALUES, Paths, solutions
+from propagators.operations.solutions import BATCH_VALUES, Paths, sharing_keys, solutions
 from propagators.problems.goals import Solution
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
@@ -48,7 +48,7 @@ class Leaf:
         """Yield all solutions, as copies of `template` with the leaf's variables filled in."""
         solution = template | {name: values[0] for name, values in self.values.items()}
         if self.graphs and self.graphs[-1][1].is_large:
-            solution = _sharing_keys(solution)
+            solution = sharing_keys(solution)
         choices: list[Choice] = [
             ([name], partial(zip, values)) for name, values in self.values.items() if len(values) > 1
         ]
@@ -105,23 +105,6 @@ def _prepared_paths(space: Space, propagator: Propagator) -> Paths:
     on_kernel.prepare(goal.counts, goal.unranks)
     space.memory.hold(on_kernel.graph)  # counting has made it grow
     return on_kernel
-
-
-def _sharing_keys(solution: Solution) -> Solution:
-    """Return an equal dict whose copies take half the memory, and so less time.
-
-    CPython lets the dicts of one class's instances, and their copies, share up to 30 string keys. It
-    trims their spare room by a slot for each new instance.
-    """
-    if len(solution) >= 30 or set(map(type, solution)) != {str}:
-        return solution
-    holder = type("Holder", (), {})
-    shared: Solution = {}
-    for _ in range(30):
-        shared = vars(holder())
-        for name, value in solution.items():
-            shared[name] = value
-    return shared
 
 
 def _combinations(choices: list[Choice], solution: Solution) -> Iterator[None]:

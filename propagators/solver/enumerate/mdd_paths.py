@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from propagators.mdd.diagram import Layer
-from propagators.operations.solutions import BATCH_VALUES
+from propagators.operations.solutions import growing_batches
 from propagators.solver.propagators.mdd import MddPropagator
 from propagators.solver.sweeps.live_view import LiveView
 from propagators.support import uncompiled as cython
@@ -119,11 +119,7 @@ class MddPaths:
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
         """Yield batches of copies of `solution`, with each solution filled in under `names`."""
-        walk, size = _Walk(self, solution, names), 1
-        while batch := walk.take(size):
-            yield batch
-            size = min(4 * size, 1 + BATCH_VALUES // len(solution))
-            check_deadline()
+        return growing_batches(_Walk(self, solution, names).take, len(solution))
 
 
 @cython.final
