@@ -25,6 +25,7 @@ TIGHT_LOOPS = {
     "propagators.kernel.table",
     "propagators.kernel.value_filter",
     "propagators.inputs.ranking",
+    "propagators.sets.walks",
     "propagators.solver.column_generation.block",
     "propagators.solver.search.beliefs",
     "propagators.solver.propagators.mdd",

@@ -45,3 +45,22 @@ class AllValues:
 
     def objects(self, variable: int) -> list[Any]:
         return self.values[variable]
+
+
+class KeptValues:
+    """The `LiveValues` of some variables, as they were at one time."""
+
+    def __init__(self, values: Sequence[Sequence[Any]], domains: dict[int, list[int]]) -> None:
+        self.values, self.domains = values, domains
+
+    def domain(self, variable: int) -> list[int]:
+        return self.domains[variable]
+
+    def size(self, variable: int) -> int:
+        return len(self.domains[variable])
+
+    def ends(self, variable: int) -> tuple[int, int]:
+        return self.domains[variable][0], self.domains[variable][-1]
+
+    def objects(self, variable: int) -> list[Any]:
+        return list(map(self.values[variable].__getitem__, self.domains[variable]))

@@ -1,6 +1,7 @@
 # The C forms of the functions in native.py.
 
 from cpython.array cimport array, clone, resize_smart
+from libc.stdlib cimport qsort
 
 ctypedef bint Flag
 ctypedef Py_ssize_t Index
@@ -9,6 +10,7 @@ ctypedef unsigned long long Word
 ctypedef Int* Ints
 ctypedef int* Halves
 ctypedef Word* Words
+ctypedef unsigned char* Bytes
 ctypedef double Real
 ctypedef Real* Reals
 ctypedef fused Cells:
@@ -42,6 +44,7 @@ cdef extern from *:
 cdef extern from "Python.h":
     bint PyLong_CheckExact(object value)
     Int PyLong_AsLongLongAndOverflow(object value, int* overflow)
+    Py_buffer* PyMemoryView_GET_BUFFER(object view)
 
 cdef enum:
     ABOVE = 1, SAME = 2, BELOW = 4, ANY = 7
@@ -101,6 +104,22 @@ cdef inline Reals onward(Reals buffer, Index start) noexcept:
 
 cdef inline Ints ints_from(Ints buffer, Index start) noexcept:
     return buffer + start
+
+cdef inline Bytes as_bytes(object view) noexcept:
+    return <Bytes>PyMemoryView_GET_BUFFER(view).buf
+
+cdef inline Bytes bytes_from(Bytes buffer, Index start) noexcept:
+    return buffer + start
+
+cdef inline int compare_pairs(const void* one, const void* other) noexcept nogil:
+    return (<Halves>one)[0] - (<Halves>other)[0] or (<Halves>one)[1] - (<Halves>other)[1]
+
+cdef inline void sort_pairs(Halves buffer, Index count) noexcept:
+    cdef Index index
+    for index in range(1, count):
+        if compare_pairs(buffer + 2 * index - 2, buffer + 2 * index) > 0:
+            qsort(buffer, count, 2 * sizeof(int), compare_pairs)
+            return
 
 cdef inline list as_objects(list items):
     return items

@@ -20,6 +20,7 @@ Ints: TypeAlias = "array[int]"
 Halves: TypeAlias = "array[int]"  # signed, of 32 bits
 Words: TypeAlias = "array[int]"
 Reals: TypeAlias = "array[float]"
+Bytes: TypeAlias = Any  # a memoryview
 Cells: TypeAlias = Any  # `Reals` or a list: a function that takes these is compiled once for each
 
 INFINITY = inf
@@ -110,6 +111,20 @@ def onward(buffer: array[float], start: int) -> array[float]:
 
 def ints_from(buffer: array[int], start: int) -> array[int]:
     return cast("array[int]", memoryview(buffer)[start:])
+
+
+def as_bytes(view: memoryview) -> Bytes:
+    return view
+
+
+def bytes_from(buffer: Bytes, start: int) -> Bytes:
+    return buffer[start:]
+
+
+def sort_pairs(buffer: array[int], count: int) -> None:
+    """Sort so many pairs of neighbouring items, from the start of the buffer. No item is negative."""
+    pairs = sorted(zip(buffer[0 : 2 * count : 2], buffer[1 : 2 * count : 2]))
+    buffer[: 2 * count] = array("i", [item for pair in pairs for item in pair])
 
 
 def as_objects(items: list[Any]) -> list[Any]:

@@ -24,6 +24,7 @@ LAYERS = [
             "operations",
             "rules",
             "mdd",
+            "sets",
             "expressions",
             "host",
             "host.calls",
