@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from propagators.cli import main
 from propagators.solver.interface import PropagatingSolver
 
-pytest.register_assert_rewrite("differential", "expression_problems", "harness")
+pytest.register_assert_rewrite("differential", "expression_problems", "harness", "set_checks")
 
 settings.register_profile(
     "seeded",

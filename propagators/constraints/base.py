@@ -32,6 +32,8 @@ from propagators.operations.properties import Verdict, read_values
 from propagators.operations.solutions import counted_solutions, distribution, solutions
 from propagators.rules import combining
 from propagators.rules.rule import DomainList, Rule
+from propagators.sets.of_rules import relation_of_rule, soft_parts
+from propagators.sets.solution_set import SolutionSet
 from propagators.soft.pieces import Pieces
 from propagators.soft.prices import read_prices
 from propagators.soft.terms import Fault, Terms, read_history, total_of
@@ -203,6 +205,11 @@ class SequenceConstraint(HostedRule):
         start = natural(start, "start")
         stop = None if stop is None else natural(stop, "stop")
         return solutions(self._rule.engine, self._rule.read(domains)).slice(start, stop)
+
+    def solution_set(self, domains: DomainList) -> SolutionSet:
+        """Return all solutions as one object, in the order of `solutions`, with positions for variables."""
+        relation = relation_of_rule(self._rule, self._rule.lists(domains))
+        return SolutionSet(relation, soft_parts(self._rule, relation.names))
 
     def sample(
         self,

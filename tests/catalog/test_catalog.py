@@ -67,6 +67,26 @@ def test_valleys_at_the_minimum_follow_the_prose(name):
     assert [build(name).count([range(n + 1)] * n) for n in range(2, 8)] == [9, 64, 585, 6188, 72716, 931700]
 
 
+@pytest.mark.parametrize("name", [name for name in CORE if name != "big_valley"])
+def test_arrays_have_the_catalogs_counts(name):
+    for n in map(int, FIGURES[name]["counts"]):
+        expected, domains = published(name, n), [range(n + 1)] * n
+        found = build(name).solution_set(domains if name in CONDITIONS else [list(expected), *domains])
+        results, latest = Counter(), -1
+        for batch in found.batches(dtype="int32"):
+            numbers = batch[:, -n:] @ (n + 1) ** np.arange(n)[::-1]
+            assert (np.diff(numbers, prepend=latest) > 0).all()  # so no sequence comes twice
+            results.update(dict(zip(*np.unique(batch[:, 0], return_counts=True))))
+            latest = numbers[-1]
+        assert (results.total() if name in CONDITIONS else results) == expected
+
+
+def test_the_array_of_big_valley_has_the_counts_of_valley():
+    for n in 5, 6, 7:
+        found = BigValleyConstraint(tolerance=0).solution_set([range(n), *[range(n + 1)] * n])
+        assert dict(enumerate(np.bincount(found.to_numpy(dtype="int8")[:, 0]))) == published("valley", n)
+
+
 def test_big_valley_counts():
     domains = [range(7)] * 6
     assert BigValleyConstraint(tolerance=1).distribution(domains) == {0: 28164, 1: 73040, 2: 16445}

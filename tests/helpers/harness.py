@@ -17,6 +17,7 @@ from cases import (
 )
 from checkers import FAMILY, projections
 from host_solvers import SOLVERS
+from set_checks import check_set
 
 from propagators import Problem, PropagatingSolver, add_reformulation, count_solutions, propagate
 
@@ -73,6 +74,11 @@ def check_enumeration(case, random):
         assert set(constraint.sample(domains, 5, seed=0)) <= set(expected)
     candidate = tuple(map(random.choice, domains))
     assert constraint.holds(candidate) == case.holds(candidate)
+
+
+def check_solution_set(case, random):
+    found, names = case.constraint.solution_set(case.domains), list(range(len(case.domains)))
+    assert check_set(found, names, case.domains, case.solutions, random, case.penalty) == case.solutions
 
 
 def check_graph(case):
@@ -176,6 +182,7 @@ def check_everything(case, random, kind=None):
     check_costs(case, random, kind)
     check_solvers(case)
     check_marginals(case, random)
+    check_solution_set(case, random)
 
 
 def check_every_solver(case):
