@@ -26,11 +26,13 @@ class Goal(NamedTuple):
 
     wants_one: bool = False  # then a graph or a constraint is worth adding only if it speeds the search
     has_costs: bool = False
+    lists: bool = False  # the solutions go out as they are found
     counts: bool = False  # the graphs that are read off must count their solutions
     unranks: bool = False  # and give each by its number
     tabulates_all: bool = False  # small functions become tables even where they touch no sequence
     reads_graphs: bool = True  # or else none is built or read off, so that strengths can be compared
     fixes_all: bool = False  # then the search also branches on the variables that nothing holds any more
+    gathers: bool = False  # all solutions go into one MDD, so even a rule that stands alone gets one
 
     @property
     def stops_at_first(self) -> bool:
@@ -39,9 +41,10 @@ class Goal(NamedTuple):
 
 FIRST = Goal(wants_one=True)
 BEST = Goal(wants_one=True, has_costs=True, tabulates_all=True)
-LIST = Goal()
+LIST = Goal(lists=True)
 COUNT = Goal(counts=True, tabulates_all=True)
 SAMPLE = Goal(counts=True, unranks=True, tabulates_all=True)
+GATHER = Goal(tabulates_all=True, gathers=True)
 BRANCH = Goal(reads_graphs=False)
 AS_WRITTEN = Goal(reads_graphs=False, fixes_all=True)
 

@@ -298,6 +298,14 @@ class Parameters:
     # Listing and sampling.
     work_per_batch: int = 500_000
     """Solutions that have been found wait no longer than this for the next."""
+    top_down: Turns = Turns(share=0.15, wait=300_000)
+    """Building one MDD of a component has this share beside a search that has to go everywhere."""
+    least_merging: float = 1.5
+    """Its states are said to merge while each is reached by so many edges on average."""
+    merging_share: float = 1
+    """It then has this share: each merger saves a whole subtree, but the search may still end first."""
+    most_searched_rows: int = 256
+    """A leaf's graph with up to so many combinations is searched sooner than it is made into a sparse MDD."""
     rejection_share: float = 1
     """Rejection has this share beside counting, since either can be far quicker than the other."""
     draws_from_the_rarest: bool = True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -15,13 +14,12 @@ from propagators.presolve.passes import presolve
 from propagators.problems import goals
 from propagators.problems.goals import Solution
 from propagators.problems.solvers import time_limit_of
-from propagators.solver.enumerate.listing import count
-from propagators.solver.enumerate.parallel_counting import count_on
+from propagators.solver.enumerate.counting import Counts, count_component, counts_here
+from propagators.solver.enumerate.parallel_counting import counts_on
 from propagators.solver.enumerate.sampling import sample_component
 from propagators.solver.enumerate.worker import job_of
 from propagators.solver.interface import portfolio_of
 from propagators.solver.search.components import solvable_components
-from propagators.solver.search.portfolio import Portfolio
 from propagators.support.executors import check_executor
 from propagators.support.limits import interruptible, time_limited
 
@@ -40,13 +38,13 @@ def count_solutions(
         portfolio = portfolio_of(problem, model, goals.COUNT)
         if portfolio is None or (components := solvable_components(portfolio)) is None:
             return 0
-        count_in_focus: Callable[[Portfolio], int | None] = count
+        counts: Counts = counts_here
         if executor is not None:
-            count_in_focus = partial(count_on, executor, job_of(model, goals.COUNT, portfolio.parameters))
+            counts = partial(counts_on, executor, job_of(model, goals.COUNT, portfolio.parameters))
         total = 1
         for component in components:
             portfolio.focus(component)
-            total *= count_in_focus(portfolio) or 0
+            total *= count_component(portfolio, counts)
             if not total:
                 break
         return total

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Iterator
 from itertools import accumulate, chain, pairwise
 from math import log2
 
 from propagators.mdd.diagram import MDD
+from propagators.mdd.reduction import reduced
 from propagators.mdd.size_limits import SizeLimits
 from propagators.problems.goals import Stop
+from propagators.sets.flattening import dense_layers
+from propagators.sets.steps import finished
+from propagators.solver.compile.factors import Factors
 from propagators.solver.compile.growing import GrowingMdd, conjoinable
 from propagators.solver.compile.space import Space
 from propagators.solver.engine.propagation import Propagator
@@ -23,7 +28,8 @@ def conjoining(space: Space) -> Steps:
 
     In a pause the domains may be narrowed for good.
     """
-    if len(space.mdd_propagators()) > 1 and not (space.goal.wants_one and space.is_mostly_wide):
+    has_several = len(space.mdd_propagators()) > 1 or (space.goal.lists and space.all_different)
+    if has_several and not (space.goal.wants_one and space.is_mostly_wide):
         steps = chain(_conjoin_overlapping(space), _conjoin_components(space))
         while True:
             with space.memory.charged():
@@ -50,9 +56,33 @@ def _conjoin_components(space: Space) -> Steps:
     limits = space.limits if space.is_quick else space.parameters.read_off_limits
     for component in space.components():
         _, held = space.split(component)
-        if not space.is_quick or _are_on_one_sequence(held):
+        if space.goal.lists and sum(propagator in space.all_different for propagator in held) == 1:
+            yield from _conjoin_top_down(Factors(space, component), limits)
+        elif not space.is_quick or _are_on_one_sequence(held):
             yield from _conjoin_all(held, space, limits)
             space.is_cramped |= len(space.split(component)[1]) > 1
+
+
+def _conjoin_top_down(factors: Factors, limits: SizeLimits) -> Steps:
+    """Make one MDD of a component that has an all-different, if it is sure to be small.
+
+    A listing cannot change over to an MDD once it has begun, as a count does.
+    """
+    space = factors.space
+    are_mdds = (isinstance(each, MddPropagator) or each in space.all_different for each in factors.held)
+    if not (factors.have_graphs and all(are_mdds)) or factors.estimated_edges() > limits.edges:
+        return
+    known = ChainMap(space.all_different, space.origins)
+    origins = tuple(sorted({origin for propagator in factors.held for origin in known[propagator]}))
+    try:
+        layers = dense_layers(finished(factors.mdd(), space.store.clock), space.store)
+        mdd = limits.checked(reduced(layers, lambda _: True))
+    except TooLargeError as error:
+        space.fall_back(origins, "search", error)
+        return
+    for propagator in factors.held:
+        space.engine.subsume(propagator)
+    yield Stop.PAUSED if space.add_mdd(mdd, "conjoined", origins) else Stop.EXHAUSTED
 
 
 def clash_around(suspect: MddPropagator, space: Space, limits: SizeLimits) -> list[MddPropagator]:

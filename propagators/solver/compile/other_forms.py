@@ -83,7 +83,9 @@ def post_all_different(space: Space, constraint: AllDifferent) -> bool:
     variables = space.numbered(constraint.scope)
     if not (are_distinct(variables) and all(are_distinct(space.store.values[each]) for each in variables)):
         raise NoFormError(_NO_WORDS)
-    return space.add(AllDifferentPropagator(space.store, variables))
+    propagator = AllDifferentPropagator(space.store, variables)
+    space.all_different[propagator] = constraint.origins
+    return space.add(propagator)
 
 
 def wants_table(space: Space, constraint: Predicate) -> bool:

@@ -54,7 +54,8 @@ def wants_ring_mdds(space: Space, constraint: OnSequence) -> bool:
 
 def _wants_mdds(space: Space, constraint: OnSequence) -> bool:
     """Return whether a rule should get MDDs. A lone one keeps its own engine, which takes wider domains."""
-    return _may_read(space, constraint) and constraint.is_exact_on_kernel and constraint not in space.alone
+    keeps_engine = constraint in space.alone and not space.goal.gathers
+    return _may_read(space, constraint) and constraint.is_exact_on_kernel and not keeps_engine
 
 
 def _may_read(space: Space, constraint: OnSequence) -> bool:
@@ -144,6 +145,6 @@ def _hosted(space: Space, constraint: OnSequence) -> HostedPropagator:
         is_readable=is_readable,
     )
     if graphs is not None:
-        space.on_kernel[hosted] = OnKernel(constraint.rule, graphs)
+        space.on_kernel[hosted] = OnKernel(constraint.rule, graphs, space.numbered(constraint.scope))
         space.origins[hosted] = origins
     return hosted

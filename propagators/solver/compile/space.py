@@ -33,6 +33,7 @@ class OnKernel(NamedTuple):
 
     rule: Rule
     graphs: ScopeEngine
+    scope: list[int]  # where its propagator has each variable only once
 
 
 class Unpriced(NamedTuple):
@@ -88,6 +89,7 @@ class Space:
         self.alone: set[ModelConstraint] = set()  # the constraints that share no variable with another
         self.count_groups: list[CountGroup] = []
         self.on_kernel: dict[Propagator, OnKernel] = {}
+        self.all_different: dict[Propagator, Origins] = {}
         self.priced: dict[MddPropagator, None] = {}  # the MDDs whose penalties count, open or not
         self.unpriced: list[Unpriced] = []
         self.origins: dict[Propagator, Origins] = {}  # of those that have a graph

@@ -3,8 +3,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, TypeVar
 
 from propagators.operations.solutions import BATCH_VALUES
 from propagators.problems.goals import Solution, Stop
@@ -13,6 +13,8 @@ from propagators.solver.enumerate.leaves import Leaf, read_leaf
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support import uncompiled as cython
 from propagators.support.native import FAR, Index, Int
+
+_T = TypeVar("_T")
 
 
 def batches(portfolio: Portfolio, stop: Stop) -> Iterator[list[Solution]]:
@@ -78,6 +80,21 @@ def count_from(portfolio: Portfolio, stop: Stop, until: Int) -> tuple[int, Stop]
             max(until - space.store.clock.work, 0)
         )  # even 0 gets past a leaf that it stays at
     return total, stop
+
+
+def in_turns(
+    portfolio: Portfolio, visit: Callable[[Stop, int], tuple[_T, Stop]]
+) -> Generator[_T, None, None]:
+    """Go through every leaf in short turns, and yield what a function like `count_from` makes of each turn.
+
+    In between the store stays where the search is, so call it within `Space.trying`.
+    """
+    work, has_begun, stop = portfolio.parameters.work_per_batch, False, Stop.PAUSED
+    while stop is not Stop.EXHAUSTED:
+        stop = portfolio.next(work) if has_begun else portfolio.first(work, ends_turn=True)
+        has_begun |= stop is Stop.LEAF
+        made, stop = visit(stop, portfolio.store.clock.work + work)
+        yield made
 
 
 def leaves(portfolio: Portfolio) -> Iterator[Leaf]:

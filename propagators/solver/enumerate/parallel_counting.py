@@ -6,6 +6,7 @@ cut beforehand can have twice the nodes between them.
 
 from __future__ import annotations
 
+from collections.abc import Generator
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import NamedTuple
@@ -27,23 +28,23 @@ class PathPart(NamedTuple):
     work: int
 
 
-def count_on(executor: Executor, job: Job, portfolio: Portfolio) -> int:
-    """Count the solutions of the component in focus. What takes next to no search is counted here."""
+def counts_on(executor: Executor, job: Job, portfolio: Portfolio) -> Generator[int, None, None]:
+    """Yield the count of each part of the component in focus. A very short search is made here."""
     parameters = portfolio.parameters
     if (total := count(portfolio, parameters.least_part_work)) is not None:
-        return total
+        yield total
+        return
     component = list(portfolio.variables)
-    total = 0
     waiting = [PathPart(component, [], [], parameters.least_part_work)]
     unfinished = 1
     with closing(as_they_end(executor, count_part, job, waiting, parameters.parts_in_flight)) as results:
         for found, paths, weights in results:
-            total += found
             unfinished += len(paths) - 1
             # While parts are few, workers may be idle, so each part comes back soon.
             work = min(int(parameters.least_part_work * unfinished**1.5), parameters.most_part_work)
             waiting += [PathPart(component, path, weights, work) for path in paths]
-    return total
+            portfolio.store.add_work(work)  # for the strategies that run here meanwhile
+            yield found
 
 
 def count_part(shared: Work, part: PathPart) -> tuple[int, list[list[Step]], list[float]]:

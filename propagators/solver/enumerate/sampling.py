@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from math import log
 from random import Random
 from typing import Any, NamedTuple
@@ -11,9 +12,11 @@ from typing import Any, NamedTuple
 from propagators.problems.goals import Solution
 from propagators.problems.scheduler import Scheduler, Strategy
 from propagators.solver.compile.count_groups import CountGroup
+from propagators.solver.compile.factors import Factors
 from propagators.solver.compile.space import Space
 from propagators.solver.enumerate.leaves import Leaf, paths_of, read_leaf
 from propagators.solver.enumerate.listing import count, leaves
+from propagators.solver.enumerate.top_down import TopDownStrategy
 from propagators.solver.search.portfolio import Portfolio
 from propagators.support.limits import batch_interruptible, interruptible
 
@@ -21,8 +24,8 @@ from propagators.support.limits import batch_interruptible, interruptible
 def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solution]:
     """Return `k` samples of the variables in focus.
 
-    Rejection is quick under loose side constraints, and counting under tight ones, so they take turns.
-    Each sample is uniform, whichever of them gives it and whatever was drawn before.
+    Rejection is quick under loose side constraints, counting under tight ones, and one MDD where subproblems
+    recur, so they take turns. Each sample is uniform, whichever gives it and whatever was drawn before.
     """
     space = portfolio.space
     samples = list[Solution]()
@@ -44,18 +47,19 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
                 {space.names[variable]: space.store.values[variable][value] for variable, value in values}
             )
 
-    scheduler = Scheduler(space.store.clock)
-    scheduler.add(
-        Strategy("counting", try_counting), Strategy("rejection", propose, space.parameters.rejection_share)
-    )
+    scheduler, top_down = Scheduler(space.store.clock), TopDownStrategy(Factors(space, portfolio.variables))
+    rejection = Strategy("rejection", propose, space.parameters.rejection_share)
+    scheduler.add(Strategy("counting", try_counting), rejection, top_down)
     scheduler.run(until=lambda: total is not None or len(samples) >= max(k, 1))
+    unrank: Callable[[list[int]], list[Solution]] = partial(_unranked, portfolio)
+    if (paths := top_down.paths()) is not None:
+        leaf = Leaf({}, [([space.names[variable] for variable in paths.mdd.variables], paths)])
+        total, unrank = leaf.count, leaf.unrank
     if total is None:
         return samples[:k]
     if not total:
         raise ValueError("there is no solution to sample")
-    return samples + _unranked(
-        portfolio, [random.randrange(total) for _ in interruptible(range(k - len(samples)))]
-    )
+    return samples + unrank([random.randrange(total) for _ in interruptible(range(k - len(samples)))])
 
 
 def _unranked(portfolio: Portfolio, numbers: list[int]) -> list[Solution]:
