@@ -109,10 +109,12 @@ from propagators.plots import (
     plot_series,
 )
 from propagators.problems.checking import violations
+from propagators.problems.questions.all_solutions import solution_set
 from propagators.problems.questions.conflicts import Conflict, conflict
 from propagators.problems.questions.counting import count_solutions, sample_solutions
 from propagators.problems.questions.optimum import Optimum, maximize, minimize, optimize
 from propagators.problems.report import Statistics
+from propagators.sets.solution_set import SolutionSet
 from propagators.soft.turns import Occurrence
 from propagators.soft.violation import Violation
 from propagators.solver.interface import PropagatingSolver
@@ -193,6 +195,7 @@ __all__ = [
     "SlidingCardSkip0Constraint",
     "SlidingSumConstraint",
     "SmoothConstraint",
+    "SolutionSet",
     "SpreadConstraint",
     "Statistics",
     "StretchCircuitConstraint",
@@ -233,6 +236,7 @@ __all__ = [
     "random_domains",
     "sample_solutions",
     "search_tree",
+    "solution_set",
     "verify_filter",
     "verify_glue",
     "violations",

@@ -4,7 +4,7 @@ from itertools import combinations, groupby, pairwise, product
 from random import Random
 
 from checkers import CHECKERS
-from constraint import ExactSumConstraint, MaxSumConstraint, MinSumConstraint, Problem
+from constraint import AllDifferentConstraint, ExactSumConstraint, MaxSumConstraint, MinSumConstraint, Problem
 
 import propagators
 from propagators import (
@@ -214,6 +214,16 @@ def chain(length=40):
     for pair in pairwise(range(length)):
         problem.addConstraint(lambda x, y: x != y, pair)
     return problem
+
+
+def shape_sum_and_count(length=30, values=8):
+    """Three constraints on one sequence, with a random cost for each value."""
+    problem, random = Problem(), Random(0)
+    problem.addVariables(range(length), range(values))
+    problem.addConstraint(by_name("valley", result=3), range(length))
+    problem.addConstraint(ExactSumConstraint(length * values // 3), range(length))
+    problem.addConstraint(by_name("among", result=length // 4, values=range(0, values, 2)), range(length))
+    return problem, {place: [random.randrange(100) for _ in range(values)] for place in range(length)}
 
 
 def two_shapes(length=12, values=50):
@@ -451,3 +461,38 @@ def shared_loads(seed, loads=20, bins=4):
         problem.addConstraint(f"{total} == {' + '.join(terms)}")
     problem.addConstraint(by_name("spread"), ["spread", *totals])
     return problem, "spread"
+
+
+def shaped_permutations(size):
+    problem = Problem()
+    problem.addVariables(range(size), range(size))
+    problem.addConstraint(AllDifferentConstraint())
+    problem.addConstraint(by_name("peak", result=2), range(size))
+    return problem
+
+
+def sparse_grid(side, seed=None):
+    """Any two neighbours add up to at most 4. With a seed, the cells are added in a random order."""
+    problem, cells = Problem(), list(product(range(side), repeat=2))
+    problem.addVariables(cells if seed is None else Random(seed).sample(cells, len(cells)), range(5))
+    for line, place in product(range(side), range(side - 1)):
+        problem.addConstraint(MaxSumConstraint(4), [(line, place), (line, place + 1)])
+        problem.addConstraint(MaxSumConstraint(4), [(place, line), (place + 1, line)])
+    return problem
+
+
+def plain_queens(size):
+    problem = Problem()
+    problem.addVariables(range(size), range(size))
+    for one, other in combinations(range(size), 2):
+        problem.addConstraint(lambda a, b, gap=other - one: a != b and abs(a - b) != gap, (one, other))
+    return problem
+
+
+def shape_beside_a_function(length, read):
+    """A function of the first few variables has too many rows for a table, so a search must fix those."""
+    problem = Problem()
+    problem.addVariables(range(length), range(6))
+    problem.addConstraint(by_name("valley", result=[0, 1]), range(length))
+    problem.addConstraint(lambda *values: sum(values) % 7 == 0, range(read))
+    return problem

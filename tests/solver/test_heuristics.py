@@ -24,10 +24,15 @@ from hard_problems import (
     overbooked_day,
     overstretched_ward,
     overworked_fortnight,
+    plain_queens,
     queens,
     rotation,
+    shape_beside_a_function,
+    shape_sum_and_count,
+    shaped_permutations,
     shared_loads,
     short_staffed_ward,
+    sparse_grid,
     terrain,
     thin_corner,
     tight_year,
@@ -39,7 +44,14 @@ from hard_problems import (
 )
 from work_limits import work_limited
 
-from propagators import PropagatingSolver, TimeLimitError, count_solutions, optimize, sample_solutions
+from propagators import (
+    PropagatingSolver,
+    TimeLimitError,
+    count_solutions,
+    optimize,
+    sample_solutions,
+    solution_set,
+)
 from propagators.mdd.size_limits import SizeLimits
 from propagators.solver.parameters import Parameters, Restarts, Turns
 
@@ -62,6 +74,10 @@ def counted(make, expected):
 
 def sampled(make, count):
     return lambda use: len(sample_solutions(use(make()), count, seed=0)) == count
+
+
+def gathered(make):
+    return lambda use: bool(solution_set(use(make())))
 
 
 def reaches(make, cost=ENDLESS, bound=0):
@@ -129,7 +145,7 @@ GRAPHS = {
     "implied totals": Case(solved(*each(cars, [0, 1])), 250, {"implies_totals": False}),
     "counting twice": Case(refuted(understaffed_week), 20, {"counts_twice": False}),
     "conjoining overlaps": Case(solved(*each(cars, [0, 1])), 250, {"overlap_work": 0}),
-    "conjoining components": Case(counted(chain, 4 * 3**39), 30, {"read_off_limits": NOTHING}),
+    "conjoining components": Case(proved(shape_sum_and_count), 60, {"read_off_limits": NOTHING}),
     "conjoining beside the search": Case(solved(queens), 100, {"conjoining_lead": ENDLESS}),
     "tables": Case(counted(chain, 4 * 3**39), 30, {"most_tabulated_rows": 0}),
     "merging wide sequences": Case(
@@ -201,7 +217,27 @@ AMOUNTS = {
     },
 }
 
-CASES = SEARCH | GRAPHS | OPTIMISING | COLUMN_GENERATION | AMOUNTS
+ALL_SOLUTIONS = {
+    "top-down, to count": Case(
+        counted(partial(shaped_permutations, 11), 8_728_576), 60, {"top_down": Turns(0)}
+    ),
+    "top-down, to sample": Case(sampled(partial(sparse_grid, 6), 20), 120, {"top_down": Turns(0)}),
+    "top-down, to gather": Case(gathered(partial(sparse_grid, 6)), 50, {"top_down": Turns(0)}),
+    "a greater share while states merge": Case(
+        gathered(partial(sparse_grid, 6)), 50, {"least_merging": ENDLESS}
+    ),
+    "a lesser share while they do not": Case(
+        counted(partial(plain_queens, 11), 2680), 190, {"least_merging": 0}
+    ),
+    "searching small leaves": Case(
+        gathered(partial(shape_beside_a_function, 7, 5)), 90, {"most_searched_rows": 0}
+    ),
+    "flattening large leaves": Case(
+        gathered(partial(shape_beside_a_function, 13, 5)), 500, {"most_searched_rows": ENDLESS}
+    ),
+}
+
+CASES = SEARCH | GRAPHS | OPTIMISING | COLUMN_GENERATION | AMOUNTS | ALL_SOLUTIONS
 
 
 def work_for(case, changes):

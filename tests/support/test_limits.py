@@ -10,6 +10,7 @@ from random import Random
 import constraint as host
 import pytest
 from checkers import CHECKERS
+from hard_problems import sparse_grid
 from mixed_problems import MixedProblem
 
 from propagators import (
@@ -29,6 +30,7 @@ from propagators import (
     maximize,
     minimize,
     sample_solutions,
+    solution_set,
 )
 from propagators.presolve import merging
 
@@ -79,6 +81,10 @@ def count(problem):
     return count_solutions(problem, time_limit=1)
 
 
+def gather(problem):
+    return solution_set(problem, time_limit=1)
+
+
 def sampler(k):
     return lambda problem: sample_solutions(problem, k, time_limit=1)
 
@@ -107,6 +113,9 @@ LONG_WORK = {
     "wide domains": (count, lambda: problem_of(12, 100_000, ValleyConstraint(1), NoPeakConstraint())),
     "a sum": (count, lambda: problem_of(400, 1000, host.ExactSumConstraint(500))),
     "all different": (count, lambda: problem_of(200, 200, host.AllDifferentConstraint())),
+    "a set of one rule": (gather, lambda: problem_of(60, 40, by_name("max_surf_peak", result=300))),
+    "a set from leaves": (gather, lambda: problem_of(12, 10, lambda *xs: sum(xs) % 2)),
+    "a set built top-down": (gather, lambda: sparse_grid(12)),
     "strings": (count, with_many_strings),
     "listing": (solve, lambda: problem_of(2, 20_000)),
     "optimising": (

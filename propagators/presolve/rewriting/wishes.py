@@ -6,17 +6,18 @@ strict one is missed by the whole units that it takes to make it true. Anything 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import product
-from typing import Any
+from operator import add
+from typing import Any, NamedTuple
 
 from propagators.expressions.tree import Operator
 from propagators.host.stand_ins.arithmetic import Term, are_ints, python_number
 from propagators.inputs.costs import Exact
-from propagators.model.model import Formula, Linear, Model, ModelConstraint, Wish
+from propagators.model.model import Formula, Linear, Model, ModelConstraint, Name, Wish
 from propagators.model.values import count_rows
 from propagators.presolve.rewriting.decomposing import SMALL_TABLE, Decomposer, tabulated
 from propagators.presolve.rewriting.forms import ONE, Form, NoMeaningError, total
@@ -54,6 +55,46 @@ def missed_form(wish: Wish, writer: Writer) -> Form:
             function(*row) for row in interruptible(product(*(writer.domains[name] for name in wish.scope)))
         ]
     return tabulated(writer, function, wish.scope, values)
+
+
+class RunningMiss(NamedTuple):
+    """This record tells by how much a wish is missed while its values come one by one."""
+
+    start: Hashable  # the state before any value
+    step: Callable[[Any, int, Any], Hashable]  # from a state, how many values it has had, and the next one
+    end: Callable[[Any], Exact]
+    is_linear: bool = False  # then a state is some sums, and else all the values so far
+    is_float: bool = False
+
+
+def running_miss(wish: Wish, domains: Mapping[Name, Sequence[Any]], order: list[Name]) -> RunningMiss:
+    """Return the running miss of a wish on some domains, whose variables come in this order."""
+    gaps: list[_Gap] = []
+    with suppress(NoMeaningError):
+        gaps = _gaps(wish.parts[0], Writer(Model(domains, ()))) if _is_linear(wish) else []
+    if not gaps:
+        places = list(map(order.index, wish.scope))
+        return RunningMiss(
+            (), lambda row, _, value: (*row, value), lambda row: missed_by(wish, *[row[at] for at in places])
+        )
+    terms = [
+        [[pair for pair in gap.factors.items() if pair[0].variable == name] for gap, _ in gaps]
+        for name in order
+    ]
+
+    def step(sums: tuple[Exact, ...], depth: int, value: Any) -> tuple[Exact, ...]:
+        added = (
+            sum(factor * term.amounts([python_number(value)])[0] for term, factor in own)
+            for own in terms[depth]
+        )
+        return tuple(map(add, sums, added))
+
+    def end(sums: tuple[Exact, ...]) -> Exact:
+        return sum(_miss(relation, 1, total) for (_, relation), total in zip(gaps, sums))
+
+    return RunningMiss(
+        tuple(gap.constant for gap, _ in gaps), step, end, True, any(gap.is_float for gap, _ in gaps)
+    )
 
 
 def _is_linear(wish: Wish) -> bool:
