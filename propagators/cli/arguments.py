@@ -144,6 +144,7 @@ def _declare(command: str, parser: ArgumentParser) -> None:
     if command == "solve":
         add("--start", type=int, default=0, help="skip this many solutions")
         add("--limit", type=int, help="print at most this many")
+        add("--output", "-o", metavar="FILE", help="write them to a .csv, .npy or .parquet file instead")
     if command == "sample":
         add("--samples", "-k", type=int, default=1, help="how many; default: 1")
         add("--seed", type=int)

@@ -27,6 +27,7 @@ from propagators.inputs.gaps import across_gaps
 from propagators.inputs.sequences import size_of
 from propagators.inputs.values import natural
 from propagators.operations.fit import NoSolutionError
+from propagators.sets.of_rules import relation_of_rule
 
 
 def _sequence_domains(arguments: Namespace, constraint: SequenceConstraint) -> list[Sequence[Any]]:
@@ -123,11 +124,27 @@ def _count(arguments: Namespace) -> bool:
 def _solve(arguments: Namespace) -> bool:
     start = natural(arguments.start, "--start")
     stop = None if arguments.limit is None else start + natural(arguments.limit, "--limit")
+    if arguments.output is not None:
+        return _solve_into_file(arguments, start, stop)
     with progress("solving"):
         constraint, domains = _instance(arguments)
         solutions = constraint.solutions(domains, start=start, stop=stop)
     printed = stream(solutions, constraint.result_variables, arguments.json)
     return printed > 0 or constraint.filter(domains) is not None or _no_solution()
+
+
+def _solve_into_file(arguments: Namespace, start: int, stop: int | None) -> bool:
+    from propagators.cli.tables import TableFile  # which loads NumPy
+
+    file = TableFile(arguments.output)
+    with progress("solving") as show:
+        constraint, domains = _instance(arguments)
+        relation = relation_of_rule(rule := rule_of(constraint), rule.lists(domains))
+        numbers = relation.numbers(start, stop)
+        file.write(relation, numbers, constraint.result_variables, show)
+    if arguments.json:
+        print(as_json({"output": arguments.output, "solutions": numbers.stop - numbers.start}))
+    return relation.paths.count > 0 or _no_solution()
 
 
 def _sample(arguments: Namespace) -> bool:
