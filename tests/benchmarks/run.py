@@ -11,10 +11,13 @@ from families import FAMILIES
 from measurements import MEASUREMENTS
 from parts import counting_in_parts
 from plain import plain_models
+from sets import SETS
 
 import propagators
 
-TABLES = MEASUREMENTS | {"plain": plain_models, "parts": counting_in_parts, "chains": chains_and_batteries}
+TABLES = (
+    MEASUREMENTS | SETS | {"plain": plain_models, "parts": counting_in_parts, "chains": chains_and_batteries}
+)
 ON_DATA = {"closest": fitting.closest}
 
 
