@@ -16,8 +16,9 @@ from propagators.cpsat.results import Condition
 from propagators.cpsat.sequences import Sequences
 from propagators.cpsat.tables import add_table
 from propagators.cpsat.variables import Expression, Ranked, check_extents, sum_of, tight_extent
+from propagators.expressions.terms import Term
 from propagators.host.calls.revising import HostDomains
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
 from propagators.host.stand_ins.meanings import name_of
 from propagators.inputs.values import RELATIONS, is_number
 from propagators.model.model import (

@@ -14,10 +14,11 @@ from typing import Any, TypeAlias, TypeVar
 from constraint import Constraint, Domain
 
 from propagators.constraints.base import SequenceConstraint, parts_of, wrapped
+from propagators.expressions.terms import Term
 from propagators.host.calls.domains import whole_copy
 from propagators.host.filters import FilterConstraint
 from propagators.host.protocol import rule_of
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
 from propagators.host.stand_ins.meanings import AllDifferentCheck, AllEqualCheck, name_of
 from propagators.host.stand_ins.strings import StringConstraint
 from propagators.inputs.costs import Exact

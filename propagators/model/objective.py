@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from propagators.host.reading.strings import StringReader
-from propagators.host.stand_ins.arithmetic import are_ints
 from propagators.inputs.sequences import mapping_of
+from propagators.inputs.summaries import are_ints
 from propagators.inputs.values import is_number
 from propagators.model.model import Criterion, Formula, Model, Objective, Wish
 from propagators.model.penalties import soft_rules

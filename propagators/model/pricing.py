@@ -7,7 +7,7 @@ from fractions import Fraction
 from operator import add
 from typing import Any, NamedTuple
 
-from propagators.host.stand_ins.arithmetic import Affine, Term, ends_of
+from propagators.expressions.terms import Affine, Term
 from propagators.inputs.costs import (
     NO_PENALTIES,
     Exact,
@@ -18,6 +18,7 @@ from propagators.inputs.costs import (
     read_costs,
 )
 from propagators.inputs.ordinals import places_in_order
+from propagators.inputs.summaries import ends_of
 from propagators.inputs.values import is_number
 from propagators.mdd.live import LiveValues
 from propagators.model.model import Criterion, Model, Name

@@ -8,7 +8,9 @@ from math import ceil, floor, gcd, inf, lcm
 from operator import add
 from typing import Any, NamedTuple
 
-from propagators.host.stand_ins.arithmetic import Affine, Arithmetic, Term, are_ints, ends_of
+from propagators.expressions.terms import Affine, Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
+from propagators.inputs.summaries import are_ints, ends_of
 from propagators.model.model import WIDE, Name
 from propagators.support.limits import interruptible
 

@@ -1,10 +1,10 @@
-"""Comparing the values of users' domains, which need not be hashable, nor even comparable."""
+"""The values of a model's domains, which need not be hashable, nor even comparable."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from propagators.host.stand_ins.arithmetic import are_ints
+from propagators.inputs.summaries import are_ints
 from propagators.inputs.values import are_equal
 from propagators.model.model import WIDE
 
@@ -30,12 +30,3 @@ def compact(values: Sequence[Any]) -> Sequence[Any]:
         return values
     even = range(values[0], values[0] + len(values) * (step := values[1] - values[0]), step)
     return even if list(even) == list(values) else values
-
-
-def count_rows(domains: Iterable[Sequence[Any]]) -> int:
-    """Return the number of combinations of some domains' values, or a huge one that is less."""
-    rows = 1
-    for values in domains:
-        if (rows := rows * len(values)) > 1 << 64:
-            break
-    return rows

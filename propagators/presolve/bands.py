@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term, are_ints, ends_of
+from propagators.expressions.terms import Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
+from propagators.inputs.summaries import are_ints, ends_of
 from propagators.model.model import WIDE, Hidden, Linear, Model, ModelConstraint, Name
 from propagators.support.limits import interruptible
 

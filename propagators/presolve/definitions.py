@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from propagators.host.stand_ins.arithmetic import Term, are_ints, ends_of
+from propagators.expressions.terms import Term
+from propagators.inputs.summaries import are_ints, ends_of
 from propagators.inputs.values import as_ratio, is_number
 from propagators.model.model import Criterion, Linear, Model, ModelConstraint, Name, OnSequence
 from propagators.operations.free_sums import has_all_between

@@ -8,7 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term, types_of
+from propagators.expressions.terms import Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
+from propagators.inputs.summaries import types_of
 from propagators.model.model import (
     AllEqual,
     Linear,

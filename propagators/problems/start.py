@@ -6,8 +6,8 @@ from collections.abc import Container
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from propagators.host.stand_ins.arithmetic import python_number
 from propagators.inputs.costs import Exact
+from propagators.inputs.summaries import python_number
 from propagators.mdd.live import AllValues, LiveValues
 from propagators.model.model import Model, Name
 from propagators.model.penalties import soft_rules

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from propagators.expressions.parsing import expression_of, syntax_of
 from propagators.expressions.tree import Expression
-from propagators.host.stand_ins.arithmetic import DomainValues, has_foreign_integers
+from propagators.host.stand_ins.arithmetic import DomainValues
 from propagators.host.stand_ins.strings import StringConstraint
+from propagators.inputs.summaries import has_foreign_integers
 
 HOSTS_NAME = re.compile(r"[a-zA-Z_$][a-zA-Z_$0-9]*")
 

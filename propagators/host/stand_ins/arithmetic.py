@@ -4,100 +4,26 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import accumulate
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 from constraint import Constraint
 
+from propagators.expressions.terms import Term
 from propagators.host.calls.clock import clock_of, only_prunes
 from propagators.host.calls.domains import hide_unless
 from propagators.host.calls.pruning import prune
 from propagators.host.calls.revising import Assignments, HostDomains
-from propagators.inputs.values import RELATIONS, Kind, arithmetic_of, canonical, is_number
+from propagators.inputs.summaries import Span, has_foreign_integers, python_number, types_of
+from propagators.inputs.values import RELATIONS, Kind, canonical, is_number
 from propagators.support.limits import batch_interruptible, check_deadline, interruptible
 
 DomainValues = Mapping[Hashable, Sequence[Any]]
 """The values of each variable, in the host's domains or in any other sequences."""
-
-Span = tuple[Any, Any]
-"""The least and the greatest of some numbers."""
-
-
-@dataclass(frozen=True, slots=True)
-class Affine:
-    """This function multiplies by a whole factor and adds an offset, and so takes a range to a range."""
-
-    factor: int
-    offset: int = 0
-
-    def __call__(self, value: Any) -> Any:
-        return self.factor * value + self.offset if self.offset else self.factor * value
-
-
-class Term(NamedTuple):
-    """A term is a function of one variable."""
-
-    variable: Hashable
-    function: Callable[[Any], Any] | None = None  # of the variable's value; without one, the value itself
-
-    @property
-    def is_affine(self) -> bool:
-        """Whether the term is the variable times a whole `factor`."""
-        return self.function is None or (isinstance(self.function, Affine) and not self.function.offset)
-
-    @property
-    def factor(self) -> int:
-        return self.function.factor if isinstance(self.function, Affine) else 1
-
-    def times(self, factor: int) -> Term:
-        """Return a whole multiple of the term."""
-        function = self.function or Affine(1)
-        if isinstance(function, Affine):
-            function = Affine(function.factor * factor, function.offset * factor)
-        else:
-            function = partial(_multiple, factor, function)
-        return self if factor == 1 else Term(self.variable, function)
-
-    def amounts(self, values: Sequence[Any]) -> Sequence[Any]:
-        """Return what the term amounts to for each of these values."""
-        if self.function is None:
-            return values
-        if isinstance(values, range) and isinstance(self.function, Affine) and self.factor:
-            return range(self.function(values.start), self.function(values.stop), self.factor * values.step)
-        return list(map(self.function, values))
-
-
-def _multiple(factor: int, function: Callable[[Any], Any], value: Any) -> Any:
-    return factor * function(value)
-
-
-def types_of(values: Collection[Any]) -> set[type]:
-    return {int} if isinstance(values, range) else set(map(type, values))
-
-
-def are_ints(values: Collection[Any]) -> bool:
-    return types_of(values) == {int}
-
-
-def ends_of(numbers: Sequence[Any]) -> Span:
-    """Return the least and the greatest of some numbers, at once if they are a range."""
-    numbers = (numbers[0], numbers[-1]) if isinstance(numbers, range) else numbers
-    return min(numbers), max(numbers)
-
-
-def has_foreign_integers(values: Collection[Any]) -> bool:
-    """Tell whether there are integers such as NumPy's, which wrap round, or booleans that do not add up."""
-    return any(kind not in (int, bool) and arithmetic_of(kind) is int for kind in types_of(values))
-
-
-def python_number(value: Any) -> Any:
-    """Return an integer of any kind as Python's int, and all else as it is."""
-    return value if type(value) is int or arithmetic_of(type(value)) is not int else int(value)
 
 
 class Arithmetic(Constraint):

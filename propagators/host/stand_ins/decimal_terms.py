@@ -10,7 +10,9 @@ from math import lcm
 from operator import mul
 from typing import Any
 
-from propagators.host.stand_ins.arithmetic import Affine, DomainValues, Term, python_number, types_of
+from propagators.expressions.terms import Affine, Term
+from propagators.host.stand_ins.arithmetic import DomainValues
+from propagators.inputs.summaries import python_number, types_of
 from propagators.inputs.values import Kind, arithmetic_of, as_ratio, canonical, exact, is_finite, is_number
 from propagators.support.limits import interruptible
 

@@ -12,10 +12,11 @@ from typing import Any
 import constraint as host
 from constraint import Constraint
 
+from propagators.expressions.terms import Term
 from propagators.host.calls.domains import hide_unless, remove_unless
 from propagators.host.calls.revising import Assignments, HostDomains
 from propagators.host.guards import GUARDED_ERRORS
-from propagators.host.stand_ins.arithmetic import Arithmetic, DomainValues, Term
+from propagators.host.stand_ins.arithmetic import Arithmetic, DomainValues
 from propagators.host.stand_ins.decimal_terms import decimal_terms
 from propagators.host.stand_ins.strings import StringConstraint
 from propagators.support.limits import interruptible

@@ -8,7 +8,7 @@ from typing import Any
 from constraint import FunctionConstraint
 
 from propagators.expressions.tree import Expression
-from propagators.host.stand_ins.arithmetic import python_number
+from propagators.inputs.summaries import python_number
 
 
 class StringConstraint(FunctionConstraint):

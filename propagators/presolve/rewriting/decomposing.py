@@ -13,9 +13,8 @@ from typing import Any
 
 from propagators.expressions.tree import Expression, Operator
 from propagators.host.guards import GUARDED_ERRORS
-from propagators.host.stand_ins.arithmetic import are_ints, python_number
+from propagators.inputs.summaries import are_ints, count_rows, python_number
 from propagators.model.model import Name
-from propagators.model.values import count_rows
 from propagators.presolve.rewriting.forms import ONE, Form, NoMeaningError, total
 from propagators.presolve.rewriting.writer import LISTED, NEVER, Writer, is_listed
 from propagators.support.limits import interruptible

@@ -9,8 +9,9 @@ from fractions import Fraction
 from math import lcm
 from typing import Any
 
-from propagators.host.stand_ins.arithmetic import Affine, Term, ends_of, python_number
+from propagators.expressions.terms import Affine, Term
 from propagators.inputs.costs import Exact
+from propagators.inputs.summaries import ends_of, python_number
 from propagators.inputs.values import exact, is_finite
 from propagators.model.model import Name
 

@@ -6,10 +6,11 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import compress
 
+from propagators.expressions.terms import Term
 from propagators.expressions.tree import Expression, Operator
 from propagators.host.guards import GUARDED_ERRORS
-from propagators.host.stand_ins.arithmetic import Term, are_ints, python_number
 from propagators.host.stand_ins.strings import StringConstraint
+from propagators.inputs.summaries import are_ints, python_number
 from propagators.inputs.values import RELATIONS, is_number
 from propagators.model.model import WIDE, AllDifferent, AllEqual, Formula, Model, Predicate
 from propagators.model.values import compact

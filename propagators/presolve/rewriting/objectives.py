@@ -10,9 +10,10 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from propagators.expressions.terms import Term
 from propagators.expressions.tree import Expression
 from propagators.host.guards import GUARDED_ERRORS
-from propagators.host.stand_ins.arithmetic import Term, python_number
+from propagators.inputs.summaries import python_number
 from propagators.inputs.values import arithmetic_of, exact, in_arithmetic, is_number
 from propagators.model.model import Criterion, Formula, Model, Name, Wish
 from propagators.presolve.rewriting.decomposing import Decomposer, evaluate, tabulated

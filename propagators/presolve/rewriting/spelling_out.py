@@ -8,7 +8,7 @@ from propagators.automata.semantics import Single
 from propagators.catalog.everyday.counts import SpreadConstraint
 from propagators.host.lex import LexConstraint, pairs_of
 from propagators.host.reading.strings import StringReader
-from propagators.host.stand_ins.arithmetic import are_ints
+from propagators.inputs.summaries import are_ints
 from propagators.model.model import Formula, Model, ModelConstraint, Name, OnSequence
 from propagators.presolve.rewriting.writer import Writer
 from propagators.support.limits import interruptible

@@ -14,11 +14,11 @@ from itertools import product
 from operator import add
 from typing import Any, NamedTuple
 
+from propagators.expressions.terms import Term
 from propagators.expressions.tree import Operator
-from propagators.host.stand_ins.arithmetic import Term, are_ints, python_number
 from propagators.inputs.costs import Exact
+from propagators.inputs.summaries import are_ints, count_rows, python_number
 from propagators.model.model import Formula, Linear, Model, ModelConstraint, Name, Wish
-from propagators.model.values import count_rows
 from propagators.presolve.rewriting.decomposing import SMALL_TABLE, Decomposer, tabulated
 from propagators.presolve.rewriting.forms import ONE, Form, NoMeaningError, total
 from propagators.presolve.rewriting.writer import MOST_ROWS, NEVER, Writer, is_listed

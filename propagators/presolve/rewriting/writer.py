@@ -14,7 +14,8 @@ from typing import Any
 
 from constraint import FunctionConstraint
 
-from propagators.host.stand_ins.arithmetic import Arithmetic, Term
+from propagators.expressions.terms import Term
+from propagators.host.stand_ins.arithmetic import Arithmetic
 from propagators.inputs.costs import Exact
 from propagators.model.model import Hidden, Linear, Model, ModelConstraint, Name, Origins, Predicate, Product
 from propagators.presolve.rewriting.forms import ONE, Form, NoMeaningError, total

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
+from propagators.inputs.summaries import count_rows
 from propagators.mdd.building import of_moves, of_sum, of_table
 from propagators.model.model import (
     WIDE,
@@ -19,7 +20,7 @@ from propagators.model.model import (
     RunningSum,
 )
 from propagators.model.sums import whole_sum
-from propagators.model.values import are_distinct, count_rows
+from propagators.model.values import are_distinct
 from propagators.presolve import as_written
 from propagators.solver.compile.space import BoundedSum, Space
 from propagators.solver.compile.tabulating import NoFormError, tabulated
