@@ -57,6 +57,8 @@ class Implied(NamedTuple):
 
 
 class Semantics(ABC):
+    """A constraint's semantics are its machine, and the results that go with each outcome of that."""
+
     machine: Machine
     arity: int
     implied: Sequence[Implied] = ()  # what stands for it in CP-SAT, and in a problem if it is too large

@@ -105,7 +105,7 @@ class SequenceConstraint(HostedRule):
         return half_of(self._semantics.machine, values, is_suffix=False)
 
     def suffix(self, values: Iterable[Any]) -> Half | None:
-        """The same for the last values, in their usual order. The reverse automaton reads them backward."""
+        """Return where the reverse automaton stands once it has read these last values backward."""
         return half_of(self._semantics.machine, values, is_suffix=True)
 
     def holds(self, values: Iterable[Any]) -> bool:
@@ -340,7 +340,7 @@ class SequenceConstraint(HostedRule):
         return wrapped(combining.continued(self._rule, read_history(history)))
 
     def named(self, text: str) -> SequenceConstraint:
-        """The same rule, called so in every message, violation and conflict."""
+        """Return the same rule, called so in every message, violation and conflict."""
         return wrapped(combining.named(self._rule, checked_name(text)))
 
     def __and__(self, other: SequenceConstraint) -> SequenceConstraint:

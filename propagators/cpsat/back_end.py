@@ -25,6 +25,8 @@ _FIRST_PLAN_LEAD = 5_000_000_000  # five of CP-SAT's deterministic seconds
 
 
 class CpSatBackEnd(BackEnd):
+    """This back end translates a model for CP-SAT, and has that solve it."""
+
     can_pause = False
     improves_first_plan = False  # as a hint, such a poor plan holds CP-SAT near it
     most_parts = 200  # each call to CP-SAT takes milliseconds, however small the part

@@ -129,6 +129,8 @@ class Product(Numeric):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class AllDifferent(ModelConstraint):
+    """This constraint says that no two of its variables have equal values."""
+
     @property
     def checker(self) -> Constraint:
         return AllDifferentCheck()
@@ -140,6 +142,8 @@ class AllDifferent(ModelConstraint):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class AllEqual(ModelConstraint):
+    """This constraint says that all its variables have equal values."""
+
     @property
     def checker(self) -> Constraint:
         return AllEqualCheck()
@@ -249,6 +253,8 @@ class Objective:
 
 @dataclass(frozen=True)
 class Model:
+    """A model is a whole problem as plain data: its domains, its constraints and perhaps an objective."""
+
     # Variables that were added together share one tuple, so that it need be gone through only once.
     domains: Mapping[Name, Sequence[Any]]
     constraints: tuple[ModelConstraint, ...]

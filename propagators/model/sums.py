@@ -19,6 +19,8 @@ _NEGATED = Term(None, Affine(-1))
 
 
 class WholeSum(NamedTuple):
+    """A whole sum says that the amounts of its variables add up to from `least` to `most`."""
+
     amounts: dict[Name, Sequence[int]]  # for each variable, what each of its values adds
     least: int
     most: int

@@ -70,6 +70,8 @@ def penalty_scale(engine: GraphEngine, graph: CostTable | OutcomeGraph, domains:
 
 
 class Ranking:
+    """A ranking has one constraint's solutions with their costs, on either engine."""
+
     def __init__(
         self,
         engine: GraphEngine,

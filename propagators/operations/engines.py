@@ -25,6 +25,8 @@ _FILTER = Purpose.FILTER
 
 
 class GraphEngine:
+    """An engine builds the graphs of one constraint, and keeps the latest for later calls."""
+
     def __init__(self, name: str, semantics: Semantics, memory_limit: int) -> None:
         self.name = name
         self.semantics = semantics

@@ -16,6 +16,8 @@ from propagators.support.limits import interruptible
 
 
 class Tally(NamedTuple):
+    """A tally is a count or a sum, as what each value adds and the totals that are allowed."""
+
     amounts: dict[Name, Sequence[int]]  # for each variable, what each of its values adds
     totals: Container[int]  # that are allowed
 

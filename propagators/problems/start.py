@@ -21,6 +21,8 @@ from propagators.support.limits import interruptible
 
 
 class Plan(NamedTuple):
+    """A plan is a solution of the user's problem, with its value by the objective."""
+
     solution: dict[Name, Any]
     value: Any  # as the user's objective has it
     exact: tuple[Any, ...]  # by criterion

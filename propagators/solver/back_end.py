@@ -25,6 +25,8 @@ from propagators.support.native import FAR
 
 
 class SearchBackEnd(BackEnd):
+    """This back end answers each question with our own propagation and search."""
+
     def __init__(self, parameters: Parameters) -> None:
         super().__init__()
         self.parameters = parameters

@@ -23,6 +23,8 @@ Choice = tuple[list[Any], Callable[[], Iterator[tuple[Any, ...]]]]
 
 @dataclass
 class Leaf:
+    """A leaf has independent choices, every combination of which is a solution."""
+
     values: dict[Any, list[Any]]  # the variables that may take any of these values
     graphs: list[tuple[list[Any], Paths]]  # the scopes that may take any of these solutions
 

@@ -22,6 +22,8 @@ from propagators.support.limits import until
 
 
 class PathPart(NamedTuple):
+    """This part of a count is what lies beyond one path of the search, with the work that it may take."""
+
     component: list[int]
     path: list[Step]
     weights: list[float]  # what dom/wdeg has learnt on the way

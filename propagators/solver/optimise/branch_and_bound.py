@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 
 class BranchAndBound(Optimiser):
+    """This optimiser runs all our strategies on one part, and keeps its best solution and its bound."""
+
     def __init__(self, portfolio: Portfolio, costs: Costs, penalty_unit: int, announce: Announce) -> None:
         super().__init__(costs, penalty_unit, announce)
         self.portfolio = portfolio

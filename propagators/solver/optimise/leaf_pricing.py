@@ -26,6 +26,8 @@ def cheapest_value(store: Store, variable: int, costs: Sequence[int]) -> int:
 
 
 class LeafPricing:
+    """This class finds the cheapest solution of the leaf that a search is at."""
+
     def __init__(self, space: Space, costs: Costs, penalties: Penalties) -> None:
         self.space = space
         self.store = space.store
