@@ -56,6 +56,8 @@ class BuildAllOrNothing(build_ext):
             level = "-O3" if extension.name in TIGHT_LOOPS else "-O1"
             # Debug information doubles the time to build. CFLAGS would replace Python's own -fwrapv.
             extension.extra_compile_args = [level, "-g0", "-fwrapv"]
+            # Optimising the code that runs once, at import, would take a tenth of the time.
+            extension.define_macros = [("CYTHON_SMALL_CODE", "__attribute__((optimize(0)))")]
         super().build_extension(extension)
 
     def remove_binaries(self):
