@@ -300,10 +300,10 @@ class Parameters:
     """Solutions that have been found wait no longer than this for the next."""
     top_down: Turns = Turns(share=0.15, wait=300_000)
     """Building one MDD of a component has this share beside a search that has to go everywhere."""
-    least_merging: float = 1.5
-    """Its states are said to merge while each is reached by so many edges on average."""
-    merging_share: float = 1
-    """It then has this share: each merger saves a whole subtree, but the search may still end first."""
+    merging_power: float = 2.5
+    """That share is multiplied by the edges into each node, to this power: a merger saves a whole subtree."""
+    most_top_down_share: float = 4
+    """The share stops here, since the search may still end first."""
     most_searched_rows: int = 256
     """A leaf's graph with up to so many combinations is searched sooner than it is made into a sparse MDD."""
     rejection_share: float = 1
@@ -320,6 +320,8 @@ class Parameters:
     """With many parts waiting a worker does this work on each, which hides the cost of sending it."""
     work_per_replay: int = 5
     """A worker searches at least so many times as long as it took to follow the part's path."""
+    home_divisor: int = 4
+    """The caller does this many times less top-down work beside workers, which it has to keep supplied."""
     parts_in_flight: int = 512
     """So many parts are sent out at once, which is enough to keep a cluster busy."""
     mapped_parts: int = 512

@@ -496,3 +496,18 @@ def shape_beside_a_function(length, read):
     problem.addConstraint(by_name("valley", result=[0, 1]), range(length))
     problem.addConstraint(lambda *values: sum(values) % 7 == 0, range(read))
     return problem
+
+
+def magic_squares():
+    """Those of side 4 with 1 in a corner. Propagation prunes much, and few subproblems recur."""
+    problem = Problem()
+    problem.addVariable(0, [1])
+    problem.addVariables(range(1, 16), range(1, 17))
+    problem.addConstraint(AllDifferentConstraint())
+    rows, columns = (
+        [range(4 * row, 4 * row + 4) for row in range(4)],
+        [range(column, 16, 4) for column in range(4)],
+    )
+    for line in *rows, *columns, range(0, 16, 5), range(3, 13, 3):
+        problem.addConstraint(ExactSumConstraint(34), list(line))
+    return problem

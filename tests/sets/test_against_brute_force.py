@@ -22,7 +22,7 @@ KINDS = LabelProblem, MixedProblem, LabelProblem, SoftProblem, ExpressionProblem
 APART = {"overlap_work": 0, "read_off_limits": SizeLimits(0, 0, 0)}
 WAYS = [
     {},
-    {**APART, "top_down": Turns(10**6), "merging_share": 10**6},
+    {**APART, "top_down": Turns(10**6), "most_top_down_share": 10**6},
     {**APART, "top_down": Turns(0), "most_searched_rows": 0},
     {**APART, "top_down": Turns(0)},
     {**APART, "top_down": Turns(1), "work_per_batch": 100, "most_searched_rows": 4},

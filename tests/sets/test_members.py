@@ -2,6 +2,7 @@
 
 import pickle
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from decimal import Decimal
 from fractions import Fraction
@@ -67,6 +68,11 @@ def test_permutations_and_a_grid_need_no_search():
         count_solutions(shaped_permutations(13)) == solution_set(shaped_permutations(13)).count == 357_888_000
     )
     assert solution_set(sparse_grid(8)).count == 1217128472419137668063137733998874
+
+
+def test_a_count_on_an_executor_still_finds_the_one_mdd():
+    with ThreadPoolExecutor(2) as pool:
+        assert count_solutions(shaped_permutations(13), executor=pool) == 357_888_000
 
 
 def test_permutations_with_a_shape_are_listed_with_no_search():

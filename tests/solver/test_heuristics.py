@@ -19,12 +19,12 @@ from hard_problems import (
     high_total,
     lookalike,
     lot_sizing,
+    magic_squares,
     nonogram,
     nonogram_beside_a_clique,
     overbooked_day,
     overstretched_ward,
     overworked_fortnight,
-    plain_queens,
     queens,
     rotation,
     shape_beside_a_function,
@@ -223,12 +223,8 @@ ALL_SOLUTIONS = {
     ),
     "top-down, to sample": Case(sampled(partial(sparse_grid, 6), 20), 120, {"top_down": Turns(0)}),
     "top-down, to gather": Case(gathered(partial(sparse_grid, 6)), 50, {"top_down": Turns(0)}),
-    "a greater share while states merge": Case(
-        gathered(partial(sparse_grid, 6)), 50, {"least_merging": ENDLESS}
-    ),
-    "a lesser share while they do not": Case(
-        counted(partial(plain_queens, 11), 2680), 190, {"least_merging": 0}
-    ),
+    "a greater share while states merge": Case(gathered(partial(sparse_grid, 6)), 50, {"merging_power": 0}),
+    "a lesser share while they do not": Case(counted(magic_squares, 416), 100, {"top_down": Turns(4)}),
     "searching small leaves": Case(
         gathered(partial(shape_beside_a_function, 7, 5)), 90, {"most_searched_rows": 0}
     ),

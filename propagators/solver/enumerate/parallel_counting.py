@@ -40,17 +40,17 @@ def counts_on(executor: Executor, job: Job, portfolio: Portfolio) -> Generator[i
     waiting = [PathPart(component, [], [], parameters.least_part_work)]
     unfinished = 1
     with closing(as_they_end(executor, count_part, job, waiting, parameters.parts_in_flight)) as results:
-        for found, paths, weights in results:
+        for found, paths, weights, spent in results:
             unfinished += len(paths) - 1
             # While parts are few, workers may be idle, so each part comes back soon.
             work = min(int(parameters.least_part_work * unfinished**1.5), parameters.most_part_work)
             waiting += [PathPart(component, path, weights, work) for path in paths]
-            portfolio.store.add_work(work)  # for the strategies that run here meanwhile
+            portfolio.store.add_work(spent // parameters.home_divisor)
             yield found
 
 
-def count_part(shared: Work, part: PathPart) -> tuple[int, list[list[Step]], list[float]]:
-    """Search a part in a worker. Returns how many solutions it met, the paths left, and the weights."""
+def count_part(shared: Work, part: PathPart) -> tuple[int, list[list[Step]], list[float], int]:
+    """Search a part in a worker. Return the solutions met, the paths left, the weights and the work."""
     with until(shared.deadline), unpacked(shared) as portfolio:
         check_component(part.component)
         propagators = portfolio.space.engine.propagators
@@ -66,4 +66,9 @@ def count_part(shared: Work, part: PathPart) -> tuple[int, list[list[Step]], lis
             last_work = portfolio.store.clock.work + work
             found, stop = count_from(portfolio, portfolio.next(work), last_work)
         paths = [] if stop is Stop.EXHAUSTED else forked(portfolio.search.path)
-        return found, paths, [propagator.weight for propagator in propagators]
+        return (
+            found,
+            paths,
+            [propagator.weight for propagator in propagators],
+            portfolio.store.clock.work - started,
+        )

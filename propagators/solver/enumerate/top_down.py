@@ -42,8 +42,8 @@ class TopDownStrategy(Strategy):
             while clock.work < last_work:
                 pause = next(self._steps)
                 clock.add(pause.work)
-                merges = pause.merging >= parameters.least_merging
-                self.share = parameters.merging_share if merges else parameters.top_down.share
+                share = parameters.top_down.share * max(pause.merging, 1) ** parameters.merging_power
+                self.share = min(share, parameters.most_top_down_share)
         except StopIteration as end:
             self.mdd = end.value
             return Stop.EXHAUSTED
