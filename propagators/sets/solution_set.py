@@ -60,7 +60,11 @@ class SolutionSet:
         count = (
             f"{self.count:,}" if self.count < 10**60 else f"over 10^{(self.count.bit_length() - 1) * 3 // 10}"
         )
-        return f"<SolutionSet of {count} solutions on {len(self.variables)} variables>"
+        solutions, variables = (
+            "solution" + "s" * (self.count != 1),
+            "variable" + "s" * (len(self.variables) != 1),
+        )
+        return f"<SolutionSet of {count} {solutions} on {len(self.variables)} {variables}>"
 
     def __iter__(self) -> Iterator[Solution]:
         relation = self._relation
