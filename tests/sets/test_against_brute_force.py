@@ -32,7 +32,7 @@ WAYS = [
 
 def force(seed, tune, monkeypatch):
     """Has small problems take the paths that large ones do."""
-    tune(**WAYS[seed // len(KINDS) % len(WAYS)])
+    tune(thorough_wait=0, **WAYS[seed // len(KINDS) % len(WAYS)])
     if seed % 7 < 3:
         monkeypatch.setattr("propagators.sets.ordering._FEW_BITS", 0)
         monkeypatch.setattr("propagators.sets.ordering._GAIN", 0)

@@ -166,13 +166,21 @@ def test_a_sum_that_the_kernel_has_no_form_of():
 
 
 def test_a_rule_on_its_own_engine_may_repeat_a_variable(tune):
-    tune(top_down=Turns(10**6))
+    tune(top_down=Turns(10**6), thorough_wait=0)
     rule = ValleyConstraint(engine="networkx")
     problem = problem_of(dict.fromkeys("abc", range(3)), (rule, "aabca"))
     expected = [(a, b, c) for a, b, c in product(range(3), repeat=3) if CHECKERS["valley"]([a, b, c, a]) == a]
     assert sorted(rows_of(solution_set(problem), "abc")) == expected and count_solutions(problem) == len(
         expected
     )
+
+
+def test_a_short_search_does_not_wait_for_the_mdds_of_rules_on_their_own_engine(monkeypatch):
+    monkeypatch.delattr("propagators.solver.compile.factors.of_rule")
+    rule = NoValleyConstraint(engine="networkx")
+    problem = problem_of(dict.fromkeys("abcde", range(20)), (rule, "abc"), (rule, "cde"))
+    ends = Counter(row[-1] for row in product(range(20), repeat=3) if CHECKERS["no_valley"](row))
+    assert count_solutions(problem) == sum(count**2 for count in ends.values())
 
 
 def test_later_changes_do_not_touch_a_set():

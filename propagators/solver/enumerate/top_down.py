@@ -22,6 +22,8 @@ class TopDownStrategy(Strategy):
     def __init__(self, factors: Factors) -> None:
         self.factors, self.parameters = factors, factors.space.parameters
         share, wait = self.parameters.top_down
+        if not factors.space.on_kernel.keys().isdisjoint(factors.held):
+            wait = self.parameters.thorough_wait  # their MDDs are yet to be built, with no pause
         super().__init__(NAME, self._step, share * factors.have_graphs, wait)
         self.mdd: SparseMdd | None = None
         self._steps = factors.mdd()
