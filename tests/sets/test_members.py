@@ -175,7 +175,8 @@ def test_a_rule_on_its_own_engine_may_repeat_a_variable(tune):
     )
 
 
-def test_a_short_search_does_not_wait_for_the_mdds_of_rules_on_their_own_engine(monkeypatch):
+def test_a_short_search_does_not_wait_for_the_mdds_of_rules_on_their_own_engine(tune, monkeypatch):
+    tune(top_down=Turns(1))
     monkeypatch.delattr("propagators.solver.compile.factors.of_rule")
     rule = NoValleyConstraint(engine="networkx")
     problem = problem_of(dict.fromkeys("abcde", range(20)), (rule, "abc"), (rule, "cde"))

@@ -136,7 +136,7 @@ SEARCH = {
     "folding": Case(refuted(partial(rotation, 60, [50, 30, 51, 40, 40, 30, 30])), 30, {"folding_share": 0}),
     "rejection": Case(sampled(high_total, 5), 10, {"rejection_share": 0}),
     "drawing from the rarest": Case(
-        sampled(partial(balanced_trials, 80), 100), 800, {"draws_from_the_rarest": False}
+        sampled(partial(balanced_trials, 160), 2), 1400, {"draws_from_the_rarest": False}
     ),
 }
 
