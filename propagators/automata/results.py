@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import copy
+from fractions import Fraction
 from functools import cached_property
 from math import ceil, floor, inf
 from typing import Any
@@ -94,6 +95,8 @@ class Allowed(ABC):
         interval = Interval(*map(by_decimal, interval))
         no_weight = 0 if aggregator is Aggregator.SUM else -inf
         candidate = self.least_from(no_weight if interval.low is None else interval.low)
+        while aggregator is Aggregator.SUM and isinstance(candidate, Fraction):  # a sum is always whole
+            candidate = self.least_from(ceil(candidate))
         return candidate is not None and aggregator.contains(interval, candidate)
 
     def reducer(self, aggregator: Aggregator, default: Any, weights: Collection[Any]) -> Reducer:

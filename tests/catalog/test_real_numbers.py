@@ -158,3 +158,10 @@ def test_between_is_a_value():
 def test_bad_limits(make, error, cause):
     with pytest.raises(error, match=cause):
         make()
+
+
+@pytest.mark.parametrize("engine", ["kernel", "networkx"])
+@pytest.mark.parametrize("result", [Between(2.25, 2.75), [0.5, 2.5]])
+def test_bounds_know_that_a_sum_is_whole(engine, result):
+    rule = by_name("sum_width_valley", result=result)
+    assert rule.filter([range(3)] * 7, consistency="bounds", engine=engine) is None
