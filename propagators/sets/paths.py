@@ -19,7 +19,7 @@ _ROW_BYTES = 250  # of one entry of a distribution, while it is made
 
 
 class SparsePaths:
-    """These are the `Paths` of a reduced MDD.
+    """These are the paths of a reduced MDD.
 
     Its independent parts are counted apart, which keeps the counts short. A solution's number has a digit for
     each, and the last changes fastest.
@@ -66,9 +66,6 @@ class SparsePaths:
             suffixes.append(counts[::-1])
         return suffixes
 
-    def prepare(self, counts: bool, unranks: bool) -> None:
-        _ = unranks and self.mdd.roots and self.suffixes
-
     def edges_of(self, number: int) -> list[int]:
         """Return the edges of the solution with some number."""
         if not number:  # which needs no counts
@@ -96,16 +93,15 @@ class SparsePaths:
     def values_of(self, number: int) -> list[int]:
         return [level.value_buffer[edge] for level, edge in zip(self.mdd.levels, self.edges_of(number))]
 
-    def unrank(self, numbers: Sequence[int]) -> list[tuple[Any, ...]]:
+    def unrank(self, names: Sequence[Any], numbers: Sequence[int]) -> list[dict[Any, Any]]:
+        """Return the solutions with some numbers. `names` has each level's key."""
         return [
-            tuple([objects[value] for objects, value in zip(self.objects, self.values_of(number))])
+            {
+                name: objects[value]
+                for name, objects, value in zip(names, self.objects, self.values_of(number))
+            }
             for number in interruptible(numbers)
         ]
-
-    def slice(self) -> Iterator[tuple[Any, ...]]:
-        depths = list(range(len(self.objects)))
-        batches = self.dict_batches(dict.fromkeys(depths), depths)
-        return (tuple(solution.values()) for solution in chain.from_iterable(batches))
 
     def dict_batches(self, solution: dict[Any, Any], names: list[Any]) -> Iterator[list[dict[Any, Any]]]:
         if not self.mdd.roots:

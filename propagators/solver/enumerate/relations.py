@@ -26,9 +26,8 @@ def relation_of(read: Model, parameters: Parameters) -> Relation:
     shown = {
         name: space.numbers[own] for name, own in (model.shown or dict(zip(space.names, space.names))).items()
     }
-    columns: dict[
-        int, list[int]
-    ] = {}  # by variable: none if it is hidden, and several if others were merged into it
+    # A hidden variable has no column, and one into which others were merged has several.
+    columns: dict[int, list[int]] = {}
     for column, variable in enumerate(shown.values()):
         columns.setdefault(variable, []).append(column)
     mdd = projected(mdd_of(Portfolio(space)), columns, Budget(memory.limit, advice=ADVICE))

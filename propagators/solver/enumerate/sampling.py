@@ -53,8 +53,8 @@ def sample_component(portfolio: Portfolio, k: int, random: Random) -> list[Solut
     scheduler.run(until=lambda: total is not None or len(samples) >= max(k, 1))
     unrank: Callable[[list[int]], list[Solution]] = partial(_unranked, portfolio)
     if (paths := top_down.paths()) is not None:
-        leaf = Leaf({}, [([space.names[variable] for variable in paths.mdd.variables], paths)])
-        total, unrank = leaf.count, leaf.unrank
+        names = [space.names[variable] for variable in paths.mdd.variables]
+        total, unrank = paths.count, partial(paths.unrank, names)
     if total is None:
         return samples[:k]
     if not total:
